@@ -1,0 +1,18 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's flights and samples, which may not be copied into the project."""
+    folder = Path(os.environ.get("UAVWATCH_SAMPLES", Path(__file__).resolve().parents[2] / "shared"))
+    if not (folder / "samples").is_dir():
+        pytest.skip("the third-party sample data is absent; set UAVWATCH_SAMPLES to its folder")
+    return folder

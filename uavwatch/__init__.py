@@ -1,0 +1,3 @@
+"""Track drones that do not cooperate, and warn before one enters a no-fly zone."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Zones and the clearance from them."""

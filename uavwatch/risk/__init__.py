@@ -1,0 +1,1 @@
+"""From forecasts to risk and warning levels."""

@@ -1,0 +1,1 @@
+"""Driving the monitor against a clock, on a worker thread."""

@@ -1,0 +1,1 @@
+"""Generated flights and virtual sensors."""

@@ -1,0 +1,1 @@
+"""Settings, presets, the local frame and site files."""

@@ -1,0 +1,43 @@
+"""The site's local frame: metres east and north of an origin on the WGS-84 ellipsoid."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from uavwatch.airspace.model import Model, Number
+from uavwatch.arrays import Floats
+
+if TYPE_CHECKING:
+    from pyproj import Proj
+
+
+@lru_cache(maxsize=16)
+def _projection(lat: float, lon: float) -> "Proj":
+    from pyproj import Proj  # slow to import, and indoor sites never need it
+
+    return Proj(proj="aeqd", lat_0=lat, lon_0=lon, ellps="WGS84")
+
+
+class Origin(Model):
+    """Where x = y = z = 0 is. `alt` is the ground there, in metres above sea level."""
+
+    lat: Number = Field(ge=-90, le=90)
+    lon: Number = Field(ge=-180, le=180)
+    alt: Number | None = None
+
+    def to_local(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
+        """x and y in an azimuthal equidistant projection: range and bearing from the origin are true."""
+        x, y = _projection(self.lat, self.lon)(_plain(lon), _plain(lat))
+        return np.asarray(x), np.asarray(y)
+
+    def to_geographic(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """Latitude and longitude in degrees."""
+        lon, lat = _projection(self.lat, self.lon)(_plain(x), _plain(y), inverse=True)
+        return np.asarray(lat), np.asarray(lon)
+
+
+def _plain(values: ArrayLike) -> Floats:
+    return np.array(values, dtype=float)

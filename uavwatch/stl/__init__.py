@@ -1,0 +1,1 @@
+"""Signal temporal logic: syntax, parser and robustness."""

@@ -1,0 +1,1 @@
+"""The STL-aware IMM filter, association and the forecast."""
