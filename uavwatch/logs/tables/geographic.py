@@ -1,0 +1,51 @@
+"""Latitude, longitude and altitude in the site's frame."""
+
+import numpy as np
+
+from uavwatch.arrays import Flags, Floats, Ints
+from uavwatch.logs.tables.options import Reading
+from uavwatch.site.frame import Origin
+
+_EARTH_RADIUS = 6.371e6  # m
+_FIRST_FIXES = 15
+_WILD_DISTANCE, _WILD_CLIMB = 500.0, 50.0  # m from the other early fixes
+
+
+def is_fix(lat: Floats, lon: Floats) -> Flags:
+    """Receivers write zeros until they have a fix."""
+    fix: Flags = (np.abs(lat) <= 90) & (np.abs(lon) <= 180) & ((lat != 0) | (lon != 0))
+    return fix
+
+
+def origin_at_start(
+    lat: Floats, lon: Floats, alt: Floats, height: Floats, rows: Ints, reading: Reading
+) -> Origin:
+    """An origin on the ground below the first sound fix. `rows` are the fixes in time order."""
+    early = rows[:_FIRST_FIXES]
+    north, east = np.radians(lat[early]), np.radians(lon[early])
+    points = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    first = early[_first_sound(points * _EARTH_RADIUS, _WILD_DISTANCE)]
+    rows = rows[np.isfinite(alt[rows]) & (np.arange(len(rows)) >= np.argmax(rows == first))]
+    ground = None
+    if len(rows):
+        early = rows[:_FIRST_FIXES]
+        levels = np.clip(alt[early] - np.nan_to_num(height[early]), -1e7, 1e7)
+        ground = float(levels[_first_sound(levels[:, None], _WILD_CLIMB)])
+        reading.note(f"heights are above the start, where the ground was taken to be at {ground:.1f} m")
+    return Origin(lat=float(lat[first]), lon=float(lon[first]), alt=ground)
+
+
+def heights(alt: Floats, height: Floats, origin: Origin, reading: Reading) -> Floats:
+    """z from the altitude above sea level where the ground's is known, else the height above take-off."""
+    if origin.alt is not None:
+        return np.where(np.isnan(alt), height, alt - origin.alt)
+    if np.isfinite(alt).any():
+        outcome = "heights are above take-off" if np.isfinite(height).any() else "heights are unknown"
+        reading.note(f"the site's origin has no alt to compare altitudes with, so {outcome}")
+    return height
+
+
+def _first_sound(points: Floats, reach: float) -> int:
+    """The first of these points, shape (n, d), that is within reach of the most central one."""
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    return int(np.argmax(distances[distances.sum(axis=1).argmin()] <= reach))

@@ -1,0 +1,104 @@
+"""What a file may leave open, and how the reader asks about it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from uavwatch.errors import LogError
+
+FIELDS = ("time", "sensor", "target", "x", "y", "z", "vx", "vy", "vz", "lat", "lon", "alt", "height", "frame")
+RATE_RANGE = (1e-3, 1e6)  # Hz
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
+_ALLOWED = {
+    "length_unit": ("m", "cm", "mm", "ft"),
+    "time_unit": ("s", "ms", "us", "ns"),
+    "date_order": ("dmy", "mdy"),
+    "decimal": ("point", "comma"),
+    "up": ("z", "y"),
+}
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """The user's answers about one file. An answer overrules what the file declares.
+
+    Attributes
+    ----------
+    rate : frames a second, for a file that numbers its frames.
+    up : the file's vertical axis.
+    columns : the file's header for any of `FIELDS`. An empty header leaves that field unread.
+    """
+
+    length_unit: Literal["m", "cm", "mm", "ft"] | None = None
+    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    rate: float | None = None
+    up: Literal["z", "y"] | None = None
+    columns: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+class AmbiguousLog(LogError):
+    """The file can be read in more than one way.
+
+    Attributes
+    ----------
+    choices : a label for each answer, and the complete options to read the file with again.
+    preview : the header and the first rows.
+    """
+
+    def __init__(
+        self, message: str, question: str, choices: list[tuple[str, TableOptions]], preview: list[list[str]]
+    ) -> None:
+        super().__init__(message)
+        self.question = question
+        self.choices = choices
+        self.preview = preview
+
+
+@dataclass
+class Reading:
+    """One attempt to read a file: the answers given, and the remarks gathered on the way."""
+
+    path: Path
+    options: TableOptions
+    notes: list[str] = field(default_factory=list)
+    preview: list[list[str]] = field(default_factory=list)
+    ends_mid_line: bool = False
+
+    def check_options(self) -> None:
+        for name, allowed in _ALLOWED.items():
+            if getattr(self.options, name) not in (None, *allowed):
+                raise self.error(f"--{name.replace('_', '-')} must be one of {', '.join(allowed)}")
+        if self.options.rate is not None and not RATE_RANGE[0] <= self.options.rate <= RATE_RANGE[1]:
+            raise self.error(f"--rate must be from {RATE_RANGE[0]} to {RATE_RANGE[1]:.0f} Hz")
+        for name in self.options.columns:
+            if name not in FIELDS:
+                raise self.error(f"--column: {quoted(name)} is not one of {', '.join(FIELDS)}")
+
+    def note(self, remark: str) -> None:
+        if remark not in self.notes:
+            self.notes.append(remark)
+
+    def error(self, cause: str) -> LogError:
+        return LogError(printable(f"{self.path}: {cause}"))
+
+    def ask(self, cause: str, question: str, answers: Iterable[tuple[str, dict[str, Any]]]) -> AmbiguousLog:
+        """`answers` holds each label with the options that it changes."""
+        choices = [(label, replace(self.options, **changes)) for label, changes in answers]
+        return AmbiguousLog(str(self.error(cause)), question, choices, self.preview)
+
+
+def printable(text: str) -> str:
+    """Text on one line, with nothing that a terminal would act on."""
+    return (
+        text if text.isprintable() else "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)
+    )
+
+
+def quoted(text: str) -> str:
+    """A piece of the file, fit for a one-line message."""
+    text = printable(text).strip()
+    return f"'{text}'" if len(text) <= 50 else f"'{text[:47]}...'"

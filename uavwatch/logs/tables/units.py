@@ -1,0 +1,97 @@
+"""Settling units that a file leaves out: by rule where only one is possible, and otherwise by asking."""
+
+import numpy as np
+
+from uavwatch.arrays import Flags, Floats
+from uavwatch.logs.tables.dates import DAY
+from uavwatch.logs.tables.headings import LENGTHS, TICKS_PER_SECOND, Heading
+from uavwatch.logs.tables.options import Reading, quoted
+from uavwatch.logs.tables.rows import Faults
+from uavwatch.logs.tables.vocabulary import unit_of_time
+
+FASTEST_DRONE = 70.0  # m/s
+LATEST_TIME = 1e11  # s
+
+_LENGTH_NAMES = {"mm": "millimetres", "cm": "centimetres", "ft": "feet", "m": "metres"}
+_TIME_NAMES = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "s": "seconds"}
+_UNIX_TIMES = (6e8, 4.2e9)  # 1989 to 2103
+_SLOWEST_STEP = 5.0  # s
+_SPREADSHEET_DAYS, _SPREADSHEET_EPOCH = (32000, 74000), 25569
+_COMMON_RATES = (100, 120, 200, 240, 250, 60, 50, 30)
+
+
+def seconds_from_numbers(
+    time: Floats, sound: Flags, heading: Heading, native: bool, reading: Reading
+) -> Floats:
+    if unit := reading.options.time_unit or unit_of_time(heading):
+        return time / TICKS_PER_SECOND[unit]
+    name, known = quoted(heading.text), np.unique(time[sound])
+    typical = abs(float(np.quantile(time[sound], 0.5, method="lower")))
+    step = float(np.median(np.diff(known))) if len(known) > 2 else 0.0
+    for unit, words in _TIME_NAMES.items():
+        if _UNIX_TIMES[0] < typical / TICKS_PER_SECOND[unit] < _UNIX_TIMES[1] and (
+            unit != "s" or step < 1000
+        ):
+            if unit != "s":
+                reading.note(f"{name} was read as Unix time in {words}; pass --time-unit if it is not")
+            return time / TICKS_PER_SECOND[unit]
+    if _SPREADSHEET_DAYS[0] < typical < _SPREADSHEET_DAYS[1] and 0 < step < 1e-4:
+        reading.note(f"{name} was read as a spreadsheet's dates, in UTC; pass --time-unit if it is not")
+        return np.round((time - _SPREADSHEET_EPOCH) * DAY, 4)
+    ours = native and heading.name == "time"
+    if typical > LATEST_TIME or (step >= _SLOWEST_STEP and not ours):
+        raise reading.ask(
+            f"column {name}: no unit is given, and as seconds it steps by {step:g} from {known[0]:g}; "
+            "pass --time-unit s, ms, us or ns",
+            f"What is the unit of {name}?",
+            [(words.capitalize(), {"time_unit": unit}) for unit, words in _TIME_NAMES.items()],
+        )
+    if step >= _SLOWEST_STEP:
+        reading.note(f"rows are {step:g} s apart; pass --time-unit if {name} is not in seconds")
+    elif not ours:
+        reading.note(f"{name} gives no unit, and was read as seconds")
+    return time
+
+
+def frame_rate(declared: float | None, line: int, reading: Reading) -> float:
+    if rate := reading.options.rate or declared:
+        return rate
+    raise reading.ask(
+        f"line {line}: the frames are numbered, but no rate is given; pass --rate HZ",
+        "How many frames were taken each second?",
+        [(f"{rate} Hz", {"rate": float(rate)}) for rate in _COMMON_RATES],
+    )
+
+
+def mark_stray_times(time: Floats, faults: Faults) -> None:
+    """A lone time far from the rest, such as a clock not yet set, would stretch the log over years."""
+    faults.mark(np.abs(time) > LATEST_TIME, "time out of range")
+    sound = faults.sound
+    if sound.sum() > 3:
+        distance = np.abs(time - np.median(time[sound]))
+        stray = sound & (distance > 30 * DAY + 1000 * np.median(distance[sound]))
+        if stray.sum() <= max(1, sound.sum() // 100):
+            faults.mark(stray, "time far from all the others")
+
+
+def stated_length(unit: str, reading: Reading) -> float | None:
+    """Metres in the unit that the user or the file gives."""
+    return LENGTHS.get(reading.options.length_unit or unit)
+
+
+def assume_metres(name: str, speed: float, native: bool, reading: Reading) -> None:
+    """Accept metres for a position that gives no unit, unless no drone could fly like that."""
+    if speed > FASTEST_DRONE and not native:
+        raise ask_length(name, f"as metres the flight reaches {speed:,.0f} m/s", reading)
+    if speed > FASTEST_DRONE:
+        reading.note(f"the flight reaches {speed:,.0f} m/s; pass --length-unit if it is not in metres")
+    elif not native:
+        reading.note(f"{quoted(name)} gives no unit, and was read as metres; pass --length-unit if it is not")
+
+
+def ask_length(name: str, doubt: str, reading: Reading) -> Exception:
+    return reading.ask(
+        f"column {quoted(name)}: no unit is given, and {doubt}; pass --length-unit mm, cm, ft or m",
+        f"What is the unit of {quoted(name)}?",
+        [(words.capitalize(), {"length_unit": unit}) for unit, words in _LENGTH_NAMES.items()],
+    )

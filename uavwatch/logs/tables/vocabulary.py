@@ -1,0 +1,151 @@
+"""What headers are taken to mean. Each rule ranks its candidates, and the lowest rank is the surest."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from uavwatch.logs.tables.headings import LENGTHS, SPEEDS, TICKS_PER_SECOND, Heading
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_POSITION = _words("p pos position t trans translation loc location coord coordinate")
+_VELOCITY = _words("v vel velocity speed")
+_NOT_THE_FLIGHT = _words(
+    "sp setpoint ref reference des desired cmd command goal ctrltarget wp waypoint home rc pilot "
+    "operator origin sigma std sd err error var variance cov accuracy uncertainty bias offset delta min max"
+)
+_OTHER_QUANTITY = _words(
+    "q quat quaternion rot rotation orientation att attitude euler angle angular omega w a acc accel "
+    "acceleration gyro gyr imu mag magnetic force torque thrust wind gimbal rate pixel"
+)
+_CLOCKS = _words("time timestamp stamp datetime epoch utc unixtime elapsed")
+_ABOVE_START = _words("takeoff take rel relative agl ascent")
+_ABOVE_SEA = _words("sea sealevel msl amsl asl")
+_HEIGHTS = _words("alt altitude height elevation ele ascent agl amsl")
+_TARGETS = _words("drone uav uas vehicle aircraft object subject track callsign tag id name")
+
+_CARTESIAN = {"x": "x", "y": "y", "z": "z"}
+_COMPASS = {"east": "x", "easting": "x", "e": "x", "north": "y", "northing": "y", "n": "y"}
+_COMPASS |= {"up": "z", "u": "z", "down": "z", "d": "z"}
+_GLOBE = {"lat": "lat", "latitude": "lat", "lon": "lon", "lng": "lon", "long": "lon", "longitude": "lon"}
+
+
+@dataclass(frozen=True)
+class Family:
+    """Columns whose headers differ only in the axis, such as pos_x, pos_y and pos_z."""
+
+    rank: int
+    columns: dict[str, int]
+    compass: bool = False
+
+
+def points_down(heading: Heading) -> bool:
+    return bool({"down", "d"} & {*heading.words}) and "z" not in heading.words
+
+
+def positions(headings: Sequence[Heading]) -> list[Family]:
+    def rank(stem: set[str], unit: str) -> int | None:
+        if stem & (_VELOCITY | _OTHER_QUANTITY) or stem == {"r"} or (unit and unit not in LENGTHS):
+            return None
+        return 0 if not stem else 1 if stem <= _POSITION else 2 if stem & _POSITION or unit else 3
+
+    return _families(headings, _CARTESIAN, rank) + _families(headings, _COMPASS, rank)
+
+
+def velocities(headings: Sequence[Heading]) -> list[Family]:
+    def rank(stem: set[str], unit: str) -> int | None:
+        if stem & _OTHER_QUANTITY or not (stem & _VELOCITY or unit in SPEEDS):
+            return None
+        return 0 if stem == {"v"} else 1 if stem <= _VELOCITY else 2
+
+    return _families(headings, _CARTESIAN, rank) + _families(headings, _COMPASS, rank)
+
+
+def fixes(headings: Sequence[Heading]) -> list[Family]:
+    return _families(headings, _GLOBE, lambda stem, _: 0 if not stem else 1 if stem <= {"gps", "gnss"} else 2)
+
+
+def _families(
+    headings: Sequence[Heading], axes: dict[str, str], rank: Callable[[set[str], str], int | None]
+) -> list[Family]:
+    # A header that is repeated starts a second family, so that the choice is not made in silence.
+    groups: dict[tuple[str, ...], list[dict[str, int]]] = {}
+    for column, heading in enumerate(headings):
+        named = [word for word in heading.words if word in axes]
+        stem = tuple(word for word in heading.words if word not in axes)
+        if len(named) == 1 and not _NOT_THE_FLIGHT.intersection(stem):
+            group = groups.setdefault(stem, [{}])
+            if axes[named[0]] in group[-1]:
+                group.append({})
+            group[-1][axes[named[0]]] = column
+    needed = {*axes.values()} - {"z"}
+    return [
+        Family(place, columns, axes is _COMPASS)
+        for stem, group in groups.items()
+        for columns in group
+        if needed <= columns.keys()
+        and (place := rank({*stem}, headings[columns[min(needed)]].unit)) is not None
+    ]
+
+
+def time_rank(heading: Heading) -> int | None:
+    if heading.name == "time":
+        return 0
+    if heading.name in ("t", "timestamp", "ts"):
+        return 1
+    if {*heading.words} & (_NOT_THE_FLIGHT | {"zone", "step", "remaining", "left"}):
+        return None
+    if {*heading.words} & _CLOCKS or heading.name in ("seconds", "sec", "secs", "millis", "micros"):
+        return 2 if unit_of_time(heading) else 3
+    return 4 if heading.name == "date" else None
+
+
+def unit_of_time(heading: Heading) -> str:
+    unit = heading.unit or heading.name
+    return unit if unit in TICKS_PER_SECOND else ""
+
+
+def frame_rank(heading: Heading) -> int | None:
+    return (
+        0 if heading.name in ("frame", "frames", "framenumber", "frameno", "framenum", "frameindex") else None
+    )
+
+
+def sensor_rank(heading: Heading) -> int | None:
+    return {"sensor": 0, "sensorid": 1, "sensorname": 1, "source": 2}.get(heading.name)
+
+
+def target_rank(heading: Heading) -> int | None:
+    if heading.name in ("target", "targetid", "targetname"):
+        return int(heading.name != "target")
+    if heading.words and {*heading.words} <= _TARGETS:
+        return 3 if heading.name in ("id", "name") else 2
+    return None
+
+
+def altitude_rank(heading: Heading) -> int | None:
+    """Altitude above sea level."""
+    words = {*heading.words}
+    if not words & _HEIGHTS or words & (_NOT_THE_FLIGHT | _ABOVE_START | {"ground"}):
+        return None
+    if words & _ABOVE_SEA or heading.name == "alt":
+        return 0
+    if heading.name in ("altitude", "elevation", "ele"):
+        return 1
+    if words & {"alt", "altitude"} and not words & (_VELOCITY | _OTHER_QUANTITY):
+        return 2 if words & {"gps", "gnss"} else 3
+    return None
+
+
+def height_rank(heading: Heading) -> int | None:
+    """Height above the take-off point."""
+    words = {*heading.words}
+    if heading.name == "z":
+        return 0
+    if not words & _HEIGHTS or words & _ABOVE_SEA or words & (_NOT_THE_FLIGHT - {"home"}):
+        return None
+    if words & _ABOVE_START or {"above", "home"} <= words:
+        return 1
+    return 2 if heading.words[-1] == "height" and len(heading.words) <= 2 and "home" not in words else None
