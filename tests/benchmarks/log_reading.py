@@ -62,8 +62,9 @@ def main() -> None:
             write_log(path, rows, arguments.json)
             seconds, peak = measure(path)
             results.append((seconds, peak))
+            size = path.stat().st_size
             print(
-                f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB: {seconds:.2f} s, peak {peak / 1e6:.0f} MB"
+                f"{rows:,} rows, {size / 1e6:.0f} MB: {seconds:.2f} s, peak {peak / 1e6:.0f} MB"
             )
     (short_time, short_peak), (long_time, long_peak) = results
     print(f"ratios: time {long_time / short_time:.1f}, peak memory {long_peak / short_peak:.1f}")

@@ -57,6 +57,7 @@ SPELLINGS = {
     "quoted": quote_all(CLEAN),
     "quoted decimal commas": quote_all(CLEAN, lambda cell: cell.replace(".", ",")),
     "typographic minus": CLEAN.replace("-", "−"),
+    "full-width digits": CLEAN.replace("1.25", "１．２５"),
     "NaN for empty": CLEAN.replace(",,\n", ",NaN,NaN\n"),
     "row of units": CLEAN.replace(HEADER, HEADER + "\ns,,,m,m,m/s,m/s"),
     "grouped by sensor": "\n".join([HEADER, *sorted(ROWS, key=lambda row: row.split(",")[1])]),
