@@ -63,9 +63,7 @@ def main() -> None:
             seconds, peak = measure(path)
             results.append((seconds, peak))
             size = path.stat().st_size
-            print(
-                f"{rows:,} rows, {size / 1e6:.0f} MB: {seconds:.2f} s, peak {peak / 1e6:.0f} MB"
-            )
+            print(f"{rows:,} rows, {size / 1e6:.0f} MB: {seconds:.2f} s, peak {peak / 1e6:.0f} MB")
     (short_time, short_peak), (long_time, long_peak) = results
     print(f"ratios: time {long_time / short_time:.1f}, peak memory {long_peak / short_peak:.1f}")
 

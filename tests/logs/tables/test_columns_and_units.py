@@ -153,16 +153,12 @@ def test_day_and_month_are_a_question(read):
     content = "time,x,y\n01/02/1970 00:00:00,1,2"
     asked = question(read, content)
     assert "--date-order" in str(asked)
-    days = [
-        read(content, **vars(options)).detections.values["time"][0] / 86400 for _, options in asked.choices
-    ]
+    days = [read(content, **vars(options)).detections.values["time"][0] / 86400 for _, options in asked.choices]
     assert days == [31, 1]
 
 
 def test_midnight_settles_day_and_month(read):
-    first, second = read("time,x,y\n01/02/2024 23:59:59,1,2\n01/03/2024 00:00:01,1,2").detections.values[
-        "time"
-    ]
+    first, second = read("time,x,y\n01/02/2024 23:59:59,1,2\n01/03/2024 00:00:01,1,2").detections.values["time"]
     assert second - first == 2
 
 

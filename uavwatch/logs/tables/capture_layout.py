@@ -55,9 +55,7 @@ def open_capture(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> Captu
             header = trimmed(split_line(line, delimiter))
             above = [row for text in start.lines[:place] if (row := trimmed(split_line(text, delimiter)))]
             below = Chunk(start.first + place + 1, start.lines[place + 1 :])
-            if any(
-                row[0].lower() == "format version" or "position" in map(str.lower, row[2:]) for row in above
-            ):
+            if any(row[0].lower() == "format version" or "position" in map(str.lower, row[2:]) for row in above):
                 return _motive(header, above, delimiter, below, rest, reading)
             if sectioned or "subframe" in (parse_heading(cell).name for cell in header[:2]):
                 return _vicon(header, above, delimiter, below, rest, reading)
@@ -140,14 +138,9 @@ def _motive(
     }
     rows = [row + [""] * len(header) for row in above if not row[0]]
     if len(rows) < 3:
-        raise reading.error(
-            f"line {line}: the rows of types, names and quantities above the header are missing"
-        )
+        raise reading.error(f"line {line}: the rows of types, names and quantities above the header are missing")
     kinds, names, quantities = rows[0], rows[1], rows[-1]
-    axes = [
-        axis.lower() if kind.lower() == "position" else ""
-        for axis, kind in zip(header, quantities, strict=False)
-    ]
+    axes = [axis.lower() if kind.lower() == "position" else "" for axis, kind in zip(header, quantities, strict=False)]
     rigid: dict[str, list[Triple]] = {}
     marked: dict[str, list[Triple]] = {}
     for triple in _triples(axes, ("x", "y", "z")):
@@ -175,11 +168,7 @@ def _name(text: str) -> str:
 def _unused(subject: str, part: str, bodies: dict[str, list[Triple]]) -> str:
     """Two objects are two drones, even under one name."""
     name = _name(subject)
-    return (
-        name
-        if name not in bodies
-        else f"{name}:{printable(part).strip()}#{len(bodies) + 1}".replace(":#", "#")
-    )
+    return name if name not in bodies else f"{name}:{printable(part).strip()}#{len(bodies) + 1}".replace(":#", "#")
 
 
 def _rate(cell: str) -> float | None:

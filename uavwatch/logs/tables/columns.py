@@ -110,9 +110,7 @@ class _Chooser:
             raise self._which("the position", [option.columns for option in (family, *rivals)])
         self.places |= {field: column for field, column in family.columns.items() if field not in self.given}
         if family.rank > 1 and pair[0] not in self.given:
-            self.reading.note(
-                f"the position was read from {self._quoted(pair[0])} and {self._quoted(pair[1])}"
-            )
+            self.reading.note(f"the position was read from {self._quoted(pair[0])} and {self._quoted(pair[1])}")
         return family
 
     def _time(self) -> bool:
@@ -138,9 +136,7 @@ class _Chooser:
         for field, rule in (("sensor", vocabulary.sensor_rank), ("target", vocabulary.target_rank)):
             self._pick(field, rule, partial(self._holds_names, rule))
             if field in self.places and field not in self.given and not self._named(field):
-                self.reading.note(
-                    f"{self._quoted(field)} was read as the {field}; pass --column {field}= if it is not"
-                )
+                self.reading.note(f"{self._quoted(field)} was read as the {field}; pass --column {field}= if it is not")
 
     def _velocity(self, position: Family | None, native: bool) -> bool:
         families = sorted(vocabulary.velocities(self.headings), key=lambda family: family.rank)
@@ -157,9 +153,7 @@ class _Chooser:
             return True
         return families[0].compass and (position.compass if position else "x" not in self.places)
 
-    def _pick(
-        self, field: str, rule: Rule, fits: Callable[[int], bool] | None = None, ask: bool = True
-    ) -> None:
+    def _pick(self, field: str, rule: Rule, fits: Callable[[int], bool] | None = None, ask: bool = True) -> None:
         if field in self.places or field in self.given:
             return
         ranks = {
@@ -193,9 +187,7 @@ class _Chooser:
         return bool(cells) and sum(map(test, cells)) * 2 >= len(cells)
 
     def _named(self, *fields: str) -> bool:
-        return all(
-            field in self.places and self.headings[self.places[field]].name == field for field in fields
-        )
+        return all(field in self.places and self.headings[self.places[field]].name == field for field in fields)
 
     def _quoted(self, field: str) -> str:
         return quoted(self.sheet.header[self.places[field]])
@@ -203,16 +195,12 @@ class _Chooser:
     def _find(self, wanted: str) -> int:
         column = find_header(self.sheet.header, wanted)
         if column is None:
-            raise self.reading.error(
-                f"line {self.sheet.line}: no column {quoted(wanted)} among {self._listed()}"
-            )
+            raise self.reading.error(f"line {self.sheet.line}: no column {quoted(wanted)} among {self._listed()}")
         return column
 
     def _listed(self) -> str:
         header = self.sheet.header
-        return ", ".join(map(quoted, header[:8])) + (
-            f" and {len(header) - 8} more" if len(header) > 8 else ""
-        )
+        return ", ".join(map(quoted, header[:8])) + (f" and {len(header) - 8} more" if len(header) > 8 else "")
 
     def _missing(self, what: str, option: str) -> Exception:
         return self.reading.error(f"line {self.sheet.line}: no {what} among {self._listed()}; pass {option}")

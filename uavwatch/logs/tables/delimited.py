@@ -57,9 +57,7 @@ def _even_block(chunk: Chunk, delimiter: str, width: int, columns: Sequence[int]
         return None
     cells, count = text.split(delimiter), len(chunk.lines)
     none = np.zeros(count, bool)
-    return Block(
-        chunk.first + np.arange(count), {column: cells[column::width] for column in columns}, none, none
-    )
+    return Block(chunk.first + np.arange(count), {column: cells[column::width] for column in columns}, none, none)
 
 
 def _uneven_block(chunk: Chunk, delimiter: str, width: int, columns: Sequence[int]) -> Block:
@@ -94,7 +92,5 @@ def _quoted_lines(lines: list[str], delimiter: str, width: int) -> list[str]:
         if len(split_line(line.replace('"', ""), delimiter)) >= width:
             break
         if line.count('"') % 2:
-            return (
-                lines[:count] if len(split_line("\n".join(lines[:count]), delimiter)) == width else lines[:1]
-            )
+            return lines[:count] if len(split_line("\n".join(lines[:count]), delimiter)) == width else lines[:1]
     return lines[:1]

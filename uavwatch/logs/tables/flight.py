@@ -42,9 +42,7 @@ class _Flight:
         self.headings = self.columns.headings
         places = dict(self.columns.places)
         named = {field: places.pop(field) for field in ("sensor", "target") if field in places}
-        dated = [
-            places.pop(field) for field in ("date", "time") if self.columns.text_time and field in places
-        ]
+        dated = [places.pop(field) for field in ("date", "time") if self.columns.text_time and field in places]
         rows = gather(sheet, reading, places.values(), named.values(), dated)
         self.faults, self.short, count = rows.faults, rows.short, len(rows.short)
         self.absent = np.broadcast_to(np.nan, count)
@@ -62,9 +60,7 @@ class _Flight:
 
     def mark_bad_rows(self) -> None:
         faults = self.faults
-        faults.ignore(
-            ~self.short & np.logical_and.reduce([np.isnan(values) for values in self.values.values()])
-        )
+        faults.ignore(~self.short & np.logical_and.reduce([np.isnan(values) for values in self.values.values()]))
         self._mark_short_rows()
         for field, values in self.values.items():
             if field not in _VELOCITY or self.columns.sure_velocity:
@@ -108,9 +104,7 @@ class _Flight:
             self.values["y"], self.values["z"] = -self["z"], self["y"]
             self.faults.mark(np.isnan(self["x"]) != np.isnan(self["y"]), "only one of x and z")
         if not units.stated_length(shared, self.reading):
-            units.assume_metres(
-                self.headings["x"].text, self.motion().speed(), self.columns.native, self.reading
-            )
+            units.assume_metres(self.headings["x"].text, self.motion().speed(), self.columns.native, self.reading)
 
     def convert_fixes(self, origin: Origin | None) -> Origin | None:
         """Fill in x, y and z from latitude and longitude, and return the origin if any went through it."""
@@ -120,9 +114,7 @@ class _Flight:
         fixed = geographic.is_fix(lat, lon) & self.faults.sound
         local = np.isfinite(self["x"]) & self.faults.sound
         if origin is None and local.any():
-            self.faults.mark(
-                fixed & ~local, "lat and lon among x and y need a site with an origin", damage=False
-            )
+            self.faults.mark(fixed & ~local, "lat and lon among x and y need a site with an origin", damage=False)
             return None
         if not fixed.any():
             return None
@@ -155,9 +147,7 @@ class _Flight:
         if "vx" not in self.values:
             return
         position = self.headings["x"].unit if "x" in self.headings else ""
-        length = (
-            LENGTHS.get(self.reading.options.length_unit or position, 1.0) if "x" in self.headings else 1.0
-        )
+        length = LENGTHS.get(self.reading.options.length_unit or position, 1.0) if "x" in self.headings else 1.0
         fields = [field for field in _VELOCITY if field in self.values]
         for field in fields:
             heading = self.headings[field]
@@ -170,9 +160,7 @@ class _Flight:
             for field in fields:
                 self._scale(field, 1.0)
             if length != 1.0 and self.headings["vx"].unit not in SPEEDS:
-                self.reading.note(
-                    "the velocity gives no unit, and was read in that of the position, per second"
-                )
+                self.reading.note("the velocity gives no unit, and was read in that of the position, per second")
         elif not motion.agrees_with(self["vx"], self["vy"]):
             self.reading.note(
                 f"{quoted(self.headings['vx'].text)} was left out, as it does not follow the position; "
@@ -182,9 +170,7 @@ class _Flight:
         whole = (np.abs(self["vx"]) <= LARGEST_VALUE) & (np.abs(self["vy"]) <= LARGEST_VALUE)
         for field in _VELOCITY:
             if field in self.values and not (field == "vz" and self.columns.sure_velocity):
-                self.values[field] = np.where(
-                    whole & (np.abs(self[field]) <= LARGEST_VALUE), self[field], np.nan
-                )
+                self.values[field] = np.where(whole & (np.abs(self[field]) <= LARGEST_VALUE), self[field], np.nan)
 
     def motion(self) -> Motion:
         path = self.sensors.codes * len(self.targets.names) + self.targets.codes
@@ -205,9 +191,7 @@ class _Flight:
     def _scale(self, field: str, size: float) -> None:
         if size != 1.0:
             self.values[field] = self[field] * size
-        self.faults.mark(
-            np.abs(self[field]) > LARGEST_VALUE, f"{quoted(self.headings[field].text)} is too large"
-        )
+        self.faults.mark(np.abs(self[field]) > LARGEST_VALUE, f"{quoted(self.headings[field].text)} is too large")
 
     def _y_is_up(self) -> bool:
         return self.reading.options.up == "y" and "x" in self.headings and not self.columns.compass

@@ -17,9 +17,7 @@ def is_fix(lat: Floats, lon: Floats) -> Flags:
     return fix
 
 
-def origin_at_start(
-    lat: Floats, lon: Floats, alt: Floats, height: Floats, rows: Ints, reading: Reading
-) -> Origin:
+def origin_at_start(lat: Floats, lon: Floats, alt: Floats, height: Floats, rows: Ints, reading: Reading) -> Origin:
     """An origin on the ground below the first sound fix. `rows` are the fixes in time order."""
     early = rows[:_FIRST_FIXES]
     north, east = np.radians(lat[early]), np.radians(lon[early])

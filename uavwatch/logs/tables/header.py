@@ -85,9 +85,7 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
 
 def _no_header(sheet: Sheet, reading: Reading) -> Exception:
     reading.preview = sheet.preview()
-    orders = [
-        fields[: len(sheet.header)] for fields in (("time", "x", "y", "z"), ("time", "lat", "lon", "alt"))
-    ]
+    orders = [fields[: len(sheet.header)] for fields in (("time", "x", "y", "z"), ("time", "lat", "lon", "alt"))]
     return reading.ask(
         f"line {sheet.line}: no header; number the columns: --column time=1 --column x=2 --column y=3",
         "The file has no header. What are its first columns?",

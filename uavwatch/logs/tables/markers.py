@@ -25,9 +25,7 @@ def centre_of(markers: Floats) -> Floats:
     offsets = np.nan_to_num(points[anchors] - mean[anchors, None]).mean(axis=0)
     rough = _mean(points - offsets, seen)
     shared = seen[1:] & seen[:-1]
-    steps = np.where(
-        shared.any(axis=1, keepdims=True), _mean(np.diff(points, axis=0), shared), np.diff(rough, axis=0)
-    )
+    steps = np.where(shared.any(axis=1, keepdims=True), _mean(np.diff(points, axis=0), shared), np.diff(rough, axis=0))
     path = np.vstack([np.zeros(3), np.cumsum(steps, axis=0)])
 
     drift = mean[anchors] - path[anchors]

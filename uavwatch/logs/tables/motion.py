@@ -34,9 +34,7 @@ class Motion:
         return max(map(self._speed, self._paths), default=0.0)
 
     def preset(self) -> Literal["indoor", "outdoor"]:
-        extent = max(
-            (_extent(axis[rows]) for rows in self._paths for axis in (self._x, self._y)), default=0.0
-        )
+        extent = max((_extent(axis[rows]) for rows in self._paths for axis in (self._x, self._y)), default=0.0)
         return "outdoor" if extent > ROOM_SIZE or self.speed() > ROOM_SPEED else "indoor"
 
     def agrees_with(self, vx: Floats, vy: Floats) -> bool:
@@ -70,9 +68,7 @@ class Motion:
             # Unnamed drones share a path, so the nearest of the later reports is taken for the same one.
             stop = int(np.searchsorted(time, time[end] + _BASELINE / 2, "right"))
             later = slice(end, min(stop, end + _MOST_NEIGHBOURS))
-            speeds.append(
-                np.min(np.hypot(x[later] - x[start], y[later] - y[start]) / (time[later] - time[start]))
-            )
+            speeds.append(np.min(np.hypot(x[later] - x[start], y[later] - y[start]) / (time[later] - time[start])))
         # One wild row spoils the probe that starts there and the one that ends there.
         spare = min(max(2, len(speeds) // 10), len(speeds) // 2)
         return float(sorted(speeds)[-1 - spare]) if speeds else 0.0

@@ -17,9 +17,7 @@ NOT_MEASURED = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
-    mark: re.compile(
-        rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?"
-    )
+    mark: re.compile(rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?")
     for mark, decimal, group in (("point", ".", ","), ("comma", ",", "."))
 }
 _TO_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
@@ -76,20 +74,14 @@ class NumberReader:
         for column, cells in marked.items():
             doubtful = [cell for cell in cells if _EITHER_WAY.fullmatch(cell.strip())]
             if doubtful and not self._marks[column]:
-                self._marks[column] = (
-                    min(shown) if len(shown) == 1 else self._likely(block, column, doubtful[0])
-                )
-        return {
-            column: to_numbers(block.cells[column], mark or "point") for column, mark in self._marks.items()
-        }
+                self._marks[column] = min(shown) if len(shown) == 1 else self._likely(block, column, doubtful[0])
+        return {column: to_numbers(block.cells[column], mark or "point") for column, mark in self._marks.items()}
 
     def _likely(self, block: Block, column: int, cell: str) -> str:
         if "," not in cell:
             return "point"
         if self._sheet.delimiter == ";":
-            self._reading.note(
-                "commas were read as decimal marks; pass --decimal point if they mark thousands"
-            )
+            self._reading.note("commas were read as decimal marks; pass --decimal point if they mark thousands")
             return "comma"
         line = block.lines[block.cells[column].index(cell)]
         raise self._reading.ask(

@@ -93,9 +93,7 @@ class Reading:
 
 def printable(text: str) -> str:
     """Text on one line, with nothing that a terminal would act on."""
-    return (
-        text if text.isprintable() else "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)
-    )
+    return text if text.isprintable() else "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)
 
 
 def quoted(text: str) -> str:

@@ -48,9 +48,7 @@ class Faults:
         if not usable and not skipped:
             raise self._reading.error("no rows below the header")
         if not usable or self._damaged > usable:
-            raise self._reading.error(
-                f"{self._listing()}; {skipped} of {skipped + usable} rows cannot be used"
-            )
+            raise self._reading.error(f"{self._listing()}; {skipped} of {skipped + usable} rows cannot be used")
 
     def report(self) -> None:
         self.check()

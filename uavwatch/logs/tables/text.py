@@ -32,9 +32,7 @@ class Chunk(NamedTuple):
     lines: list[str]
 
 
-def read_chunks(
-    reading: Reading, progress: Callable[[float], None] | None = None
-) -> Generator[Chunk, None, None]:
+def read_chunks(reading: Reading, progress: Callable[[float], None] | None = None) -> Generator[Chunk, None, None]:
     with _refusing(reading):
         status = reading.path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -107,8 +105,6 @@ def _repaired(text: str, reading: Reading) -> str:
     if not text.isascii():
         text = text.replace("\ufeff", "")  # files joined end to end keep their marks
         if _ESCAPED_BYTE.search(text):
-            reading.note(
-                "text that is not UTF-8 was read as Windows-1252; pass --encoding if names look wrong"
-            )
+            reading.note("text that is not UTF-8 was read as Windows-1252; pass --encoding if names look wrong")
             text = text.translate(_LEGACY)
     return text.removesuffix("\x1a")  # the end-of-file mark of DOS tools

@@ -20,18 +20,14 @@ _SPREADSHEET_DAYS, _SPREADSHEET_EPOCH = (32000, 74000), 25569
 _COMMON_RATES = (100, 120, 200, 240, 250, 60, 50, 30)
 
 
-def seconds_from_numbers(
-    time: Floats, sound: Flags, heading: Heading, native: bool, reading: Reading
-) -> Floats:
+def seconds_from_numbers(time: Floats, sound: Flags, heading: Heading, native: bool, reading: Reading) -> Floats:
     if unit := reading.options.time_unit or unit_of_time(heading):
         return time / TICKS_PER_SECOND[unit]
     name, known = quoted(heading.text), np.unique(time[sound])
     typical = abs(float(np.quantile(time[sound], 0.5, method="lower")))
     step = float(np.median(np.diff(known))) if len(known) > 2 else 0.0
     for unit, words in _TIME_NAMES.items():
-        if _UNIX_TIMES[0] < typical / TICKS_PER_SECOND[unit] < _UNIX_TIMES[1] and (
-            unit != "s" or step < 1000
-        ):
+        if _UNIX_TIMES[0] < typical / TICKS_PER_SECOND[unit] < _UNIX_TIMES[1] and (unit != "s" or step < 1000):
             if unit != "s":
                 reading.note(f"{name} was read as Unix time in {words}; pass --time-unit if it is not")
             return time / TICKS_PER_SECOND[unit]

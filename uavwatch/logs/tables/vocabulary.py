@@ -85,8 +85,7 @@ def _families(
         Family(place, columns, axes is _COMPASS)
         for stem, group in groups.items()
         for columns in group
-        if needed <= columns.keys()
-        and (place := rank({*stem}, headings[columns[min(needed)]].unit)) is not None
+        if needed <= columns.keys() and (place := rank({*stem}, headings[columns[min(needed)]].unit)) is not None
     ]
 
 
@@ -108,9 +107,7 @@ def unit_of_time(heading: Heading) -> str:
 
 
 def frame_rank(heading: Heading) -> int | None:
-    return (
-        0 if heading.name in ("frame", "frames", "framenumber", "frameno", "framenum", "frameindex") else None
-    )
+    return 0 if heading.name in ("frame", "frames", "framenumber", "frameno", "framenum", "frameindex") else None
 
 
 def sensor_rank(heading: Heading) -> int | None:
