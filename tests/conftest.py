@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from uavwatch.runtime.worker import prepare_kernels
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -16,3 +18,9 @@ def shared():
     if not (folder / "samples").is_dir():
         pytest.skip("the third-party sample data is absent; set UAVWATCH_SAMPLES to its folder")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _kernels():
+    """Compile once, before any test has started to wait."""
+    prepare_kernels()

@@ -28,10 +28,11 @@ def _cache_folder() -> str:
 
 def kernel(function: Function) -> Function:
     """Compile `function` to run without the GIL, so that the window keeps painting meanwhile."""
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
     try:
-        return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to write a cache: compile at every start
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(**options)(function))
     finally:
         numba.config.CACHE_DIR = usual

@@ -1,0 +1,5 @@
+import sys
+
+from uavwatch.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,55 @@
+"""Areas laid out in flat arrays for the clearance kernels."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from uavwatch.airspace.zone import Area
+from uavwatch.arrays import Floats, Records, record_type
+
+BOUNDS = "west south east north"
+# A circle has a radius and no edges. A polygon owns the rows first..stop of the edge array.
+SHAPE = record_type(f"{BOUNDS} x y radius", "first stop convex")
+# The first edge of each run of RUN edges carries the run's bounds, so that far runs can be skipped.
+EDGE = record_type(f"{BOUNDS} x y dx dy end_y")
+RUN = 32
+
+
+def pack_shapes(areas: Sequence[Area]) -> tuple[Records, Records]:
+    """A SHAPE for each area, and the EDGE rows that they point into."""
+    shapes = np.zeros(len(areas), SHAPE)
+    pieces, used = [np.zeros(0, EDGE)], 0
+    for row, area in enumerate(areas):
+        if area.circle is not None:
+            (x, y), radius = area.circle.center, area.circle.radius
+            shapes[row] = (x - radius, y - radius, x + radius, y + radius, x, y, radius, 0, 0, True)
+            continue
+        bounds, edges, convex = _pack_polygon(area)
+        shapes[row] = (*bounds, 0, 0, 0, used, used + len(edges), convex)
+        pieces.append(edges)
+        used += len(edges)
+    return shapes, np.concatenate(pieces, dtype=EDGE)
+
+
+@lru_cache(maxsize=4096)
+def _pack_polygon(area: Area) -> tuple[tuple[float, ...], Records, bool]:
+    polygon = shapely.orient_polygons(area.geometry())  # outer ring anticlockwise
+    segments = np.vstack([_segments(ring) for ring in (polygon.exterior, *polygon.interiors)])
+    start, end = segments[:, :2], segments[:, 2:]
+    edges = np.zeros(len(segments), EDGE)
+    (edges["x"], edges["y"]), (edges["dx"], edges["dy"]) = start.T, (end - start).T
+    edges["end_y"] = end[:, 1]  # y + dy may round differently from the next edge's y
+    runs = np.arange(0, len(edges), RUN)
+    edges["west"][runs], edges["south"][runs] = np.minimum.reduceat(np.minimum(start, end), runs).T
+    edges["east"][runs], edges["north"][runs] = np.maximum.reduceat(np.maximum(start, end), runs).T
+    convex = not area.holes and polygon.convex_hull.area - polygon.area <= 1e-12 * polygon.area
+    return polygon.bounds, edges, convex
+
+
+def _segments(ring: shapely.LinearRing) -> Floats:
+    points = shapely.get_coordinates(ring)
+    segments = np.hstack([points[:-1], points[1:]])
+    kept: Floats = segments[np.hypot(*(points[1:] - points[:-1]).T) > 1e-100]
+    return kept

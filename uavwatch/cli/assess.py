@@ -1,0 +1,35 @@
+"""`uavwatch assess`: the engine with no window."""
+
+from argparse import Namespace
+from collections import Counter
+
+from tqdm import tqdm
+
+from uavwatch.cli.common import open_inputs, refuse_overwriting, say, table_output
+from uavwatch.logs.assessment import AssessmentWriter
+from uavwatch.monitor import Monitor
+from uavwatch.risk.levels import Level
+from uavwatch.runtime.headline import plural
+
+
+def run(arguments: Namespace) -> None:
+    refuse_overwriting(arguments.output, arguments.log, arguments.site)
+    log, site = open_inputs(arguments)
+    names: set[str] = set()
+    levels: Counter[int] = Counter()
+    with (
+        table_output(arguments.output) as file,
+        tqdm(total=len(log.detections), unit=" reports", disable=None, leave=False, delay=1) as progress,
+    ):
+        writer = AssessmentWriter(file, site)
+        for snapshot in Monitor(site).run(log.detections):
+            writer.write(snapshot)
+            names.update(snapshot.names)
+            levels.update(snapshot.verdicts["level"].tolist())
+            progress.update(len(snapshot.detections))
+    counts = ", ".join(f"{levels[level]:,} {level}" for level in Level)
+    say(f"{plural(len(log.detections), 'report')}, {plural(len(names), 'track')}; rows: {counts}")
+    if not site.zones:
+        say(f"There are no zones, so nothing can warn; pass a --site that has some. Preset: {site.preset}")
+    if snapshot.refused:
+        say(f"{plural(snapshot.refused, 'report')} ignored at the limit of {site.tracks.limit} tracks (tracks.limit)")

@@ -1,0 +1,25 @@
+"""The entry point, and the one place where expected errors become messages."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from uavwatch.cli.arguments import build_parser
+from uavwatch.errors import UavwatchError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        # Imported by name so that each command loads only what it needs: `assess` never loads Qt.
+        importlib.import_module(f"uavwatch.cli.{arguments.command or 'demo'}").run(arguments)
+        sys.stdout.flush()
+    except UavwatchError as error:
+        print("uavwatch:", *str(error).splitlines(), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

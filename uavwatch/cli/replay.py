@@ -1,0 +1,26 @@
+"""`uavwatch replay`."""
+
+import os
+from argparse import Namespace
+
+from uavwatch.cli.common import has_display, open_inputs, refuse_overwriting, table_options
+from uavwatch.errors import UavwatchError
+
+
+def run(arguments: Namespace) -> None:
+    refuse_overwriting(arguments.screenshot, arguments.log, arguments.site)
+    log, site = open_inputs(arguments)
+    times = log.detections.values["time"]
+    if (arguments.at or 0) > times[-1] - times[0] + site.period:
+        raise UavwatchError(f"{arguments.log}: --at {arguments.at:g} is past its end, at {times[-1] - times[0]:.1f} s")
+    if not has_display():
+        if not arguments.screenshot:
+            raise UavwatchError("there is no display for the window; use --screenshot, or uavwatch assess")
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+    from uavwatch.gui.app import run_window
+    from uavwatch.gui.console import Opened
+
+    opened = Opened(site, arguments.site, log, arguments.log, table_options(arguments))
+    at = arguments.at if arguments.at is not None or not arguments.screenshot else 0.0
+    run_window(lambda console: console.show(opened, paused_at=at), arguments.screenshot)

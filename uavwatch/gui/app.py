@@ -1,0 +1,89 @@
+"""Starting Qt, and saving a picture of the window."""
+
+import gc
+import os
+import signal
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QMessageLogContext, QSettings, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from uavwatch.errors import UavwatchError
+from uavwatch.files import replacing
+from uavwatch.gui.console import Console
+from uavwatch.gui.window import MainWindow
+
+_SWITCH_INTERVAL = 0.0005  # s: painting retakes the GIL about ninety times a frame
+
+
+def run_window(start: Callable[[Console], None], screenshot: Path | None = None) -> None:
+    application = _start_qt()
+    with tempfile.TemporaryDirectory() as scratch:
+        # A screenshot neither depends on the operator's layout nor changes it.
+        ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
+        window = MainWindow(
+            QSettings(f"{scratch}/a.ini", ini) if screenshot else QSettings(ini, user, "uavwatch", "window")
+        )
+        try:
+            if screenshot and application.platformName() == "offscreen":
+                window.resize(1366, 768)
+                window.reset_layout()
+            window.show()
+            start(window.console)
+            if screenshot:
+                _save_when_settled(window, screenshot)
+            else:
+                for stop in (signal.SIGINT, signal.SIGTERM):
+                    signal.signal(stop, lambda *_: QTimer.singleShot(0, window.close))
+                application.exec()
+        finally:
+            window.console.close()
+            window.preferences.sync()
+
+
+def _start_qt() -> QApplication:
+    qInstallMessageHandler(_explain_failure)
+    application = QApplication(["uavwatch"])
+    qInstallMessageHandler(None)
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    # Collecting a Qt object on the worker's thread can crash, so only the window's thread collects.
+    gc.disable()
+    collector = QTimer(application, interval=1000)
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
+    return application
+
+
+def _collect_garbage() -> None:
+    due = [count > threshold for count, threshold in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+    if due[0]:
+        gc.collect(2 if due[2] else int(due[1]))
+
+
+def _explain_failure(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
+    if kind == QtMsgType.QtFatalMsg:
+        print(
+            "uavwatch: the window cannot open: check the display, and the README's system libraries",
+            file=sys.stderr,
+        )
+        os._exit(2)  # Qt would abort
+    if kind == QtMsgType.QtWarningMsg:
+        print(message, file=sys.stderr)
+
+
+def _save_when_settled(window: MainWindow, path: Path) -> None:
+    while not (frame := window.console.frame).stopped and (frame.snapshot is None or frame.seeking):
+        QApplication.processEvents()
+        time.sleep(0.02)
+    if frame.stopped:
+        raise UavwatchError(f"monitoring stopped: {frame.stopped}")
+    window.refresh()
+    QApplication.processEvents()
+    with replacing(path) as scratch:
+        scratch.touch()  # for an error that names the cause
+        if not window.grab().save(str(scratch), "PNG"):
+            raise UavwatchError(f"{path}: cannot be written")

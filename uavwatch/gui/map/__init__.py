@@ -1,0 +1,1 @@
+"""The map: its viewport, what is drawn on it, and its widget."""

@@ -1,0 +1,57 @@
+"""Drawing in metres, for the layers of the map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+from shapely.geometry.base import BaseGeometry
+
+from uavwatch.arrays import Floats, Records
+from uavwatch.gui.map.viewport import Viewport
+from uavwatch.gui.theme import Theme, colour
+
+_FAR = 1e6  # pixels: Qt's rasteriser overflows well beyond this
+
+
+def positions(records: Records) -> Floats:
+    return np.stack([records["x"], records["y"]], axis=-1)
+
+
+@dataclass(frozen=True)
+class Canvas:
+    painter: QPainter
+    view: Viewport
+    theme: Theme
+
+    def polyline(self, points: Floats) -> QPolygonF:
+        polygon: QPolygonF = create_qpolygonf(len(points))
+        if len(points):
+            ndarray_from_qpolygonf(polygon)[:] = self.view.pixels(points).clip(-_FAR, _FAR)
+        return polygon
+
+    def path(self, shape: BaseGeometry) -> QPainterPath:
+        """The visible part of a shape, with no more detail than the screen can show."""
+        visible = shapely.clip_by_rect(shape, *self.view.bounds(20))
+        if shapely.get_num_coordinates(visible) > 100:
+            visible = shapely.simplify(visible, 0.2 / self.view.scale)
+        path = QPainterPath()
+        for ring in shapely.get_rings(shapely.get_parts(visible)):
+            path.addPolygon(self.polyline(shapely.get_coordinates(ring)))
+        return path
+
+    def label_box(self, text: str) -> tuple[str, QRectF]:
+        metrics = self.painter.fontMetrics()
+        text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, 220)
+        return text, QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
+
+    def label(self, text: str, top_left: QPointF, ink: str, fill: str | None = None) -> None:
+        """Text on a plate, kept within the map."""
+        text, box = self.label_box(text)
+        box.moveLeft(max(min(top_left.x(), self.view.width - box.width()), 0))
+        box.moveTop(max(min(top_left.y(), self.view.height - box.height()), 0))
+        self.painter.fillRect(box, colour(fill) if fill else colour(self.theme.canvas, 0.7))
+        self.painter.setPen(colour(ink))
+        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

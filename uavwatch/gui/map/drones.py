@@ -1,0 +1,80 @@
+"""Drones on the map: reports, truth, trails, reachable sets and markers."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QPolygonF, QTransform
+
+from uavwatch.arrays import Floats, Records
+from uavwatch.detections import Detections
+from uavwatch.gui.map.canvas import Canvas, positions
+from uavwatch.gui.theme import TONES, Theme, colour, pen
+from uavwatch.runtime.headline import tone_of
+from uavwatch.snapshot import Snapshot
+
+_ARROW = QPolygonF([QPointF(11, 0), QPointF(-7, 7), QPointF(-3, 0), QPointF(-7, -7)])
+_EDGE = 12  # pixels
+
+
+def ink_of(theme: Theme, level: int) -> str:
+    return TONES[tone_of(level)][0] if level else theme.accent
+
+
+def draw_dots(canvas: Canvas, points: Floats, ink: str, size: float, opacity: float = 1.0) -> None:
+    dots = pen(ink, size, opacity)
+    dots.setCapStyle(Qt.PenCapStyle.RoundCap if len(points) < 300 else Qt.PenCapStyle.SquareCap)
+    canvas.painter.setPen(dots)
+    canvas.painter.drawPoints(canvas.polyline(points[np.isfinite(points).all(axis=1)]))
+
+
+def draw_line(canvas: Canvas, points: Floats, ink: str, width: float = 1.0, opacity: float = 1.0) -> None:
+    canvas.painter.setPen(pen(ink, width, opacity))
+    canvas.painter.drawPolyline(canvas.polyline(points))
+
+
+def draw_truth(canvas: Canvas, truth: Detections) -> None:
+    for name in set(truth.targets.tolist()):
+        draw_line(canvas, positions(truth.values[truth.targets == name]), canvas.theme.text, opacity=0.55)
+
+
+def draw_tube(canvas: Canvas, tube: Records, ink: str, sets: int) -> None:
+    """The forecast's centres, and `sets` evenly spaced reachable sets ending at the horizon."""
+    painter, view = canvas.painter, canvas.view
+    shown = tube[np.unique(np.linspace(len(tube) - 1, 0, sets).round().astype(int))]
+    painter.setPen(pen(ink, opacity=0.5))
+    painter.setBrush(colour(ink, 0.04) if sets > 3 else Qt.BrushStyle.NoBrush)
+    for x, y, major, minor, cos, sin in shown[["x", "y", "major", "minor", "cos", "sin"]].tolist():
+        if major * view.scale < 1e5:
+            centre = view.point(x, y)
+            painter.setTransform(QTransform(cos, -sin, sin, cos, centre.x(), centre.y()))
+            painter.drawEllipse(QPointF(), major * view.scale, minor * view.scale)
+    painter.resetTransform()
+    draw_line(canvas, positions(tube), ink)
+    draw_dots(canvas, positions(shown), ink, 4)
+
+
+def draw_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, coasting: bool) -> None:
+    """An arrow along the heading, hollow while coasting. A drone off the map is pointed at from its edge."""
+    painter, view, theme = canvas.painter, canvas.view, canvas.theme
+    track, level = snapshot.tracks[row], snapshot.verdicts["level"][row]
+    true, heading, text = view.point(track["x"], track["y"]), -track["heading"], snapshot.names[row]
+    at = QPointF(min(max(true.x(), _EDGE), view.width - _EDGE), min(max(true.y(), _EDGE), view.height - _EDGE))
+    if level:
+        text += f" {tone_of(level).upper()}"
+    if coasting:
+        text += f" ({snapshot.time - track['seen']:.1f} s old)"
+    if (true - at).manhattanLength() > _EDGE:
+        heading, text = math.atan2(true.y() - at.y(), true.x() - at.x()), f"{text}, off the map"
+    else:
+        at = true
+    ink = ink_of(theme, level)
+    painter.setPen(pen(ink if coasting else theme.canvas))
+    painter.setBrush(colour(theme.canvas if coasting else ink))
+    painter.drawPolygon(QTransform().translate(at.x(), at.y()).rotateRadians(heading).map(_ARROW))
+    if selected and len(snapshot.names) > 1:
+        painter.setPen(pen(theme.text))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(at, 14.0, 14.0)
+    fill, label_ink = TONES[tone_of(level)] if level else (None, theme.text)
+    canvas.label(text, at + QPointF(13, 11), label_ink, fill)

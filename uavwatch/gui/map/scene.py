@@ -1,0 +1,78 @@
+"""Everything on the map that moves, in drawing order."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from uavwatch.gui.map import drones
+from uavwatch.gui.map.canvas import Canvas, positions
+from uavwatch.gui.map.furniture import LegendEntry
+from uavwatch.gui.map.zones import ZoneLayer
+from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import by_urgency, coasting
+from uavwatch.runtime.history import STEPS
+
+LAYERS = {
+    "grid": "Grid",
+    "zones": "Zones",
+    "inflated": "Inflated zones",
+    "tubes": "Reachable sets",
+    "trails": "Trails",
+    "reports": "Raw reports",
+    "truth": "Truth",
+    "legend": "Legend",
+}
+_MOST_DETAILED = 60  # safe drones beyond this many are only marked
+_MOST_REPORTS = 3000
+_MOST_SENSORS = 8
+
+
+def draw_traffic(
+    canvas: Canvas, frame: Frame, zones: ZoneLayer, selected: int | None, layers: Collection[str]
+) -> list[LegendEntry]:
+    """Draw the frame, and return the legend of what was drawn."""
+    snapshot, history, theme = frame.snapshot, frame.history, canvas.theme
+    legend: list[LegendEntry] = []
+    if snapshot is None or history is None:
+        return legend
+    zones.draw_warnings(canvas, snapshot)
+    if "inflated" in layers and selected is not None and frame.site.zones:
+        zones.draw_inflated(canvas, snapshot, selected)
+        legend.append(("dashes", theme.zone, "Inflated zone"))
+    if "truth" in layers and len(frame.truth):
+        drones.draw_truth(canvas, frame.truth)
+        legend.append(("line", theme.muted, "Truth"))
+    if "reports" in layers:
+        reports = history.reports(snapshot.time, max(1, _MOST_REPORTS // max(len(snapshot.detections), 1)))
+        known = list(dict.fromkeys([*frame.site.sensors, *sorted(set(reports.sensors.tolist()))]))
+        for index, sensor in enumerate(known):
+            ink = theme.series_colour(index + 2)
+            drones.draw_dots(canvas, positions(reports.values[reports.sensors == sensor]), ink, 3.5, 0.85)
+            if index < _MOST_SENSORS:
+                legend.append(("dot", ink, sensor))
+
+    west, south, east, north = canvas.view.bounds(20)
+    x, y, levels = snapshot.tracks["x"], snapshot.tracks["y"], snapshot.verdicts["level"]
+    important = (levels > 0) | (np.arange(len(levels)) == selected)
+    order = by_urgency(snapshot)
+    order = order[(important | ((x > west) & (x < east) & (y > south) & (y < north)))[order]]
+    detailed = important[order] | (len(order) <= _MOST_DETAILED)
+    drones.draw_dots(canvas, positions(snapshot.tracks)[order[~detailed]], theme.accent, 6)
+    rows = order[detailed][::-1].tolist()  # the most urgent ends on top
+    for row in rows:
+        if "trails" in layers:
+            chosen = row == selected
+            trail = history.trail(snapshot.tracks["number"][row], snapshot.time, STEPS // 2 if chosen else 40)
+            drones.draw_line(canvas, trail, theme.accent, 1.8 if chosen else 1.0)
+        if "tubes" in layers:
+            drones.draw_tube(
+                canvas, snapshot.tubes[row], drones.ink_of(theme, levels[row]), 11 if row == selected else 1
+            )
+    silent = coasting(snapshot)
+    for row in rows:
+        drones.draw_marker(canvas, snapshot, row, row == selected, silent[row])
+    if "tubes" in layers:
+        legend.insert(0, ("ring", theme.accent, f"Reachable in {frame.site.risk.horizon:g} s"))
+    if "trails" in layers:
+        legend.insert(0, ("line", theme.accent, "Track"))
+    return legend

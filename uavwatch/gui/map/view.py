@@ -1,0 +1,142 @@
+"""The map widget: pan, zoom, fit, follow, and pick a drone."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from uavwatch.gui.map.canvas import Canvas, positions
+from uavwatch.gui.map.furniture import draw_grid, draw_legend, draw_scale_bar
+from uavwatch.gui.map.scene import LAYERS, draw_traffic
+from uavwatch.gui.map.viewport import Bounds, Viewport
+from uavwatch.gui.map.zones import ZoneLayer
+from uavwatch.gui.theme import Theme, colour
+from uavwatch.runtime.frame import Frame
+
+_PICK_PIXELS = 20
+_DRAG_PIXELS = 4
+
+
+class MapView(QWidget):
+    picked = Signal(object)  # a track's name, or None
+    following_changed = Signal(bool)
+
+    def __init__(self, frame: Frame, theme: Theme) -> None:
+        super().__init__()
+        self.viewport = Viewport()
+        self.layers = frozenset(LAYERS)
+        self.theme = theme
+        self._frame, self._zones = frame, ZoneLayer(frame.site)
+        self._selected: int | None = None
+        self._flown: Bounds | None = None
+        self._fitted, self._following = True, False
+        self._pressed_at: QPointF | None = None
+        self._dragging = False
+        self._backdrop: tuple[object, QPixmap] = None, QPixmap()
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(360, 200)
+
+    def sizeHint(self) -> QSize:
+        return QSize(1000, 600)
+
+    def show_frame(self, frame: Frame, selected: int | None) -> None:
+        if frame.site is not self._zones.site:
+            self._zones = ZoneLayer(frame.site)
+        self._frame, self._selected = frame, selected
+        if self._following and frame.snapshot and selected is not None:
+            track = frame.snapshot.tracks[selected]
+            self.viewport = replace(self.viewport, x=float(track["x"]), y=float(track["y"]))
+        self.update()
+
+    def start_over(self, flown: Bounds | None) -> None:
+        """Show something new, whose flights cover `flown`."""
+        self._flown = flown
+        self.fit()
+
+    def fit(self) -> None:
+        boxes = self._zones.bounds() + ([self._flown] if self._flown else [])
+        if self._frame.snapshot:
+            boxes += [(x, y, x, y) for x, y in positions(self._frame.snapshot.tracks).tolist()]
+        corners = np.array(boxes or [(0, 0, 0, 0)])
+        (west, south), (east, north) = corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)
+        self.follow(False)
+        self._move(self.viewport.fitted((west, south, east, north), 10 * self._frame.site.risk.margin))
+        self._fitted = True
+
+    def follow(self, following: bool) -> None:
+        if following != self._following:
+            self._following, self._fitted = following, False
+            self.following_changed.emit(following)
+            self.show_frame(self._frame, self._selected)
+
+    def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        centre = QPointF(self.width() / 2, self.height() / 2)
+        self._move(self.viewport.zoomed(factor, centre if about is None or self._following else about))
+
+    def show_layer(self, layer: str, shown: bool) -> None:
+        self.layers = self.layers | {layer} if shown else self.layers - {layer}
+        self.update()
+
+    def _move(self, viewport: Viewport) -> None:
+        self.viewport, self._fitted = viewport, False
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.viewport = replace(self.viewport, width=self.width(), height=self.height())
+        if self._fitted:
+            self.fit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom(1.25 ** (event.angleDelta().y() / 120), event.position())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at, self._dragging = event.position(), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed_at is None:
+            return
+        moved = event.position() - self._pressed_at
+        if self._dragging or moved.manhattanLength() > _DRAG_PIXELS:
+            self._pressed_at, self._dragging = event.position(), True
+            self.follow(False)
+            self._move(self.viewport.dragged(moved))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        snapshot, clicked = self._frame.snapshot, self._pressed_at is not None and not self._dragging
+        self._pressed_at = None
+        if clicked and snapshot and snapshot.names:
+            gaps = np.hypot(*(positions(snapshot.tracks) - self.viewport.metres(event.position())).T)
+            near = gaps.min() * self.viewport.scale < _PICK_PIXELS
+            self.picked.emit(snapshot.names[gaps.argmin()] if near else None)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._still_layers())
+            canvas = self._canvas(painter)
+            legend = draw_traffic(canvas, self._frame, self._zones, self._selected, self.layers)
+            if legend and "legend" in self.layers:
+                draw_legend(canvas, legend)
+            draw_scale_bar(canvas)
+
+    def _canvas(self, painter: QPainter) -> Canvas:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self.font())
+        return Canvas(painter, self.viewport, self.theme)
+
+    def _still_layers(self) -> QPixmap:
+        """The grid and the quiet zones, drawn again only when they would look different."""
+        key = self.viewport, self._zones, self.theme, self.layers, self.devicePixelRatioF()
+        if self._backdrop[0] != key:
+            picture = QPixmap(self.size() * self.devicePixelRatioF())
+            picture.setDevicePixelRatio(self.devicePixelRatioF())
+            picture.fill(colour(self.theme.canvas))
+            with QPainter(picture) as painter:
+                canvas = self._canvas(painter)
+                if "grid" in self.layers:
+                    draw_grid(canvas)
+                if "zones" in self.layers:
+                    self._zones.draw(canvas)
+            self._backdrop = key, picture
+        return self._backdrop[1]

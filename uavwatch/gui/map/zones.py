@@ -1,0 +1,85 @@
+"""Zones on the map: quiet ones, those in warning, and their inflated outlines."""
+
+import numpy as np
+import shapely
+from PySide6.QtCore import QPointF, QRectF
+
+from uavwatch.airspace.outlines import minkowski
+from uavwatch.gui.map.canvas import Canvas
+from uavwatch.gui.map.viewport import Bounds
+from uavwatch.gui.theme import TONES, colour, pen
+from uavwatch.runtime.headline import tone_of
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+
+_MOST_INFLATED = 6
+_MOST_LABELS = 60
+
+
+class ZoneLayer:
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self._shapes = [zone.geometry() for zone in site.zones]
+        self._programs = site.programs()
+        self._index = shapely.STRtree(self._shapes)
+        self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
+
+    def bounds(self) -> list[Bounds]:
+        return [tuple(row) for row in self._bounds.tolist()]
+
+    def draw(self, canvas: Canvas) -> None:
+        visible = np.sort(self._index.query(shapely.box(*canvas.view.bounds()))).tolist()
+        for row in visible:
+            self._draw_zone(canvas, row, canvas.theme.zone, 1.0, 0.16)
+        taken: list[QRectF] = []
+        for row in visible:
+            if len(taken) < _MOST_LABELS:
+                self._draw_name(canvas, row, taken)
+
+    def draw_warnings(self, canvas: Canvas, snapshot: Snapshot) -> None:
+        warned = snapshot.verdicts[snapshot.verdicts["level"] > 0]
+        levels = {zone: level for level, zone in sorted(warned[["level", "zone"]].tolist())}
+        for zone, level in levels.items():
+            self._draw_zone(canvas, zone, TONES[tone_of(level)][0], 2.0, 0.25)
+
+    def draw_inflated(self, canvas: Canvas, snapshot: Snapshot, track: int) -> None:
+        """The zones nearest to a track, each inflated by its reachable set at the end of that zone's rule."""
+        tube, view = snapshot.tubes[track], canvas.view
+        visible = self._index.query(shapely.box(*view.bounds(100)))
+        here = tube[0]["x"], tube[0]["y"]
+        gaps = np.maximum(self._bounds[visible, :2] - here, here - self._bounds[visible, 2:]).clip(0)
+        canvas.painter.setPen(pen(canvas.theme.zone, dashed=True))
+        canvas.painter.setBrush(colour(canvas.theme.zone, 0))
+        for row in visible[np.argsort(np.hypot(*gaps.T))[:_MOST_INFLATED]]:
+            program = self._programs[row]
+            ellipse = tube[min(program.look_ahead, len(tube) - 1)][["major", "minor", "cos", "sin"]].item()
+            nearby = shapely.clip_by_rect(self._shapes[row], *view.bounds(40 + ellipse[0] * view.scale))
+            outline = minkowski(shapely.simplify(nearby, 0.3 / view.scale), ellipse, program.keeps_in)
+            canvas.painter.drawPath(canvas.path(outline))
+
+    def _draw_zone(self, canvas: Canvas, row: int, ink: str, width: float, opacity: float) -> None:
+        west, south, east, north = self._bounds[row]
+        canvas.painter.setPen(pen(ink, width))
+        canvas.painter.setBrush(colour(ink, 0 if self._programs[row].keeps_in else opacity))
+        if max(east - west, north - south) * canvas.view.scale < 4:  # never too small to see
+            canvas.painter.drawEllipse(canvas.view.point(west, south), 2.0, 2.0)
+        else:
+            canvas.painter.drawPath(canvas.path(self._shapes[row]))
+
+    def _draw_name(self, canvas: Canvas, row: int, taken: list[QRectF]) -> None:
+        west, _, east, _ = self._bounds[row]
+        width = (east - west) * canvas.view.scale
+        if width < 12 and len(self._shapes) > _MOST_LABELS:
+            return
+        visible = shapely.clip_by_rect(self._shapes[row], *canvas.view.bounds())
+        if visible.is_empty:
+            return
+        text, box = canvas.label_box(self.site.zones[row].name)
+        west, _, east, north = visible.bounds
+        if box.width() < 0.8 * width and not self._programs[row].keeps_in:
+            box.moveCenter(canvas.view.point(*shapely.get_coordinates(visible.point_on_surface())[0]))
+        else:
+            box.moveCenter(canvas.view.point((west + east) / 2, north) - QPointF(0, box.height() / 2 + 2))
+        if not any(box.intersects(other) for other in taken):
+            taken.append(box)
+            canvas.label(text, box.topLeft(), canvas.theme.text)

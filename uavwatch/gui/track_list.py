@@ -1,0 +1,42 @@
+"""Every track, most urgent first."""
+
+import math
+
+from uavwatch.gui.table import LiveTable, Row
+from uavwatch.runtime.headline import by_urgency, coasting, entry_text, length_text, tone_of
+from uavwatch.snapshot import Snapshot
+
+
+class TrackList(LiveTable):
+    def __init__(self) -> None:
+        columns = {
+            "Level": "coasting",
+            "Drone": "",
+            "Zone": "",
+            "Entry": "INSIDE",
+            "m/s": "88.8",
+            "Age": "8.8 s",
+        }
+        super().__init__(columns, "No drones are being tracked.")
+
+    def show_tracks(self, snapshot: Snapshot | None, selected: int | None) -> None:
+        if snapshot is None:
+            self.show_rows([], lambda _: Row("neutral", ()), None)
+            return
+        order, silent = by_urgency(snapshot).tolist(), coasting(snapshot)
+
+        def describe(place: int) -> Row:
+            row = order[place]
+            track, verdict, name = snapshot.tracks[row], snapshot.verdicts[row], snapshot.names[row]
+            zone, entry = snapshot.zone_name(verdict["zone"]), entry_text(verdict)
+            judged = verdict["level"] or (snapshot.site.zones and not silent[row])
+            tone = tone_of(verdict["level"]) if judged else "neutral"
+            word = tone if judged else "coasting" if silent[row] else "tracked"
+            speed, age = math.hypot(track["vx"], track["vy"]), max(snapshot.time - track["seen"], 0.0)
+            brief = entry.removeprefix("entry in ") if not entry.endswith("away") else "–"
+            height = f"Height {length_text(track['z'])}" if math.isfinite(track["z"]) else "Height unknown"
+            tooltip = "\n".join(filter(None, (name, f"{zone}: {entry}" if zone else "", height)))
+            return Row(tone, (word, name, zone, brief, f"{speed:.1f}", f"{age:.1f} s"), tooltip)
+
+        names = [snapshot.names[row] for row in order]
+        self.show_rows(names, describe, None if selected is None else snapshot.names[selected])

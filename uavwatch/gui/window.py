@@ -1,0 +1,181 @@
+"""The main window. It assembles the panels and hands each the newest frame on its own timer."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QToolBar, QToolButton, QVBoxLayout, QWidget
+
+from uavwatch.bundled import bundled
+from uavwatch.gui.banner import Banner
+from uavwatch.gui.console import Console
+from uavwatch.gui.dialogs import plain_label
+from uavwatch.gui.map.canvas import positions
+from uavwatch.gui.map.view import MapView
+from uavwatch.gui.map.viewport import Bounds
+from uavwatch.gui.menus import Menus
+from uavwatch.gui.plot_row import PlotRow
+from uavwatch.gui.theme import THEMES, apply_theme
+from uavwatch.gui.track_list import TrackList
+from uavwatch.gui.transport import Transport
+from uavwatch.logs.log import Log
+from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import by_urgency, headline
+
+_REFRESH_MS = 20
+_PLOT_WIDTHS = 19, 10, 12, 13, 12
+_log = logging.getLogger(__name__)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, preferences: QSettings) -> None:
+        super().__init__()
+        self.preferences = preferences
+        self.theme = THEMES.get(str(preferences.value("theme")), THEMES["dark"])
+        apply_theme(self.theme)
+        self.setWindowIcon(QIcon(str(bundled("resources/icons/uavwatch.svg"))))
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # it would offer to hide the banner
+        self._chosen: str | None = None
+        self._drawn: object = None
+
+        self.console = Console(self)
+        self.banner, self.tracks, self.plots = Banner(), TrackList(), PlotRow()
+        self.map = MapView(self.console.frame, self.theme)
+        self.notes = plain_label(name="hint", wrap=True)
+        self.menus = Menus(self)
+        self.transport = Transport(self.console, self.menus.play, self.menus.restart)
+        self._assemble()
+        self.map.picked.connect(self.select)
+        self.tracks.picked.connect(self.select)
+        self.console.changed.connect(self._start_over)
+
+        self._timer = QTimer(self, interval=_REFRESH_MS)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start()
+        self._start_over()
+
+    def select(self, name: str | None = None) -> None:
+        """Let the plots and inflated zones follow this drone, or with None the most urgent."""
+        self._chosen = name
+        self.refresh()
+
+    def use_light_theme(self, light: bool) -> None:
+        name = "light" if light else "dark"
+        self.preferences.setValue("theme", name)
+        self.theme = self.map.theme = THEMES[name]
+        apply_theme(self.theme)
+        self.refresh()
+
+    def reset_layout(self) -> None:
+        self.restoreState(self._first_layout)
+        self._size_panels()
+
+    def refresh(self) -> None:
+        frame = self.console.frame
+        try:
+            self.banner.show_headline(headline(frame))
+            self.transport.show_frame(frame)
+            if (state := (id(frame.snapshot), id(frame.site), self._chosen, self.theme)) != self._drawn:
+                self._show_panels(frame)
+                self._drawn = state
+        except Exception as error:  # a frozen window must not go on saying "safe"
+            _log.exception("The window could not be drawn")
+            self.banner.show_headline(headline(replace(frame, snapshot=None, stopped=f"display error: {error}")))
+
+    def _show_panels(self, frame: Frame) -> None:
+        snapshot, selected = frame.snapshot, None
+        if snapshot and snapshot.names:
+            names = snapshot.names
+            selected = names.index(self._chosen) if self._chosen in names else int(by_urgency(snapshot)[0])
+        self.map.show_frame(frame, selected)
+        self.tracks.show_tracks(snapshot, selected)
+        self.plots.show_frame(frame, selected, self.theme)
+        whose = f"{snapshot.names[selected][:24].replace('&', '&&')}: " if snapshot and selected is not None else ""
+        self._plot_docks[0].setWindowTitle(whose + self.plots.panels[0].title)
+
+    def _start_over(self) -> None:
+        opened = self.console.opened
+        parts = [
+            "Demo" if self.console.frame.mode == "demo" else "",
+            opened.log_path.name if opened.log_path else "",
+        ]
+        self.setWindowTitle(" – ".join(filter(None, [*parts, opened.site.name, "uavwatch"])))
+        notes = opened.log.notes if opened.log else ()
+        self.notes.setText("\n".join(notes))
+        self.notes.setVisible(bool(notes))
+        self.select()
+        self.map.start_over(_flown(opened.log) if opened.log else None)
+
+    def _assemble(self) -> None:
+        top = QToolBar("Banner", movable=False)
+        top.setObjectName("banner")
+        top.addWidget(self.banner)
+        self.addToolBar(Qt.ToolBarArea.TopToolBarArea, top)
+        self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.transport)
+        tools = QToolBar("Map")
+        tools.addActions([*self.menus.map_actions, self.menus.layers.menuAction()])
+        layers = tools.widgetForAction(self.menus.layers.menuAction())
+        assert isinstance(layers, QToolButton)
+        layers.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.setCentralWidget(centre := QWidget())
+        column = QVBoxLayout(centre)
+        column.setSpacing(0)
+        column.setContentsMargins(0, 0, 0, 0)
+        for widget in (tools, self.map, self.notes):
+            column.addWidget(widget, stretch=widget is self.map)
+        self._side_dock = self._dock("Tracks", self.tracks, Qt.DockWidgetArea.RightDockWidgetArea)
+        bottom = Qt.DockWidgetArea.BottomDockWidgetArea
+        self._plot_docks = [self._dock(panel.title, panel, bottom) for panel in self.plots.panels]
+        self.resize(self.screen().availableSize())
+        self._size_panels()
+        self._first_layout = self.saveState()
+        for key, restore in (("geometry", self.restoreGeometry), ("layout", self.restoreState)):
+            if isinstance(saved := self.preferences.value(key), QByteArray):
+                restore(saved)
+
+    def _dock(self, title: str, panel: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(type(panel).__name__)
+        dock.setWidget(panel)
+        dock.visibilityChanged.connect(self._redraw)
+        self.addDockWidget(area, dock)
+        self.menus.panels.addAction(dock.toggleViewAction())
+        return dock
+
+    def _redraw(self) -> None:
+        self._drawn = None
+
+    def _size_panels(self) -> None:
+        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+        self.resizeDocks([self._side_dock], [max(440, self.width() // 4)], across)
+        self.resizeDocks(
+            self._plot_docks, [self.width() * share // sum(_PLOT_WIDTHS) for share in _PLOT_WIDTHS], across
+        )
+        self.resizeDocks(self._plot_docks[:1], [self.height() // 4], down)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.console.open_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.preferences.setValue("geometry", self.saveGeometry())
+        self.preferences.setValue("layout", self.saveState())
+        self._timer.stop()
+        self.hide()
+        self.console.close()
+
+
+def _flown(log: Log) -> Bounds | None:
+    """Where a log's flights go, leaving out the odd wild report."""
+    points = positions(log.detections.values)
+    points = points[np.isfinite(points).all(axis=1)]
+    return (
+        tuple(np.quantile(points, [0.005, 0.995], axis=0, method="nearest").ravel().tolist()) if len(points) else None
+    )

@@ -1,0 +1,63 @@
+"""The assessment table: a row per track per step."""
+
+from typing import TextIO
+
+import numpy as np
+
+from uavwatch.arrays import Floats, Records
+from uavwatch.compiled import kernel
+from uavwatch.logs.cells import text_cell
+from uavwatch.risk.levels import Level
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+from uavwatch.tracking.models import model_names
+
+_LENGTH, _SMALL = "%.5f", "%.7g"
+_NUMBERS = {
+    **dict.fromkeys(("x", "y", "z", "vx", "vy", "turn_rate", "robustness"), _LENGTH),
+    "risk": _SMALL,
+    **dict.fromkeys(("time_to_entry", "age"), "%.3f"),
+    **dict.fromkeys(("forecast_x", "forecast_y"), _LENGTH),
+    **dict.fromkeys(("forecast_xx", "forecast_xy", "forecast_yy"), _SMALL),
+}
+_LEVELS = [str(level) for level in Level]
+
+
+class AssessmentWriter:
+    def __init__(self, file: TextIO, site: Site) -> None:
+        self._file = file
+        columns = _NUMBERS | {f"p_{name}": _SMALL for name in model_names(site.filter)}
+        self._format, self._width = ",".join(columns.values()), len(columns)
+        file.write(",".join(["time", "track", "level", "zone", *columns]) + "\n")
+
+    def write(self, snapshot: Snapshot) -> None:
+        numbers = np.empty((len(snapshot.names), self._width))
+        verdicts = snapshot.verdicts
+        _gather(snapshot.time, snapshot.tracks, verdicts, snapshot.tubes, snapshot.weights, numbers)
+        rows = zip(
+            snapshot.names,
+            verdicts["level"].tolist(),
+            verdicts["zone"].tolist(),
+            numbers.tolist(),
+            strict=True,
+        )
+        time = repr(snapshot.time)
+        lines = [
+            f"{time},{text_cell(name)},{_LEVELS[level]},{text_cell(snapshot.zone_name(zone))},"
+            f"{(self._format % tuple(row)).replace('nan', '')}\n"
+            for name, level, zone, row in rows
+        ]
+        self._file.write("".join(lines))
+
+
+@kernel
+def _gather(time: float, tracks: Records, verdicts: Records, tubes: Records, weights: Floats, out: Floats) -> None:
+    for row in range(len(tracks)):
+        track, verdict, end = tracks[row], verdicts[row], tubes[row, -1]
+        estimate = (track.x, track.y, track.z, track.vx, track.vy, track.turn_rate)
+        warning = (verdict.robustness, verdict.risk, verdict.time_to_entry, max(time - track.seen, 0.0))
+        numbers = (*estimate, *warning, end.x, end.y, end.xx, end.xy, end.yy)
+        for column in range(len(numbers)):
+            out[row, column] = numbers[column]
+        for m in range(weights.shape[1]):
+            out[row, len(numbers) + m] = weights[row, m]

@@ -1,0 +1,37 @@
+"""What a source shows the operator at one moment."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from uavwatch.detections import NO_DETECTIONS, Detections
+from uavwatch.runtime.history import History
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+
+Mode = Literal["idle", "demo", "replay", "live"]
+
+
+@dataclass(frozen=True)
+class Playback:
+    """Where a replay stands. Times are on the log's clock."""
+
+    start: float
+    end: float
+    position: float
+    speed: float
+    playing: bool
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`stopped` says why the engine is no longer running; `faults` are troubles that it runs on with."""
+
+    mode: Mode
+    site: Site
+    snapshot: Snapshot | None = None
+    history: History | None = None
+    truth: Detections = NO_DETECTIONS
+    playback: Playback | None = None
+    seeking: bool = False
+    faults: tuple[str, ...] = ()
+    stopped: str = ""

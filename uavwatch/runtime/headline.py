@@ -1,0 +1,104 @@
+"""The banner's words. It is green only when a running engine has really judged every drone safe."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, cast
+
+import numpy as np
+
+from uavwatch.arrays import Flags, Ints
+from uavwatch.risk.levels import Level
+from uavwatch.runtime.frame import Frame
+from uavwatch.snapshot import Snapshot
+
+Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
+
+
+@dataclass(frozen=True)
+class Headline:
+    tone: Tone
+    word: str
+    subject: str
+    timing: str = ""
+    detail: str = ""
+
+
+def tone_of(level: int) -> Tone:
+    return cast(Tone, str(Level(level)))
+
+
+def by_urgency(snapshot: Snapshot) -> Ints:
+    """Rows of the snapshot, most urgent first."""
+    verdicts = snapshot.verdicts
+    entry = np.where(verdicts["level"] > Level.SAFE, verdicts["time_to_entry"], np.nan)
+    return np.lexsort((verdicts["robustness"], np.nan_to_num(entry, nan=np.inf), -verdicts["level"]))
+
+
+def coasting(snapshot: Snapshot) -> Flags:
+    """Tracks that have missed reports which their usual rate would have brought."""
+    patience = np.maximum(2.5 * snapshot.tracks["interval"], max(0.5, 1.5 * snapshot.site.period))
+    return np.asarray(snapshot.time - snapshot.tracks["seen"] > patience)
+
+
+def length_text(metres: float) -> str:
+    size = abs(metres)
+    if size >= 1000:
+        return f"{metres / 1000:.1f} km"
+    return f"{metres:.{2 if size < 1 else 1 if size < 20 else 0}f} m"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def entry_text(verdict: np.void) -> str:
+    if verdict["gap"] <= 0:
+        return "INSIDE"
+    if math.isfinite(verdict["time_to_entry"]):
+        return f"entry in {max(verdict['time_to_entry'], 0.1):.1f} s"
+    return f"{length_text(verdict['gap'])} away" if math.isfinite(verdict["gap"]) else ""
+
+
+def headline(frame: Frame) -> Headline:
+    snapshot = frame.snapshot
+    if frame.stopped:
+        return Headline("fault", "FAULT", "Monitoring has stopped", detail=frame.stopped)
+    if frame.mode == "idle":
+        return Headline("neutral", "IDLE", "Not monitoring", detail="Open a log from the File menu")
+    if snapshot is None:
+        return Headline("neutral", "PREPARING", "Not monitoring yet", detail="The first start takes up to a minute")
+    faults = list(frame.faults)
+    if snapshot.refused and len(snapshot.names) >= snapshot.site.tracks.limit:
+        faults.append(f"At the limit of {plural(len(snapshot.names), 'track')}: new drones are not tracked")
+    warned = int(np.count_nonzero(snapshot.verdicts["level"]))
+    if warned:
+        return _warning(snapshot, warned, faults)
+    if faults:
+        return Headline("fault", "FAULT", faults[0], detail=" · ".join(faults[1:]))
+    return _quiet(snapshot)
+
+
+def _warning(snapshot: Snapshot, warned: int, faults: list[str]) -> Headline:
+    row = by_urgency(snapshot)[0]
+    verdict = snapshot.verdicts[row]
+    details = [f"risk {verdict['risk']:.2f}"]
+    if warned > 1:
+        details.append(f"+{warned - 1} more")
+    if coasting(snapshot)[row]:
+        details.append(f"no report for {snapshot.time - snapshot.tracks['seen'][row]:.1f} s")
+    tone = tone_of(verdict["level"])
+    subject = f"{snapshot.names[row]} → {snapshot.zone_name(verdict['zone'])}"
+    return Headline(tone, tone.upper(), subject, entry_text(verdict), " · ".join(details + faults))
+
+
+def _quiet(snapshot: Snapshot) -> Headline:
+    tracked = f"{plural(len(snapshot.names), 'drone')} tracked"
+    if not snapshot.names:
+        return Headline("neutral", "NO DRONES", "Nothing is being tracked")
+    if not snapshot.site.zones:
+        return Headline("neutral", "NO ZONES", tracked, detail="Open a site to get warnings")
+    silent = np.flatnonzero(coasting(snapshot))
+    if len(silent):
+        age = snapshot.time - snapshot.tracks["seen"][silent[0]]
+        return Headline("neutral", "COASTING", snapshot.names[silent[0]], f"no report for {age:.1f} s", tracked)
+    return Headline("safe", "SAFE", tracked)

@@ -1,0 +1,127 @@
+"""The recent past of every track, for trails and plots. The worker writes it and the window reads it."""
+
+import threading
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from uavwatch.arrays import Floats, Ints, Records
+from uavwatch.compiled import kernel
+from uavwatch.detections import Detections
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+
+STEPS = 300
+_REPORT_STEPS = 30
+_OUTLOOK_ROWS = 21
+_X, _Y, _TURN_RATE, _ROBUSTNESS, _RISK, _LEVEL, _WEIGHTS = range(7)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One track's past, oldest first. `outlook` is (samples, evenly spaced points of the horizon)."""
+
+    times: Floats
+    turn_rate: Floats
+    robustness: Floats
+    risk: Floats
+    level: Floats
+    weights: Floats
+    outlook: Floats
+
+
+class History:
+    def __init__(self, site: Site) -> None:
+        self._lock = threading.Lock()
+        points = min(site.horizon_steps + 1, _OUTLOOK_ROWS)
+        self._outlook_steps = np.linspace(0, site.horizon_steps, points).round().astype(np.int64)
+        self._outlook_column = _WEIGHTS + 2 + len(site.filter.turn_rates)
+        self._times = np.full(STEPS, np.nan)
+        self._ring = np.empty((0, STEPS, self._outlook_column + points))
+        self._written = 0
+        self._names: tuple[str, ...] = ()
+        self._slot_of: dict[int, int] = {}
+        self._slots = np.zeros(0, np.int64)
+        self._reports: deque[tuple[float, Detections]] = deque(maxlen=_REPORT_STEPS)
+
+    def add(self, snapshot: Snapshot) -> None:
+        with self._lock:
+            if snapshot.names is not self._names:
+                self._names = snapshot.names
+                self._allot(snapshot.tracks["number"].tolist())
+            at = self._written % STEPS
+            self._times[at] = snapshot.time
+            _store(
+                snapshot.tracks,
+                snapshot.verdicts,
+                snapshot.weights,
+                snapshot.outlook,
+                self._outlook_steps,
+                self._slots,
+                at,
+                self._ring,
+            )
+            self._written += 1
+            self._reports.append((snapshot.time, snapshot.detections))
+
+    def series(self, number: int, until: float) -> Series | None:
+        with self._lock:
+            if number not in self._slot_of:
+                return None
+            order = self._order(until)
+            times, rows = self._times[order], self._ring[self._slot_of[number], order]
+        lived = ~np.isnan(rows[:, _X])
+        times, rows, split = times[lived], rows[lived], self._outlook_column
+        return Series(times, *rows[:, _TURN_RATE:_WEIGHTS].T, rows[:, _WEIGHTS:split], rows[:, split:])  # type: ignore[call-arg]
+
+    def trail(self, number: int, until: float, steps: int) -> Floats:
+        """The track's last positions, (samples, 2)."""
+        with self._lock:
+            if number not in self._slot_of:
+                return np.zeros((0, 2))
+            points = self._ring[self._slot_of[number], self._order(until)[-steps:], : _Y + 1]
+        lived: Floats = points[~np.isnan(points[:, _X])]
+        return lived
+
+    def reports(self, until: float, steps: int) -> Detections:
+        with self._lock:
+            batches = [batch for time, batch in self._reports if time <= until]
+        return Detections.join(batches[-steps:])
+
+    def _order(self, until: float) -> Ints:
+        order = np.arange(max(self._written - STEPS, 0), self._written) % STEPS
+        return order[self._times[order] <= until]
+
+    def _allot(self, numbers: list[int]) -> None:
+        if len(numbers) > len(self._ring):
+            added = max(len(numbers), len(self._ring) * 3 // 2) - len(self._ring)
+            self._ring = np.concatenate([self._ring, np.empty((added, *self._ring.shape[1:]))])
+        self._slot_of = {number: self._slot_of[number] for number in numbers if number in self._slot_of}
+        free = sorted(set(range(len(self._ring))).difference(self._slot_of.values()), reverse=True)
+        for number in numbers:
+            if number not in self._slot_of:
+                slot = self._slot_of[number] = free.pop()
+                self._ring[slot] = np.nan
+        self._slots = np.array([self._slot_of[number] for number in numbers], np.int64)
+
+
+@kernel
+def _store(
+    tracks: Records,
+    verdicts: Records,
+    weights: Floats,
+    outlook: Floats,
+    outlook_steps: Ints,
+    slots: Ints,
+    at: int,
+    ring: Floats,
+) -> None:
+    for row in range(len(tracks)):
+        track, verdict, out = tracks[row], verdicts[row], ring[slots[row], at]
+        out[_X], out[_Y], out[_TURN_RATE] = track.x, track.y, track.turn_rate
+        out[_ROBUSTNESS], out[_RISK], out[_LEVEL] = verdict.robustness, verdict.risk, verdict.level
+        for m in range(weights.shape[1]):
+            out[_WEIGHTS + m] = weights[row, m]
+        for point in range(len(outlook_steps)):
+            out[_WEIGHTS + weights.shape[1] + point] = outlook[row, outlook_steps[point]]

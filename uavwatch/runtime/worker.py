@@ -1,0 +1,88 @@
+"""The thread that owns the monitor. Others send it commands and read its newest frame."""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Protocol
+
+from uavwatch.detections import Detections
+from uavwatch.monitor import Monitor
+from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.history import History
+from uavwatch.site.validation import make_site
+
+STALL_SECONDS = 2.0
+_log = logging.getLogger(__name__)
+
+
+class Source(Protocol):
+    """Something that feeds a monitor. Once a worker has it, only that worker's thread may call it."""
+
+    def advance(self, now: float) -> float:
+        """Do what is due at monotonic time `now`, briefly, and return the seconds until more is."""
+
+    def frame(self) -> Frame: ...
+
+    def close(self) -> None: ...
+
+
+def prepare_kernels() -> None:
+    """Compile or load the kernels, so that the first real step is as quick as any other."""
+    site = make_site()
+    History(site).add(Monitor(site).step(0.0, Detections.of(0.0, target="drone", x=0.0, y=0.0)))
+
+
+class Worker:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._frame = source.frame()
+        self._heartbeat: float | None = None
+        self._commands: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._run, name="uavwatch-engine")
+        self._thread.start()
+
+    @property
+    def frame(self) -> Frame:
+        """The newest frame, marked as stopped if the engine has not been heard from."""
+        frame, heartbeat = self._frame, self._heartbeat
+        silence = 0.0 if heartbeat is None else time.monotonic() - heartbeat
+        if silence > STALL_SECONDS and not frame.stopped:
+            return replace(frame, stopped=f"the engine has not answered for {silence:.0f} s")
+        return frame
+
+    def send(self, command: Callable[[], object]) -> None:
+        """Run `command` on the worker's thread, between steps."""
+        self._commands.put(command)
+
+    def stop(self) -> None:
+        self._commands.put(None)
+        self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            try:
+                prepare_kernels()
+                self._serve()
+            finally:
+                self._source.close()
+        except Exception as error:  # whatever it is, the operator must not be left looking at "safe"
+            _log.exception("The engine stopped")
+            self._frame = replace(self._frame, stopped=f"{type(error).__name__}: {error}")
+
+    def _serve(self) -> None:
+        while True:
+            self._heartbeat = time.monotonic()
+            rest = self._source.advance(self._heartbeat)
+            self._frame = self._source.frame()
+            try:
+                # Even a busy engine rests a moment, or the window would starve for the GIL.
+                command = self._commands.get(timeout=min(max(rest, 0.002), 0.1))
+                while command is not None:
+                    command()
+                    command = self._commands.get_nowait()
+            except queue.Empty:
+                continue
+            return

@@ -1,0 +1,167 @@
+"""Every setting of a site, validated. docs/sites.md says what each one means."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_serializer, field_validator, model_validator
+
+from uavwatch.airspace.model import Model, NotNegative, Number, Positive, Probability
+from uavwatch.airspace.zone import Zone
+from uavwatch.errors import RuleError
+from uavwatch.site.frame import Origin
+from uavwatch.site.presets import PRESETS, overlay
+from uavwatch.stl.parser import parse_rule
+from uavwatch.stl.program import Program, compile_rule, to_steps
+
+SITE_VERSION = 1
+MOST_HORIZON_STEPS = 3000
+_DEFAULT_WINDOW = 0.3  # of the horizon: the paper's G[0,3] counts steps of a ten-step horizon
+
+
+class PlacedError(ValueError):
+    """A fault found by looking at several settings together, and the key to blame for it."""
+
+    def __init__(self, cause: str, *place: str | int) -> None:
+        super().__init__(cause)
+        self.place = place
+
+
+class Sensor(Model):
+    position_sigma: Positive
+    velocity_sigma: Positive
+    altitude_sigma: Positive | None = None
+
+
+class PerModel(Model):
+    cv: NotNegative
+    ca: NotNegative
+    ct: NotNegative
+
+
+class FilterSettings(Model):
+    turn_rates: tuple[Number, ...] = Field(max_length=64)
+    stay_probability: Number = Field(gt=0, le=1)
+    process_sigma: PerModel
+    risk_sensitivity: PerModel
+    turn_sensitivity: PerModel
+    turn_rate_limit: Positive
+    turn_rate_deadband: NotNegative
+    outlier_gate: Probability | None
+    climb_sigma: Positive
+    initial_speed_sigma: Positive
+
+    @field_validator("outlier_gate", mode="before")
+    @classmethod
+    def _false_is_off(cls, gate: Any) -> Any:
+        if gate is True:
+            raise ValueError("give a probability such as 0.9999, or false")
+        return None if gate is False else gate
+
+    @field_serializer("outlier_gate")
+    def _off_is_false(self, gate: float | None) -> float | bool:
+        return gate or False
+
+
+class TrackSettings(Model):
+    timeout: Positive = Field(le=600)
+    lateness: NotNegative = Field(le=60)
+    limit: int = Field(default=2000, ge=1, le=100_000)
+
+
+class Levels(Model):
+    advisory: Number = Field(gt=0, le=1)
+    alert: Number = Field(gt=0, le=1)
+    critical: Number = Field(gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if not self.advisory < self.alert < self.critical:
+            raise ValueError(
+                f"must rise from advisory to alert to critical, not {self.advisory}, {self.alert}, {self.critical}"
+            )
+        return self
+
+
+class RiskSettings(Model):
+    policy: Literal["robustness"] = "robustness"
+    horizon: Positive
+    confidence: Probability
+    margin: Positive
+    levels: Levels
+
+
+class Site(Model):
+    """A site with nothing left out: the preset has been applied."""
+
+    version: int
+    name: str = "Untitled site"
+    preset: Literal["indoor", "outdoor"]
+    origin: Origin | None = None
+    period: Number = Field(ge=0.001, le=60)
+    sensors: dict[str, Sensor]
+    default_sensor: Sensor
+    filter: FilterSettings
+    tracks: TrackSettings
+    risk: RiskSettings
+    zones: tuple[Zone, ...]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_preset(cls, document: Any) -> Any:
+        if not isinstance(document, dict):
+            return document
+        if document.get("version") is None:
+            raise PlacedError(f"is missing; add the line 'version: {SITE_VERSION}'", "version")
+        if str(document["version"]) not in (str(SITE_VERSION), f"{SITE_VERSION}.0"):
+            cause = f"is {document['version']!r}, but this uavwatch reads version {SITE_VERSION}"
+            raise PlacedError(f"{cause}; upgrade uavwatch or correct the line", "version")
+        preset = str(document.get("preset") or ("outdoor" if document.get("origin") else "indoor"))
+        if preset not in PRESETS:
+            raise PlacedError(f"must be indoor or outdoor, not {preset!r}", "preset")
+        site = overlay({**PRESETS[preset], "preset": preset, "sensors": {}, "zones": []}, document)
+        if isinstance(site["sensors"], dict) and isinstance(site["default_sensor"], dict):
+            site["sensors"] = overlay(dict.fromkeys(site["sensors"], site["default_sensor"]), site["sensors"])
+        return site
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if not 1 <= self.horizon_steps <= MOST_HORIZON_STEPS:
+            cause = f"must be between 1 and {MOST_HORIZON_STEPS} periods of {self.period:g} s"
+            raise PlacedError(f"{cause}, not {self.risk.horizon:g} s", "risk", "horizon")
+        names: set[str] = set()
+        for row, zone in enumerate(self.zones):
+            if zone.name in names:
+                raise PlacedError("another zone has this name; give each its own", "zones", row, "name")
+            names.add(zone.name)
+        self.programs()
+        return self
+
+    @property
+    def horizon_steps(self) -> int:
+        return to_steps(self.risk.horizon, self.period)
+
+    @property
+    def robustness_limit(self) -> float:
+        """ρ_max: zones farther than this are out of range."""
+        return max(100 * self.risk.margin, 20.0)
+
+    def rule_of(self, zone: Zone) -> str:
+        if zone.rule and zone.rule.strip():
+            return zone.rule
+        window = to_steps(_DEFAULT_WINDOW * self.risk.horizon, self.period) * self.period
+        return f"always[0, {min(window, self.risk.horizon):.10g}] not inside"
+
+    def programs(self) -> list[Program]:
+        """Each zone's rule, compiled."""
+        names = {zone.name for zone in self.zones}
+        rules = [self.rule_of(zone) for zone in self.zones]
+        compiled: dict[str, Program] = {}
+        for row, rule in enumerate(rules):
+            if rule not in compiled:
+                try:
+                    compiled[rule] = compile_rule(parse_rule(rule), self.period, self.risk.horizon, names)
+                except RuleError as error:
+                    raise PlacedError(str(error), "zones", row, "rule") from None
+        return [compiled[rule] for rule in rules]
+
+    def sensor(self, name: str) -> Sensor:
+        return self.sensors.get(name, self.default_sensor)

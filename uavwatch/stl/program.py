@@ -1,0 +1,114 @@
+"""Syntax tree to a flat program that a kernel can run.
+
+Negations are pushed down to the predicates. Each predicate then knows which way it must hold, and so
+which side of the uncertainty counts against the drone. Seconds become steps here, once.
+"""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from uavwatch.errors import RuleError
+from uavwatch.stl.syntax import Comparison, Formula, Inside, Junction, Not, Quantity, Temporal, Until, Window
+
+PREDICATE, AND, OR, ALWAYS, EVENTUALLY, UNTIL, RELEASE = range(7)
+
+
+class Predicate(NamedTuple):
+    """`quantity` must be above, or below, `limit`. `inside` is a distance below zero."""
+
+    quantity: Quantity
+    above: bool
+    limit: float
+    zone: str | None = None
+
+
+class Instruction(NamedTuple):
+    """An operator, in postfix order, with its window in steps."""
+
+    operator: int
+    first: int = 0
+    last: int = 0
+    predicate: Predicate | None = None
+
+
+@dataclass(frozen=True)
+class Program:
+    """A compiled rule.
+
+    Robustness is never less than the clearance from the rule's own zone minus `reach`, which lets far
+    zones be skipped. `reach` is infinite for a rule that can fail anywhere, such as a speed limit.
+    """
+
+    instructions: tuple[Instruction, ...]
+    reach: float
+
+    @property
+    def look_ahead(self) -> int:
+        """The last step of the tube that the rule reads."""
+        reads: list[int] = []
+        for operator, _, last, _ in self.instructions:
+            operands = 0 if operator == PREDICATE else 1 if operator in (ALWAYS, EVENTUALLY) else 2
+            reads.append(last + max((reads.pop() for _ in range(operands)), default=0))
+        return reads[0]
+
+    @property
+    def keeps_in(self) -> bool:
+        """Whether the rule wants the drone in its own zone, and never out of it."""
+        predicates = [i.predicate for i in self.instructions if i.predicate]
+        return {p.above for p in predicates if p.quantity == "distance" and p.zone is None} == {False}
+
+
+def to_steps(seconds: float, period: float) -> int:
+    """The nearest whole number of steps; halves go up."""
+    return math.floor(seconds / period + 0.5 + 1e-9)
+
+
+def compile_rule(formula: Formula, period: float, horizon: float, zone_names: Collection[str]) -> Program:
+    """Raise `RuleError` if the rule names an unknown zone or looks past the horizon."""
+    instructions: list[Instruction] = []
+
+    def steps(window: Window, seconds_used: float) -> tuple[int, int]:
+        if seconds_used + window.end > horizon + 1e-9:
+            raise RuleError(
+                f"the rule looks {seconds_used + window.end:g} s ahead, past the horizon of {horizon:g} s; "
+                "shorten the window or raise risk.horizon",
+                window.column,
+            )
+        return to_steps(window.start, period), to_steps(window.end, period)
+
+    def emit(node: Formula, holds: bool, used: float) -> float:
+        """Append the instructions for `node`, or for its negation, and return their reach."""
+        match node:
+            case Not(operand):
+                return emit(operand, not holds, used)
+            case Inside(zone, column):
+                if zone is not None and zone not in zone_names:
+                    raise RuleError(f"the site has no zone named {zone!r}", column)
+                return emit_predicate(Predicate("distance", not holds, 0.0, zone))
+            case Comparison(quantity, above, limit):
+                return emit_predicate(Predicate(quantity, above == holds, limit))
+            case Junction(operator, left, right):
+                reaches = emit(left, holds, used), emit(right, holds, used)
+                both = (operator == "and") == holds
+                instructions.append(Instruction(AND if both else OR))
+                return max(reaches) if both else min(reaches)
+            case Temporal(operator, window, operand):
+                span = steps(window, used)
+                reach = emit(operand, holds, used + window.end)
+                instructions.append(Instruction(ALWAYS if (operator == "always") == holds else EVENTUALLY, *span))
+                return reach
+            case Until(window, left, right):
+                span = steps(window, used)
+                reach = max(emit(left, holds, used + window.end), emit(right, holds, used + window.end))
+                instructions.append(Instruction(UNTIL if holds else RELEASE, *span))
+                return reach
+
+    def emit_predicate(predicate: Predicate) -> float:
+        instructions.append(Instruction(PREDICATE, predicate=predicate))
+        keeps_away = predicate.quantity == "distance" and predicate.above and predicate.zone is None
+        return predicate.limit if keeps_away else math.inf
+
+    reach = emit(formula, True, 0.0)
+    return Program(tuple(instructions), reach)

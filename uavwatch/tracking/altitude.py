@@ -1,0 +1,66 @@
+"""Altitude, tracked beside the planar filter by a constant-velocity Kalman filter."""
+
+import math
+from typing import Any
+
+from uavwatch.compiled import kernel
+
+_OUTLIERS_BELIEVED = 3
+
+
+@kernel
+def coast_altitude(track: Any, tuning: Any, steps: int) -> tuple[float, float, float, float]:
+    """z, its variance, its covariance with vz, and the variance of vz, `steps` periods on."""
+    period, seconds, noise = tuning.period, steps * tuning.period, tuning.climb_sigma**2
+    return (
+        track.z + track.vz * seconds,
+        track.z_variance
+        + 2 * seconds * track.z_vz_covariance
+        + seconds**2 * track.vz_variance
+        + noise * period**4 * steps * (4 * steps * steps - 1) / 12,
+        track.z_vz_covariance + seconds * track.vz_variance + noise * period * seconds**2 / 2,
+        track.vz_variance + noise * period * seconds,
+    )
+
+
+@kernel
+def predict_altitude(track: Any, tuning: Any, time: float) -> None:
+    track.z, track.z_variance, track.z_vz_covariance, track.vz_variance = coast_altitude(track, tuning, 1)
+    if time - track.z_seen > max(tuning.timeout, 2 * track.interval):
+        track.z = math.nan
+
+
+@kernel
+def _update(track: Any, of_z: float, of_vz: float, value: float, variance: float, gate: float) -> bool:
+    with_z = of_z * track.z_variance + of_vz * track.z_vz_covariance
+    with_vz = of_z * track.z_vz_covariance + of_vz * track.vz_variance
+    spread = of_z * with_z + of_vz * with_vz + variance
+    innovation = value - of_z * track.z - of_vz * track.vz
+    if innovation**2 > gate * spread:
+        return False
+    track.z += with_z / spread * innovation
+    track.vz += with_vz / spread * innovation
+    track.z_variance -= with_z * with_z / spread
+    track.z_vz_covariance -= with_z * with_vz / spread
+    track.vz_variance -= with_vz * with_vz / spread
+    return True
+
+
+@kernel
+def update_altitude(track: Any, tuning: Any, report: Any, sensor: Any, lag: float) -> None:
+    # Twice the planar gate in standard deviations: one model has to cover every climb and dive.
+    gate = 4 * tuning.gate
+    if math.isfinite(report.z):
+        if math.isfinite(track.z) and _update(track, 1.0, -lag, report.z, sensor.altitude_variance, gate):
+            track.z_suspects = 0
+        else:
+            track.z_suspects += 1
+            if math.isnan(track.z) or track.z_suspects >= _OUTLIERS_BELIEVED or report.time - track.z_seen > 1.5:
+                speed = (tuning.initial_speed_sigma / 2) ** 2
+                track.z, track.vz, track.z_suspects = report.z, 0.0, 0
+                track.z_variance = sensor.altitude_variance + speed * lag * lag
+                track.z_vz_covariance, track.vz_variance = speed * lag, speed
+        if track.z_suspects == 0:
+            track.z_seen = max(track.z_seen, report.time)
+    if math.isfinite(report.vz) and math.isfinite(track.z):
+        _update(track, 0.0, 1.0, report.vz, sensor.velocity_variance, gate)
