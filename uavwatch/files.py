@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 LEGACY_ENCODING = "cp1252"
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -47,6 +49,15 @@ def detect_encoding(head: bytes) -> str:
     except UnicodeDecodeError:
         return LEGACY_ENCODING
     return "utf-8"
+
+
+def doubtful_line(data: bytes) -> int | None:
+    """The first line that is neither Unicode nor plausibly Western European, if there is one.
+
+    Accented Latin letters stand alone or in pairs; other code pages fill whole words with high bytes.
+    """
+    found = _NOT_WESTERN.search(data) if detect_encoding(data) == LEGACY_ENCODING else None
+    return data.count(b"\n", 0, found.start()) + 1 if found else None
 
 
 def decode_text(data: bytes) -> str:

@@ -17,6 +17,7 @@ def open_window(qtbot, tmp_path):
         windows.append(window)
         qtbot.addWidget(window)
         if fresh_layout:
+            window.showNormal()
             window.resize(1366, 768)
             window.reset_layout()
         with qtbot.waitActive(window):

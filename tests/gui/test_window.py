@@ -148,7 +148,8 @@ def test_the_map_pans_zooms_follows_and_fits(window, until, qtbot):
     followed = window.console.frame.snapshot.tracks["y"][0]
     assert (view.viewport.y, view.viewport.scale) == pytest.approx((followed, 1.5 * fitted.scale))
     action(window, "Fit").trigger()
-    assert (view.viewport, action(window, "Follow").isChecked()) == (fitted, False)
+    assert vars(view.viewport) == pytest.approx(vars(fitted))
+    assert not action(window, "Follow").isChecked()
 
 
 def test_each_layer_draws_something(window, until):

@@ -95,3 +95,14 @@ def test_a_damaged_file_opens_or_gives_one_line(damage):
     except SiteError as error:
         outcome = str(error)
     assert outcome == "indoor" or outcome.startswith(("line ", "not a site file"))
+
+
+def test_another_code_page_is_refused_rather_than_misread(tmp_path):
+    (path := tmp_path / "site.yaml").write_bytes("version: 1\nname: Болница\n".encode("cp1251"))
+    with pytest.raises(SiteError, match=r"line 2: .*save the file as UTF-8"):
+        load_site(path)
+
+
+def test_typing_habits_are_forgiven():
+    site = parse_site("version: 1\npreset: Outdoor\nname:\nrisk:\n\xa0\xa0margin:\xa09\n")
+    assert (site.preset, site.name, site.risk.margin) == ("outdoor", "Untitled site", 9)

@@ -125,11 +125,9 @@ def test_with_no_report_the_model_probabilities_follow_the_chain():
 
 
 def test_reports_between_steps_are_not_rounded_to_them():
-    site = make_site(preset="outdoor")
-    between = run(site, straight((0.26, 0), (20, 0), 8, begin=0.013))[-1]
-    on_steps = run(site, straight((2, 0), (20, 0), 8, begin=0.1))[-1]
-    assert between.time == on_steps.time == 8.1
-    assert between.tracks["x"][0] == pytest.approx(on_steps.tracks["x"][0], abs=0.05)
+    site = make_site(preset="outdoor", filter={"turn_rates": []})  # turn models would add a lag of their own
+    last = run(site, straight((0.26, 0), (20, 0), 8, begin=0.013))[-1]
+    assert (last.time, last.tracks["x"][0]) == (8.1, pytest.approx(162, abs=0.01))
 
 
 def test_late_reports_count_at_their_own_time_until_they_are_too_late():

@@ -30,6 +30,7 @@ def run_window(start: Callable[[Console], None], screenshot: Path | None = None)
         )
         try:
             if screenshot and application.platformName() == "offscreen":
+                window.showNormal()
                 window.resize(1366, 768)
                 window.reset_layout()
             window.show()

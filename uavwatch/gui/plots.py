@@ -138,7 +138,7 @@ class RobustnessPlot(PlotPanel):
     def _build(self) -> None:
         margin = self.site.risk.margin
         self._low, self._high = (margin * factor for factor in _ROBUSTNESS_RANGE)
-        plot = self._add_plot(self._low - margin / 10, self._high + margin / 10)
+        plot = self._add_plot(self._low - margin / 10, self._high + margin / 4)
         ticks = {margin * factor: f"{margin * factor:.3g}" for factor in (-1, 0, 1, 2, 3)}
         self._ticks(plot, "left", ticks | {self._high: f"≥{self._high:.3g}"})
         self._threshold(plot, margin, self.theme.muted, "threshold")
@@ -154,14 +154,14 @@ class RiskPlot(PlotPanel):
     explanation = "Risk with the thresholds of advisory, alert and critical, and below it the level that was shown."
 
     def _build(self) -> None:
-        plot = self._add_plot(-0.03, 1.05, 54)
+        plot = self._add_plot(-0.03, 1.05, 62)
         plot.hideAxis("bottom")
         thresholds = self.site.risk.levels.model_dump()
         self._ticks(plot, "left", {0: "0"} | {value: f"{value:g}" for value in thresholds.values()})
         for level, value in enumerate(thresholds.values(), Level.ADVISORY):
             self._threshold(plot, value, TONES[tone_of(level)][0])
         self.curve = self._curve(plot, self.theme.accent)
-        strip = self._add_plot(-0.5, 3.5, 54, row=1, col=0)
+        strip = self._add_plot(-0.5, 3.5, 62, row=1, col=0)
         strip.setFixedHeight(76)
         strip.getAxis("left").setStyle(textFillLimits=[(0, 9.0)])
         self._ticks(strip, "left", {level.value: str(level) for level in Level})

@@ -131,6 +131,7 @@ class MainWindow(QMainWindow):
         bottom = Qt.DockWidgetArea.BottomDockWidgetArea
         self._plot_docks = [self._dock(panel.title, panel, bottom) for panel in self.plots.panels]
         self.resize(self.screen().availableSize())
+        self.setWindowState(Qt.WindowState.WindowMaximized)
         self._size_panels()
         self._first_layout = self.saveState()
         for key, restore in (("geometry", self.restoreGeometry), ("layout", self.restoreState)):

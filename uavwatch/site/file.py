@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from uavwatch.errors import SiteError
-from uavwatch.files import decode_text, read_bytes
+from uavwatch.files import decode_text, doubtful_line, read_bytes
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import Place, validate_site
 
@@ -19,20 +19,24 @@ _Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # YAML 1.1 would read a zone named NO as false, 007 as 7 and a time of 12:30 as 750.
 _TEXT_KEYS = {"name", "rule"}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]*\xa0", re.MULTILINE)  # as copied from a web page
 _CONSTANTS = {"": None, "~": None, "null": None}
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def load_site(path: str | PathLike[str]) -> Site:
     """Read a site file, or raise a `UavwatchError` naming the file, the line and the key."""
-    text = decode_text(read_bytes(Path(path), LARGEST_FILE))
+    data = read_bytes(Path(path), LARGEST_FILE)
     try:
-        return parse_site(text)
+        if line := doubtful_line(data):
+            raise SiteError(f"line {line}: the text is in an unknown encoding; save the file as UTF-8")
+        return parse_site(decode_text(data))
     except SiteError as error:
         raise SiteError(f"{path}: {error}") from None
 
 
 def parse_site(text: str) -> Site:
+    text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
     try:
         _check_size(text)
         root = yaml.compose(text, Loader=_Loader)

@@ -93,7 +93,7 @@ class Site(Model):
     """A site with nothing left out: the preset has been applied."""
 
     version: int
-    name: str = "Untitled site"
+    name: str
     preset: Literal["indoor", "outdoor"]
     origin: Origin | None = None
     period: Number = Field(ge=0.001, le=60)
@@ -114,10 +114,11 @@ class Site(Model):
         if str(document["version"]) not in (str(SITE_VERSION), f"{SITE_VERSION}.0"):
             cause = f"is {document['version']!r}, but this uavwatch reads version {SITE_VERSION}"
             raise PlacedError(f"{cause}; upgrade uavwatch or correct the line", "version")
-        preset = str(document.get("preset") or ("outdoor" if document.get("origin") else "indoor"))
+        preset = str(document.get("preset") or ("outdoor" if document.get("origin") else "indoor")).lower()
         if preset not in PRESETS:
             raise PlacedError(f"must be indoor or outdoor, not {preset!r}", "preset")
-        site = overlay({**PRESETS[preset], "preset": preset, "sensors": {}, "zones": []}, document)
+        blank = {"name": "Untitled site", "sensors": {}, "zones": []}
+        site = overlay(PRESETS[preset] | blank, document) | {"preset": preset}
         if isinstance(site["sensors"], dict) and isinstance(site["default_sensor"], dict):
             site["sensors"] = overlay(dict.fromkeys(site["sensors"], site["default_sensor"]), site["sensors"])
         return site

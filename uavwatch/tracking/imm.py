@@ -115,6 +115,7 @@ def predict(
                 for k in range(6):
                     total += scratch[i, k] * transitions[m, j, k]
                 covariances[m, i, j] = covariances[m, j, i] = total
+            covariances[m, i, i] *= 1 + 1e-13  # outweighs the rounding of an update, so P stays positive
 
 
 @kernel

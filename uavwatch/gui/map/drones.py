@@ -9,16 +9,12 @@ from PySide6.QtGui import QPolygonF, QTransform
 from uavwatch.arrays import Floats, Records
 from uavwatch.detections import Detections
 from uavwatch.gui.map.canvas import Canvas, positions
-from uavwatch.gui.theme import TONES, Theme, colour, pen
+from uavwatch.gui.theme import TONES, colour, pen
 from uavwatch.runtime.headline import tone_of
 from uavwatch.snapshot import Snapshot
 
 _ARROW = QPolygonF([QPointF(11, 0), QPointF(-7, 7), QPointF(-3, 0), QPointF(-7, -7)])
 _EDGE = 12  # pixels
-
-
-def ink_of(theme: Theme, level: int) -> str:
-    return TONES[tone_of(level)][0] if level else theme.accent
 
 
 def draw_dots(canvas: Canvas, points: Floats, ink: str, size: float, opacity: float = 1.0) -> None:
@@ -68,8 +64,8 @@ def draw_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, co
         heading, text = math.atan2(true.y() - at.y(), true.x() - at.x()), f"{text}, off the map"
     else:
         at = true
-    ink = ink_of(theme, level)
-    painter.setPen(pen(ink if coasting else theme.canvas))
+    ink = TONES[tone_of(level)][0] if level else theme.accent
+    painter.setPen(pen(ink if coasting else theme.text))
     painter.setBrush(colour(theme.canvas if coasting else ink))
     painter.drawPolygon(QTransform().translate(at.x(), at.y()).rotateRadians(heading).map(_ARROW))
     if selected and len(snapshot.names) > 1:

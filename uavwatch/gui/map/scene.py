@@ -65,9 +65,7 @@ def draw_traffic(
             trail = history.trail(snapshot.tracks["number"][row], snapshot.time, STEPS // 2 if chosen else 40)
             drones.draw_line(canvas, trail, theme.accent, 1.8 if chosen else 1.0)
         if "tubes" in layers:
-            drones.draw_tube(
-                canvas, snapshot.tubes[row], drones.ink_of(theme, levels[row]), 11 if row == selected else 1
-            )
+            drones.draw_tube(canvas, snapshot.tubes[row], theme.accent, 11 if row == selected else 1)
     silent = coasting(snapshot)
     for row in rows:
         drones.draw_marker(canvas, snapshot, row, row == selected, silent[row])

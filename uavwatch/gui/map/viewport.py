@@ -29,7 +29,7 @@ class Viewport:
     def metres(self, pixel: QPointF) -> tuple[float, float]:
         return self.x + (pixel.x() - self.width / 2) / self.scale, self.y - (pixel.y() - self.height / 2) / self.scale
 
-    def bounds(self, spare_pixels: float = 0.0) -> Bounds:
+    def bounds(self, spare_pixels: float = 0.0) -> tuple[float, float, float, float]:
         across, up = (
             (self.width / 2 + spare_pixels) / self.scale,
             (self.height / 2 + spare_pixels) / self.scale,
