@@ -20,6 +20,14 @@ def shared():
     return folder
 
 
+@pytest.fixture(autouse=True)
+def _own_data_folder(tmp_path, monkeypatch):
+    """Keep recordings out of the real user's folders, here and in child processes."""
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data" / "uavwatch")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _kernels():
     """Compile once, before any test has started to wait."""

@@ -2,14 +2,19 @@
 
 import csv
 import io
+import socket
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import yaml
 
 from uavwatch.detections import Detections
-from uavwatch.monitor import Monitor
+from uavwatch.logs.log import Log
+from uavwatch.logs.player import Player
 
 DATA = Path(__file__).parent / "data"
 METHOD = DATA / "method"
@@ -43,7 +48,7 @@ def straight(start, velocity, seconds, rate=10, target="uav", sensor="camera", n
 
 
 def run(site, *batches):
-    return list(Monitor(site).run(Detections.join(batches).in_time_order()))
+    return list(Player(Log("flight", Detections.join(batches).in_time_order()), site))
 
 
 def of_tracks(snapshots, field, row=0):
@@ -60,3 +65,48 @@ def circle(name, x, y, radius, **more):
 
 def box(name, x, y, width, height, **more):
     return {"name": name, "box": {"center": [x, y], "size": [width, height]}, **more}
+
+
+def free_address(kind=socket.SOCK_DGRAM):
+    with socket.socket(type=kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"127.0.0.1:{probe.getsockname()[1]}"
+
+
+def send_to(address, *datagrams):
+    host, port = address.split(":")
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        sender.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        for datagram in datagrams:
+            sender.sendto(datagram, (host, int(port)))
+
+
+def wait_for(condition, seconds=60):
+    """The first true value of `condition`. The limit only ends a test that would hang."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)
+    return value
+
+
+def write_site(path, **settings):
+    path.write_text(yaml.safe_dump({"version": 1, **settings}, sort_keys=False))
+    return path
+
+
+@contextmanager
+def running(*arguments, ready, **options):
+    """A uavwatch process that has printed a line starting with `ready`. It is stopped on leaving."""
+    command = [*COMMAND, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options) as process:
+        try:
+            said = ""
+            while not (line := process.stderr.readline()).startswith(ready):
+                said += line
+                assert line, said
+            process.ready_line = line
+            yield process
+        finally:
+            process.terminate()
+            process.said = process.communicate(timeout=60)

@@ -1,5 +1,7 @@
 """Names for the array types used throughout."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,8 +10,17 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Records = NDArray[np.void]
 Names = NDArray[np.object_]
+# What a part of the engine needs to carry on from a step: JSON's types and arrays, sharing nothing with it.
+State = dict[str, Any]
 
 
 def record_type(floats: str = "", ints: str = "") -> np.dtype[np.void]:
     """A structured type from space-separated field names."""
     return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()])
+
+
+def restored(saved: Any, like: NDArray[Any], rows: int) -> NDArray[Any]:
+    """A copy of a saved array. Kernels check no bounds, so one of another layout must not get through."""
+    if not isinstance(saved, np.ndarray) or (saved.dtype, saved.shape) != (like.dtype, (rows, *like.shape[1:])):
+        raise ValueError("the saved state has another layout")
+    return saved.astype(like.dtype, order="C")

@@ -1,10 +1,8 @@
 """The engine. It has no clock, thread or file, so the same input always gives the same warnings."""
 
 import math
-from collections.abc import Iterator
 
-import numpy as np
-
+from uavwatch.arrays import State
 from uavwatch.detections import NO_DETECTIONS, Detections
 from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.rulebook import build_rulebook
@@ -31,22 +29,35 @@ class Monitor:
 
         Tracks coast through any steps that were left out.
         """
-        step = step_at_or_after(time, self.site.period)
+        return self.step_to(step_at_or_after(time, self.site.period), detections)
+
+    def step_to(self, step: int, detections: Detections) -> Snapshot:
+        """The same, with time counted in periods."""
         if self._last_step is not None and step <= self._last_step:
-            raise ValueError(f"the step for {time} s has already been taken")
-        while self._last_step is not None and self._last_step + 1 < step and len(self._tracker.bank):
+            raise ValueError(f"the step for {step * self.site.period} s has already been taken")
+        while self._last_step is not None and self._last_step + 1 < step and not self.at_rest:
             self._advance(self._last_step + 1, NO_DETECTIONS)
         return self._advance(step, detections)
 
-    def run(self, detections: Detections) -> Iterator[Snapshot]:
-        """Step through reports that are in time order. Stretches with no track cost nothing."""
-        steps = np.ceil((detections.values["time"] - SLACK) / self.site.period)
-        stops = [*(np.flatnonzero(np.diff(steps)) + 1).tolist(), len(steps)] if len(steps) else []
-        for start, stop in zip([0, *stops], stops, strict=False):
-            step = int(steps[start])
-            while self._last_step is not None and self._last_step + 1 < step and len(self._tracker.bank):
-                yield self._advance(self._last_step + 1, NO_DETECTIONS)
-            yield self._advance(step, detections[start:stop])
+    def change_site(self, site: Site) -> None:
+        """Use other zones and settings from the next step on, keeping every track."""
+        if not site.can_replace(self.site):
+            raise ValueError("the period, the turn rates and the origin cannot change while monitoring")
+        self.site, self._rulebook = site, build_rulebook(site)
+        self._tracker.retune(site)
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether a step with no reports would change nothing."""
+        return not len(self._tracker.bank)
+
+    def state(self) -> State:
+        return {"step": self._last_step, "tracker": self._tracker.state()}
+
+    def restore(self, state: State) -> None:
+        """Carry on from a `state` that was taken under the same site."""
+        self._last_step = state["step"]
+        self._tracker.restore(state["tracker"])
 
     def _advance(self, step: int, detections: Detections) -> Snapshot:
         tracker, bank = self._tracker, self._tracker.bank

@@ -15,7 +15,7 @@ def open_window(qtbot, tmp_path):
     def make(fresh_layout=True):
         window = MainWindow(QSettings(str(tmp_path / "preferences.ini"), QSettings.Format.IniFormat))
         windows.append(window)
-        qtbot.addWidget(window)
+        qtbot.addWidget(window, before_close_func=MainWindow.quit)
         if fresh_layout:
             window.showNormal()
             window.resize(1366, 768)

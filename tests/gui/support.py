@@ -1,6 +1,6 @@
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QAction, QDropEvent
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QComboBox, QDialog, QMessageBox
 
 from uavwatch.detections import Detections
 from uavwatch.gui.console import Opened
@@ -44,3 +44,18 @@ def shown_time(window):
     frame = window.console.frame
     window.refresh()
     return frame.snapshot.time if frame.snapshot and not frame.seeking else None
+
+
+def answer(window, text):
+    (button,) = [each for each in dialog(window, QMessageBox).buttons() if each.text() == text]
+    button.click()
+
+
+def fill(form, **values):
+    """Type into a form. Double underscores stand for the dots of a key."""
+    for key, text in values.items():
+        widget = form.widgets[key.replace("__", ".")]
+        if isinstance(widget, QComboBox):
+            widget.setCurrentIndex(widget.findText(text, Qt.MatchFlag.MatchStartsWith))
+        else:
+            widget.setText(text)

@@ -105,7 +105,7 @@ def test_a_bad_file_is_a_message_and_what_was_open_stays_open(window, until, tmp
     until(lambda: dialog(window, QMessageBox))
     assert name in dialog(window, QMessageBox).text()
     assert dialog(window, QMessageBox).textFormat() == Qt.TextFormat.PlainText
-    assert window.console.opened is opened
+    assert window.console.opened.log is opened.log
     until(lambda: (shown_time(window) or 0) > time)
 
 

@@ -119,7 +119,8 @@ def test_no_hover_gap_or_wild_report_breaks_the_filter(events, gate, sigma):
 
 def test_with_no_report_the_model_probabilities_follow_the_chain():
     monitor = Monitor(make_site(filter={"risk_sensitivity": NONE, "turn_sensitivity": NONE}))
-    before = list(monitor.run(straight((0, 0), (1, 0), 3)))[-1].weights[0]
+    flight = straight((0, 0), (1, 0), 3)
+    before = [monitor.step(step / 10, flight[step : step + 1]) for step in range(31)][-1].weights[0]
     chain = np.where(np.eye(6), 0.9, 0.02)
     np.testing.assert_allclose(monitor.step(3.5).weights[0], before @ np.linalg.matrix_power(chain, 5))
 

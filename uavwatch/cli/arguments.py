@@ -34,15 +34,15 @@ def _whole(text: str) -> int:
     return int(text)
 
 
-def _column(text: str) -> tuple[str, str]:
-    field, equals, header = text.partition("=")
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
     if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} must be FIELD=HEADER, such as x=east")
-    return field.strip(), header
+        raise argparse.ArgumentTypeError(f"{text!r} must be two parts joined by =")
+    return name.strip(), value
 
 
-def _add_log(command: argparse.ArgumentParser) -> None:
-    command.add_argument("log", type=Path, metavar="LOG", help="a flight log")
+def _add_log(command: argparse.ArgumentParser, optional: bool = False) -> None:
+    command.add_argument("log", type=Path, nargs="?" if optional else None, metavar="LOG", help="a log or recording")
     command.add_argument("--site", type=Path, help="the site file with zones and settings")
     answers = command.add_argument_group("for logs that do not say")
     answers.add_argument("--length-unit", choices=["m", "cm", "mm", "ft"])
@@ -52,7 +52,7 @@ def _add_log(command: argparse.ArgumentParser) -> None:
     answers.add_argument("--encoding", help="such as cp1251")
     answers.add_argument("--rate", type=_positive, metavar="HZ", help="frames a second, if there is no time column")
     answers.add_argument("--up", choices=["z", "y"], help="the vertical axis")
-    answers.add_argument("--column", type=_column, action="append", default=[], metavar="FIELD=HEADER")
+    answers.add_argument("--column", type=_pair, action="append", default=[], metavar="FIELD=HEADER")
 
 
 def _add_output(command: argparse.ArgumentParser) -> None:
@@ -76,8 +76,24 @@ def build_parser() -> argparse.ArgumentParser:
     _add_log(assess)
     _add_output(assess)
 
-    simulate = commands.add_parser("simulate", help="write the demo flight as a log")
+    watch = commands.add_parser("watch", help="monitor a site's live feeds, and record them")
+    watch.add_argument("site", type=Path, metavar="SITE")
+    watch.add_argument("--headless", action="store_true", help="print the banner instead of opening the window")
+    watch.add_argument("--duration", type=_positive, metavar="SECONDS", help="stop after this long")
+    watch.add_argument("--output", type=Path, metavar="FILE.csv", help="also write the assessment table")
+    watch.add_argument("--record", type=Path, metavar="FILE.mcap", help="instead of the recordings folder")
+
+    summary = "write a scenario as a log or, with --site, play it or a LOG onto that site's feeds"
+    simulate = commands.add_parser("simulate", help=summary, description=summary)
+    _add_log(simulate, optional=True)
+    simulate.add_argument("--scenario", choices=["hall"], help="default: hall for a log, a trial loop for feeds")
+    simulate.add_argument("--send-rate", type=_positive, metavar="HZ", help="default: 100 for Vicon, else 10")
+    simulate.add_argument(
+        "--port", type=_pair, action="append", default=[], metavar="SENSOR=PORT", help="the far end of a serial cable"
+    )
     _add_output(simulate)
-    simulate.add_argument("--duration", type=_positive, metavar="SECONDS", help="default: four laps")
+    simulate.add_argument(
+        "--duration", type=_positive, metavar="SECONDS", help="default: four laps, or on feeds the whole flight"
+    )
     simulate.add_argument("--seed", type=_whole, default=1, help="for the sensor noise")
     return parser

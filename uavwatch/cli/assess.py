@@ -7,7 +7,7 @@ from tqdm import tqdm
 
 from uavwatch.cli.common import open_inputs, refuse_overwriting, say, table_output
 from uavwatch.logs.assessment import AssessmentWriter
-from uavwatch.monitor import Monitor
+from uavwatch.logs.player import Player
 from uavwatch.risk.levels import Level
 from uavwatch.runtime.headline import plural
 
@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> None:
         tqdm(total=len(log.detections), unit=" reports", disable=None, leave=False, delay=1) as progress,
     ):
         writer = AssessmentWriter(file, site)
-        for snapshot in Monitor(site).run(log.detections):
+        for snapshot in Player(log, site):
             writer.write(snapshot)
             names.update(snapshot.names)
             levels.update(snapshot.verdicts["level"].tolist())

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -15,6 +16,8 @@ from uavwatch.files import replacing_text
 from uavwatch.logs.log import Log
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.tables import TableOptions
+from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import headline
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 
@@ -56,3 +59,17 @@ def table_output(path: Path | None) -> Iterator[TextIO]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     yield sys.stdout
+
+
+class BannerPrinter:
+    """Prints the banner whenever what it says, rather than a number in it, changes."""
+
+    def __init__(self) -> None:
+        self._shown: object = None
+
+    def show(self, frame: Frame, prefix: str) -> None:
+        line = headline(frame)
+        if (gist := (line.word, line.subject, [re.sub(r"[\d.]+", "", fault) for fault in frame.faults])) != self._shown:
+            self._shown = gist
+            text = "".join(filter(str.isprintable, f"{prefix}  {line}"))
+            print(text.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding), flush=True)

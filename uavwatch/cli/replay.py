@@ -10,9 +10,9 @@ from uavwatch.errors import UavwatchError
 def run(arguments: Namespace) -> None:
     refuse_overwriting(arguments.screenshot, arguments.log, arguments.site)
     log, site = open_inputs(arguments)
-    times = log.detections.values["time"]
-    if (arguments.at or 0) > times[-1] - times[0] + site.period:
-        raise UavwatchError(f"{arguments.log}: --at {arguments.at:g} is past its end, at {times[-1] - times[0]:.1f} s")
+    length = log.span[1] - log.span[0]
+    if (arguments.at or 0) > length + site.period:
+        raise UavwatchError(f"{arguments.log}: --at {arguments.at:g} is past its end, at {length:.1f} s")
     if not has_display():
         if not arguments.screenshot:
             raise UavwatchError("there is no display for the window; use --screenshot, or uavwatch assess")

@@ -1,20 +1,52 @@
 """`uavwatch simulate`."""
 
+import math
+import signal
 from argparse import Namespace
 
-from uavwatch.cli.common import say, table_output
+from uavwatch.cli.common import say, table_options, table_output
 from uavwatch.errors import UavwatchError
+from uavwatch.logs.opening import read_log
 from uavwatch.logs.writing import write_log
 from uavwatch.runtime.headline import plural
-from uavwatch.simulation.scenarios import delivery_hall
+from uavwatch.simulation.broadcast import Broadcast
+from uavwatch.simulation.flights import Flight, flights_of
+from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
+from uavwatch.site.file import load_site
+from uavwatch.site.settings import Site
 
 _LONGEST = 86_400
 
 
 def run(arguments: Namespace) -> None:
+    if arguments.site and arguments.output:
+        raise UavwatchError("give either --output, to write a log, or --site, to play onto its feeds")
+    if arguments.site:
+        _play(arguments, load_site(arguments.site))
+        return
+    if arguments.log:
+        raise UavwatchError(f"{arguments.log}: pass --site to say whose feeds it is played onto")
     if (arguments.duration or 0) > _LONGEST:
         raise UavwatchError(f"--duration may be at most {_LONGEST} s")
-    log = delivery_hall().generate(arguments.duration, arguments.seed)
+    log = SCENARIOS[arguments.scenario or "hall"]().generate(arguments.duration, arguments.seed)
     with table_output(arguments.output) as file:
         write_log(log.detections, file)
     say(f"{plural(len(log.detections), 'report')} of the scenario {log.name}")
+
+
+def _flights(arguments: Namespace, site: Site) -> list[Flight]:
+    if not arguments.log:
+        return list(SCENARIOS[arguments.scenario]().flights) if arguments.scenario else [trial_flight(site)]
+    flights = flights_of(read_log(arguments.log, site, table_options(arguments)).detections)
+    if not flights:
+        raise UavwatchError(f"{arguments.log}: no drone has positions at two different times")
+    return flights
+
+
+def _play(arguments: Namespace, site: Site) -> None:
+    flights = _flights(arguments, site)
+    broadcast = Broadcast(site, flights, arguments.send_rate, dict(arguments.port), arguments.seed)
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: broadcast.stopping.set())
+    say(f"playing {plural(len(flights), 'drone')} onto {', '.join(site.fed_sensors)}; Ctrl+C stops")
+    broadcast.run(arguments.duration or max(math.inf if flight.loops else flight.times[-1] for flight in flights))

@@ -16,12 +16,13 @@ from uavwatch.errors import UavwatchError
 from uavwatch.files import replacing
 from uavwatch.gui.console import Console
 from uavwatch.gui.window import MainWindow
+from uavwatch.runtime.frame import Frame
 
-_SWITCH_INTERVAL = 0.0005  # s: painting retakes the GIL about ninety times a frame
 
-
-def run_window(start: Callable[[Console], None], screenshot: Path | None = None) -> None:
-    application = _start_qt()
+def run_window(
+    start: Callable[[Console], None], screenshot: Path | None = None, until: Callable[[Frame], bool] | None = None
+) -> None:
+    application = start_qt()
     with tempfile.TemporaryDirectory() as scratch:
         # A screenshot neither depends on the operator's layout nor changes it.
         ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
@@ -39,18 +40,21 @@ def run_window(start: Callable[[Console], None], screenshot: Path | None = None)
                 _save_when_settled(window, screenshot)
             else:
                 for stop in (signal.SIGINT, signal.SIGTERM):
-                    signal.signal(stop, lambda *_: QTimer.singleShot(0, window.close))
+                    signal.signal(stop, lambda *_: QTimer.singleShot(0, window.quit))
+                if until:
+                    watchman = QTimer(window, interval=50)
+                    watchman.timeout.connect(lambda: window.quit() if until(window.console.frame) else None)
+                    watchman.start()
                 application.exec()
         finally:
             window.console.close()
             window.preferences.sync()
 
 
-def _start_qt() -> QApplication:
+def start_qt() -> QApplication:
     qInstallMessageHandler(_explain_failure)
     application = QApplication(["uavwatch"])
     qInstallMessageHandler(None)
-    sys.setswitchinterval(_SWITCH_INTERVAL)
     # Collecting a Qt object on the worker's thread can crash, so only the window's thread collects.
     gc.disable()
     collector = QTimer(application, interval=1000)

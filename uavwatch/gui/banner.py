@@ -22,10 +22,10 @@ class Banner(QWidget):
     def show_headline(self, line: Headline) -> None:
         if line != self.headline:
             self.headline = line
-            whole = "  ".join(filter(None, (line.word, line.subject, line.timing, line.detail)))
+            whole = str(line)
             self.setAccessibleName(whole)
             self.setToolTip(plain_tooltip(whole))
-            self.update()
+            self.repaint()  # now, ahead of the slower panels
 
     def paintEvent(self, event: QPaintEvent) -> None:
         line = self.headline

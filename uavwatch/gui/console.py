@@ -1,8 +1,9 @@
-"""What is open, and the worker that runs it. Whatever fails to open leaves the last thing running."""
+"""What is open, and the worker that runs it."""
 
 import logging
+import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,17 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from uavwatch.errors import UavwatchError
-from uavwatch.gui.dialogs import ask_about_log, tell
-from uavwatch.gui.jobs import Job, Progress
+from uavwatch.gui.dialogs import ask, report_error, tell
+from uavwatch.gui.document import SiteDocument
+from uavwatch.gui.jobs import Job
 from uavwatch.logs.log import Log
-from uavwatch.logs.opening import open_log
-from uavwatch.logs.tables import AmbiguousLog, TableOptions
+from uavwatch.logs.tables import TableOptions
 from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.live import Live, new_recording_path
 from uavwatch.runtime.replay import Replay
 from uavwatch.runtime.worker import Worker
-from uavwatch.simulation.scenarios import delivery_hall
-from uavwatch.site.file import load_site
+from uavwatch.simulation.broadcast import Broadcast
+from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 
@@ -38,92 +40,126 @@ class Opened:
 
 
 class Console(QObject):
-    changed = Signal()
+    changed = Signal()  # something else is being shown
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
         self._window = window
-        self.opened = Opened(make_site())
+        self._opened = Opened(make_site())
+        self.document = SiteDocument(window, self._opened.site)
+        self.document.edited.connect(self._pass_on_edit)
         self._worker: Worker | None = None
-        self._replay: Replay | None = None
-        self._idle = Frame("idle", self.opened.site)
+        self._source: Replay | Live | None = None
+        self._simulation: tuple[Broadcast, threading.Thread] | None = None
+
+    @property
+    def opened(self) -> Opened:
+        return replace(self._opened, site=self.document.site, site_path=self.document.path)
 
     @property
     def frame(self) -> Frame:
-        return self._worker.frame if self._worker else self._idle
+        return self._worker.frame if self._worker else Frame("idle", self.document.site)
+
+    @property
+    def watching(self) -> bool:
+        return isinstance(self._source, Live)
+
+    @property
+    def simulating(self) -> bool:
+        return self._simulation is not None and self._simulation[1].is_alive()
 
     def show(self, opened: Opened, paused_at: float | None = None) -> None:
-        self.stop()
-        self.opened, self._idle = opened, Frame("idle", opened.site)
+        replay = None
         if opened.log:
-            self._replay = Replay(opened.log, opened.site, "replay" if opened.log_path else "demo")
+            replay = Replay(opened.log, opened.site, "replay" if opened.log_path else "demo")
             if paused_at is not None:
-                self._replay.play(False)
-                self._replay.seek(paused_at)
-            self._worker = Worker(self._replay)
-        self.changed.emit()
+                replay.play(False)
+                replay.seek(paused_at)
+        self._run(opened, replay)
 
-    def open_demo(self) -> None:
-        scenario = delivery_hall()
-        self.show(Opened(scenario.site, log=scenario.generate()))
+    def watch(self, opened: Opened, live: Live | None = None) -> None:
+        self._run(opened, live or Live(opened.site, new_recording_path(opened.site, opened.site_path)))
 
-    def open_files(self, paths: list[Path]) -> None:
-        """Open what was dropped: a site, a log, or one of each."""
-        sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml")]
-        logs = [path for path in paths if path not in sites]
-        if len(sites) > 1 or len(logs) > 1:
-            tell(self._window, "Too many files", "Drop one log, one site, or one of each.")
-        elif logs:
-            self.open_log(logs[0], site_path=next(iter(sites), None))
-        elif sites:
-            self.open_site(sites[0])
+    def open_demo(self, name: str = "hall") -> None:
+        def start() -> None:
+            scenario = SCENARIOS[name]()
+            self.show(Opened(scenario.site, log=scenario.generate()))
 
-    def open_log(self, path: Path, options: TableOptions | None = None, site_path: Path | None = None) -> None:
-        """Judge the log by the site at `site_path`, else by the site that the operator has open."""
-        current = self.opened
+        self.when_free(start)
 
-        def read(progress: Progress) -> Opened:
-            site = load_site(site_path) if site_path else current.site if current.site_path else None
-            log, site = open_log(path, site, options, progress)
-            return Opened(site, site_path or current.site_path, log, path, options or TableOptions())
-
-        def failed(error: Exception) -> None:
-            if isinstance(error, AmbiguousLog) and error.choices:
-                ask_about_log(self._window, error, lambda answer: self.open_log(path, answer, site_path))
-            else:
-                self.report(error)
-
-        Job(self._window, f"Reading {path.name}", read, self.show, failed)
-
-    def open_site(self, path: Path) -> None:
-        if self.opened.log_path:  # read again, as latitudes go through the site's origin
-            self.open_log(self.opened.log_path, self.opened.options, path)
-        else:
-            Job(
+    def when_free(self, then: Callable[[], None], keeping_site: bool = False) -> None:
+        """Run `then` once the operator has agreed to end the watch and dealt with unsaved edits."""
+        proceed = then if keeping_site else lambda: self.document.when_safe(then)
+        if self.watching:
+            ask(
                 self._window,
-                f"Reading {path.name}",
-                lambda _: Opened(load_site(path), path),
-                self.show,
-                self.report,
+                "A watch is running",
+                "No drone will be monitored once it stops.",
+                {"Stop the watch": proceed},
             )
+        else:
+            proceed()
+
+    def toggle_watch(self) -> None:
+        opened = Opened(self.document.site, self.document.path)
+        if self.watching:
+            self.when_free(lambda: self.show(opened), keeping_site=True)
+        elif opened.site.fed_sensors:
+            self.watch(opened)
+        else:
+            tell(self._window, "Nothing to watch", "This site has no sensor with a feed. Choose Sensors, Add sensor.")
+
+    def simulate(self, on: bool) -> None:
+        """Fly a generated drone on the site's own feeds, starting the watch if need be."""
+        if self._simulation:
+            self._simulation[0].stopping.set()
+            self._simulation[1].join()
+            self._simulation = None
+        if on and not self.watching:
+            self.toggle_watch()
+        if on and self.watching:
+            try:
+                broadcast = Broadcast(self.document.site, [trial_flight(self.document.site)])
+            except UavwatchError as error:
+                report_error(self._window, error)
+                return
+            self._simulation = broadcast, threading.Thread(target=_play, args=(broadcast,), name="uavwatch-simulator")
+            self._simulation[1].start()
 
     def steer(self, command: Callable[..., None], *arguments: Any) -> None:
-        """Call a method of `Replay` on the worker's thread."""
-        replay = self._replay
-        if self._worker and replay:
-            self._worker.send(lambda: command(replay, *arguments))
-
-    def report(self, error: Exception) -> None:
-        if not isinstance(error, UavwatchError):
-            _log.error("Unexpected error", exc_info=error)
-        tell(self._window, "That did not work", str(error) or type(error).__name__)
-
-    def stop(self) -> None:
-        if self._worker:
-            self._worker.stop()
-        self._worker = self._replay = None
+        """Call a method of `Replay` on the worker's thread, if a log is playing."""
+        source = self._source
+        if self._worker and isinstance(source, Replay):
+            self._worker.send(lambda: command(source, *arguments))
 
     def close(self) -> None:
         for job in self._window.findChildren(Job):
             job.cancel()
-        self.stop()
+        self._stop()
+
+    def _run(self, opened: Opened, source: Replay | Live | None) -> None:
+        self._stop()
+        self._opened, self._source, self._worker = opened, source, Worker(source) if source else None
+        if opened.site is not self.document.site:
+            self.document.load(opened.site, opened.site_path)
+        self.changed.emit()
+
+    def _stop(self) -> None:
+        self.simulate(False)
+        if self._worker:
+            self._worker.stop()
+        self._worker = self._source = None
+
+    def _pass_on_edit(self) -> None:
+        site, source = self.document.site, self._source
+        if self.watching and not site.can_replace(self._opened.site):
+            self.watch(self.opened)
+        elif self._worker and source:
+            self._worker.send(lambda: source.change_site(site))
+
+
+def _play(broadcast: Broadcast) -> None:
+    try:
+        broadcast.run()
+    except UavwatchError:
+        _log.exception("The simulated drone stopped")

@@ -1,7 +1,8 @@
 """Messages and questions. None blocks, and none reads users' text as markup."""
 
 import html
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -18,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from uavwatch.errors import UavwatchError
 from uavwatch.logs.tables import AmbiguousLog, TableOptions
 
 
@@ -47,8 +49,10 @@ def tell(parent: QWidget, title: str, text: str, icon: QMessageBox.Icon = QMessa
     present(box)
 
 
-def choose_file(parent: QWidget, title: str, kinds: str, chosen: Callable[[Path], None]) -> None:
-    dialog = QFileDialog(parent, title, filter=f"{kinds};;All files (*)")
+def choose_file(
+    parent: QWidget, title: str, kinds: str, chosen: Callable[[Path], None], folder: Path | None = None
+) -> None:
+    dialog = QFileDialog(parent, title, str(folder or ""), f"{kinds};;All files (*)")
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     present(dialog)
@@ -81,4 +85,34 @@ def ask_about_log(parent: QWidget, doubt: AmbiguousLog, answered: Callable[[Tabl
         layout.addWidget(widget)
     add_buttons(dialog, layout)
     dialog.accepted.connect(lambda: answered(doubt.choices[choices.currentIndex()][1]))
+    present(dialog)
+
+
+def report_error(parent: QWidget, error: Exception) -> None:
+    if not isinstance(error, UavwatchError):
+        logging.getLogger(__name__).error("Unexpected error", exc_info=error)
+    tell(parent, "That did not work", str(error) or type(error).__name__)
+
+
+def ask(
+    parent: QWidget, title: str, text: str, answers: Mapping[str, Callable[[], object]], cancel: str = "Cancel"
+) -> None:
+    """Offer a button for each answer, and one that does nothing."""
+    box = QMessageBox(QMessageBox.Icon.Question, title, "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    buttons: dict[object, Callable[[], object]] = {
+        box.addButton(label, QMessageBox.ButtonRole.AcceptRole): answer for label, answer in answers.items()
+    }
+    box.setDefaultButton(box.addButton(cancel, QMessageBox.ButtonRole.RejectRole))
+    box.finished.connect(lambda: buttons.get(box.clickedButton(), lambda: None)())
+    present(box)
+
+
+def choose_new_file(parent: QWidget, title: str, kinds: str, suggested: Path, chosen: Callable[[Path], None]) -> None:
+    dialog = QFileDialog(parent, title, filter=kinds)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suggested.suffix)
+    dialog.selectFile(str(suggested))
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     present(dialog)

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from uavwatch.gui.dialogs import plain_label
+from uavwatch.gui.dialogs import plain_label, report_error
 
 Progress = Callable[[float], None]
 _STEPS = 1000
@@ -26,9 +26,10 @@ class Job(QObject):
         title: str,
         work: Callable[[Progress], Any],
         done: Callable[[Any], None],
-        failed: Callable[[Exception], None],
+        failed: Callable[[Exception], None] | None = None,
     ) -> None:
         super().__init__(parent)
+        failed = failed or (lambda error: report_error(parent, error))
         self._fraction, self._cancelled = 0.0, False
         self._finish: Callable[[], None] = lambda: None
         self._dialog = QProgressDialog(parent, minimumDuration=400, maximum=_STEPS + 1)

@@ -19,13 +19,15 @@ class TrackList(LiveTable):
         }
         super().__init__(columns, "No drones are being tracked.")
 
-    def show_tracks(self, snapshot: Snapshot | None, selected: int | None) -> None:
+    def show_tracks(self, snapshot: Snapshot | None, selected: int | None, unlocated: list[str]) -> None:
         if snapshot is None:
             self.show_rows([], lambda _: Row("neutral", ()), None)
             return
         order, silent = by_urgency(snapshot).tolist(), coasting(snapshot)
 
         def describe(place: int) -> Row:
+            if place >= len(order):
+                return Row("neutral", ("detected", unlocated[place - len(order)], "position unknown", "", "", ""))
             row = order[place]
             track, verdict, name = snapshot.tracks[row], snapshot.verdicts[row], snapshot.names[row]
             zone, entry = snapshot.zone_name(verdict["zone"]), entry_text(verdict)
@@ -38,5 +40,5 @@ class TrackList(LiveTable):
             tooltip = "\n".join(filter(None, (name, f"{zone}: {entry}" if zone else "", height)))
             return Row(tone, (word, name, zone, brief, f"{speed:.1f}", f"{age:.1f} s"), tooltip)
 
-        names = [snapshot.names[row] for row in order]
+        names = [snapshot.names[row] for row in order] + unlocated
         self.show_rows(names, describe, None if selected is None else snapshot.names[selected])

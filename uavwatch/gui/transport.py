@@ -1,11 +1,13 @@
 """The bar along the bottom: play, pause, speed, position, and what kind of source this is."""
 
+import time
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QSlider, QToolBar
 
 from uavwatch.gui.console import Console
-from uavwatch.gui.dialogs import plain_label
+from uavwatch.gui.dialogs import plain_label, plain_tooltip
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.replay import Replay
 
@@ -58,7 +60,13 @@ class Transport(QToolBar):
                 self.slider.blockSignals(False)
             self.clock.setText(f"{clock_text(elapsed)} / {clock_text(length)} ")
             state = "" if playback.playing else " · ended" if elapsed >= length else " · paused"
+        else:
+            self.clock.setText(time.strftime("%H:%M:%S ") if frame.mode == "live" else "")
+        if frame.mode == "live":
+            state = " ● REC" if frame.recording and not frame.stopped else " · not recording"
+            state += " · SIMULATED DRONE" if self._console.simulating else ""
         self.mode.setText(_MODES[frame.mode] + state)
+        self.mode.setToolTip(plain_tooltip(f"Recording to {frame.recording}") if frame.recording else "")
 
     def _seek(self, value: int) -> None:
         if playback := self._console.frame.playback:

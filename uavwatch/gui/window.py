@@ -2,12 +2,13 @@
 
 import logging
 from dataclasses import replace
+from operator import is_not
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QToolBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from uavwatch.bundled import bundled
 from uavwatch.gui.banner import Banner
@@ -17,15 +18,17 @@ from uavwatch.gui.map.canvas import positions
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.map.viewport import Bounds
 from uavwatch.gui.menus import Menus
+from uavwatch.gui.opener import Opener
 from uavwatch.gui.plot_row import PlotRow
+from uavwatch.gui.sensors.panel import SensorPanel
 from uavwatch.gui.theme import THEMES, apply_theme
 from uavwatch.gui.track_list import TrackList
 from uavwatch.gui.transport import Transport
 from uavwatch.logs.log import Log
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import by_urgency, headline
+from uavwatch.runtime.headline import by_urgency, headline, unlocated_names
 
-_REFRESH_MS = 20
+_REFRESH_MS = 10
 _PLOT_WIDTHS = 19, 10, 12, 13, 12
 _log = logging.getLogger(__name__)
 
@@ -40,18 +43,23 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # it would offer to hide the banner
         self._chosen: str | None = None
-        self._drawn: object = None
+        self._drawn: tuple[object, ...] = (self,)
+        self._may_close = False
 
         self.console = Console(self)
+        self.opener = Opener(self, self.console)
         self.banner, self.tracks, self.plots = Banner(), TrackList(), PlotRow()
         self.map = MapView(self.console.frame, self.theme)
         self.notes = plain_label(name="hint", wrap=True)
         self.menus = Menus(self)
+        self.sensors = SensorPanel(self.console, self.menus.sensors)
         self.transport = Transport(self.console, self.menus.play, self.menus.restart)
         self._assemble()
         self.map.picked.connect(self.select)
         self.tracks.picked.connect(self.select)
         self.console.changed.connect(self._start_over)
+        for signal in (self.console.document.filed, self.console.document.undo.indexChanged):
+            signal.connect(self._show_title)
 
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
@@ -79,7 +87,9 @@ class MainWindow(QMainWindow):
         try:
             self.banner.show_headline(headline(frame))
             self.transport.show_frame(frame)
-            if (state := (id(frame.snapshot), id(frame.site), self._chosen, self.theme)) != self._drawn:
+            if (state := (frame.snapshot, frame.site, self._chosen, self.theme)) and any(
+                map(is_not, state, self._drawn)
+            ):
                 self._show_panels(frame)
                 self._drawn = state
         except Exception as error:  # a frozen window must not go on saying "safe"
@@ -92,18 +102,25 @@ class MainWindow(QMainWindow):
             names = snapshot.names
             selected = names.index(self._chosen) if self._chosen in names else int(by_urgency(snapshot)[0])
         self.map.show_frame(frame, selected)
-        self.tracks.show_tracks(snapshot, selected)
+        self.tracks.show_tracks(snapshot, selected, unlocated_names(frame))
+        self.sensors.show_frame(frame)
         self.plots.show_frame(frame, selected, self.theme)
         whose = f"{snapshot.names[selected][:24].replace('&', '&&')}: " if snapshot and selected is not None else ""
         self._plot_docks[0].setWindowTitle(whose + self.plots.panels[0].title)
 
-    def _start_over(self) -> None:
+    def _show_title(self) -> None:
         opened = self.console.opened
         parts = [
             "Demo" if self.console.frame.mode == "demo" else "",
             opened.log_path.name if opened.log_path else "",
         ]
-        self.setWindowTitle(" – ".join(filter(None, [*parts, opened.site.name, "uavwatch"])))
+        self.setWindowTitle(" – ".join(filter(None, [*parts, opened.site.name + "[*]", "uavwatch"])))
+        self.setWindowModified(self.console.document.unsaved)
+
+    def _start_over(self) -> None:
+        opened = self.console.opened
+        self._show_title()
+        self._redraw()
         notes = opened.log.notes if opened.log else ()
         self.notes.setText("\n".join(notes))
         self.notes.setVisible(bool(notes))
@@ -128,6 +145,7 @@ class MainWindow(QMainWindow):
         for widget in (tools, self.map, self.notes):
             column.addWidget(widget, stretch=widget is self.map)
         self._side_dock = self._dock("Tracks", self.tracks, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._dock("Sensors", self.sensors, Qt.DockWidgetArea.RightDockWidgetArea)
         bottom = Qt.DockWidgetArea.BottomDockWidgetArea
         self._plot_docks = [self._dock(panel.title, panel, bottom) for panel in self.plots.panels]
         self.resize(self.screen().availableSize())
@@ -148,7 +166,7 @@ class MainWindow(QMainWindow):
         return dock
 
     def _redraw(self) -> None:
-        self._drawn = None
+        self._drawn = (self,)
 
     def _size_panels(self) -> None:
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -163,9 +181,20 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.console.open_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        self.opener.open_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def quit(self) -> None:
+        """Close without asking anything."""
+        self._may_close = True
+        for dialog in self.findChildren(QDialog):
+            dialog.reject()
+        self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close and (self.console.watching or self.console.document.unsaved):
+            event.ignore()
+            self.console.when_free(lambda: QTimer.singleShot(0, self.quit))
+            return
         self.preferences.setValue("geometry", self.saveGeometry())
         self.preferences.setValue("layout", self.saveState())
         self._timer.stop()

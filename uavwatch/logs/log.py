@@ -1,15 +1,45 @@
 """A log that has been read."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+from uavwatch.arrays import Floats, State
 from uavwatch.detections import Detections
+from uavwatch.feeds.health import Health
 from uavwatch.site.frame import Origin
+from uavwatch.site.settings import Site
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """What a recording holds beside its reports. Lists are in time order.
+
+    Attributes
+    ----------
+    span : the times of the first and last steps.
+    arrivals : the time of the step that took each report, which may be later than the report's own.
+    sites : the site at the start, and each change with the step from which it held.
+    state : the engine's state before the first step, if the recording carries on from another.
+    warnings : each change of level that was shown.
+    health : every feed's health, once a second and at each change.
+    """
+
+    span: tuple[float, float]
+    arrivals: Floats
+    sites: list[tuple[float, Site]]
+    state: State | None
+    warnings: list[dict[str, Any]]
+    health: list[tuple[float, tuple[Health, ...]]]
+
+    def health_at(self, time: float) -> tuple[Health, ...]:
+        after = bisect_right(self.health, time + 1e-6, key=lambda entry: entry[0])
+        return self.health[after - 1][1] if after else ()
 
 
 @dataclass(frozen=True)
 class Log:
-    """Reports in time order, with what the file says about where they were made.
+    """Reports in the order in which they came, with what the file says about where they were made.
 
     Attributes
     ----------
@@ -25,3 +55,12 @@ class Log:
     preset: Literal["indoor", "outdoor"] = "indoor"
     notes: tuple[str, ...] = ()
     truth: Detections | None = None
+    recorded: Recorded | None = None
+
+    @property
+    def arrivals(self) -> Floats:
+        return self.recorded.arrivals if self.recorded else self.detections.values["time"]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.recorded.span if self.recorded else (float(self.arrivals[0]), float(self.arrivals[-1]))

@@ -1,30 +1,106 @@
-"""Opening a log together with the site to judge it by."""
+"""Opening any kind of log, together with the site to judge it by."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from uavwatch.detections import Detections
 from uavwatch.errors import LogError
+from uavwatch.feeds.placement import move, own_names
+from uavwatch.feeds.virtual import VirtualSensors
+from uavwatch.logs.captures import Progress, capture_protocol, read_capture
 from uavwatch.logs.log import Log
+from uavwatch.logs.recording.format import MAGIC
 from uavwatch.logs.tables import TableOptions, read_table
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 
+_HEAD = 16_384
+
 
 def open_log(
-    path: Path,
-    site: Site | None = None,
-    options: TableOptions | None = None,
-    progress: Callable[[float], None] | None = None,
+    path: Path, site: Site | None = None, options: TableOptions | None = None, progress: Progress | None = None
 ) -> tuple[Log, Site]:
-    """Without a site, the preset and the origin follow from the log, and there are no zones."""
-    log = read_table(path, site.origin if site else None, options or TableOptions(), progress)
+    """Without a site, a recording brings its own; for other logs the preset and origin follow from the log."""
+    log = read_log(path, site, options, progress)
+    if log.recorded and site is None:
+        return log, log.recorded.sites[0][1]
     if site is None:
         return log, make_site(name=path.stem, preset=log.preset, origin=log.origin)
     if log.origin and not site.origin:
-        if site.zones:
+        if site.zones and not log.recorded:
             raise LogError(
                 f"{path}: gives latitude and longitude, but the site has no origin to place its zones by; "
                 f"add one to the site, such as origin: {{lat: {log.origin.lat:.6f}, lon: {log.origin.lon:.6f}}}"
             )
         site = site.model_copy(update={"origin": log.origin})
-    return log, site
+    return (_moved_to(site, log) if log.recorded else _with_virtual_sensors(log, site)), site
+
+
+def read_log(
+    path: Path, site: Site | None, options: TableOptions | None = None, progress: Progress | None = None
+) -> Log:
+    """The kind of file is recognised by its content."""
+    options = options or TableOptions()
+    head = head_of(path)
+    if head.startswith(MAGIC):
+        from uavwatch.logs.recording.reader import read_recording  # slow to import
+
+        return read_recording(path, progress)
+    if protocol := capture_protocol(head):
+        return read_capture(path, protocol, site, options.rate, progress or (lambda _: None))
+    log = read_table(path, site.origin if site else None, options, progress)
+    return _calibrated(log, site) if site else log
+
+
+def head_of(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(_HEAD) if path.is_file() else b""
+    except OSError as error:
+        raise LogError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def is_recording(path: Path) -> bool:
+    return head_of(path).startswith(MAGIC)
+
+
+def _calibrated(log: Log, site: Site) -> Log:
+    """Apply each sensor's offset, rotation, latency and names, as its feed would."""
+    detections, changed = log.detections, False
+    for name, sensor in site.sensors.items():
+        if any(sensor.offset) or sensor.rotation or sensor.latency or sensor.local_targets:
+            rows, changed = detections.sensors == name, True
+            values = detections.values[rows]
+            values["time"] -= sensor.latency
+            if log.origin is None:
+                move(values, sensor)
+            detections.values[rows] = values
+            detections.targets[rows] = own_names(detections.targets[rows].tolist(), name, sensor)
+    return replace(log, detections=detections.in_time_order()) if changed else log
+
+
+def _with_virtual_sensors(log: Log, site: Site) -> Log:
+    virtual, detections = VirtualSensors(site), log.detections
+    if not virtual.sources:
+        return log
+    if len(virtual.sources) == 1 and set(detections.sensors.tolist()) == {"log"}:  # the log names no sensor
+        detections.sensors[:] = next(iter(virtual.sources))
+    reports, truth = virtual.apply(detections)
+    return replace(log, detections=reports, truth=truth)
+
+
+def _moved_to(site: Site, log: Log) -> Log:
+    """A recording's positions in the frame of a site with another origin."""
+    old, new = log.origin, site.origin
+    if old is None or new is None or old == new:
+        return log
+    batch: Detections
+    for batch in filter(None, (log.detections, log.truth)):
+        located = np.isfinite(batch.values["x"])
+        x, y = new.to_local(*old.to_geographic(batch.values["x"][located], batch.values["y"][located]))
+        batch.values["x"][located], batch.values["y"][located] = x, y
+        if old.alt is not None and new.alt is not None:
+            batch.values["z"] += old.alt - new.alt
+    return log

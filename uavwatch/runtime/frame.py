@@ -1,9 +1,11 @@
 """What a source shows the operator at one moment."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from uavwatch.detections import NO_DETECTIONS, Detections
+from uavwatch.feeds.health import Health
 from uavwatch.runtime.history import History
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -35,3 +37,5 @@ class Frame:
     seeking: bool = False
     faults: tuple[str, ...] = ()
     stopped: str = ""
+    sensors: tuple[Health, ...] = ()
+    recording: Path | None = None

@@ -22,6 +22,9 @@ class Headline:
     timing: str = ""
     detail: str = ""
 
+    def __str__(self) -> str:
+        return "  ".join(filter(None, (self.word, self.subject, self.timing, self.detail)))
+
 
 def tone_of(level: int) -> Tone:
     return cast(Tone, str(Level(level)))
@@ -64,7 +67,9 @@ def headline(frame: Frame) -> Headline:
     if frame.stopped:
         return Headline("fault", "FAULT", "Monitoring has stopped", detail=frame.stopped)
     if frame.mode == "idle":
-        return Headline("neutral", "IDLE", "Not monitoring", detail="Open a log from the File menu")
+        return Headline(
+            "neutral", "IDLE", "Not monitoring", detail="Start a watch from the Sensors menu, or open a log"
+        )
     if snapshot is None:
         return Headline("neutral", "PREPARING", "Not monitoring yet", detail="The first start takes up to a minute")
     faults = list(frame.faults)
@@ -75,7 +80,21 @@ def headline(frame: Frame) -> Headline:
         return _warning(snapshot, warned, faults)
     if faults:
         return Headline("fault", "FAULT", faults[0], detail=" · ".join(faults[1:]))
+    if unlocated := unlocated_names(frame):
+        return Headline(
+            "neutral",
+            "NO POSITION",
+            unlocated[0],
+            detail=f"{plural(len(unlocated), 'drone')} detected, position unknown",
+        )
+    if frame.sensors and all(health.state != "receiving" for health in frame.sensors):
+        return Headline("neutral", "WAITING", "No sensor has been heard yet")
     return _quiet(snapshot)
+
+
+def unlocated_names(frame: Frame) -> list[str]:
+    tracked = frame.snapshot.names if frame.snapshot else ()
+    return sorted({name for health in frame.sensors for name in health.unlocated}.difference(tracked))
 
 
 def _warning(snapshot: Snapshot, warned: int, faults: list[str]) -> Headline:

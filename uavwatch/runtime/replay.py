@@ -6,7 +6,8 @@ import numpy as np
 
 from uavwatch.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.log import Log
-from uavwatch.monitor import SLACK, Monitor, step_at_or_after
+from uavwatch.logs.player import Player
+from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.runtime.frame import Frame, Mode, Playback
 from uavwatch.runtime.history import STEPS, History
 from uavwatch.site.settings import Site
@@ -20,8 +21,7 @@ class Replay:
 
     def __init__(self, log: Log, site: Site, mode: Mode = "replay") -> None:
         self._log, self._site, self._mode = log, site, mode
-        times = log.detections.values["time"]
-        self._start, self._end = (step_at_or_after(times[i], site.period) * site.period for i in (0, -1))
+        self._start, self._end = (step_at_or_after(time, site.period) * site.period for time in log.span)
         self._speed, self._playing = 1.0, True
         self._clock: float | None = None
         self._position = self._start
@@ -33,6 +33,10 @@ class Replay:
         if playing and self._position >= self._end:
             self.seek(0.0)
         self._playing = playing
+
+    def change_site(self, site: Site) -> None:
+        """Judge the whole log afresh, and come back to the same moment."""
+        self._site, self._history, self._clock = site, None, None
 
     def set_speed(self, speed: float) -> None:
         self._speed = speed
@@ -46,7 +50,7 @@ class Replay:
 
     def advance(self, now: float) -> float:
         if self._history is None:
-            self._history, self._steps = History(self._site), Monitor(self._site).run(self._log.detections)
+            self._history, self._steps = History(self._site), Player(self._log, self._site)
             self._next = next(self._steps)
         if self._playing and self._clock is not None:
             self._position = min(self._position + (now - self._clock) * self._speed, self._end)
@@ -67,7 +71,11 @@ class Replay:
         behind = self._next is not None and self._next.time <= self._position + SLACK
         shown = self._snapshot.time if self._snapshot and behind else self._position
         playback = Playback(self._start, self._end, shown, self._speed, self._playing)
-        return Frame(self._mode, self._site, self._snapshot, self._history, self._truth(shown), playback, behind)
+        site = self._snapshot.site if self._snapshot else self._site
+        sensors = self._log.recorded.health_at(shown) if self._log.recorded else ()
+        faults = tuple(health.fault for health in sensors if health.fault)
+        truth = self._truth(shown)
+        return Frame(self._mode, site, self._snapshot, self._history, truth, playback, behind, faults, sensors=sensors)
 
     def close(self) -> None:
         """A log holds nothing open."""

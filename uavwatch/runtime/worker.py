@@ -2,6 +2,7 @@
 
 import logging
 import queue
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from uavwatch.runtime.history import History
 from uavwatch.site.validation import make_site
 
 STALL_SECONDS = 2.0
+_SWITCH_INTERVAL = 0.0005  # s: painting a frame retakes the GIL about ninety times
 _log = logging.getLogger(__name__)
 
 
@@ -37,6 +39,7 @@ def prepare_kernels() -> None:
 
 class Worker:
     def __init__(self, source: Source) -> None:
+        sys.setswitchinterval(_SWITCH_INTERVAL)
         self._source = source
         self._frame = source.frame()
         self._heartbeat: float | None = None
@@ -52,6 +55,10 @@ class Worker:
         if silence > STALL_SECONDS and not frame.stopped:
             return replace(frame, stopped=f"the engine has not answered for {silence:.0f} s")
         return frame
+
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive()
 
     def send(self, command: Callable[[], object]) -> None:
         """Run `command` on the worker's thread, between steps."""

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from uavwatch.arrays import Floats
 from uavwatch.detections import Detections
 
+STATE_FIELDS = "x", "y", "z", "vx", "vy", "vz"
 _RESOLUTION = 0.01  # s
 
 
@@ -29,17 +31,41 @@ class Flight:
     positions: Floats
     loops: bool = False
 
+    @cached_property
+    def _states(self) -> Floats:
+        return np.hstack([self.positions, np.gradient(self.positions, self.times, axis=0)])
+
     def at(self, times: Floats, sensor: str = "truth") -> Detections:
         """The exact position and velocity at those of `times` when the drone is flying."""
-        start, end = self.times[0], self.times[-1]
-        if not self.loops:
-            times = times[(times >= start) & (times <= end)]
-        phases = start + (times - start) % (end - start) if self.loops else times
-        columns = {}
-        for axis, values in zip("xyz", self.positions.T, strict=True):
-            columns[axis] = np.interp(phases, self.times, values)
-            columns[f"v{axis}"] = np.interp(phases, self.times, np.gradient(values, self.times))
-        return Detections.of(times, sensor, self.name, **columns)
+        phases = self._phase(times)
+        flying = (phases >= self.times[0]) & (phases <= self.times[-1])
+        columns = [np.interp(phases[flying], self.times, values) for values in self._states.T]
+        return Detections.of(times[flying], sensor, self.name, **dict(zip(STATE_FIELDS, columns, strict=True)))
+
+    def state(self, time: float) -> list[float]:
+        """`STATE_FIELDS` at one time, quickly; empty if the drone is not flying."""
+        phase, times = self._phase(time), self.times
+        if not times[0] <= phase <= times[-1]:
+            return []
+        after = max(int(times.searchsorted(phase)), 1)
+        part = float((phase - times[after - 1]) / (times[after] - times[after - 1]))
+        return [a + part * (b - a) for a, b in zip(*self._states[after - 1 : after + 1].tolist(), strict=True)]
+
+    def _phase(self, time: Any) -> Any:
+        return self.times[0] + (time - self.times[0]) % (self.times[-1] - self.times[0]) if self.loops else time
+
+
+def flights_of(detections: Detections) -> list[Flight]:
+    """Each target's reports taken as its true path, with the first at time zero."""
+    located = detections[np.isfinite(detections.values["x"])]
+    flights = []
+    for name in dict.fromkeys(located.targets.tolist()):
+        values = located.values[located.targets == name]
+        times, group, counts = np.unique(values["time"], return_inverse=True, return_counts=True)
+        if len(times) > 1:
+            positions = np.column_stack([np.bincount(group, values[axis]) / counts for axis in "xyz"])
+            flights.append(Flight(name or "uav1", times - located.values["time"].min(), positions))
+    return flights
 
 
 def fly(

@@ -17,7 +17,7 @@ _DEEPEST = 20
 _MOST_VALUES = 10_000_000
 _Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # YAML 1.1 would read a zone named NO as false, 007 as 7 and a time of 12:30 as 750.
-_TEXT_KEYS = {"name", "rule"}
+_TEXT_KEYS = {"name", "rule", "objects", "columns", "source", "serial", "folder", "fields"}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]*\xa0", re.MULTILINE)  # as copied from a web page
 _CONSTANTS = {"": None, "~": None, "null": None}
@@ -84,7 +84,7 @@ def _build(node: yaml.Node, as_text: bool = False, depth: int = 0) -> Any:
     if isinstance(node, yaml.SequenceNode):
         return [_build(item, as_text, depth + 1) for item in node.value]
     if isinstance(node, yaml.MappingNode):
-        return _build_section(node, depth + 1)
+        return _build_section(node, as_text, depth + 1)
     text = node.value
     if isinstance(node, yaml.ScalarNode) and node.style:
         return text
@@ -95,7 +95,7 @@ def _build(node: yaml.Node, as_text: bool = False, depth: int = 0) -> Any:
     return _FLAGS.get(text.lower(), text)
 
 
-def _build_section(node: yaml.MappingNode, depth: int) -> dict[str, Any]:
+def _build_section(node: yaml.MappingNode, as_text: bool, depth: int) -> dict[str, Any]:
     section: dict[str, Any] = {}
     for key, value in node.value:
         line = key.start_mark.line + 1
@@ -103,10 +103,15 @@ def _build_section(node: yaml.MappingNode, depth: int) -> dict[str, Any]:
             raise SiteError(f"line {line}: a key must be plain text")
         if key.value in section:
             raise SiteError(f"line {line}: {key.value!r} is given twice; keep one")
-        section[key.value] = _build(value, key.value in _TEXT_KEYS, depth)
+        section[key.value] = _build(value, as_text or _holds_text(key.value, value), depth)
     if isinstance(section.get("<<"), dict):
         return {**section.pop("<<"), **section}
     return section
+
+
+def _holds_text(key: str, value: yaml.Node) -> bool:
+    # A sensor may be called "serial" or "source", and its settings are still numbers.
+    return key in _TEXT_KEYS and (key == "fields" or not isinstance(value, yaml.MappingNode))
 
 
 def _line_of(node: yaml.Node, place: Place) -> int:

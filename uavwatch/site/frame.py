@@ -22,11 +22,15 @@ def _projection(lat: float, lon: float) -> "Proj":
 
 
 class Origin(Model):
-    """Where x = y = z = 0 is. `alt` is the ground there, in metres above sea level."""
+    """Where x = y = z = 0 is. `alt` is the ground there, in metres above sea level.
+
+    `geoid` is the height of sea level above the ellipsoid there.
+    """
 
     lat: Number = Field(ge=-90, le=90)
     lon: Number = Field(ge=-180, le=180)
     alt: Number | None = None
+    geoid: Number | None = Field(default=None, ge=-200, le=200)
 
     def to_local(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
         """x and y in an azimuthal equidistant projection: range and bearing from the origin are true."""

@@ -9,11 +9,13 @@ from uavwatch.airspace.zone import Zone
 from uavwatch.errors import RuleError
 from uavwatch.site.frame import Origin
 from uavwatch.site.presets import PRESETS, overlay
+from uavwatch.site.sensors import Address, Noise, Sensor
 from uavwatch.stl.parser import parse_rule
 from uavwatch.stl.program import Program, compile_rule, to_steps
 
 SITE_VERSION = 1
 MOST_HORIZON_STEPS = 3000
+_HIGHEST_USEFUL_RATE = 40  # Hz
 _DEFAULT_WINDOW = 0.3  # of the horizon: the paper's G[0,3] counts steps of a ten-step horizon
 
 
@@ -23,12 +25,6 @@ class PlacedError(ValueError):
     def __init__(self, cause: str, *place: str | int) -> None:
         super().__init__(cause)
         self.place = place
-
-
-class Sensor(Model):
-    position_sigma: Positive
-    velocity_sigma: Positive
-    altitude_sigma: Positive | None = None
 
 
 class PerModel(Model):
@@ -89,6 +85,15 @@ class RiskSettings(Model):
     levels: Levels
 
 
+class RecordingSettings(Model):
+    folder: str | None = None
+    roll_minutes: Positive = 60.0
+
+
+class OutputSettings(Model):
+    udp: Address | None = None
+
+
 class Site(Model):
     """A site with nothing left out: the preset has been applied."""
 
@@ -98,10 +103,12 @@ class Site(Model):
     origin: Origin | None = None
     period: Number = Field(ge=0.001, le=60)
     sensors: dict[str, Sensor]
-    default_sensor: Sensor
+    default_sensor: Noise
     filter: FilterSettings
     tracks: TrackSettings
     risk: RiskSettings
+    recording: RecordingSettings = RecordingSettings()
+    output: OutputSettings = OutputSettings()
     zones: tuple[Zone, ...]
 
     @model_validator(mode="before")
@@ -117,10 +124,11 @@ class Site(Model):
         preset = str(document.get("preset") or ("outdoor" if document.get("origin") else "indoor")).lower()
         if preset not in PRESETS:
             raise PlacedError(f"must be indoor or outdoor, not {preset!r}", "preset")
-        blank = {"name": "Untitled site", "sensors": {}, "zones": []}
+        blank = {"name": "Untitled site", "sensors": {}, "recording": {}, "output": {}, "zones": []}
         site = overlay(PRESETS[preset] | blank, document) | {"preset": preset}
-        if isinstance(site["sensors"], dict) and isinstance(site["default_sensor"], dict):
-            site["sensors"] = overlay(dict.fromkeys(site["sensors"], site["default_sensor"]), site["sensors"])
+        usual = dict(site["default_sensor"]) if isinstance(site["default_sensor"], Noise) else site["default_sensor"]
+        if isinstance(site["sensors"], dict) and isinstance(usual, dict):
+            site["sensors"] = overlay(dict.fromkeys(site["sensors"], usual), site["sensors"])
         return site
 
     @model_validator(mode="after")
@@ -133,12 +141,33 @@ class Site(Model):
             if zone.name in names:
                 raise PlacedError("another zone has this name; give each its own", "zones", row, "name")
             names.add(zone.name)
+        for name, sensor in self.sensors.items():
+            source = self.sensors.get(sensor.virtual.source) if sensor.virtual else None
+            if source and source.virtual:
+                raise PlacedError("must name a real sensor", "sensors", name, "virtual", "source")
         self.programs()
         return self
 
     @property
     def horizon_steps(self) -> int:
         return to_steps(self.risk.horizon, self.period)
+
+    @property
+    def reports_per_step(self) -> int:
+        """The most that one sensor's reports of one drone are worth using in a step."""
+        return max(4, round(_HIGHEST_USEFUL_RATE * self.period))
+
+    @property
+    def fed_sensors(self) -> list[str]:
+        return [name for name, sensor in self.sensors.items() if sensor.feed]
+
+    def can_replace(self, other: "Site") -> bool:
+        """Whether tracks made under `other` mean the same under this site."""
+        return (self.period, self.filter.turn_rates, self.origin) == (
+            other.period,
+            other.filter.turn_rates,
+            other.origin,
+        )
 
     @property
     def robustness_limit(self) -> float:
@@ -164,5 +193,5 @@ class Site(Model):
                     raise PlacedError(str(error), "zones", row, "rule") from None
         return [compiled[rule] for rule in rules]
 
-    def sensor(self, name: str) -> Sensor:
+    def sensor(self, name: str) -> Noise:
         return self.sensors.get(name, self.default_sensor)

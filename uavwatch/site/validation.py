@@ -97,3 +97,9 @@ def _keys_at(place: Place) -> list[str]:
         else:
             is_name = False
     return list(model.model_fields)
+
+
+def revise(site: Site, **changes: Any) -> Site:
+    """`site` with whole top-level keys replaced, validated. What is unchanged is not copied."""
+    document = {name: getattr(site, name) for name in Site.model_fields} | changes
+    return validate_site(document)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Records
+from uavwatch.arrays import Flags, Records, State, restored
 from uavwatch.tracking.records import TRACK
 
 _ARRAYS = ("tracks", "switching", "weights", "weight_sums", "states", "covariances")
@@ -45,5 +45,18 @@ class TrackBank:
     def keep(self, kept: Flags) -> None:
         for name in _ARRAYS:
             setattr(self, name, getattr(self, name)[kept])
-        self.names = tuple(name for name, stays in zip(self.names, kept.tolist(), strict=True) if stays)
-        self.row_of = {name: row for row, name in enumerate(self.names)}
+        self.rename([name for name, stays in zip(self.names, kept.tolist(), strict=True) if stays])
+
+    def rename(self, names: list[str]) -> None:
+        self.names = tuple(names)
+        self.row_of = {name: row for row, name in enumerate(names)}
+
+    def state(self) -> State:
+        arrays = {name: getattr(self, name).copy() for name in _ARRAYS}
+        return {"names": list(self.names), "started": self._started, **arrays}
+
+    def restore(self, state: State) -> None:
+        self.rename(state["names"])
+        self._started = state["started"]
+        for name in _ARRAYS:
+            setattr(self, name, restored(state[name], getattr(self, name), len(self)))

@@ -1,11 +1,11 @@
 """Tracks from reports: start, predict, associate, update, end, forecast."""
 
 import math
-from itertools import repeat
+from itertools import count, repeat
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Ints, Records
+from uavwatch.arrays import Flags, Ints, Records, State
 from uavwatch.compiled import kernel
 from uavwatch.detections import LARGEST_VALUE, Detections
 from uavwatch.site.settings import Site
@@ -16,7 +16,6 @@ from uavwatch.tracking.forecast import add_reachable_sets, forecast_tracks, look
 from uavwatch.tracking.models import build_models
 from uavwatch.tracking.records import SENSOR, TUBE_STEP, TUNING
 
-_HIGHEST_USEFUL_RATE = 40  # Hz
 _MANOEUVRE_SIGMAS = 4  # a sharp manoeuvre, in units of the process noise
 _SCANS_BEFORE_ENDING = 3
 
@@ -45,7 +44,7 @@ def _tuning(site: Site) -> Records:
     tuning["gate"] = -2 * math.log1p(-settings.outlier_gate) if settings.outlier_gate else math.inf
     tuning["manoeuvre"] = _MANOEUVRE_SIGMAS * max(settings.process_sigma.cv, settings.process_sigma.ct)
     tuning["ellipse_scale"] = chi_squared_6(site.risk.confidence)
-    tuning["most_reports"] = max(4, round(_HIGHEST_USEFUL_RATE * site.period))
+    tuning["most_reports"] = site.reports_per_step
     return tuning
 
 
@@ -66,13 +65,26 @@ class Tracker:
     def __init__(self, site: Site) -> None:
         self.late = self.refused = 0
         self._unnamed = 0
+        self._sensor_rows: dict[str, int] = {}
+        self.retune(site)
+        self.bank = TrackBank(len(self.models.names))
+
+    def retune(self, site: Site) -> None:
         self._site = site
         self._tuning = _tuning(site)
         self.models = build_models(site.filter, site.period)
         self._tables = look_ahead_tables(self.models, site.horizon_steps)
-        self._sensor_rows: dict[str, int] = {}
-        self._sensors = np.zeros(0, SENSOR)
-        self.bank = TrackBank(len(self.models.names))
+        self._sensors = np.array([self._describe(name) for name in self._sensor_rows], SENSOR)
+
+    def state(self) -> State:
+        counts = [self.late, self.refused, self._unnamed]
+        return {"counts": counts, "sensors": list(self._sensor_rows), "bank": self.bank.state()}
+
+    def restore(self, state: State) -> None:
+        self.late, self.refused, self._unnamed = state["counts"]
+        self._sensor_rows = {name: row for row, name in enumerate(state["sensors"])}
+        self.retune(self._site)
+        self.bank.restore(state["bank"])
 
     def step(self, time: float, detections: Detections) -> None:
         bank, models = self.bank, self.models
@@ -123,17 +135,17 @@ class Tracker:
         self.late += late
         return detections[in_time] if late else detections
 
+    def _describe(self, name: str) -> tuple[float, ...]:
+        noise = self._site.sensor(name)
+        return noise.position_sigma**2, noise.velocity_sigma**2, (noise.altitude_sigma or noise.position_sigma) ** 2
+
     def _find_sensors(self, detections: Detections) -> Ints:
         names = detections.sensors.tolist()
-        for name in sorted(set(names).difference(self._sensor_rows)):
-            sensor = self._site.sensor(name)
-            sigmas = (
-                sensor.position_sigma,
-                sensor.velocity_sigma,
-                sensor.altitude_sigma or sensor.position_sigma,
+        if new := sorted(set(names).difference(self._sensor_rows)):
+            self._sensor_rows.update(zip(new, count(len(self._sensor_rows)), strict=False))
+            self._sensors = np.concatenate(
+                [self._sensors, np.array(list(map(self._describe, new)), SENSOR)], dtype=SENSOR
             )
-            self._sensor_rows[name] = len(self._sensors)
-            self._sensors = np.append(self._sensors, np.array(tuple(np.square(sigmas)), SENSOR)).astype(SENSOR)
         return np.fromiter(map(self._sensor_rows.__getitem__, names), np.int64, len(names))
 
     def _find_owners(self, time: float, detections: Detections, sources: Ints) -> Ints:

@@ -45,6 +45,8 @@ class MapView(QWidget):
         if frame.site is not self._zones.site:
             self._zones = ZoneLayer(frame.site)
         self._frame, self._selected = frame, selected
+        if self._fitted and frame.mode == "live" and self._loses_a_drone():
+            self._grow_to(frame)
         if self._following and frame.snapshot and selected is not None:
             track = frame.snapshot.tracks[selected]
             self.viewport = replace(self.viewport, x=float(track["x"]), y=float(track["y"]))
@@ -78,6 +80,20 @@ class MapView(QWidget):
     def show_layer(self, layer: str, shown: bool) -> None:
         self.layers = self.layers | {layer} if shown else self.layers - {layer}
         self.update()
+
+    def _grow_to(self, frame: Frame) -> None:
+        """Until the operator moves the map, it widens to keep every drone in sight."""
+        assert frame.snapshot is not None
+        points = np.vstack([positions(frame.snapshot.tracks), np.reshape(self._flown or (), (-1, 2))])
+        self._flown = (*points.min(axis=0), *points.max(axis=0))
+        self.fit()
+
+    def _loses_a_drone(self) -> bool:
+        if not self._frame.snapshot or not self._frame.snapshot.names:
+            return False
+        points = positions(self._frame.snapshot.tracks)
+        west, south, east, north = self.viewport.bounds()
+        return bool((points < (west, south)).any() or (points > (east, north)).any())
 
     def _move(self, viewport: Viewport) -> None:
         self.viewport, self._fitted = viewport, False

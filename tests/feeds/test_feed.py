@@ -1,0 +1,138 @@
+"""Health and reconnection, over real sockets and a pseudo-terminal."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+
+import pytest
+
+from tests.support import free_address, send_to, wait_for
+from uavwatch.feeds.feed import Feed
+from uavwatch.site.validation import make_site
+
+LINE = b'{"target": "a", "x": 1, "y": 2}\n'
+
+
+@pytest.fixture
+def start():
+    feeds = []
+
+    def make(protocol="json", **feed):
+        feeds.append(Feed("s", make_site(sensors={"s": {"feed": {"protocol": protocol, **feed}}}), time.monotonic))
+        assert feeds[-1].tried.wait(30)
+        return feeds[-1]
+
+    yield make
+    for feed in feeds:
+        feed.stop()
+
+
+def reaches(feed, state):
+    return wait_for(lambda: (health := feed.health()).state == state and health)
+
+
+def test_connected_receiving_and_silent_are_told_apart(start):
+    feed = start(udp=(address := free_address()), silence=1)
+    assert (feed.health().state, feed.health().fault) == ("connected", "")
+    send_to(address, LINE)
+    reaches(feed, "receiving")
+    assert feed.drain().targets.tolist() == ["a"]
+    assert reaches(feed, "silent").fault == "s is silent"
+    send_to(address, b"garbage")
+    health = wait_for(
+        lambda: (health := feed.health()).rejected and "nothing is understood" in health.detail and health
+    )
+    assert health.state == "silent"
+
+
+def test_with_no_server_it_says_why_and_connects_when_there_is_one(start):
+    feed = start(tcp=(address := free_address(socket.SOCK_STREAM)))
+    assert "refused" in reaches(feed, "failed").fault.lower()
+    with socket.create_server(("127.0.0.1", int(address.split(":")[1]))) as server:
+        server.settimeout(30)
+        with server.accept()[0] as first:
+            first.sendall(LINE[:20])
+        with server.accept()[0] as second:
+            second.sendall(LINE)
+            assert reaches(feed, "receiving").rejected == 0
+
+
+def test_a_port_in_use_is_a_fault(start):
+    start(udp=(address := free_address()))
+    assert start(udp=address).health().state == "failed"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs the whole loopback range")
+def test_it_listens_only_on_the_named_address_and_hears_broadcasts(start):
+    port = free_address().split(":")[1]
+    named, broadcast = start(udp=f"127.0.0.1:{port}"), start(udp=f"127.255.255.255:{port}")
+    send_to(f"127.0.0.2:{port}", LINE.replace(b'"a"', b'"elsewhere"'))
+    send_to(f"127.255.255.255:{port}", LINE.replace(b'"a"', b'"all"'))
+    send_to(f"127.0.0.1:{port}", LINE)
+    assert [wait_for(feed.drain).targets.tolist() for feed in (named, broadcast)] == [["a"], ["all"]]
+
+
+MULTICAST = """
+import fcntl, socket, struct, threading, time
+from tests.support import wait_for
+from uavwatch.feeds.feed import Feed
+from uavwatch.simulation.broadcast import Broadcast
+from uavwatch.simulation.scenarios import trial_flight
+from uavwatch.site.validation import make_site
+fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sh22x", b"lo", 0x1001))
+site = make_site(sensors={"s": {"feed": {"protocol": "json", "udp": "239.1.2.3:5005", "interface": "127.0.0.1"}}})
+feed = Feed("s", site, time.monotonic)
+try:
+    feed.tried.wait()
+    Broadcast(site, [trial_flight(site)]).run(0.2)
+    print(wait_for(feed.drain).targets[0])
+finally:
+    feed.stop()
+"""
+
+
+def test_multicast_in_a_network_of_its_own():
+    if not shutil.which("unshare") or subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode:
+        pytest.skip("needs a network namespace, so that nothing can leave the machine")
+    assert (
+        subprocess.check_output(["unshare", "--net", sys.executable, "-c", MULTICAST], text=True, timeout=120)
+        == "trial\n"
+    )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
+def test_an_adapter_unplugged_mid_line_is_found_again_under_another_name(start, monkeypatch):
+    plugged = []
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: plugged)
+    feed, terminals = start(serial="usb:A1"), [os.openpty(), os.openpty()]
+    for near, far in terminals:
+        reaches(feed, "failed")
+        plugged[:] = [SimpleNamespace(serial_number="A1", device=os.ttyname(far))]
+        wait_for(lambda: feed.health().state != "failed")
+        os.write(near, LINE + LINE[:24])
+        assert wait_for(feed.drain).values["y"].tolist() == [2]
+        plugged.clear()
+        os.close(near)
+        os.close(far)
+    assert feed.health().rejected == 0
+
+
+def test_an_overflowing_queue_is_a_fault_and_keeps_the_newest(start, monkeypatch):
+    monkeypatch.setattr("uavwatch.feeds.feed.MOST_QUEUED", 10)
+    feed = start(udp=(address := free_address()))
+    send_to(address, b"".join(LINE.replace(b'"a"', b'"%d"' % number) for number in range(25)))
+    health = reaches(feed, "receiving")
+    assert ("more than can be handled" in health.fault, health.rejected) == (True, 15)
+    assert feed.drain().targets.tolist() == [str(number) for number in range(15, 25)]
+
+
+def test_latitudes_without_an_origin_are_a_fault(start):
+    feed = start(udp=(address := free_address()))
+    send_to(address, b'{"lat": 22, "lon": 114}')
+    reaches(feed, "receiving")
+    assert len(feed.drain()) == 0
+    assert "no origin" in feed.health().fault

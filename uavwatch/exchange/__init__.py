@@ -1,0 +1,1 @@
+"""Zone files that others publish: import and export."""

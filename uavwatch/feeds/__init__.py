@@ -1,0 +1,1 @@
+"""Live sensors: transports bring bytes, protocols turn them into reports."""

@@ -1,0 +1,46 @@
+"""All of a site's feeds, as one source of detections."""
+
+from collections.abc import Callable
+
+from uavwatch.detections import Detections
+from uavwatch.feeds.feed import Feed
+from uavwatch.feeds.health import Health
+from uavwatch.feeds.virtual import VirtualSensors
+from uavwatch.site.settings import Site
+
+
+class FeedHub:
+    def __init__(self, site: Site, clock: Callable[[], float], on_bytes: Callable[[str, float, bytes], None]) -> None:
+        self._clock, self._on_bytes = clock, on_bytes
+        self._feeds: dict[str, Feed] = {}
+        self._stopping: list[Feed] = []
+        self.change_site(site)
+
+    def change_site(self, site: Site) -> None:
+        """Only feeds whose settings have changed are reconnected."""
+        for name, feed in list(self._feeds.items()):
+            if site.sensors.get(name) != feed.sensor:
+                self._stopping.append(self._feeds.pop(name))
+        self._stopping = [feed for feed in self._stopping if not feed.stop(wait=False)]
+        self._feeds = {
+            name: self._feeds.get(name) or Feed(name, site, self._clock, self._on_bytes) for name in site.fed_sensors
+        }
+        self._virtual = VirtualSensors(site)
+
+    @property
+    def all_tried(self) -> bool:
+        return all(feed.tried.is_set() for feed in self._feeds.values())
+
+    def take(self, until: float) -> tuple[Detections, Detections]:
+        """The reports and the truth that had arrived by `until`. Later ones wait for their own step."""
+        return self._virtual.apply(
+            Detections.join([feed.drain(until) for feed in self._feeds.values()]).in_time_order()
+        )
+
+    def health(self) -> tuple[Health, ...]:
+        return tuple(feed.health() for feed in self._feeds.values())
+
+    def close(self) -> None:
+        for wait in (False, True):
+            for feed in (*self._feeds.values(), *self._stopping):
+                feed.stop(wait)

@@ -1,0 +1,123 @@
+"""What every protocol has in common."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+from uavwatch.site.sensors import FeedSettings
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+NAN = math.nan
+LONGEST_NAME = 100
+MOST_NAMES = 4096  # that one feed remembers anything about
+KNOT = 1852 / 3600
+
+
+class Report(NamedTuple):
+    """A report as its sensor gave it, in SI units. NaN means not given.
+
+    With `lat` and `lon`, any x, y and z are metres east, north and up from that point. Otherwise they
+    are in the sensor's frame, or only relative to its position if `north_up`.
+
+    Attributes
+    ----------
+    time : on the sensor's own clock, whatever that reads.
+    alt, ellipsoid, height : above sea level, the WGS-84 ellipsoid, and the ground.
+    delay : how old the sensor says that the report already is.
+    """
+
+    target: str
+    time: float = NAN
+    x: float = NAN
+    y: float = NAN
+    z: float = NAN
+    vx: float = NAN
+    vy: float = NAN
+    vz: float = NAN
+    lat: float = NAN
+    lon: float = NAN
+    alt: float = NAN
+    ellipsoid: float = NAN
+    height: float = NAN
+    delay: float = 0.0
+    north_up: bool = False
+
+
+@dataclass
+class Tally:
+    """What a feed has seen, across reconnections. `unlocated` gives when each nameable drone last had no position."""
+
+    understood: int = 0
+    rejected: int = 0
+    problem: str = ""
+    hint: str = ""
+    unlocated: dict[str, float] = field(default_factory=dict)
+
+
+class Decoder:
+    """Bytes to reports, for one connection. Bad input is counted and skipped, never raised.
+
+    `reply` holds bytes that the protocol must send back, which only a DataStream subscription does.
+    """
+
+    def __init__(self, sensor: str, settings: FeedSettings, tally: Tally, has_origin: bool = True) -> None:
+        self.sensor, self.settings, self.tally, self.has_origin = sensor, settings, tally, has_origin
+        self.datagrams = settings.udp is not None
+        self.reply = b""
+        self.arrival, self.sender = 0.0, ""
+        self._reports: list[Report] = []
+        self.begin()
+
+    def decode(self, data: bytes, arrival: float = 0.0, sender: str = "") -> list[Report]:
+        self.arrival, self.sender, self._reports = arrival, sender, []
+        self.take(data)
+        return self._reports
+
+    def begin(self) -> None:
+        """Set up the protocol's own state."""
+
+    def take(self, data: bytes) -> None:
+        raise NotImplementedError
+
+    def emit(self, report: Report) -> None:
+        self.tally.unlocated.pop(report.target, None)
+        self._reports.append(report)
+
+    def emit_fix(self, report: Report) -> None:
+        """Emit a latitude and longitude, unless they are what devices send when they have none."""
+        if abs(report.lat) <= 90 and abs(report.lon) <= 180 and (report.lat or report.lon):
+            self.emit(report)
+        else:
+            self.no_position(report.target)
+
+    def no_position(self, target: str) -> None:
+        remember(self.tally.unlocated, target or self.sensor, self.arrival)
+
+    def reject(self, problem: str) -> None:
+        self.tally.rejected += 1
+        self.tally.problem = problem
+
+    def local_name(self, number: object) -> str:
+        """A name for a number that means something only to this sensor."""
+        return f"{self.sensor}/{number}"
+
+
+def remember(names: dict[Key, Value], key: Key, value: Value) -> None:
+    """Store a value, forgetting the one longest untouched when there are too many."""
+    names.pop(key, None)
+    names[key] = value
+    if len(names) > MOST_NAMES:
+        del names[next(iter(names))]
+
+
+def clean_name(raw: bytes) -> str:
+    text = raw.partition(b"\0")[0].decode(errors="replace")
+    return "".join(filter(str.isprintable, text)).strip()[:LONGEST_NAME]
+
+
+def east_and_north(speed: float, course_degrees: float) -> tuple[float, float]:
+    if speed == 0:
+        return 0.0, 0.0  # a course is often left out at rest
+    course = math.radians(course_degrees)
+    return speed * math.sin(course), speed * math.cos(course)

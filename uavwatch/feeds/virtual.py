@@ -1,0 +1,62 @@
+"""Virtual sensors, as in the paper's experiment: a precise sensor, thinned to a rate, with noise added."""
+
+import math
+
+import numpy as np
+
+from uavwatch.detections import NO_DETECTIONS, Detections
+from uavwatch.feeds.protocols.base import remember
+from uavwatch.site.sensors import Noise
+from uavwatch.site.settings import Site
+
+_VELOCITY_SPAN = 0.02  # s: the least over which a velocity is taken, as a shorter one is mostly noise
+
+
+def add_noise(reports: Detections, noise: Noise, velocity: bool, random: np.random.Generator) -> Detections:
+    """Spoil `reports` in place. Without `velocity`, that is left out."""
+    sigmas = {"x": noise.position_sigma, "y": noise.position_sigma, "z": noise.altitude_sigma or noise.position_sigma}
+    sigmas |= dict.fromkeys(("vx", "vy", "vz"), noise.velocity_sigma if velocity else math.nan)
+    for field, sigma in sigmas.items():
+        reports.values[field] += sigma * random.standard_normal(len(reports))
+    return reports
+
+
+class VirtualSensors:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._virtual = {name: sensor.virtual for name, sensor in site.sensors.items() if sensor.virtual}
+        self.sources = {virtual.source for virtual in self._virtual.values()}
+        self._random = np.random.default_rng(1)
+        self._ticks: dict[tuple[str, str], int] = {}
+        self._anchors: dict[tuple[str, str], tuple[tuple[float, ...], list[float]]] = {}
+
+    def apply(self, detections: Detections) -> tuple[Detections, Detections]:
+        """The reports for the filter, and the truth that it must not see. Batches must come in time order."""
+        if not self.sources:
+            return detections, NO_DETECTIONS
+        is_truth = np.array([sensor in self.sources for sensor in detections.sensors], bool)
+        truth = detections[is_truth & np.isfinite(detections.values["x"])]
+        self._fill_velocities(truth)
+        batches = [detections[~is_truth]]
+        for name, virtual in self._virtual.items():
+            ticks = np.floor((truth.values["time"] + 1e-6) * virtual.rate).astype(int).tolist()
+            due = np.zeros(len(truth), bool)
+            for row in np.flatnonzero(truth.sensors == virtual.source).tolist():
+                if ticks[row] > self._ticks.get((name, truth.targets[row]), ticks[row] - 1):
+                    due[row] = True
+                    remember(self._ticks, (name, truth.targets[row]), ticks[row])
+            reports = truth[due]
+            reports.sensors[:] = name
+            batches.append(add_noise(reports, self._site.sensors[name], virtual.velocity, self._random))
+        return Detections.join(batches).in_time_order(), truth
+
+    def _fill_velocities(self, truth: Detections) -> None:
+        values = truth.values
+        points = values[["time", "x", "y", "z"]].tolist()
+        for row in np.flatnonzero(np.isnan(values["vx"])).tolist():
+            key, point = (truth.sensors[row], truth.targets[row]), points[row]
+            anchor, velocity = self._anchors.get(key, (point, [math.nan] * 3))
+            if (seconds := point[0] - anchor[0]) >= _VELOCITY_SPAN:
+                anchor, velocity = point, [(now - then) / seconds for now, then in zip(point, anchor, strict=True)][1:]
+            remember(self._anchors, key, (anchor, velocity))
+            values["vx"][row], values["vy"][row], values["vz"][row] = velocity

@@ -1,0 +1,59 @@
+"""Opening files in the background. Whatever fails to open leaves the last thing running."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from uavwatch.gui.console import Console, Opened
+from uavwatch.gui.dialogs import ask_about_log, report_error, tell
+from uavwatch.gui.jobs import Job, Progress
+from uavwatch.logs.opening import is_recording, open_log
+from uavwatch.logs.tables import AmbiguousLog, TableOptions
+from uavwatch.site.file import load_site
+
+LOG_FILES = "Logs and recordings (*.mcap *.csv *.tsv *.txt *.jsonl *.json *.nmea *.tlog *.log)"
+
+
+class Opener:
+    def __init__(self, window: QWidget, console: Console) -> None:
+        self._window, self._console = window, console
+
+    def open_files(self, paths: list[Path]) -> None:
+        """Open what was dropped: a site, a log, or one of each."""
+        sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml")]
+        logs = [path for path in paths if path not in sites]
+        if len(sites) > 1 or len(logs) > 1:
+            tell(self._window, "Too many files", "Drop one log, one site, or one of each.")
+        elif logs:
+            self.open_log(logs[0], site_path=next(iter(sites), None))
+        elif sites:
+            self.open_site(sites[0])
+
+    def open_log(self, path: Path, options: TableOptions | None = None, site_path: Path | None = None) -> None:
+        """Judge the log by the site at `site_path`, else by a recording's own, else by the operator's."""
+        current, unsaved = self._console.opened, self._console.document.unsaved
+
+        def read(progress: Progress) -> Opened:
+            keep = not site_path and (current.site_path or unsaved) and not is_recording(path)
+            site = load_site(site_path) if site_path else current.site if keep else None
+            log, site = open_log(path, site, options, progress)
+            return Opened(site, current.site_path if keep else site_path, log, path, options or TableOptions())
+
+        def failed(error: Exception) -> None:
+            if isinstance(error, AmbiguousLog) and error.choices:
+                ask_about_log(self._window, error, lambda answer: self.open_log(path, answer, site_path))
+            else:
+                report_error(self._window, error)
+
+        Job(self._window, f"Reading {path.name}", read, self._show, failed)
+
+    def open_site(self, path: Path) -> None:
+        opened = self._console.opened
+        if opened.log_path:  # read again, as latitudes go through the site's origin
+            self.open_log(opened.log_path, opened.options, path)
+        else:
+            Job(self._window, f"Reading {path.name}", lambda _: Opened(load_site(path), path), self._show)
+
+    def _show(self, opened: Opened) -> None:
+        console = self._console
+        console.when_free(lambda: console.show(opened), keeping_site=opened.site is console.document.site)

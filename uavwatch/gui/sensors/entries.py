@@ -1,0 +1,99 @@
+"""What the sensor dialog asks for."""
+
+from typing import get_args
+
+from uavwatch.gui.forms import DEGREES, NUMBERS, PAIRS, TEXT, WORDS, Entry
+from uavwatch.site.sensors import LengthUnit, Units
+
+_LENGTHS = {unit: unit for unit in get_args(LengthUnit)}
+_SPEEDS, _TIMES = ({unit: unit for unit in get_args(Units.model_fields[name].annotation)} for name in ("speed", "time"))
+KINDS = {
+    "json": "JSON lines",
+    "csv": "CSV lines",
+    "vicon-udp": "Vicon Tracker UDP object stream",
+    "vicon-datastream": "Vicon DataStream",
+    "nmea": "NMEA: satellite receiver, radar or FLARM",
+    "mavlink": "MAVLink: position, ADS-B or Remote ID",
+    "virtual": "Virtual: made from a precise sensor",
+    "none": "No feed: only for logs",
+}
+USUAL_ADDRESSES = {"vicon-udp": "127.0.0.1:51001", "vicon-datastream": "127.0.0.1:801", "mavlink": "127.0.0.1:14550"}
+
+CONNECTION = [
+    Entry("name", "Name", "As the panel, the map and logs call it", TEXT),
+    Entry("kind", "Protocol", "What the sensor speaks", choices=KINDS),
+    Entry(
+        "transport",
+        "Transport",
+        "How its bytes arrive",
+        choices={"udp": "UDP: listen", "tcp": "TCP: connect", "serial": "Serial port"},
+    ),
+    Entry(
+        "address", "Address", "For UDP, this computer's own address or a multicast group; for TCP, the sensor's", TEXT
+    ),
+    Entry(
+        "feed.interface",
+        "Multicast interface",
+        "This computer's address on the sensor's network",
+        TEXT,
+        placeholder="only for multicast",
+    ),
+    Entry("feed.baud", "Baud rate", "NMEA often 4800 or 9600, FLARM 19200, MAVLink 57600", placeholder="9600"),
+    Entry("feed.silence", "Silent after (s)", "A longer silence is a fault", placeholder="2"),
+    Entry(
+        "feed.objects", "Drones", "Only these names are tracked; * matches anything", WORDS, placeholder="every object"
+    ),
+    Entry("feed.frame_rate", "Frame rate (Hz)", "Tracker's system rate", placeholder="measured"),
+    Entry(
+        "feed.own_position",
+        "Its own fix is",
+        "A radar or a FLARM also reports where it stands, and that is not a drone",
+        choices={
+            "auto": "a drone, unless it reports traffic",
+            "drone": "a drone",
+            "receiver": "where the sensor stands",
+        },
+    ),
+    Entry("virtual.source", "Made from", "The name of the precise sensor, which is then shown as the truth", TEXT),
+    Entry("virtual.rate", "Rate (Hz)", "Reports a second"),
+    Entry("virtual.velocity", "Gives velocity", "As well as position", None),
+]
+ACCURACY = [
+    Entry("position_sigma", "Position noise (m)", "One standard deviation"),
+    Entry("velocity_sigma", "Velocity noise (m/s)", "One standard deviation"),
+    Entry("altitude_sigma", "Altitude noise (m)", "One standard deviation", placeholder="as for position"),
+    Entry(
+        "offset", "Position x, y, z (m)", "Where the sensor's own origin is on the map", NUMBERS, placeholder="0, 0, 0"
+    ),
+    Entry(
+        "rotation",
+        "Rotation (°)",
+        "How far the sensor's axes are turned anticlockwise from the map's",
+        DEGREES,
+        placeholder="0",
+    ),
+    Entry("latency", "Latency (s)", "How old a report is when it arrives", placeholder="0"),
+    Entry("local_targets", "Numbers targets itself", "Its target 1 is not another sensor's target 1", None),
+]
+FORMAT = [
+    Entry(
+        "feed.fields",
+        "Field names",
+        "Ours = the sender's; a dot reaches into nested JSON",
+        PAIRS,
+        placeholder="target=id, lat=gps.lat",
+    ),
+    Entry(
+        "feed.columns",
+        "CSV columns",
+        "In order, if the sender gives no header",
+        WORDS,
+        placeholder="time, target, x, y",
+    ),
+    Entry("feed.units.length", "Lengths in", "The unit of x and y", choices=_LENGTHS),
+    Entry(
+        "feed.units.altitude", "Altitudes in", "The unit of z, alt and height", choices={None: "the same", **_LENGTHS}
+    ),
+    Entry("feed.units.speed", "Speeds in", "The unit of vx, vy and vz", choices=_SPEEDS),
+    Entry("feed.units.time", "Times in", "The unit of the time stamp", choices=_TIMES),
+]

@@ -1,0 +1,1 @@
+"""Recordings: MCAP files of everything that a watch heard and showed."""

@@ -1,0 +1,43 @@
+"""The layout of a recording. docs/recordings.md describes it; later versions must keep reading this one."""
+
+import base64
+import io
+import json
+from typing import Any
+
+import numpy as np
+
+from uavwatch.detections import REPORT, Detections
+
+MAGIC = b"\x89MCAP"
+FORMAT_VERSION = 1
+METADATA = "uavwatch"
+RAW, SITE, STATE, STEPS, WARNINGS, HEALTH = "/raw/", "/site", "/state", "/steps", "/warnings", "/health"
+
+
+def to_json(content: Any) -> bytes:
+    return json.dumps(content, separators=(",", ":"), default=_encode).encode()
+
+
+def state_from_json(data: bytes) -> Any:
+    return json.loads(data, object_hook=_decode_array)
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, Detections):
+        # Python writes floats so that they read back exactly, which is what makes a replay exact.
+        columns = {"sensor": value.sensors.tolist(), "target": value.targets.tolist()}
+        for field in REPORT.names or ():
+            given = np.isfinite(value.values[field])
+            if given.any():
+                columns[field] = np.where(given, value.values[field].astype(object), None).tolist()  # type: ignore[call-overload]
+        return columns
+    saved = io.BytesIO()
+    np.save(saved, value, allow_pickle=False)
+    return {"npy": base64.b64encode(saved.getvalue()).decode()}
+
+
+def _decode_array(section: dict[str, Any]) -> Any:
+    if section.keys() != {"npy"}:
+        return section
+    return np.load(io.BytesIO(base64.b64decode(section["npy"])), allow_pickle=False)

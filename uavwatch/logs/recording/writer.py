@@ -1,0 +1,162 @@
+"""Writing a recording on its own thread, so that a slow or full disk never holds up monitoring."""
+
+import contextlib
+import itertools
+import os
+import threading
+import time
+from collections import deque
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from mcap.writer import Writer
+
+from uavwatch import __version__
+from uavwatch.arrays import State
+from uavwatch.logs.recording import format as layout
+from uavwatch.site.settings import Site
+
+_FLUSH = 0.15  # s
+_SYNC = 5.0
+_RETRY = 5.0
+_PART_BYTES = 256 << 20  # before compression, so that a part opens in reasonable time and memory
+_MOST_QUEUED = 100_000
+_NEW_PART = "new part"
+
+
+class _Part:
+    """One file. It takes the first free name at or after `wanted`, so nothing is ever overwritten."""
+
+    def __init__(self, wanted: Path) -> None:
+        wanted.parent.mkdir(parents=True, exist_ok=True)
+        self.path, self._file = _create(wanted)
+        self.size, self.began, self._synced = 0, time.monotonic(), time.monotonic()
+        self._channels: dict[str, int] = {}
+        self._writer = Writer(self._file)
+
+    def start(self) -> None:
+        self._writer.start(library=f"uavwatch {__version__}")
+        self._writer.add_metadata(layout.METADATA, {"format_version": str(layout.FORMAT_VERSION)})
+
+    def add(self, topic: str, seconds: float, content: Any) -> None:
+        raw = isinstance(content, bytes)
+        if topic not in self._channels:
+            self._channels[topic] = self._writer.register_channel(topic, "raw" if raw else "json", schema_id=0)
+        if isinstance(content, Site):
+            content = {"time": seconds, "site": content.model_dump(mode="json", exclude_none=True)}
+        data, nanoseconds = content if raw else layout.to_json(content), round(seconds * 1e9)
+        self._writer.add_message(self._channels[topic], nanoseconds, data, nanoseconds)
+        self.size += len(data) + 100
+
+    def flush(self) -> None:
+        self._writer.flush()  # type: ignore[no-untyped-call]
+        self._file.flush()
+        if time.monotonic() - self._synced > _SYNC and self.path.is_file():
+            self._synced = time.monotonic()
+            os.fsync(self._file.fileno())
+
+    def finish(self) -> None:
+        self._writer.finish()  # type: ignore[no-untyped-call]
+        self._file.close()
+
+    def abandon(self) -> None:
+        with contextlib.suppress(OSError):
+            self._file.close()
+        with contextlib.suppress(OSError):
+            if self.path.is_file() and not self.path.stat().st_size:
+                self.path.unlink()
+
+
+def _create(wanted: Path) -> tuple[Path, BinaryIO]:
+    if wanted.is_char_device():
+        return wanted, wanted.open("wb")
+    for number in itertools.count(1):
+        path = wanted if number == 1 else wanted.with_stem(f"{wanted.stem}-{number}")
+        with contextlib.suppress(FileExistsError):
+            return path, path.open("xb")
+    raise AssertionError
+
+
+class Recorder:
+    """When `wants_part` is set, the engine should call `begin_part` before its next step.
+
+    Each part starts with the site and the engine's state, so it replays exactly by itself. That is also
+    how recording resumes after a failure.
+    """
+
+    def __init__(self, path: Path, roll_seconds: float) -> None:
+        self._wanted, self._roll_seconds = path, roll_seconds
+        self.path: Path | None = None
+        self.fault = ""
+        self.wants_part = True
+        self._part: _Part | None = None
+        self._retry_at = 0.0
+        self._queue: deque[tuple[str, float, Any]] = deque()
+        self._overflowed = False
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="uavwatch-recorder")
+        self._thread.start()
+
+    def begin_part(self, seconds: float, site: Site, state: State | None) -> None:
+        self.wants_part = False
+        self._queue.append((_NEW_PART, seconds, (site, state)))
+
+    def add(self, topic: str, seconds: float, content: Any) -> None:
+        """May be called from any thread. `content` must not change afterwards."""
+        if self._overflowed or len(self._queue) >= _MOST_QUEUED:
+            self._overflowed, self.fault = True, "Not recording: the disk cannot keep up"
+        else:
+            self._queue.append((topic, seconds, content))
+
+    def add_raw(self, sensor: str, arrival: float, data: bytes) -> None:
+        self.add(layout.RAW + sensor, arrival, data)
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        closing = False
+        while not closing:
+            closing = self._closing.wait(_FLUSH if self.path or self.fault else 0.01)
+            try:
+                self._write_queued()
+                if closing and self._part:
+                    self._part.finish()
+            except Exception as error:  # whatever stops the recording, the operator must hear of it
+                self.fault = f"Not recording: {getattr(error, 'strerror', None) or error} ({self._wanted})"
+                if self._part:
+                    self._part.abandon()
+                self._part, self._retry_at = None, time.monotonic() + _RETRY
+            part, now = self._part, time.monotonic()
+            if part:
+                due = part.size > _PART_BYTES or now - part.began > self._roll_seconds
+            else:
+                due = bool(self.fault) and now >= self._retry_at
+            # A part that has been asked for may already be in the queue.
+            if due and all(topic != _NEW_PART for topic, _, _ in self._queue.copy()):
+                self.wants_part = True
+
+    def _write_queued(self) -> None:
+        overflowed = self._overflowed
+        for _ in range(len(self._queue)):
+            topic, seconds, content = self._queue.popleft()
+            if topic == _NEW_PART:
+                self._open_part(seconds, *content)
+            elif self._part:
+                self._part.add(topic, seconds, content)
+        if self._part:
+            self._part.flush()
+            self.path, self.fault = self._part.path, ""
+        if overflowed:  # a part with steps missing would not replay truly
+            self._overflowed = False
+            raise OSError("the disk cannot keep up")
+
+    def _open_part(self, seconds: float, site: Site, state: State | None) -> None:
+        if self._part:
+            self._part.finish()
+        self._part = _Part(self._wanted)
+        self._part.start()
+        self._part.add(layout.SITE, seconds, site)
+        if state:
+            self._part.add(layout.STATE, seconds, state)

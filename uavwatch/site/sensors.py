@@ -1,0 +1,106 @@
+"""The settings of a sensor and of its feed."""
+
+import ipaddress
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from uavwatch.airspace.model import Model, NotNegative, Number, Positive
+
+Protocol = Literal["vicon-udp", "vicon-datastream", "json", "csv", "nmea", "mavlink"]
+FieldName = Literal["time", "target", "x", "y", "z", "vx", "vy", "vz", "lat", "lon", "alt", "height"]
+LengthUnit = Literal["m", "cm", "mm", "km", "ft"]
+TRANSPORTS = ("udp", "tcp", "serial")
+ONLY_TRANSPORT = {"vicon-udp": "udp", "vicon-datastream": "tcp"}
+
+
+def split_address(address: str) -> tuple[str, int]:
+    host, _, port = address.strip().rpartition(":")
+    host = host.strip("[]")
+    if not host or not port.isdecimal() or not 0 < int(port) < 65536:
+        raise ValueError(f"must be an address and a port, such as 127.0.0.1:5005, not {address!r}")
+    if not host.isascii() or not host.isprintable() or not all(0 < len(part) < 64 for part in host.split(".")):
+        raise ValueError(f"{host!r} is not a host name or an IP address")
+    return host, int(port)
+
+
+def _check_address(address: str) -> str:
+    split_address(address)
+    return address.strip()
+
+
+def _check_interface(address: str) -> str:
+    return str(ipaddress.IPv4Address(address))
+
+
+Address = Annotated[str, AfterValidator(_check_address)]
+
+
+class Units(Model):
+    length: LengthUnit = "m"
+    altitude: LengthUnit | None = None
+    speed: Literal["m/s", "cm/s", "mm/s", "km/h", "kn", "mph", "ft/s"] = "m/s"
+    time: Literal["s", "ms", "us", "ns"] = "s"
+
+
+class FeedSettings(Model):
+    protocol: Protocol
+    udp: Address | None = None
+    interface: Annotated[str, AfterValidator(_check_interface)] | None = None
+    tcp: Address | None = None
+    serial: Annotated[str, Field(min_length=1)] | None = None
+    baud: int = Field(default=9600, gt=0, le=20_000_000)
+    silence: Positive = 2.0
+    objects: tuple[str, ...] = ()
+    frame_rate: Positive | None = None
+    own_position: Literal["auto", "drone", "receiver"] = "auto"
+    fields: dict[FieldName, str] = Field(default_factory=dict)
+    columns: tuple[str, ...] = ()
+    units: Units = Units()
+
+    @model_validator(mode="after")
+    def _check_transport(self) -> Self:
+        if sum(getattr(self, name) is not None for name in TRANSPORTS) != 1:
+            raise ValueError("give exactly one of udp, tcp and serial")
+        if ONLY_TRANSPORT.get(self.protocol, self.transport) != self.transport:
+            raise ValueError(f"{self.protocol} runs only over {ONLY_TRANSPORT[self.protocol]}")
+        return self
+
+    @property
+    def transport(self) -> str:
+        return next(name for name in TRANSPORTS if getattr(self, name) is not None)
+
+    @property
+    def address(self) -> str:
+        return str(getattr(self, self.transport))
+
+
+class VirtualSettings(Model):
+    """Makes a sensor out of the precise sensor `source`, which is then shown as the truth."""
+
+    source: str
+    rate: Positive = Field(le=1000)
+    velocity: bool = False
+
+
+class Noise(Model):
+    position_sigma: Positive
+    velocity_sigma: Positive
+    altitude_sigma: Positive | None = None
+
+
+class Sensor(Noise):
+    """The sensor's frame is turned anticlockwise by `rotation` and has its origin at `offset`."""
+
+    offset: tuple[Number, Number] | tuple[Number, Number, Number] = (0.0, 0.0, 0.0)
+    rotation: Number = Field(default=0.0, ge=-6.2832, le=6.2832)
+    latency: NotNegative = Field(default=0.0, le=60)
+    local_targets: bool = False
+    feed: FeedSettings | None = None
+    virtual: VirtualSettings | None = None
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        if self.feed and self.virtual:
+            raise ValueError("give either feed or virtual, not both")
+        return self
