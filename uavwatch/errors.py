@@ -19,3 +19,7 @@ class RuleError(UavwatchError):
     def __init__(self, cause: str, column: int) -> None:
         super().__init__(f"column {column}: {cause}")
         self.column = column
+
+
+class ZoneFileError(UavwatchError):
+    """A file of zones cannot be read or written."""

@@ -65,7 +65,7 @@ def test_clearance_matches_brute_force(name, ellipse_name):
     random = np.random.default_rng(5)
     lattice = np.mgrid[-2:2.1:0.5, -2:2.1:0.5].reshape(2, -1).T
     points = np.vstack([random.normal(0, 2, (400, 2)), random.normal(0, 0.3, (60, 2)), lattice])
-    polygon = area.geometry()
+    polygon = area.geometry
     band = swept_outline(polygon, outline)
 
     true = signed(polygon.union(band), points)
@@ -90,7 +90,7 @@ def test_first_crossing_matches_shapely(name):
     shapes, edges = pack_shapes([area])
     for start, end in np.random.default_rng(2).normal(0, 2, (200, 2, 2)):
         move = shapely.LineString([start, end])
-        met = shapely.get_coordinates(move.intersection(area.geometry().boundary))
+        met = shapely.get_coordinates(move.intersection(area.geometry.boundary))
         expected = min((np.hypot(*(point - start)) / move.length for point in met), default=np.inf)
         assert first_crossing(shapes[0], edges, *start, *(end - start)) == pytest.approx(expected, abs=5e-3)
 
@@ -104,5 +104,5 @@ def test_a_singular_covariance_is_a_line():
 def test_the_drawn_outline_is_where_clearance_is_zero():
     ellipse, _ = ellipse_and_outline(*ELLIPSES["oval"])
     shapes, edges = pack_shapes([CONCAVE["notched"]])
-    drawn = shapely.get_coordinates(minkowski(CONCAVE["notched"].geometry(), ellipse))
+    drawn = shapely.get_coordinates(minkowski(CONCAVE["notched"].geometry, ellipse))
     assert max(abs(inflated_distance(shapes[0], edges, ellipse, *point)) for point in drawn) < 0.01

@@ -35,7 +35,7 @@ def pack_shapes(areas: Sequence[Area]) -> tuple[Records, Records]:
 
 @lru_cache(maxsize=4096)
 def _pack_polygon(area: Area) -> tuple[tuple[float, ...], Records, bool]:
-    polygon = shapely.orient_polygons(area.geometry())  # outer ring anticlockwise
+    polygon = shapely.orient_polygons(area.geometry)  # outer ring anticlockwise
     segments = np.vstack([_segments(ring) for ring in (polygon.exterior, *polygon.interiors)])
     start, end = segments[:, :2], segments[:, 2:]
     edges = np.zeros(len(segments), EDGE)

@@ -1,13 +1,17 @@
 """A zone as the site file gives it, in metres in the site's frame."""
 
-from typing import Annotated, Self
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
 
 import shapely
 from pydantic import Field, field_validator, model_validator
 
-from uavwatch.airspace.model import Model, Point, Positive
+from uavwatch.airspace.hours import Hours
+from uavwatch.airspace.model import Model, Number, Point, Positive
 
 Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
+# What a height is measured from: z = 0, the ground below, sea level, the WGS-84 ellipsoid, or 1013 hPa.
+Reference = Literal["site", "ground", "sea", "ellipsoid", "pressure"]
 
 
 class Circle(Model):
@@ -27,35 +31,63 @@ class Box(Model):
 
 
 class Area(Model):
-    """One circle, box or polygon."""
+    """One circle, box or polygon, between a floor and a ceiling. A height that is left out does not limit."""
 
     circle: Circle | None = None
     box: Box | None = None
     polygon: Ring | None = None
     holes: tuple[Ring, ...] = ()
+    floor: Number | None = None
+    floor_reference: Reference = "site"
+    ceiling: Number | None = None
+    ceiling_reference: Reference = "site"
 
-    def _check_shape(self) -> None:
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self._flaw:
+            raise ValueError(self._flaw)
+        return self
+
+    @cached_property
+    def _flaw(self) -> str:
         if sum(shape is not None for shape in (self.circle, self.box, self.polygon)) != 1:
-            raise ValueError("give exactly one of circle, box and polygon")
+            return "give exactly one of circle, box and polygon"
+        comparable = self.floor_reference == self.ceiling_reference
+        if comparable and self.floor is not None and self.ceiling is not None and self.floor >= self.ceiling:
+            return f"the floor, {self.floor:g} m, must be below the ceiling, {self.ceiling:g} m"
         if self.circle is not None:
-            if self.holes:
-                raise ValueError("a circle cannot have holes; use a box or a polygon")
-        elif not (shape := self.geometry()).is_valid:
-            reason = shapely.is_valid_reason(shape).replace("[", " at (").replace("]", ")").lower()
-            raise ValueError(f"the outline must enclose an area and not cross itself: {reason}")
+            return "a circle cannot have holes; use a box or a polygon" if self.holes else ""
+        if self.geometry.is_valid:
+            return ""
+        reason = shapely.is_valid_reason(self.geometry).replace("[", " at (").replace("]", ")").lower()
+        return f"the outline must enclose an area and not cross itself: {reason}"
 
+    @cached_property
     def geometry(self) -> shapely.Polygon:
         """The shape; a circle is approximated, within 0.01 % of its radius."""
         if self.circle is not None:
             return shapely.Point(self.circle.center).buffer(self.circle.radius, quad_segs=64)
         return shapely.Polygon(self.box.corners() if self.box else self.polygon, self.holes)
 
+    def revised(self, **changes: Any) -> Self:
+        """A validated copy. `model_copy` would carry the cached geometry over."""
+        return type(self)(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
+
 
 class Zone(Area):
-    """A named area with the rule that a drone must keep. With no rule, the drone must stay out."""
+    """A named area, with any further `parts`, and the rule that a drone must keep there.
+
+    With no `rule`, the drone must stay out or in, as `keep` says. With no `hours`, the zone is always active.
+    """
 
     name: str
+    description: str = ""
+    keep: Literal["out", "in"] = "out"
+    enabled: bool = True
+    margin: Positive | None = None
     rule: str | None = None
+    hours: tuple[Hours, ...] = ()
+    parts: tuple[Area, ...] = ()
 
     @field_validator("name")
     @classmethod
@@ -64,7 +96,23 @@ class Zone(Area):
             raise ValueError("a zone needs a name")
         return name
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._check_shape()
-        return self
+    @property
+    def areas(self) -> tuple[Area, ...]:
+        return (self, *self.parts)
+
+    @cached_property
+    def footprint(self) -> shapely.Polygon | shapely.MultiPolygon:
+        if not self.parts:
+            return self.geometry
+        return shapely.union_all([area.geometry for area in self.areas])  # type: ignore[return-value]
+
+
+def free_name(wanted: str, taken: set[str]) -> str:
+    """`wanted`, or that with the least number that makes it new. It is added to `taken`."""
+    name = next(
+        name
+        for number in range(1, len(taken) + 2)
+        if (name := f"{wanted} ({number})" if number > 1 else wanted) not in taken
+    )
+    taken.add(name)
+    return name

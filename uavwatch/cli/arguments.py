@@ -83,6 +83,14 @@ def build_parser() -> argparse.ArgumentParser:
     watch.add_argument("--output", type=Path, metavar="FILE.csv", help="also write the assessment table")
     watch.add_argument("--record", type=Path, metavar="FILE.mcap", help="instead of the recordings folder")
 
+    zones = commands.add_parser("zones", help="list the zones of a published file or a site, as a table")
+    zones.add_argument("file", type=Path, metavar="FILE")
+    zones.add_argument("--lat", type=float, metavar="DEG", help="with --lon, add each zone's distance from this point")
+    zones.add_argument("--lon", type=float, metavar="DEG")
+    zones.add_argument("--within", type=_positive, metavar="METRES", help="only zones this near the point or the site")
+    zones.add_argument("--add-to", type=Path, metavar="SITE", help="also add the listed zones to this site file")
+    zones.add_argument("--export", type=Path, metavar="FILE", help="also write them as .geojson or .kml")
+
     summary = "write a scenario as a log or, with --site, play it or a LOG onto that site's feeds"
     simulate = commands.add_parser("simulate", help=summary, description=summary)
     _add_log(simulate, optional=True)

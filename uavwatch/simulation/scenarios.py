@@ -69,7 +69,7 @@ def delivery_hall() -> Scenario:
 def trial_flight(site: Site) -> Flight:
     """A loop that suits any site: it starts clear of the first zone and crosses its edge."""
     radius = 7 * site.risk.margin
-    x, y = max(shapely.get_coordinates(site.zones[0].geometry()).tolist()) if site.zones else (0.0, 0.0)
+    x, y = max(shapely.get_coordinates(site.zones[0].geometry).tolist()) if site.zones else (0.0, 0.0)
     start = x + 2 * radius - site.risk.margin, y, 1.0 if site.preset == "indoor" else 30.0
     return fly("trial", start, pi / 2, [Leg(2 * pi * radius, 2 * pi, 2 * pi * radius / 20)], loops=True)
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from uavwatch.airspace.model import Model, Number
+from uavwatch.airspace.model import Model, NotNegative, Number
 from uavwatch.arrays import Floats
 
 if TYPE_CHECKING:
@@ -24,12 +24,14 @@ def _projection(lat: float, lon: float) -> "Proj":
 class Origin(Model):
     """Where x = y = z = 0 is. `alt` is the ground there, in metres above sea level.
 
-    `geoid` is the height of sea level above the ellipsoid there.
+    `geoid` is the height of sea level above the ellipsoid there. `relief` is how far the ground
+    rises or falls from z = 0 anywhere that drones are tracked.
     """
 
     lat: Number = Field(ge=-90, le=90)
     lon: Number = Field(ge=-180, le=180)
     alt: Number | None = None
+    relief: NotNegative | None = None
     geoid: Number | None = Field(default=None, ge=-200, le=200)
 
     def to_local(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:

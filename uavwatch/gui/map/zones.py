@@ -19,7 +19,7 @@ _MOST_LABELS = 60
 class ZoneLayer:
     def __init__(self, site: Site) -> None:
         self.site = site
-        self._shapes = [zone.geometry() for zone in site.zones]
+        self._shapes = [zone.geometry for zone in site.zones]
         self._programs = site.programs()
         self._index = shapely.STRtree(self._shapes)
         self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
