@@ -1,1 +1,18 @@
-"""Zone files that others publish: import and export."""
+"""Zone files that other programs read and write."""
+
+from uavwatch.exchange.geozone import GeoZone, Volume, ZoneFile
+from uavwatch.exchange.placing import from_site_zone, to_site_zones
+from uavwatch.exchange.reading import looks_like_zones, read_zone_file
+from uavwatch.exchange.writing import export_geo_zones, export_zones
+
+__all__ = [
+    "GeoZone",
+    "Volume",
+    "ZoneFile",
+    "export_geo_zones",
+    "export_zones",
+    "from_site_zone",
+    "looks_like_zones",
+    "read_zone_file",
+    "to_site_zones",
+]
