@@ -1,0 +1,139 @@
+"""`uavwatch zones`: list a file's zones, and add them to a site or export them.
+
+It does without `cli.common`, which loads the engine.
+"""
+
+import io
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from uavwatch.airspace.zone import Zone
+from uavwatch.errors import SiteError, UavwatchError
+from uavwatch.exchange import GeoZone, export_geo_zones, from_site_zone, looks_like_zones, read_zone_file, to_site_zones
+from uavwatch.exchange.geozone import heights_text
+from uavwatch.exchange.heights import Band
+from uavwatch.exchange.schedules import hours_text
+from uavwatch.exchange.text import counted, one_line
+from uavwatch.files import decode_text, replacing_text
+from uavwatch.logs.cells import text_cell
+from uavwatch.site.file import LARGEST_FILE, load_site
+from uavwatch.site.frame import Origin
+from uavwatch.site.saving import site_text
+from uavwatch.site.settings import Site
+from uavwatch.site.validation import revise
+
+_SITE_KEY = re.compile(r"""(?:^|[{,])[ \t]*["']?(?:version|zones)["']?[ \t]*:""", re.MULTILINE)
+
+
+def run(arguments: Namespace) -> None:
+    point = _point(arguments)
+    _refuse_overwriting(arguments.export, arguments.file, arguments.add_to)
+    target = load_site(arguments.add_to) if arguments.add_to else None
+    home = _origin(target, arguments.add_to) if target else None
+    source = load_site(arguments.file) if _is_site(arguments.file) else None
+    if source and not (point or arguments.within or target or arguments.export):
+        _print_table(source.zones, None)
+        return
+    centre = point or home or (_origin(source, arguments.file) if source else None)
+    if arguments.within and not centre:
+        raise UavwatchError("--within needs a point to measure from; give --lat and --lon, or --add-to")
+
+    notes: list[str] = []
+    if source:
+        zones = [from_site_zone(zone, _origin(source, arguments.file)) for zone in source.zones]
+    else:
+        read = read_zone_file(arguments.file)
+        zones, notes = list(read.zones), list(read.notes)
+    if arguments.within and centre:
+        near = [zone for zone in zones if zone.distance(centre.lat, centre.lon) <= arguments.within]
+        if len(near) < len(zones):
+            notes.append(f"left out {counted(len(zones) - len(near), 'zone')} beyond {arguments.within:,.10g} m")
+        zones = near
+
+    # Whatever can be refused is settled before either file is touched.
+    text = _enlarged(target, arguments.add_to, zones, notes) if target else None
+    if text:
+        with replacing_text(arguments.add_to) as file:
+            file.write(text)
+            _export(zones, arguments.export)
+    else:
+        _export(zones, arguments.export)
+    for note in notes:
+        print(one_line(f"{arguments.file}: {note}"), file=sys.stderr)
+    _print_table(zones, [zone.distance(point.lat, point.lon) for zone in zones] if point else None)
+
+
+def _point(arguments: Namespace) -> Origin | None:
+    if arguments.lat is None and arguments.lon is None:
+        return None
+    if arguments.lat is None or arguments.lon is None:
+        raise UavwatchError("--lat and --lon go together; give both or neither")
+    for option, value, limit in (("--lat", arguments.lat, 90), ("--lon", arguments.lon, 180)):
+        if not abs(value) <= limit:
+            raise UavwatchError(f"{option} must be between -{limit} and {limit} degrees, not {value:g}")
+    return Origin(lat=arguments.lat, lon=arguments.lon)
+
+
+def _refuse_overwriting(output: Path | None, *inputs: Path | None) -> None:
+    if output and any(source and _same_file(output, source) for source in inputs):
+        raise UavwatchError(f"{output}: is also an input; choose another name for the output")
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
+def _is_site(path: Path) -> bool:
+    if looks_like_zones(path):
+        return False
+    try:
+        if path.suffix.lower() in (".yaml", ".yml") or not path.is_file():
+            return path.suffix.lower() in (".yaml", ".yml")
+        with path.open("rb") as file:
+            return bool(_SITE_KEY.search(decode_text(file.read(1 << 16))))
+    except OSError:
+        return False
+
+
+def _origin(site: Site, path: Path) -> Origin:
+    if site.origin is None:
+        raise SiteError(
+            f"{path}: origin: is missing, so the site has no place on Earth; add 'origin: {{lat: , lon: }}'"
+        )
+    return site.origin
+
+
+def _enlarged(site: Site, path: Path, zones: Sequence[GeoZone], notes: list[str]) -> str | None:
+    """The site file with `zones` added, if any are."""
+    added, changes = to_site_zones(zones, _origin(site, path), [zone.name for zone in site.zones])
+    notes += [*changes, f"added {counted(len(added), 'zone')} to {path}"]
+    if not added:
+        return None
+    try:
+        text = site_text(revise(site, zones=(*site.zones, *added)))
+    except SiteError as error:
+        raise SiteError(f"{path}: the zones cannot be added: {error}") from None
+    if len(text.encode()) > LARGEST_FILE:
+        raise SiteError(f"{path}: would pass the limit of {LARGEST_FILE >> 20} MB; add fewer zones with --within")
+    return text
+
+
+def _export(zones: Sequence[GeoZone], path: Path | None) -> None:
+    if path:
+        export_geo_zones(zones, path)
+
+
+def _print_table(zones: Iterable[Zone | GeoZone], distances: list[float] | None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    print("name,keep,enabled,heights,hours" + ("" if distances is None else ",distance"))
+    for row, zone in enumerate(zones):
+        heights = zone.heights_text if isinstance(zone, GeoZone) else heights_text(map(Band.of, zone.areas))
+        cells = [one_line(zone.name), zone.keep, str(zone.enabled).lower(), heights, hours_text(zone.hours)]
+        print(*map(text_cell, cells), *([] if distances is None else [f"{distances[row]:.3f}"]), sep=",")
