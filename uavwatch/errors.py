@@ -6,7 +6,11 @@ class UavwatchError(Exception):
 
 
 class SiteError(UavwatchError):
-    """A site file or a setting is wrong."""
+    """A site file or a setting is wrong. `cause` is the message without the place."""
+
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause or message
 
 
 class LogError(UavwatchError):

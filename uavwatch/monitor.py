@@ -6,6 +6,7 @@ from uavwatch.arrays import State
 from uavwatch.detections import NO_DETECTIONS, Detections
 from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.rulebook import build_rulebook
+from uavwatch.risk.timetable import book_at
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.tracking.tracker import Tracker
@@ -64,12 +65,14 @@ class Monitor:
         time = round(step * self.site.period, 6)
         tracker.step(time, detections)
         tubes = tracker.forecast()
+        self._rulebook = book_at(self._rulebook, self.site, time)
         # This also leaves each track's risk in the bank, where it steers the next step's model switching.
-        verdicts, outlook = assess_tracks(self._rulebook, bank.tracks, tubes)
+        verdicts, _, outlook = assess_tracks(self._rulebook, time, bank.tracks, tubes)
         self._last_step = step
         return Snapshot(
             time,
             self.site,
+            self._rulebook,
             bank.names,
             bank.tracks.copy(),
             bank.weights.copy(),

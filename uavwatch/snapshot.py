@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
-from uavwatch.arrays import Floats, Records
+import numpy as np
+
+from uavwatch.arrays import Flags, Floats, Records
 from uavwatch.detections import Detections
+from uavwatch.risk.rulebook import Rulebook
 from uavwatch.site.settings import Site
 
 
@@ -24,6 +27,7 @@ class Snapshot:
 
     time: float
     site: Site
+    rulebook: Rulebook
     names: tuple[str, ...]
     tracks: Records
     weights: Floats
@@ -37,3 +41,7 @@ class Snapshot:
 
     def zone_name(self, zone: int) -> str:
         return self.site.zones[zone].name if zone >= 0 else ""
+
+    def active_zones(self) -> Flags:
+        rules = self.rulebook.rules
+        return np.asarray((rules["opens"] <= self.time) & (self.time < rules["closes"]))

@@ -5,7 +5,8 @@ preset: indoor
 zones:
   - name: Net
     box: {center: [0, 0], size: [9, 8]}
-    rule: always[0, 0.3] inside
+    keep: in
+    ceiling: 3.5
   - name: Operator's desk
     polygon: [[2.6, -4], [4.5, -4], [4.5, -1.2], [3.7, -1.2], [3.7, -3.1], [2.6, -3.1]]
   - name: Pillar

@@ -1,6 +1,7 @@
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QAction, QDropEvent
-from PySide6.QtWidgets import QComboBox, QDialog, QMessageBox
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLineEdit, QMessageBox
 
 from uavwatch.detections import Detections
 from uavwatch.gui.console import Opened
@@ -59,3 +60,39 @@ def fill(form, **values):
             widget.setCurrentIndex(widget.findText(text, Qt.MatchFlag.MatchStartsWith))
         else:
             widget.setText(text)
+
+
+class Mouse:
+    """Real mouse events on the map, at places given in metres."""
+
+    def __init__(self, window):
+        self.view = window.map
+
+    def pixel(self, place):
+        return self.view.viewport.point(*place).toPoint()
+
+    def click(self, *places, button=LEFT):
+        for place in places:
+            QTest.mouseClick(self.view, button, pos=self.pixel(place))
+
+    def double_click(self, place):
+        self.click(place)
+        QTest.mouseDClick(self.view, LEFT, pos=self.pixel(place))
+
+    def drag(self, start, end, release=True):
+        first, last = self.pixel(start), self.pixel(end)
+        QTest.mousePress(self.view, LEFT, pos=first)
+        for pixel in ((first + last) / 2, last):
+            QTest.mouseMove(self.view, pixel)
+        if release:
+            self.release(last)
+
+    def release(self, pixel):
+        QTest.mouseRelease(self.view, LEFT, pos=pixel)
+
+
+def choose(window, path):
+    """Answer the file dialog that is open."""
+    box = dialog(window, QFileDialog)
+    box.findChild(QLineEdit).setText(str(path))
+    box.accept()

@@ -157,7 +157,7 @@ def test_each_layer_draws_something(window, until):
     window.console.steer(Replay.play, False)
     window.console.steer(Replay.seek, 10)
     until(lambda: shown_time(window) == 10)
-    for layer in window.menus.layers.actions():
+    for layer in window.menus.layers.actions()[1:]:  # the background has tests of its own
         before = window.map.grab().toImage()
         layer.trigger()
         assert window.map.grab().toImage() != before, layer.text()

@@ -22,3 +22,7 @@ class Model(BaseModel):
     """Immutable, so that threads can share it; strict about keys, so that a typing slip is not ignored."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    def settings(self) -> dict[str, Any]:
+        """The fields, with nested ones shared rather than copied."""
+        return {name: getattr(self, name) for name in type(self).model_fields}

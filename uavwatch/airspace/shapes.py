@@ -1,7 +1,7 @@
 """Areas laid out in flat arrays for the clearance kernels."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -11,10 +11,12 @@ from uavwatch.arrays import Floats, Records, record_type
 
 BOUNDS = "west south east north"
 # A circle has a radius and no edges. A polygon owns the rows first..stop of the edge array.
-SHAPE = record_type(f"{BOUNDS} x y radius", "first stop convex")
+SHAPE = record_type(f"{BOUNDS} x y radius floor ceiling", "first stop convex doubtful")
 # The first edge of each run of RUN edges carries the run's bounds, so that far runs can be skipped.
 EDGE = record_type(f"{BOUNDS} x y dx dy end_y")
 RUN = 32
+_Packed = tuple[tuple[float, ...], Records, bool]
+_packed: WeakKeyDictionary[shapely.Polygon, _Packed] = WeakKeyDictionary()  # so that an edit repacks only its own zone
 
 
 def pack_shapes(areas: Sequence[Area]) -> tuple[Records, Records]:
@@ -24,17 +26,30 @@ def pack_shapes(areas: Sequence[Area]) -> tuple[Records, Records]:
     for row, area in enumerate(areas):
         if area.circle is not None:
             (x, y), radius = area.circle.center, area.circle.radius
-            shapes[row] = (x - radius, y - radius, x + radius, y + radius, x, y, radius, 0, 0, True)
+            shapes[row] = (
+                x - radius,
+                y - radius,
+                x + radius,
+                y + radius,
+                x,
+                y,
+                radius,
+                -np.inf,
+                np.inf,
+                0,
+                0,
+                True,
+                False,
+            )
             continue
-        bounds, edges, convex = _pack_polygon(area)
-        shapes[row] = (*bounds, 0, 0, 0, used, used + len(edges), convex)
+        bounds, edges, convex = _packed.get(area.geometry) or _packed.setdefault(area.geometry, _pack_polygon(area))
+        shapes[row] = (*bounds, 0, 0, 0, -np.inf, np.inf, used, used + len(edges), convex, False)
         pieces.append(edges)
         used += len(edges)
     return shapes, np.concatenate(pieces, dtype=EDGE)
 
 
-@lru_cache(maxsize=4096)
-def _pack_polygon(area: Area) -> tuple[tuple[float, ...], Records, bool]:
+def _pack_polygon(area: Area) -> _Packed:
     polygon = shapely.orient_polygons(area.geometry)  # outer ring anticlockwise
     segments = np.vstack([_segments(ring) for ring in (polygon.exterior, *polygon.interiors)])
     start, end = segments[:, :2], segments[:, 2:]

@@ -71,7 +71,7 @@ class Area(Model):
 
     def revised(self, **changes: Any) -> Self:
         """A validated copy. `model_copy` would carry the cached geometry over."""
-        return type(self)(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
+        return type(self)(**self.settings() | changes)
 
 
 class Zone(Area):

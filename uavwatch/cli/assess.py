@@ -16,6 +16,7 @@ def run(arguments: Namespace) -> None:
     refuse_overwriting(arguments.output, arguments.log, arguments.site)
     log, site = open_inputs(arguments)
     names: set[str] = set()
+    assumed = 0
     levels: Counter[int] = Counter()
     with (
         table_output(arguments.output) as file,
@@ -26,9 +27,12 @@ def run(arguments: Namespace) -> None:
             writer.write(snapshot)
             names.update(snapshot.names)
             levels.update(snapshot.verdicts["level"].tolist())
+            assumed += sum(snapshot.verdicts["height_assumed"].tolist())
             progress.update(len(snapshot.detections))
     counts = ", ".join(f"{levels[level]:,} {level}" for level in Level)
     say(f"{plural(len(log.detections), 'report')}, {plural(len(names), 'track')}; rows: {counts}")
+    if assumed:
+        say(f"In {plural(assumed, 'row')} a height could not be checked, so the drone counted as within the zone's")
     if not site.zones:
         say(f"There are no zones, so nothing can warn; pass a --site that has some. Preset: {site.preset}")
     if snapshot.refused:

@@ -65,6 +65,8 @@ def run(arguments: Namespace) -> None:
         raise UavwatchError("there is no display for the window; pass --headless")
     if arguments.record and (arguments.record.is_dir() or not arguments.record.resolve().parent.is_dir()):
         raise UavwatchError(f"{arguments.record}: --record must name a file in a folder that exists")
+    for note in site.assumptions():
+        say(f"{arguments.site}: {note}")
     keeper = _Timekeeper(arguments.duration)
     with ExitStack() as stack:
         table = _Table(stack.enter_context(replacing_text(arguments.output)), site) if arguments.output else None

@@ -41,6 +41,7 @@ def run_window(
             else:
                 for stop in (signal.SIGINT, signal.SIGTERM):
                     signal.signal(stop, lambda *_: QTimer.singleShot(0, window.quit))
+                window.drafts.offer()
                 if until:
                     watchman = QTimer(window, interval=50)
                     watchman.timeout.connect(lambda: window.quit() if until(window.console.frame) else None)

@@ -113,6 +113,7 @@ def choose_new_file(parent: QWidget, title: str, kinds: str, suggested: Path, ch
     dialog = QFileDialog(parent, title, filter=kinds)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggested.suffix)
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kind.partition("*")[2].split()[0].strip(")")))
     dialog.selectFile(str(suggested))
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     present(dialog)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from uavwatch.errors import UavwatchError
 from uavwatch.gui.dialogs import ask, choose_new_file, tell
-from uavwatch.site.saving import save_site
+from uavwatch.site.saving import save_site, with_absolute_paths
 from uavwatch.site.settings import Site
 
 SITE_FILES = "Sites (*.yaml *.yml)"
@@ -31,6 +31,7 @@ class _Edit(QUndoCommand):
 class SiteDocument(QObject):
     edited = Signal()
     filed = Signal()  # it was opened or saved
+    touched = Signal()  # after either, or when what is unsaved changes
 
     def __init__(self, window: QWidget, site: Site) -> None:
         super().__init__(window)
@@ -38,6 +39,8 @@ class SiteDocument(QObject):
         self.site = site
         self.path: Path | None = None
         self.undo = QUndoStack(self, undoLimit=_UNDO_STEPS)
+        self.undo.indexChanged.connect(self.touched)
+        self.filed.connect(self.touched)
 
     @property
     def unsaved(self) -> bool:
@@ -47,6 +50,10 @@ class SiteDocument(QObject):
         self.site, self.path = site, path
         self.undo.clear()
         self.filed.emit()
+
+    def mark_unsaved(self) -> None:
+        self.undo.resetClean()
+        self.touched.emit()
 
     def edit(self, site: Site, what: str) -> None:
         if site != self.site:
@@ -76,6 +83,8 @@ class SiteDocument(QObject):
         self.edited.emit()
 
     def _write(self, path: Path, then: Callable[[], None] | None) -> None:
+        if self.path and self.path.resolve().parent != path.resolve().parent:
+            self.edit(with_absolute_paths(self.site, self.path.resolve().parent), "Keep files found")
         try:
             save_site(self.site, path)
         except UavwatchError as error:

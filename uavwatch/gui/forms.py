@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -183,5 +184,5 @@ class CheckedDialog(QDialog):
             self.build()
             self.problem.clear()
         except UavwatchError as error:
-            self.problem.setText(str(error))
+            self.problem.setText(re.sub(r"zones\[\d+\]\.?| \(zone '.*?'\)(?=:)", "", str(error)).lstrip(": "))
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(not self.problem.text())

@@ -9,12 +9,10 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 
 from uavwatch import __version__
 from uavwatch.gui.actions import add_action
-from uavwatch.gui.dialogs import choose_file, tell
-from uavwatch.gui.document import SITE_FILES
+from uavwatch.gui.dialogs import tell
+from uavwatch.gui.file_menu import FileMenu
 from uavwatch.gui.map.scene import LAYERS
-from uavwatch.gui.opener import LOG_FILES
 from uavwatch.gui.transport import SPEEDS
-from uavwatch.runtime.live import recordings_folder
 from uavwatch.runtime.replay import Replay
 
 if TYPE_CHECKING:
@@ -30,7 +28,9 @@ class Menus:
     def __init__(self, window: MainWindow) -> None:
         self._window, self._console = window, window.console
         bar = window.menuBar()
-        self._file(bar.addMenu("&File"))
+        self.file = FileMenu(window, bar.addMenu("&File"))
+        self.edit = bar.addMenu("&Edit")
+        self._edit(self.edit)
         self._view(bar.addMenu("&View"))
         self.sensors = bar.addMenu("&Sensors")
         self._playback(bar.addMenu("&Playback"))
@@ -43,22 +43,16 @@ class Menus:
         about = partial(tell, window, "About uavwatch", _ABOUT, QMessageBox.Icon.Information)
         add_action(bar.addMenu("&Help"), "&About uavwatch", "The version, and what this program is for", about)
 
-    def _file(self, menu: QMenu) -> None:
-        window, opener, document = self._window, self._window.opener, self._console.document
-        open_site = partial(choose_file, window, "Open site", SITE_FILES, opener.open_site)
-        open_log = partial(choose_file, window, "Open log", LOG_FILES, opener.open_log)
-        add_action(menu, "&Open site…", "Load zones and settings", open_site, "Ctrl+O")
-        add_action(menu, "&Save site", "Write zones, sensors and settings to the site's file", document.save, "Ctrl+S")
-        add_action(menu, "Save site &as…", "Write them to another file", document.save_as, "Ctrl+Shift+S")
+    def _edit(self, menu: QMenu) -> None:
+        undo = self._console.document.undo
+        self.undo_actions = [
+            add_action(menu, "&Undo", "Take back the last change to the site", undo.undo, "Ctrl+Z"),
+            add_action(menu, "&Redo", "Make it again", undo.redo, "Ctrl+Shift+Z"),
+        ]
+        for action, possible in zip(self.undo_actions, (undo.canUndoChanged, undo.canRedoChanged), strict=True):
+            action.setEnabled(False)
+            possible.connect(action.setEnabled)
         menu.addSeparator()
-        add_action(menu, "Open &log…", "Replay a flight log against the open site", open_log, "Ctrl+L")
-        add_action(menu, "Open &recording…", "Replay a watch as it was shown", self._open_recording, "Ctrl+R")
-        menu.addSeparator()
-        add_action(menu, "&Quit", "Close uavwatch", window.close, "Ctrl+Q")
-
-    def _open_recording(self) -> None:
-        folder = recordings_folder(self._console.document.site, self._console.document.path)
-        choose_file(self._window, "Open recording", "Recordings (*.mcap)", self._window.opener.open_log, folder)
 
     def _view(self, menu: QMenu) -> None:
         window, view = self._window, self._window.map

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from uavwatch.gui.console import Console, Opened
-from uavwatch.gui.dialogs import ask_about_log, report_error, tell
+from uavwatch.gui.dialogs import ask_about_log, report_error
 from uavwatch.gui.jobs import Job, Progress
 from uavwatch.logs.opening import is_recording, open_log
 from uavwatch.logs.tables import AmbiguousLog, TableOptions
@@ -17,17 +17,6 @@ LOG_FILES = "Logs and recordings (*.mcap *.csv *.tsv *.txt *.jsonl *.json *.nmea
 class Opener:
     def __init__(self, window: QWidget, console: Console) -> None:
         self._window, self._console = window, console
-
-    def open_files(self, paths: list[Path]) -> None:
-        """Open what was dropped: a site, a log, or one of each."""
-        sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml")]
-        logs = [path for path in paths if path not in sites]
-        if len(sites) > 1 or len(logs) > 1:
-            tell(self._window, "Too many files", "Drop one log, one site, or one of each.")
-        elif logs:
-            self.open_log(logs[0], site_path=next(iter(sites), None))
-        elif sites:
-            self.open_site(sites[0])
 
     def open_log(self, path: Path, options: TableOptions | None = None, site_path: Path | None = None) -> None:
         """Judge the log by the site at `site_path`, else by a recording's own, else by the operator's."""

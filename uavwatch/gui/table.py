@@ -23,7 +23,7 @@ _DISPLAY, _DECORATION, _TOOLTIP = (
 class Row(NamedTuple):
     """The tone marks the first cell."""
 
-    tone: Tone
+    tone: Tone | None
     cells: Sequence[str]
     tooltip: str = ""
 
@@ -66,7 +66,7 @@ class _Model(QAbstractTableModel):
             return row.cells[column]
         if role == _TOOLTIP:
             return plain_tooltip(row.tooltip or row.cells[column])
-        return tone_icon(row.tone) if role == _DECORATION and column == 0 else None
+        return tone_icon(row.tone) if role == _DECORATION and column == 0 and row.tone else None
 
 
 class LiveTable(QTableView):

@@ -13,7 +13,7 @@ class TrackList(LiveTable):
             "Level": "coasting",
             "Drone": "",
             "Zone": "",
-            "Entry": "INSIDE",
+            "Entry": "OUTSIDE",
             "m/s": "88.8",
             "Age": "8.8 s",
         }
@@ -30,12 +30,12 @@ class TrackList(LiveTable):
                 return Row("neutral", ("detected", unlocated[place - len(order)], "position unknown", "", "", ""))
             row = order[place]
             track, verdict, name = snapshot.tracks[row], snapshot.verdicts[row], snapshot.names[row]
-            zone, entry = snapshot.zone_name(verdict["zone"]), entry_text(verdict)
+            zone, entry = snapshot.zone_name(verdict["zone"]), entry_text(snapshot, verdict)
             judged = verdict["level"] or (snapshot.site.zones and not silent[row])
             tone = tone_of(verdict["level"]) if judged else "neutral"
             word = tone if judged else "coasting" if silent[row] else "tracked"
             speed, age = math.hypot(track["vx"], track["vy"]), max(snapshot.time - track["seen"], 0.0)
-            brief = entry.removeprefix("entry in ") if not entry.endswith("away") else "–"
+            brief = entry.rpartition(" in ")[2] if not entry.endswith("away") else "–"
             height = f"Height {length_text(track['z'])}" if math.isfinite(track["z"]) else "Height unknown"
             tooltip = "\n".join(filter(None, (name, f"{zone}: {entry}" if zone else "", height)))
             return Row(tone, (word, name, zone, brief, f"{speed:.1f}", f"{age:.1f} s"), tooltip)

@@ -13,17 +13,19 @@ from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QTool
 from uavwatch.bundled import bundled
 from uavwatch.gui.banner import Banner
 from uavwatch.gui.console import Console
-from uavwatch.gui.dialogs import plain_label
+from uavwatch.gui.drafts import Drafts
 from uavwatch.gui.map.canvas import positions
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.map.viewport import Bounds
 from uavwatch.gui.menus import Menus
-from uavwatch.gui.opener import Opener
+from uavwatch.gui.notes import Notes
 from uavwatch.gui.plot_row import PlotRow
 from uavwatch.gui.sensors.panel import SensorPanel
 from uavwatch.gui.theme import THEMES, apply_theme
 from uavwatch.gui.track_list import TrackList
 from uavwatch.gui.transport import Transport
+from uavwatch.gui.zones.editor import ZoneEditor
+from uavwatch.gui.zones.panel import ZonePanel
 from uavwatch.logs.log import Log
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import by_urgency, headline, unlocated_names
@@ -47,19 +49,21 @@ class MainWindow(QMainWindow):
         self._may_close = False
 
         self.console = Console(self)
-        self.opener = Opener(self, self.console)
+        self.editor, self.drafts = ZoneEditor(self.console.document), Drafts(self, self.console)
         self.banner, self.tracks, self.plots = Banner(), TrackList(), PlotRow()
         self.map = MapView(self.console.frame, self.theme)
-        self.notes = plain_label(name="hint", wrap=True)
+        self.notes = Notes(self.console, self.map)
         self.menus = Menus(self)
+        self.zones = ZonePanel(self.editor, self.map, self.menus.edit)
         self.sensors = SensorPanel(self.console, self.menus.sensors)
         self.transport = Transport(self.console, self.menus.play, self.menus.restart)
         self._assemble()
+        self.notes.hide()
         self.map.picked.connect(self.select)
         self.tracks.picked.connect(self.select)
         self.console.changed.connect(self._start_over)
-        for signal in (self.console.document.filed, self.console.document.undo.indexChanged):
-            signal.connect(self._show_title)
+        self.console.document.touched.connect(self._show_title)
+        self.zones.mode.toggled.connect(lambda on: (self._zone_dock if on else self._sensor_dock).raise_())
 
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
@@ -104,6 +108,7 @@ class MainWindow(QMainWindow):
         self.map.show_frame(frame, selected)
         self.tracks.show_tracks(snapshot, selected, unlocated_names(frame))
         self.sensors.show_frame(frame)
+        self.zones.show_frame(frame)
         self.plots.show_frame(frame, selected, self.theme)
         whose = f"{snapshot.names[selected][:24].replace('&', '&&')}: " if snapshot and selected is not None else ""
         self._plot_docks[0].setWindowTitle(whose + self.plots.panels[0].title)
@@ -121,9 +126,7 @@ class MainWindow(QMainWindow):
         opened = self.console.opened
         self._show_title()
         self._redraw()
-        notes = opened.log.notes if opened.log else ()
-        self.notes.setText("\n".join(notes))
-        self.notes.setVisible(bool(notes))
+        self.editor.set_editing(False)
         self.select()
         self.map.start_over(_flown(opened.log) if opened.log else None)
 
@@ -134,7 +137,8 @@ class MainWindow(QMainWindow):
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, top)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.transport)
         tools = QToolBar("Map")
-        tools.addActions([*self.menus.map_actions, self.menus.layers.menuAction()])
+        tools.addActions([*self.menus.map_actions, self.menus.layers.menuAction(), self.zones.mode])
+        self.zones.tools.addActions(self.menus.undo_actions)
         layers = tools.widgetForAction(self.menus.layers.menuAction())
         assert isinstance(layers, QToolButton)
         layers.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -142,10 +146,14 @@ class MainWindow(QMainWindow):
         column = QVBoxLayout(centre)
         column.setSpacing(0)
         column.setContentsMargins(0, 0, 0, 0)
-        for widget in (tools, self.map, self.notes):
+        for widget in (tools, self.zones.tools, self.map, self.zones.hint, self.notes):
             column.addWidget(widget, stretch=widget is self.map)
+        self.editor.changed.emit()
         self._side_dock = self._dock("Tracks", self.tracks, Qt.DockWidgetArea.RightDockWidgetArea)
-        self._dock("Sensors", self.sensors, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._sensor_dock = self._dock("Sensors", self.sensors, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._zone_dock = self._dock("Zones", self.zones, Qt.DockWidgetArea.RightDockWidgetArea)
+        self.tabifyDockWidget(self._sensor_dock, self._zone_dock)
+        self._sensor_dock.raise_()
         bottom = Qt.DockWidgetArea.BottomDockWidgetArea
         self._plot_docks = [self._dock(panel.title, panel, bottom) for panel in self.plots.panels]
         self.resize(self.screen().availableSize())
@@ -181,10 +189,11 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.opener.open_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        self.menus.file.open_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
-    def quit(self) -> None:
-        """Close without asking anything."""
+    def quit(self, discard_edits: bool = False) -> None:
+        """Close without asking anything. Unsaved edits are offered again at the next start."""
+        self.drafts.release(discard_edits)
         self._may_close = True
         for dialog in self.findChildren(QDialog):
             dialog.reject()
@@ -193,12 +202,14 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close and (self.console.watching or self.console.document.unsaved):
             event.ignore()
-            self.console.when_free(lambda: QTimer.singleShot(0, self.quit))
+            self.console.when_free(lambda: QTimer.singleShot(0, lambda: self.quit(discard_edits=True)))
             return
         self.preferences.setValue("geometry", self.saveGeometry())
         self.preferences.setValue("layout", self.saveState())
         self._timer.stop()
         self.hide()
+        self.drafts.release(discard=False)
+        self.console.document.undo.blockSignals(True)  # it signals as it is destroyed
         self.console.close()
 
 

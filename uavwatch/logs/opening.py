@@ -35,7 +35,7 @@ def open_log(
                 f"add one to the site, such as origin: {{lat: {log.origin.lat:.6f}, lon: {log.origin.lon:.6f}}}"
             )
         site = site.model_copy(update={"origin": log.origin})
-    return (_moved_to(site, log) if log.recorded else _with_virtual_sensors(log, site)), site
+    return (moved_to(site, log) if log.recorded else _with_virtual_sensors(log, site)), site
 
 
 def read_log(
@@ -91,16 +91,20 @@ def _with_virtual_sensors(log: Log, site: Site) -> Log:
     return replace(log, detections=reports, truth=truth)
 
 
-def _moved_to(site: Site, log: Log) -> Log:
-    """A recording's positions in the frame of a site with another origin."""
+def moved_to(site: Site, log: Log) -> Log:
+    """The log in the frame of a site with another origin."""
     old, new = log.origin, site.origin
     if old is None or new is None or old == new:
         return log
-    batch: Detections
-    for batch in filter(None, (log.detections, log.truth)):
-        located = np.isfinite(batch.values["x"])
-        x, y = new.to_local(*old.to_geographic(batch.values["x"][located], batch.values["y"][located]))
-        batch.values["x"][located], batch.values["y"][located] = x, y
+
+    def moved(batch: Detections) -> Detections:
+        values, located = batch.values.copy(), np.isfinite(batch.values["x"])
+        if (old.lat, old.lon) != (new.lat, new.lon):
+            values["x"][located], values["y"][located] = new.to_local(
+                *old.to_geographic(values["x"][located], values["y"][located])
+            )
         if old.alt is not None and new.alt is not None:
-            batch.values["z"] += old.alt - new.alt
-    return log
+            values["z"] += old.alt - new.alt
+        return replace(batch, values=values)
+
+    return replace(log, detections=moved(log.detections), truth=log.truth and moved(log.truth), origin=new)

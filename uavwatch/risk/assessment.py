@@ -1,38 +1,39 @@
 """Every track against every zone near it: robustness, risk and level."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.arrays import Floats, Ints, Records, record_type
 from uavwatch.compiled import kernel
+from uavwatch.risk.entry import describe_entry
 from uavwatch.risk.rulebook import Rulebook
-from uavwatch.risk.signals import entry, evaluate_rule
+from uavwatch.risk.signals import evaluate_rule
 
 NO_ZONE = -1
-# One track and one zone. `gap` is negative once the estimate is on the forbidden side.
-VERDICT = record_type("robustness risk gap time_to_entry", "track zone level")
+# One track and one zone. `gap` is negative once the estimate is on the forbidden side. `height_assumed` marks
+# a drone that is taken to be within a floor or ceiling that could not be checked.
+VERDICT = record_type("robustness risk gap time_to_entry", "track zone level height_assumed")
 
 
-def assess_tracks(book: Rulebook, tracks: Records, tubes: Records) -> tuple[Records, Floats]:
-    """Each track's VERDICT for its worst zone, and its least robustness from each step of the tube."""
-    worst, outlook = np.empty(len(tracks), VERDICT), np.empty(tubes.shape)
-    _assess(
-        book.limits,
-        book.rules,
-        book.instructions,
-        book.shapes,
-        book.edges,
-        book.groups,
-        book.order,
-        tracks,
-        tubes,
-        worst,
-        outlook,
-    )
-    return worst, outlook
+class Assessment(NamedTuple):
+    """A VERDICT for each track's worst zone and for every pair at risk, and each track's predicted robustness."""
+
+    worst: Records
+    pairs: Records
+    outlook: Floats
+
+
+def assess_tracks(book: Rulebook, time: float, tracks: Records, tubes: Records) -> Assessment:
+    worst, outlook, count = np.empty(len(tracks), VERDICT), np.empty(tubes.shape), 2 * len(tracks)
+    while True:
+        pairs = np.empty(count, VERDICT)
+        zones = book.rules, book.instructions, book.shapes, book.edges, book.groups, book.order
+        count = _assess(book.limits, time, *zones, tracks, tubes, worst, pairs, outlook)
+        if count <= len(pairs):
+            return Assessment(worst, pairs[:count], outlook)
 
 
 @kernel
@@ -77,8 +78,16 @@ def _nearest_zone(
 
 
 @kernel
+def _judge(verdict: Any, limits: Any, track: int, zone: int, robustness: float, risk: float) -> None:
+    verdict.track, verdict.zone, verdict.robustness, verdict.risk = track, zone, robustness, risk
+    verdict.level = int(risk >= limits.advisory) + int(risk >= limits.alert) + int(risk >= limits.critical)
+    verdict.gap, verdict.time_to_entry, verdict.height_assumed = math.nan, math.nan, False
+
+
+@kernel
 def _assess(
     all_limits: Records,
+    time: float,
     rules: Records,
     instructions: Records,
     shapes: Records,
@@ -88,14 +97,15 @@ def _assess(
     tracks: Records,
     tubes: Records,
     worst: Records,
+    pairs: Records,
     outlook: Floats,
-) -> None:
-    limits = all_limits[0]
-    stack = np.empty((limits.depth, tubes.shape[1]))
+) -> int:
+    """Returns the number of pairs at risk, which may be more than there was room for."""
+    limits, count = all_limits[0], 0
+    stack, end = np.empty((limits.depth, tubes.shape[1])), time + (tubes.shape[1] - 1) * limits.period
     for row in range(len(tracks)):
         track, tube, verdict = tracks[row], tubes[row], worst[row]
-        verdict.track, verdict.zone, verdict.robustness, verdict.risk = row, NO_ZONE, limits.robustness, 0.0
-        verdict.gap = verdict.time_to_entry = math.nan
+        _judge(verdict, limits, row, NO_ZONE, limits.robustness, 0.0)
         for step in range(len(tube)):
             outlook[row, step] = limits.robustness
         extent = _extent(tube)
@@ -107,18 +117,22 @@ def _assess(
             for place in range(groups[at].first, groups[at].stop) if at >= 0 else range(-1, 0):
                 zone = order[place] if at >= 0 else nearest
                 rule = rules[zone]
-                done = at >= 0 and zone == nearest
-                if done or _least_possible(rule, extent) >= max(rule.margin, verdict.robustness):
+                if (at >= 0 and zone == nearest) or rule.opens > end:
                     continue
-                evaluate_rule(limits, rule, zone, instructions, shapes, edges, track, tube, stack)
+                if _least_possible(rule, extent) >= max(rule.margin, verdict.robustness):
+                    continue
+                evaluate_rule(limits, time, zone, rules, instructions, shapes, edges, track, tube, stack)
                 for step in range(len(tube)):
                     outlook[row, step] = min(outlook[row, step], stack[0, step])
                 robustness = stack[0, 0]
                 risk = min(max(1 - robustness / rule.margin, 0.0), 1.0)
+                if risk > 0 and count < len(pairs):
+                    _judge(pairs[count], limits, row, zone, robustness, risk)
+                    describe_entry(pairs[count], time, limits.period, rule, shapes, edges, tube)
+                count += risk > 0
                 if (-risk, robustness, zone) < (-verdict.risk, verdict.robustness, verdict.zone):
-                    verdict.zone, verdict.robustness, verdict.risk = zone, robustness, risk
+                    _judge(verdict, limits, row, zone, robustness, risk)
         if verdict.zone != NO_ZONE:
-            keep_in = rules[verdict.zone].keep_in != 0
-            verdict.gap, verdict.time_to_entry = entry(shapes[verdict.zone], edges, keep_in, tube, limits.period)
-        risk = track.risk = verdict.risk
-        verdict.level = int(risk >= limits.advisory) + int(risk >= limits.alert) + int(risk >= limits.critical)
+            describe_entry(verdict, time, limits.period, rules[verdict.zone], shapes, edges, tube)
+        track.risk = verdict.risk
+    return count

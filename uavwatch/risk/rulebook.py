@@ -16,8 +16,9 @@ from uavwatch.stl.syntax import Quantity
 DISTANCE, SPEED, ALTITUDE = range(3)
 OWN_ZONE = -1
 
-# `reach` is that of the zone's program; `first` and `stop` are its rows of the instructions.
-RULE = record_type(f"{BOUNDS} reach margin", "first stop keep_in")
+# `reach` is that of the zone's program; `first` and `stop` are its rows of the instructions, and the `_part`
+# pair its rows of the shapes. It is active from `opens` to `closes`, and next from `reopens` to `recloses`.
+RULE = record_type(f"{BOUNDS} reach margin opens closes reopens recloses", "first stop first_part stop_part keep_in")
 INSTRUCTION = record_type("limit", "operator first last quantity above zone")
 LIMITS = record_type("period robustness sigmas advisory alert critical", "depth")
 _GROUP_SIZE = 16
@@ -32,22 +33,36 @@ class Rulebook:
     edges: Records
     groups: Records
     order: Ints
+    valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
 
 
 def build_rulebook(site: Site) -> Rulebook:
-    shapes, edges = pack_shapes(site.zones)
+    shapes, edges = pack_shapes([area for zone in site.zones for area in zone.areas])
     rules = np.zeros(len(site.zones), RULE)
-    for side in BOUNDS.split():
-        rules[side] = shapes[side]
+    if site.zones:
+        shapes["floor"], shapes["ceiling"], doubts = zip(
+            *(band for zone in site.zones for band in site.bands(zone)), strict=True
+        )
+        shapes["doubtful"] = list(map(bool, doubts))
+        counts = [len(zone.areas) for zone in site.zones]
+        rules["stop_part"] = np.cumsum(counts)
+        rules["first_part"] = rules["stop_part"] - counts
+        _span(rules, shapes, rules["first_part"], BOUNDS)
+        rules["opens"] = [-math.inf if zone.enabled else math.inf for zone in site.zones]
+        rules["closes"] = rules["reopens"] = rules["recloses"] = math.inf
     zone_rows = {zone.name: row for row, zone in enumerate(site.zones)}
     instructions: list[tuple[float, ...]] = []
     spans: dict[Program, tuple[int, int]] = {}
-    for rule, program in zip(rules, site.programs(), strict=True):
+    for rule, zone, program in zip(rules, site.zones, site.programs(), strict=True):
         if program not in spans:
             spans[program] = len(instructions), len(instructions) + len(program.instructions)
             instructions += [_encode(instruction, zone_rows) for instruction in program.instructions]
         rule["first"], rule["stop"] = spans[program]
-        rule["reach"], rule["margin"], rule["keep_in"] = program.reach, site.risk.margin, program.keeps_in
+        rule["reach"], rule["margin"], rule["keep_in"] = (
+            program.reach,
+            zone.margin or site.risk.margin,
+            zone.keep == "in" or program.keeps_in,
+        )
     levels = site.risk.levels
     depth = max((sum(i.operator == PREDICATE for i in program.instructions) for program in spans), default=1)
     sigmas = max(NormalDist().inv_cdf(site.risk.confidence), 0.0)
@@ -86,7 +101,10 @@ def _group(rules: Records) -> tuple[Records, Ints]:
     groups = np.zeros(len(firsts), RULE)
     groups["first"], groups["stop"] = firsts, np.minimum(firsts + _GROUP_SIZE, count)
     if count:
-        for field in (*BOUNDS.split(), "reach", "margin"):
-            extreme = np.minimum if field in ("west", "south") else np.maximum
-            groups[field] = extreme.reduceat(rules[field][order], firsts)
+        _span(groups, rules[order], firsts, f"{BOUNDS} reach margin")
     return groups, order
+
+
+def _span(wholes: Records, members: Records, firsts: Ints, fields: str) -> None:
+    for field in fields.split():
+        wholes[field] = (np.minimum if field in ("west", "south") else np.maximum).reduceat(members[field], firsts)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from uavwatch.airspace.clearance import first_crossing, inflated_distance, plain_distance, shrunk_distance
+from uavwatch.airspace.clearance import first_crossing, inflated_distance, shrunk_distance
 from uavwatch.arrays import Floats, Records
 from uavwatch.compiled import kernel
 from uavwatch.risk.rulebook import DISTANCE, OWN_ZONE, SPEED
@@ -12,31 +12,93 @@ from uavwatch.stl.robustness import apply_operator
 
 
 @kernel
-def _clearances(shape: Any, edges: Records, tube: Records, outside: bool, out: Floats) -> None:
-    """How far each step is on the wanted side of the inflated or shrunk shape."""
-    before = -1.0
+def is_active(rule: Any, time: float) -> bool:
+    return bool(rule.opens <= time < rule.closes or rule.reopens <= time < rule.recloses)
+
+
+@kernel
+def beyond_band(shape: Any, low: float, high: float) -> float:
+    """How far heights `low` to `high` are outside a shape's band; negative within. Unknown is within."""
+    return -math.inf if math.isnan(low) else float(max(low - shape.ceiling, shape.floor - high))
+
+
+@kernel
+def with_height(across: float, up: float) -> float:
+    """The signed distance to a prism, from those to its outline and to its band."""
+    return math.sqrt(across * across + up * up) if across > 0 and up > 0 else max(across, up)
+
+
+@kernel
+def _part_clearances(shape: Any, edges: Records, tube: Records, outside: bool, sigmas: float, out: Floats) -> None:
+    """Fold in how far each step is on the wanted side of one inflated or shrunk part."""
+    before, across_before, up_before = -1.0, -1.0, 0.0
     for step in range(len(tube)):
         then = tube[step]
-        ellipse = (then.major, then.minor, then.cos, then.sin)
+        ellipse, spread = (then.major, then.minor, then.cos, then.sin), sigmas * then.z_sigma
         if outside:
-            clearance = inflated_distance(shape, edges, ellipse, then.x, then.y)
+            across = inflated_distance(shape, edges, ellipse, then.x, then.y)
+            up = beyond_band(shape, then.z - spread, then.z + spread)
+            clearance = with_height(across, up)
         else:
-            clearance = -shrunk_distance(shape, edges, ellipse, then.x, then.y)
-        out[step] = clearance
+            across = -shrunk_distance(shape, edges, ellipse, then.x, then.y)
+            up = beyond_band(shape, then.z + spread, then.z - spread)
+            clearance = -with_height(-across, up)
+        value = clearance
         if before > 0 and clearance > 0:
             last = tube[step - 1]
             dx, dy = then.x - last.x, then.y - last.y
-            could_cross = (before + clearance) ** 2 < dx * dx + dy * dy
-            if could_cross and first_crossing(shape, edges, last.x, last.y, dx, dy) <= 1:
-                out[step] = -then.minor  # a point on the outline is at least this deep
-        before = clearance
+            meets_band = min(up, up_before) <= 0 or (last.z > shape.ceiling) != (then.z > shape.ceiling)
+            could_cross = (across_before + across) ** 2 < dx * dx + dy * dy or min(across, across_before) <= 0
+            if (
+                meets_band
+                and could_cross
+                and (max(across, across_before) <= 0 or first_crossing(shape, edges, last.x, last.y, dx, dy) <= 1)
+            ):
+                value = -then.minor  # a point on the outline is at least this deep
+        out[step] = min(out[step], value) if outside else max(out[step], value)
+        before, across_before, up_before = clearance, across, up
+
+
+@kernel
+def evaluate_predicate(
+    limits: Any,
+    time: float,
+    instruction: Any,
+    zone: int,
+    rules: Records,
+    shapes: Records,
+    edges: Records,
+    track: Any,
+    tube: Records,
+    out: Floats,
+) -> None:
+    """At a step when the rule's zone is not active, every predicate holds."""
+    sign, most = 1.0 if instruction.above else -1.0, limits.robustness
+    subject = rules[zone if instruction.zone == OWN_ZONE else instruction.zone]
+    if instruction.quantity == DISTANCE:
+        for step in range(len(tube)):
+            out[step] = sign * math.inf
+        for part in range(subject.first_part, subject.stop_part):
+            _part_clearances(shapes[part], edges, tube, sign > 0, limits.sigmas, out)
+    for step in range(len(tube)):
+        then, moment = tube[step], time + step * limits.period
+        if instruction.quantity == DISTANCE:
+            worst = out[step] if is_active(subject, moment) else sign * math.inf
+        elif instruction.quantity == SPEED:
+            # The present uncertainty: the forecast's grows so fast that no drone could keep a speed limit.
+            worst = sign * max(then.speed - sign * limits.sigmas * math.sqrt(track.speed_variance), 0.0)
+        else:
+            worst = sign * then.z - limits.sigmas * then.z_sigma
+        value = worst - sign * instruction.limit if is_active(rules[zone], moment) else most
+        out[step] = -most if math.isnan(value) else min(max(value, -most), most)
 
 
 @kernel
 def evaluate_rule(
     limits: Any,
-    rule: Any,
+    time: float,
     zone: int,
+    rules: Records,
     instructions: Records,
     shapes: Records,
     edges: Records,
@@ -45,48 +107,11 @@ def evaluate_rule(
     stack: Floats,
 ) -> None:
     """Leave in `stack[0]` the rule's robustness from each step of the tube."""
-    depth, most = 0, limits.robustness
-    for row in range(rule.first, rule.stop):
+    depth = 0
+    for row in range(rules[zone].first, rules[zone].stop):
         instruction = instructions[row]
-        if instruction.operator != PREDICATE:
+        if instruction.operator == PREDICATE:
+            evaluate_predicate(limits, time, instruction, zone, rules, shapes, edges, track, tube, stack[depth])
+            depth += 1
+        else:
             depth = apply_operator(instruction.operator, instruction.first, instruction.last, stack, depth)
-            continue
-        sign = 1.0 if instruction.above else -1.0
-        if instruction.quantity == DISTANCE:
-            shape = shapes[zone if instruction.zone == OWN_ZONE else instruction.zone]
-            _clearances(shape, edges, tube, sign > 0, stack[depth])
-        for step in range(len(tube)):
-            then = tube[step]
-            if instruction.quantity == DISTANCE:
-                worst = stack[depth, step]
-            elif instruction.quantity == SPEED:
-                # Today's uncertainty: the forecast's grows so fast that no drone could keep a speed limit.
-                worst = sign * max(then.speed - sign * limits.sigmas * math.sqrt(track.speed_variance), 0.0)
-            else:
-                worst = sign * then.z - limits.sigmas * then.z_sigma
-            value = worst - sign * instruction.limit
-            stack[depth, step] = -most if math.isnan(value) else min(max(value, -most), most)
-        depth += 1
-
-
-@kernel
-def entry(shape: Any, edges: Records, keep_in: bool, tube: Records, period: float) -> tuple[float, float]:
-    """The gap now between the estimate and the forbidden side, and when the forecast mean crosses it.
-
-    The time is zero if the drone is already there, and NaN if the mean stays clear.
-    """
-    gap = plain_distance(shape, edges, tube[0].x, tube[0].y) * (-1.0 if keep_in else 1.0)
-    if gap <= 0:
-        return gap, 0.0
-    travelled = 0.0
-    for step in range(1, len(tube)):
-        last, then = tube[step - 1], tube[step]
-        dx, dy = then.x - last.x, then.y - last.y
-        length = math.sqrt(dx * dx + dy * dy)
-        travelled += length
-        if travelled >= gap:
-            part = first_crossing(shape, edges, last.x, last.y, dx, dy)
-            if part <= 1:
-                # Averaging left and right turns slows the mean, and a time to entry must not err late.
-                return gap, min((step - 1 + part) * period, (travelled - (1 - part) * length) / tube[0].speed)
-    return gap, math.nan

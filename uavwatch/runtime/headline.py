@@ -54,11 +54,12 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def entry_text(verdict: np.void) -> str:
+def entry_text(snapshot: Snapshot, verdict: np.void) -> str:
+    keep_in = verdict["zone"] >= 0 and snapshot.rulebook.rules["keep_in"][verdict["zone"]]
     if verdict["gap"] <= 0:
-        return "INSIDE"
+        return "OUTSIDE" if keep_in else "INSIDE"
     if math.isfinite(verdict["time_to_entry"]):
-        return f"entry in {max(verdict['time_to_entry'], 0.1):.1f} s"
+        return f"{'exit' if keep_in else 'entry'} in {max(verdict['time_to_entry'], 0.1):.1f} s"
     return f"{length_text(verdict['gap'])} away" if math.isfinite(verdict["gap"]) else ""
 
 
@@ -101,23 +102,25 @@ def _warning(snapshot: Snapshot, warned: int, faults: list[str]) -> Headline:
     row = by_urgency(snapshot)[0]
     verdict = snapshot.verdicts[row]
     details = [f"risk {verdict['risk']:.2f}"]
+    if verdict["height_assumed"]:
+        details.append("height not checked")
     if warned > 1:
         details.append(f"+{warned - 1} more")
     if coasting(snapshot)[row]:
         details.append(f"no report for {snapshot.time - snapshot.tracks['seen'][row]:.1f} s")
     tone = tone_of(verdict["level"])
     subject = f"{snapshot.names[row]} → {snapshot.zone_name(verdict['zone'])}"
-    return Headline(tone, tone.upper(), subject, entry_text(verdict), " · ".join(details + faults))
+    return Headline(tone, tone.upper(), subject, entry_text(snapshot, verdict), " · ".join(details + faults))
 
 
 def _quiet(snapshot: Snapshot) -> Headline:
     tracked = f"{plural(len(snapshot.names), 'drone')} tracked"
     if not snapshot.names:
         return Headline("neutral", "NO DRONES", "Nothing is being tracked")
-    if not snapshot.site.zones:
-        return Headline("neutral", "NO ZONES", tracked, detail="Open a site to get warnings")
+    if not any(zone.enabled for zone in snapshot.site.zones):
+        return Headline("neutral", "NO ZONES", tracked, detail="Draw a zone or open a site to get warnings")
     silent = np.flatnonzero(coasting(snapshot))
     if len(silent):
         age = snapshot.time - snapshot.tracks["seen"][silent[0]]
         return Headline("neutral", "COASTING", snapshot.names[silent[0]], f"no report for {age:.1f} s", tracked)
-    return Headline("safe", "SAFE", tracked)
+    return Headline("safe", "SAFE", tracked, detail="" if snapshot.active_zones().any() else "No zone is active now")

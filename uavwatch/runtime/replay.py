@@ -6,6 +6,7 @@ import numpy as np
 
 from uavwatch.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.log import Log
+from uavwatch.logs.opening import moved_to
 from uavwatch.logs.player import Player
 from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.runtime.frame import Frame, Mode, Playback
@@ -36,7 +37,7 @@ class Replay:
 
     def change_site(self, site: Site) -> None:
         """Judge the whole log afresh, and come back to the same moment."""
-        self._site, self._history, self._clock = site, None, None
+        self._log, self._site, self._history, self._clock = moved_to(site, self._log), site, None, None
 
     def set_speed(self, speed: float) -> None:
         self._speed = speed

@@ -17,9 +17,21 @@ _DEEPEST = 20
 _MOST_VALUES = 10_000_000
 _Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # YAML 1.1 would read a zone named NO as false, 007 as 7 and a time of 12:30 as 750.
-_TEXT_KEYS = {"name", "rule", "objects", "columns", "source", "serial", "folder", "fields"}
+_TEXT_KEYS = {
+    "name",
+    "rule",
+    "objects",
+    "columns",
+    "source",
+    "serial",
+    "folder",
+    "fields",
+    "file",
+    "description",
+    "hours",
+}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]*\xa0", re.MULTILINE)  # as copied from a web page
+_PASTED_SPACES = re.compile(r"^[ \xa0-]*(\w+:[ \xa0]+)?", re.MULTILINE)  # as copied from a web page
 _CONSTANTS = {"": None, "~": None, "null": None}
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -36,7 +48,7 @@ def load_site(path: str | PathLike[str]) -> Site:
 
 
 def parse_site(text: str) -> Site:
-    text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
+    text = _PASTED_SPACES.sub(lambda start: start[0].replace("\xa0", " "), text)
     try:
         _check_size(text)
         root = yaml.compose(text, Loader=_Loader)

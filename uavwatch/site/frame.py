@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from uavwatch.airspace.heights import Datum
 from uavwatch.airspace.model import Model, NotNegative, Number
 from uavwatch.arrays import Floats
 
@@ -33,6 +34,11 @@ class Origin(Model):
     alt: Number | None = None
     relief: NotNegative | None = None
     geoid: Number | None = Field(default=None, ge=-200, le=200)
+
+    @property
+    def datum(self) -> Datum:
+        sea = None if self.alt is None else -self.alt
+        return Datum(sea, None if sea is None or self.geoid is None else sea - self.geoid, self.relief)
 
     def to_local(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
         """x and y in an azimuthal equidistant projection: range and bearing from the origin are true."""

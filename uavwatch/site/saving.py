@@ -45,3 +45,15 @@ def site_text(site: Site) -> str:
 def save_site(site: Site, path: Path) -> None:
     with replacing_text(path) as file:
         file.write(site_text(site))
+
+
+def with_absolute_paths(site: Site, folder: Path) -> Site:
+    """For a site that leaves `folder`, which its relative paths start from."""
+    changes: dict[str, Any] = {}
+    if site.background:
+        changes["background"] = site.background.model_copy(update={"file": str(folder / site.background.file)})
+    if site.recording.folder:
+        changes["recording"] = site.recording.model_copy(
+            update={"folder": str(folder / Path(site.recording.folder).expanduser())}
+        )
+    return site.model_copy(update=changes)

@@ -1,10 +1,13 @@
 """Every setting of a site, validated. docs/sites.md says what each one means."""
 
+from collections import Counter
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
-from uavwatch.airspace.model import Model, NotNegative, Number, Positive, Probability
+from uavwatch.airspace.heights import Band, Datum, band_of
+from uavwatch.airspace.hours import is_calendar_time
+from uavwatch.airspace.model import Model, NotNegative, Number, Point, Positive, Probability
 from uavwatch.airspace.zone import Zone
 from uavwatch.errors import RuleError
 from uavwatch.site.frame import Origin
@@ -94,6 +97,22 @@ class OutputSettings(Model):
     udp: Address | None = None
 
 
+class Background(Model):
+    """MBTiles, or a picture whose two `pixels` (from its top left) lie at the two `places` of the map."""
+
+    file: str
+    pixels: tuple[Point, Point] | None = None
+    places: tuple[Point, Point] | None = None
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if (self.pixels is None) != (self.places is None):
+            raise ValueError("give both pixels and places, or for MBTiles neither")
+        if self.pixels and self.places and (self.pixels[0] == self.pixels[1] or self.places[0] == self.places[1]):
+            raise ValueError("the two points must differ")
+        return self
+
+
 class Site(Model):
     """A site with nothing left out: the preset has been applied."""
 
@@ -107,6 +126,7 @@ class Site(Model):
     filter: FilterSettings
     tracks: TrackSettings
     risk: RiskSettings
+    background: Background | None = None
     recording: RecordingSettings = RecordingSettings()
     output: OutputSettings = OutputSettings()
     zones: tuple[Zone, ...]
@@ -172,13 +192,20 @@ class Site(Model):
     @property
     def robustness_limit(self) -> float:
         """ρ_max: zones farther than this are out of range."""
-        return max(100 * self.risk.margin, 20.0)
+        return max(20.0, 100 * self.risk.margin, *(2 * zone.margin for zone in self.zones if zone.margin))
+
+    @property
+    def default_window(self) -> float:
+        return min(to_steps(_DEFAULT_WINDOW * self.risk.horizon, self.period) * self.period, self.risk.horizon)
 
     def rule_of(self, zone: Zone) -> str:
         if zone.rule and zone.rule.strip():
             return zone.rule
-        window = to_steps(_DEFAULT_WINDOW * self.risk.horizon, self.period) * self.period
-        return f"always[0, {min(window, self.risk.horizon):.10g}] not inside"
+        return f"always[0, {self.default_window:.10g}] {'inside' if zone.keep == 'in' else 'not inside'}"
+
+    def bands(self, zone: Zone) -> list[Band]:
+        """The floor and ceiling of each of the zone's areas, as values of z."""
+        return [band_of(area, self.origin.datum if self.origin else Datum(), zone.keep == "in") for area in zone.areas]
 
     def programs(self) -> list[Program]:
         """Each zone's rule, compiled."""
@@ -195,3 +222,14 @@ class Site(Model):
 
     def sensor(self, name: str) -> Noise:
         return self.sensors.get(name, self.default_sensor)
+
+    def assumptions(self, time: float | None = None) -> list[str]:
+        """What cannot be checked at this site, or on a clock that reads `time`, and is taken at its worst."""
+        zones = [zone for zone in self.zones if zone.enabled]
+        doubts = Counter(doubt for zone in zones for doubt in {band.doubt for band in self.bands(zone)} if doubt)
+        notes = [
+            f"drones count as within the heights of {count:,} of the zones: {doubt}" for doubt, count in doubts.items()
+        ]
+        if time is not None and not is_calendar_time(time) and any(zone.hours for zone in zones):
+            notes.append("the log's clock does not tell the date, so zones with hours count as always active")
+        return notes

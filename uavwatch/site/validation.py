@@ -41,7 +41,7 @@ def validate_site(document: dict[str, Any], line_of: Callable[[Place], int] | No
         described.append(f"{line}{_name_place(place, document)}: {_cause(fault)}")
     if len(faults) > _MOST_LISTED:
         described.append(f"and {len(faults) - _MOST_LISTED} more")
-    raise SiteError("; ".join(described))
+    raise SiteError("; ".join(described), _cause(faults[0]))
 
 
 def _root_causes(faults: list[ErrorDetails]) -> list[ErrorDetails]:
@@ -101,5 +101,4 @@ def _keys_at(place: Place) -> list[str]:
 
 def revise(site: Site, **changes: Any) -> Site:
     """`site` with whole top-level keys replaced, validated. What is unchanged is not copied."""
-    document = {name: getattr(site, name) for name in Site.model_fields} | changes
-    return validate_site(document)
+    return validate_site(site.settings() | changes)

@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 from uavwatch.compiled import kernel
-
-_OUTLIERS_BELIEVED = 3
+from uavwatch.tracking.gate import CONFIRM_SECONDS
 
 
 @kernel
@@ -47,19 +46,33 @@ def _update(track: Any, of_z: float, of_vz: float, value: float, variance: float
 
 
 @kernel
+def _restart(track: Any, z: float, variance: float, vz: float, vz_variance: float, lag: float) -> None:
+    track.z, track.vz, track.z_suspects = z + vz * lag, vz, 0
+    track.z_variance = variance + vz_variance * lag * lag
+    track.z_vz_covariance, track.vz_variance = vz_variance * lag, vz_variance
+
+
+@kernel
 def update_altitude(track: Any, tuning: Any, report: Any, sensor: Any, lag: float) -> None:
     # Twice the planar gate in standard deviations: one model has to cover every climb and dive.
-    gate = 4 * tuning.gate
+    gate, variance, doubt = 4 * tuning.gate, sensor.altitude_variance, (tuning.initial_speed_sigma / 2) ** 2
     if math.isfinite(report.z):
-        if math.isfinite(track.z) and _update(track, 1.0, -lag, report.z, sensor.altitude_variance, gate):
+        seconds = report.time - track.z_suspect_since
+        if math.isnan(track.z):
+            _restart(track, report.z, variance, 0.0, doubt, lag)
+        elif _update(track, 1.0, -lag, report.z, variance, gate):
             track.z_suspects = 0
-        else:
-            track.z_suspects += 1
-            if math.isnan(track.z) or track.z_suspects >= _OUTLIERS_BELIEVED or report.time - track.z_seen > 1.5:
-                speed = (tuning.initial_speed_sigma / 2) ** 2
-                track.z, track.vz, track.z_suspects = report.z, 0.0, 0
-                track.z_variance = sensor.altitude_variance + speed * lag * lag
-                track.z_vz_covariance, track.vz_variance = speed * lag, speed
+        elif track.z_suspects == 0:
+            track.z_suspects, track.z_suspect, track.z_suspect_since = 1, report.z, report.time
+        elif seconds >= CONFIRM_SECONDS:  # the outliers themselves give the rate of climb
+            _restart(
+                track,
+                report.z,
+                variance,
+                (report.z - track.z_suspect) / seconds,
+                doubt + 2 * variance / seconds**2,
+                lag,
+            )
         if track.z_suspects == 0:
             track.z_seen = max(track.z_seen, report.time)
     if math.isfinite(report.vz) and math.isfinite(track.z):

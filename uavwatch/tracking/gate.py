@@ -8,7 +8,7 @@ from uavwatch.compiled import kernel
 from uavwatch.tracking.imm import cross_covariance, dot, expected, observation
 from uavwatch.tracking.models import CA, VX, VY, X, Y
 
-_CONFIRM_SECONDS = 0.15  # agreeing outliers that last this long are believed
+CONFIRM_SECONDS = 0.15  # agreeing outliers that last this long are believed
 _GIVE_UP_SECONDS = 0.7  # and so are any, once nothing else has been heard for this long
 
 
@@ -69,7 +69,7 @@ def believe_outlier(
     seconds, miss = time - track.suspect_since, dx * dx + dy * dy
     agreement = dx * track.suspect_x + dy * track.suspect_y
     agrees = agreement > 0.7 * math.sqrt(miss * (track.suspect_x**2 + track.suspect_y**2))
-    if seconds < _CONFIRM_SECONDS or not (agrees or seconds >= _GIVE_UP_SECONDS):
+    if seconds < CONFIRM_SECONDS or not (agrees or seconds >= _GIVE_UP_SECONDS):
         return False
     # A jump leaves the miss as it was; a manoeuvre makes it grow.
     drift = ((dx - track.suspect_x) ** 2 + (dy - track.suspect_y) ** 2) / seconds**2

@@ -7,7 +7,7 @@ from uavwatch.arrays import record_type
 # The suspect_ fields describe the run of reports that the outlier gate is holding back.
 TRACK = record_type(
     "x y vx vy xx xy yy speed_variance heading turn_rate risk "
-    "z vz z_variance z_vz_covariance vz_variance z_seen "
+    "z vz z_variance z_vz_covariance vz_variance z_seen z_suspect z_suspect_since "
     "born seen accepted interval suspect_since suspect_x suspect_y",
     "number steps suspects suspect_sensor z_suspects rejected",
 )

@@ -44,7 +44,7 @@ class Canvas:
 
     def label_box(self, text: str) -> tuple[str, QRectF]:
         metrics = self.painter.fontMetrics()
-        text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, 220)
+        text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideMiddle, 240)
         return text, QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
 
     def label(self, text: str, top_left: QPointF, ink: str, fill: str | None = None) -> None:

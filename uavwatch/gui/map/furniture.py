@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour, pen
+from uavwatch.site.frame import Origin
 
 LegendEntry = tuple[Literal["line", "dashes", "dot", "ring"], str, str]  # mark, colour, text
 
@@ -54,3 +55,22 @@ def draw_legend(canvas: Canvas, entries: Sequence[LegendEntry]) -> None:
         painter.drawText(
             QRectF(box.left() + 35, middle.y() - line / 2, width, line), Qt.AlignmentFlag.AlignVCenter, text
         )
+
+
+def draw_coordinates(canvas: Canvas, pointer: QPointF | None, origin: Origin | None) -> None:
+    """Of the pointer, or else of the middle of a map that has an origin."""
+    view = canvas.view
+    if pointer is None and origin is None:
+        return
+    x, y = (view.x, view.y) if pointer is None else view.metres(pointer)
+    digits = max(math.ceil(math.log10(view.scale)), 0)
+    text = "centre" if pointer is None else f"x {x:.{digits}f} m, y {y:.{digits}f} m"
+    if origin:
+        lat, lon = map(float, origin.to_geographic(x, y))
+        text += f"   {abs(lat):.6f}° {'NS'[lat < 0]}, {abs(lon):.6f}° {'EW'[lon < 0]}"
+    metrics = canvas.painter.fontMetrics()
+    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, metrics.height() + 4)
+    box.moveBottomRight(QPointF(view.width, view.height))
+    canvas.painter.fillRect(box, colour(canvas.theme.canvas, 0.8))
+    canvas.painter.setPen(colour(canvas.theme.muted))
+    canvas.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -13,6 +13,7 @@ from uavwatch.runtime.headline import by_urgency, coasting
 from uavwatch.runtime.history import STEPS
 
 LAYERS = {
+    "background": "Background",
     "grid": "Grid",
     "zones": "Zones",
     "inflated": "Inflated zones",

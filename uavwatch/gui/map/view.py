@@ -1,14 +1,16 @@
 """The map widget: pan, zoom, fit, follow, and pick a drone."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QPointF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from uavwatch.gui.map.background import Picture, Tiles
 from uavwatch.gui.map.canvas import Canvas, positions
-from uavwatch.gui.map.furniture import draw_grid, draw_legend, draw_scale_bar
+from uavwatch.gui.map.furniture import draw_coordinates, draw_grid, draw_legend, draw_scale_bar
 from uavwatch.gui.map.scene import LAYERS, draw_traffic
 from uavwatch.gui.map.viewport import Bounds, Viewport
 from uavwatch.gui.map.zones import ZoneLayer
@@ -28,7 +30,10 @@ class MapView(QWidget):
         self.viewport = Viewport()
         self.layers = frozenset(LAYERS)
         self.theme = theme
-        self._frame, self._zones = frame, ZoneLayer(frame.site)
+        self._frame, self.zones = frame, ZoneLayer(frame.site)
+        self.overlays: list[Callable[[Canvas], None]] = []
+        self.background: Picture | Tiles | None = None
+        self._pointer: QPointF | None = None
         self._selected: int | None = None
         self._flown: Bounds | None = None
         self._fitted, self._following = True, False
@@ -36,14 +41,16 @@ class MapView(QWidget):
         self._dragging = False
         self._backdrop: tuple[object, QPixmap] = None, QPixmap()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(360, 200)
 
     def sizeHint(self) -> QSize:
         return QSize(1000, 600)
 
     def show_frame(self, frame: Frame, selected: int | None) -> None:
-        if frame.site is not self._zones.site:
-            self._zones = ZoneLayer(frame.site)
+        if frame.site is not self.zones.site:
+            self.zones = ZoneLayer(frame.site)
         self._frame, self._selected = frame, selected
         if self._fitted and frame.mode == "live" and self._loses_a_drone():
             self._grow_to(frame)
@@ -58,14 +65,28 @@ class MapView(QWidget):
         self.fit()
 
     def fit(self) -> None:
-        boxes = self._zones.bounds() + ([self._flown] if self._flown else [])
+        boxes = self.zones.bounds() + list(filter(None, (self._flown, self.background and self.background.bounds())))
         if self._frame.snapshot:
             boxes += [(x, y, x, y) for x, y in positions(self._frame.snapshot.tracks).tolist()]
         corners = np.array(boxes or [(0, 0, 0, 0)])
         (west, south), (east, north) = corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)
         self.follow(False)
-        self._move(self.viewport.fitted((west, south, east, north), 10 * self._frame.site.risk.margin))
+        self._move(
+            self.viewport.fitted(
+                (west, south, east, north),
+                (10 if self.zones.bounds() or self._flown else 40) * self._frame.site.risk.margin,
+            )
+        )
         self._fitted = True
+
+    def show_bounds(self, bounds: Bounds) -> None:
+        self.follow(False)
+        self._move(self.viewport.fitted(bounds, self._frame.site.risk.margin))
+
+    def hold_still(self) -> None:
+        """Stop the map from moving by itself, as it must not under a drag."""
+        self.follow(False)
+        self._fitted = False
 
     def follow(self, following: bool) -> None:
         if following != self._following:
@@ -111,6 +132,8 @@ class MapView(QWidget):
         self._pressed_at, self._dragging = event.position(), False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._pointer = event.position()
+        self.update()
         if self._pressed_at is None:
             return
         moved = event.position() - self._pressed_at
@@ -118,6 +141,9 @@ class MapView(QWidget):
             self._pressed_at, self._dragging = event.position(), True
             self.follow(False)
             self._move(self.viewport.dragged(moved))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._pointer = None
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         snapshot, clicked = self._frame.snapshot, self._pressed_at is not None and not self._dragging
@@ -131,10 +157,13 @@ class MapView(QWidget):
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._still_layers())
             canvas = self._canvas(painter)
-            legend = draw_traffic(canvas, self._frame, self._zones, self._selected, self.layers)
+            legend = draw_traffic(canvas, self._frame, self.zones, self._selected, self.layers)
             if legend and "legend" in self.layers:
                 draw_legend(canvas, legend)
+            for overlay in self.overlays:
+                overlay(canvas)
             draw_scale_bar(canvas)
+            draw_coordinates(canvas, self._pointer, self._frame.site.origin)
 
     def _canvas(self, painter: QPainter) -> Canvas:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -143,16 +172,27 @@ class MapView(QWidget):
 
     def _still_layers(self) -> QPixmap:
         """The grid and the quiet zones, drawn again only when they would look different."""
-        key = self.viewport, self._zones, self.theme, self.layers, self.devicePixelRatioF()
+        active = self._frame.snapshot.active_zones() if self._frame.snapshot else None
+        key = (
+            active is not None and active.tobytes(),
+            self.background,
+            self.viewport,
+            self.zones,
+            self.theme,
+            self.layers,
+            self.devicePixelRatioF(),
+        )
         if self._backdrop[0] != key:
             picture = QPixmap(self.size() * self.devicePixelRatioF())
             picture.setDevicePixelRatio(self.devicePixelRatioF())
             picture.fill(colour(self.theme.canvas))
             with QPainter(picture) as painter:
                 canvas = self._canvas(painter)
+                if self.background and "background" in self.layers:
+                    self.background.draw(canvas)
                 if "grid" in self.layers:
                     draw_grid(canvas)
                 if "zones" in self.layers:
-                    self._zones.draw(canvas)
+                    self.zones.draw(canvas, active)
             self._backdrop = key, picture
         return self._backdrop[1]

@@ -3,8 +3,10 @@
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPen
 
 from uavwatch.airspace.outlines import minkowski
+from uavwatch.arrays import Flags, Floats
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.viewport import Bounds
 from uavwatch.gui.theme import TONES, colour, pen
@@ -19,33 +21,55 @@ _MOST_LABELS = 60
 class ZoneLayer:
     def __init__(self, site: Site) -> None:
         self.site = site
-        self._shapes = [zone.geometry for zone in site.zones]
+        self._shapes = [zone.footprint for zone in site.zones]
         self._programs = site.programs()
+        self._keep_in = [
+            zone.keep == "in" or program.keeps_in for zone, program in zip(site.zones, self._programs, strict=True)
+        ]
         self._index = shapely.STRtree(self._shapes)
         self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
 
     def bounds(self) -> list[Bounds]:
         return [tuple(row) for row in self._bounds.tolist()]
 
-    def draw(self, canvas: Canvas) -> None:
+    def zone_at(self, point: Floats, reach: float, favoured: int | None) -> str | None:
+        """The smallest zone at a point. One that drones stay in is taken by its edge, unless it is `favoured`."""
+        spot = shapely.Point(point)
+        rows = [
+            row
+            for row in self._index.query(spot, "dwithin", distance=reach).tolist()
+            if not self._keep_in[row] or row == favoured or self._shapes[row].boundary.dwithin(spot, reach)
+        ]
+        return (
+            self.site.zones[min(rows, key=lambda row: (round(self._shapes[row].area, 6), row != favoured))].name
+            if rows
+            else None
+        )
+
+    def draw(self, canvas: Canvas, active: Flags | None) -> None:
+        """A zone that is disabled, or outside its hours, is only a faint dashed outline."""
         visible = np.sort(self._index.query(shapely.box(*canvas.view.bounds()))).tolist()
         for row in visible:
-            self._draw_zone(canvas, row, canvas.theme.zone, 1.0, 0.16)
+            if self.site.zones[row].enabled and (active is None or active[row]):
+                self._draw_zone(canvas, row, pen(canvas.theme.zone), 0.16)
+            else:
+                self._draw_zone(canvas, row, pen(canvas.theme.zone, opacity=0.4, dashed=True), 0)
         taken: list[QRectF] = []
         for row in visible:
             if len(taken) < _MOST_LABELS:
-                self._draw_name(canvas, row, taken)
+                self._draw_name(canvas, row, taken, active is None or active[row])
 
     def draw_warnings(self, canvas: Canvas, snapshot: Snapshot) -> None:
         warned = snapshot.verdicts[snapshot.verdicts["level"] > 0]
         levels = {zone: level for level, zone in sorted(warned[["level", "zone"]].tolist())}
         for zone, level in levels.items():
-            self._draw_zone(canvas, zone, TONES[tone_of(level)][0], 2.0, 0.25)
+            self._draw_zone(canvas, zone, pen(TONES[tone_of(level)][0], 2), 0.25)
 
     def draw_inflated(self, canvas: Canvas, snapshot: Snapshot, track: int) -> None:
         """The zones nearest to a track, each inflated by its reachable set at the end of that zone's rule."""
         tube, view = snapshot.tubes[track], canvas.view
         visible = self._index.query(shapely.box(*view.bounds(100)))
+        visible = visible[snapshot.active_zones()[visible]]
         here = tube[0]["x"], tube[0]["y"]
         gaps = np.maximum(self._bounds[visible, :2] - here, here - self._bounds[visible, 2:]).clip(0)
         canvas.painter.setPen(pen(canvas.theme.zone, dashed=True))
@@ -54,19 +78,19 @@ class ZoneLayer:
             program = self._programs[row]
             ellipse = tube[min(program.look_ahead, len(tube) - 1)][["major", "minor", "cos", "sin"]].item()
             nearby = shapely.clip_by_rect(self._shapes[row], *view.bounds(40 + ellipse[0] * view.scale))
-            outline = minkowski(shapely.simplify(nearby, 0.3 / view.scale), ellipse, program.keeps_in)
+            outline = minkowski(shapely.simplify(nearby, 0.3 / view.scale), ellipse, self._keep_in[row])
             canvas.painter.drawPath(canvas.path(outline))
 
-    def _draw_zone(self, canvas: Canvas, row: int, ink: str, width: float, opacity: float) -> None:
+    def _draw_zone(self, canvas: Canvas, row: int, outline: QPen, opacity: float) -> None:
         west, south, east, north = self._bounds[row]
-        canvas.painter.setPen(pen(ink, width))
-        canvas.painter.setBrush(colour(ink, 0 if self._programs[row].keeps_in else opacity))
+        canvas.painter.setPen(outline)
+        canvas.painter.setBrush(colour(outline.color().name(), 0 if self._keep_in[row] else opacity))
         if max(east - west, north - south) * canvas.view.scale < 4:  # never too small to see
             canvas.painter.drawEllipse(canvas.view.point(west, south), 2.0, 2.0)
         else:
             canvas.painter.drawPath(canvas.path(self._shapes[row]))
 
-    def _draw_name(self, canvas: Canvas, row: int, taken: list[QRectF]) -> None:
+    def _draw_name(self, canvas: Canvas, row: int, taken: list[QRectF], active: bool) -> None:
         west, _, east, _ = self._bounds[row]
         width = (east - west) * canvas.view.scale
         if width < 12 and len(self._shapes) > _MOST_LABELS:
@@ -74,12 +98,16 @@ class ZoneLayer:
         visible = shapely.clip_by_rect(self._shapes[row], *canvas.view.bounds())
         if visible.is_empty:
             return
-        text, box = canvas.label_box(self.site.zones[row].name)
+        zone = self.site.zones[row]
+        remark = (
+            " (disabled)" if not zone.enabled else " (not now)" if not active else " (keep in)" * self._keep_in[row]
+        )
+        text, box = canvas.label_box(zone.name + remark)
         west, _, east, north = visible.bounds
-        if box.width() < 0.8 * width and not self._programs[row].keeps_in:
+        if box.width() < 0.8 * width and not self._keep_in[row]:
             box.moveCenter(canvas.view.point(*shapely.get_coordinates(visible.point_on_surface())[0]))
         else:
             box.moveCenter(canvas.view.point((west + east) / 2, north) - QPointF(0, box.height() / 2 + 2))
         if not any(box.intersects(other) for other in taken):
             taken.append(box)
-            canvas.label(text, box.topLeft(), canvas.theme.text)
+            canvas.label(text, box.topLeft(), canvas.theme.text if zone.enabled and active else canvas.theme.muted)

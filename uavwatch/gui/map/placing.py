@@ -1,0 +1,91 @@
+"""Choosing a background, and placing a picture by two points."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QPointF, QRectF, Signal
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from uavwatch.errors import SiteError, UavwatchError
+from uavwatch.gui.dialogs import plain_label, present, report_error
+from uavwatch.gui.document import SiteDocument
+from uavwatch.gui.forms import NUMBERS, CheckedDialog, Entry, Form
+from uavwatch.gui.map.background import Tiles, read_picture
+from uavwatch.site.settings import Site
+from uavwatch.site.validation import revise
+
+BACKGROUND_FILES = "Maps and pictures (*.mbtiles *.png *.jpg *.jpeg *.tif *.tiff *.webp *.bmp)"
+
+
+def use_background(window: QWidget, document: SiteDocument, path: Path) -> None:
+    try:
+        if path.suffix.lower() == ".mbtiles":
+            Tiles(path, document.site.origin)
+            document.edit(revise(document.site, background={"file": str(path)}), "Change background")
+            return
+        dialog = PlacePicture(window, document.site, path)
+    except UavwatchError as error:
+        report_error(window, error)
+        return
+    dialog.accepted.connect(lambda: document.edit(dialog.build(), "Change background"))
+    present(dialog)
+
+
+class _Marks(QWidget):
+    """The picture, with marks A and B. Clicks move them in turn."""
+
+    moved = Signal()
+
+    def __init__(self, image: QImage) -> None:
+        super().__init__()
+        self.image, self._next = image, 0
+        self.points = [QPointF(0, image.height()), QPointF(image.width(), image.height())]
+        self.setMinimumSize(640, 380)
+
+    @property
+    def scale(self) -> float:
+        return min((self.width() - 40) / self.image.width(), (self.height() - 40) / self.image.height())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.points[self._next], self._next = (event.position() - QPointF(20, 20)) / self.scale, 1 - self._next
+        self.moved.emit()
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHints(QPainter.RenderHint.SmoothPixmapTransform | QPainter.RenderHint.Antialiasing)
+            painter.drawImage(
+                QRectF(20, 20, self.image.width() * self.scale, self.image.height() * self.scale), self.image
+            )
+            for letter, point in zip("AB", self.points, strict=True):
+                at = point * self.scale + QPointF(20, 20)
+                painter.setPen(QColor("white"))
+                painter.setBrush(QColor("#1767a8"))
+                painter.drawEllipse(at, 9.0, 9.0)
+                painter.drawText(at + QPointF(-4, 5), letter)
+
+
+class PlacePicture(CheckedDialog):
+    def __init__(self, parent: QWidget, site: Site, path: Path) -> None:
+        image = read_picture(path)
+        super().__init__(parent, "Place the picture")
+        self._site, self._path, self.marks = site, path, _Marks(image)
+        units = {"metres": "x, y in metres"} | ({"degrees": "latitude, longitude"} if site.origin else {})
+        entries = [Entry(letter, f"{letter} is at", "Two numbers", NUMBERS) for letter in "AB"]
+        self.form = Form(
+            [Entry("units", "Given as", "How the two places are typed", choices=units), *entries], {"A": [0, 0]}
+        )
+        self.column.addWidget(plain_label("Click two points that you know, far apart, then say where they are."))
+        self.column.addWidget(self.marks, 1)
+        self.column.addWidget(self.form)
+        self.marks.moved.connect(self.check)
+        self.finish_layout(self.form)
+
+    def build(self) -> Site:
+        places, origin = [self.form.value(letter) for letter in "AB"], self._site.origin
+        if any(place is None or len(place) != 2 for place in places):
+            raise SiteError("Type two numbers for each of A and B")
+        if origin and self.form.value("units") == "degrees":
+            places = [[round(float(value), 3) for value in origin.to_local(*place)] for place in places]
+        pixels = [(round(point.x(), 1), round(point.y(), 1)) for point in self.marks.points]
+        return revise(self._site, background={"file": str(self._path), "pixels": pixels, "places": places})

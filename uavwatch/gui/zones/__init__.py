@@ -1,0 +1,1 @@
+"""Editing, listing and importing zones."""

@@ -1,0 +1,116 @@
+"""Typing one area's exact coordinates and heights."""
+
+import re
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
+
+from uavwatch.airspace.editing import Sketch
+from uavwatch.airspace.zone import Area
+from uavwatch.arrays import Floats
+from uavwatch.errors import SiteError
+from uavwatch.gui.dialogs import plain_label
+from uavwatch.gui.forms import Entry, Form
+from uavwatch.site.frame import Origin
+
+_REFERENCES = {
+    "site": "the site's z = 0",
+    "ground": "the ground",
+    "sea": "sea level",
+    "ellipsoid": "the ellipsoid",
+    "pressure": "1013 hPa",
+}
+_HEIGHTS = [
+    Entry("floor", "Floor (m)", "The zone starts at this height", placeholder="the ground"),
+    Entry("floor_reference", "above", "What the floor is measured from", choices=_REFERENCES),
+    Entry("ceiling", "Ceiling (m)", "The zone ends at this height", placeholder="none"),
+    Entry("ceiling_reference", "above", "What the ceiling is measured from", choices=_REFERENCES),
+]
+_SIZES = {
+    "circle": [Entry("radius", "Radius (m)", "From the centre to the edge")],
+    "box": [Entry("width", "Width (m)", "West to east"), Entry("depth", "Depth (m)", "South to north")],
+    "polygon": [],
+}
+
+
+class AreaPage(QWidget):
+    edited = Signal()
+
+    def __init__(self, area: Area, origin: Origin | None) -> None:
+        super().__init__()
+        self._area, self._origin, self._sketch = area, origin, Sketch.of(area)
+        centred = area.circle or area.box
+        self._rings = [np.array([centred.center]), *self._sketch.rings[1:]] if centred else list(self._sketch.rings)
+        width, depth = area.box.size if area.box else (None, None)
+        self._document = area.settings() | {
+            "radius": area.circle and area.circle.radius,
+            "width": width,
+            "depth": depth,
+        }
+        self._document = {entry.key: self._document[entry.key] for entry in _SIZES[self._sketch.kind] + _HEIGHTS}
+        self.form = Form(_SIZES[self._sketch.kind] + _HEIGHTS, self._document)
+        self.points, self.geographic = QPlainTextEdit(), QCheckBox("As latitude, longitude")
+        self.geographic.setEnabled(origin is not None)
+        self._shown, self._in_degrees = "", False
+        self._show()
+        self.geographic.toggled.connect(self._switch_units)
+        self.points.textChanged.connect(self.edited)
+        self.form.edited.connect(self.edited)
+        title = "Centre: x, y" if centred else "Vertices: x, y on each line. A blank line starts a hole."
+        row, column = QHBoxLayout(self), QVBoxLayout()
+        row.addLayout(column, 1)
+        row.addWidget(self.form, 1)
+        for widget in (plain_label(title, wrap=True), self.points, self.geographic):
+            column.addWidget(widget)
+
+    def value(self) -> dict[str, Any]:
+        settings, (outer, *holes) = self.form.applied_to(self._document), self._read()
+        shape: dict[str, Any] = {"holes": [hole.tolist() for hole in holes]}
+        if self._sketch.kind != "polygon" and len(outer) != 1:
+            raise SiteError("Give the centre as one point")
+        if self._sketch.kind == "circle":
+            shape["circle"] = {"center": outer[0].tolist(), "radius": settings.pop("radius", None)}
+        elif self._sketch.kind == "box":
+            shape["box"] = {
+                "center": outer[0].tolist(),
+                "size": [settings.pop(key, None) for key in ("width", "depth")],
+            }
+        else:
+            shape["polygon"] = outer.tolist()
+        return settings | shape
+
+    def _show(self) -> None:
+        rings = self._rings
+        if self._in_degrees and self._origin:
+            rings = [np.column_stack(self._origin.to_geographic(*ring.T)).round(8) for ring in rings]
+        self._shown = "\n\n".join("\n".join(f"{a:.12g}, {b:.12g}" for a, b in ring.tolist()) for ring in rings)
+        self.points.setPlainText(self._shown)
+
+    def _switch_units(self, degrees: bool) -> None:
+        try:
+            self._rings, self._in_degrees = self._read(), degrees
+            self._show()
+        except SiteError:  # the dialog already says what is wrong with the text
+            self.geographic.setChecked(self._in_degrees)
+
+    def _read(self) -> list[Floats]:
+        if (text := self.points.toPlainText()) == self._shown:
+            return self._rings
+        rings: list[list[tuple[float, float]]] = [[]]
+        for number, line in enumerate(text.splitlines(), 1):
+            if not line.strip():
+                rings.append([])
+                continue
+            try:
+                a, b = map(float, re.split(r"[,;\s]+", line.strip()))
+            except ValueError:
+                raise SiteError(f"Line {number}: type two numbers, such as 1.5, -2") from None
+            if self._in_degrees and not (abs(a) <= 90 and abs(b) <= 180):
+                raise SiteError(f"Line {number}: type a latitude, then a longitude")
+            rings[-1].append((a, b))
+        arrays = [np.array(ring) for ring in rings if ring] or [np.zeros((0, 2))]
+        if self._in_degrees and self._origin:
+            return [np.column_stack(self._origin.to_local(*ring.T)).round(4) for ring in arrays]
+        return arrays

@@ -1,0 +1,70 @@
+"""Where the centre of the forecast stands to a zone's forbidden side, and when it gets there."""
+
+import math
+from typing import Any
+
+from uavwatch.airspace.clearance import first_crossing, plain_distance
+from uavwatch.arrays import Records
+from uavwatch.compiled import kernel
+from uavwatch.risk.signals import beyond_band, is_active, with_height
+
+
+@kernel
+def gap_at(rule: Any, shapes: Records, edges: Records, x: float, y: float, z: float) -> float:
+    """The distance from a point to the forbidden side, negative once there."""
+    least = math.inf
+    for part in range(rule.first_part, rule.stop_part):
+        shape = shapes[part]
+        least = min(least, with_height(plain_distance(shape, edges, x, y), beyond_band(shape, z, z)))
+    return -least if rule.keep_in else least
+
+
+@kernel
+def jump_over(rule: Any, shapes: Records, edges: Records, x: float, y: float, z: float, dx: float, dy: float) -> float:
+    """How far along a move that starts and ends clear it crosses the forbidden side, or inf."""
+    first = math.inf
+    if not rule.keep_in or rule.stop_part - rule.first_part == 1:  # the seam between parts is no edge
+        for part in range(rule.first_part, rule.stop_part):
+            if beyond_band(shapes[part], z, z) <= 0:
+                first = min(first, first_crossing(shapes[part], edges, x, y, dx, dy))
+    return first
+
+
+@kernel
+def describe_entry(
+    verdict: Any, time: float, period: float, rule: Any, shapes: Records, edges: Records, tube: Records
+) -> None:
+    """Fill the verdict's `gap`, `time_to_entry` and `height_assumed`."""
+    now = tube[0]
+    verdict.height_assumed = False
+    for part in range(rule.first_part, rule.stop_part):
+        shape = shapes[part]
+        limited = shape.floor > -math.inf or shape.ceiling < math.inf
+        verdict.height_assumed |= shape.doubtful or (limited and math.isnan(now.z))
+    gap = gap_at(rule, shapes, edges, now.x, now.y, now.z)
+    verdict.gap, verdict.time_to_entry = gap if is_active(rule, time) or gap > 0 else math.nan, math.nan
+    if verdict.gap <= 0:
+        verdict.time_to_entry = 0.0
+        return
+    travelled = 0.0
+    for step in range(1, len(tube)):
+        last, then = tube[step - 1], tube[step]
+        dx, dy = then.x - last.x, then.y - last.y
+        length = math.sqrt(dx * dx + dy * dy)
+        travelled += length
+        gap -= length + (abs(then.z - last.z) if math.isfinite(then.z) else 0.0)
+        if gap > 0 or not is_active(rule, time + step * period):
+            continue
+        gap = gap_at(rule, shapes, edges, then.x, then.y, then.z)
+        before = gap_at(rule, shapes, edges, last.x, last.y, last.z)
+        if before <= 0 and not is_active(rule, time + (step - 1) * period):  # the zone opens around the drone
+            verdict.time_to_entry = step * period
+            return
+        along = jump_over(rule, shapes, edges, last.x, last.y, last.z, dx, dy)
+        if along <= 1:
+            # Averaging left and right turns slows the mean, and a time to entry must not err late.
+            verdict.time_to_entry = min((step - 1 + along) * period, (travelled - (1 - along) * length) / now.speed)
+            return
+        if gap <= 0:
+            verdict.time_to_entry = (step - 1 + before / (before - gap)) * period
+            return
