@@ -11,8 +11,9 @@ from uavwatch.exchange.collecting import Collector
 from uavwatch.exchange.limits import OverLimit, Unreadable
 from uavwatch.exchange.text import section
 
-_START = re.compile(r"[\s\x1e]*[{\[]")
-_GAP = re.compile(r"[\s\x1e\x1a\x00]*")
+_GAP = re.compile(r"(?:[\s\x1e\x1a\x00]++|//.*+)*+")
+_START = re.compile(_GAP.pattern + r"[{\[]")
+_SECOND_BYTE = re.compile(r"(?<=[^\x00-\x7f])\\")  # of a character in Shift JIS, Big5 or GBK
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _SIGNS = re.compile(
     r'"type"\s*:\s*"(?:Feature|FeatureCollection|(?:Multi)?Polygon|GeometryCollection)"'
@@ -32,7 +33,13 @@ def holds_zones(head: str) -> bool:
 
 
 def read_json(text: str, collector: Collector) -> str:
-    documents = _parse(text)
+    try:
+        documents = _parse(text)
+    except Unreadable as error:
+        if isinstance(error, OverLimit) or not _SECOND_BYTE.search(text):
+            raise
+        documents = _parse(_SECOND_BYTE.sub("\ufffd", text))
+        collector.note("", "backslashes within words are dropped, so names may be garbled; save the file as UTF-8")
     root = section(documents[0])
     if len(documents) == 1 and qgc.is_plan(root):
         return qgc.read_plan(root, collector)
@@ -65,6 +72,8 @@ def _parse(text: str) -> list[Any]:
             document, at = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
             cause = "the file ends too soon" if error.pos >= len(text.rstrip()) else error.msg.removesuffix(" at")
+            if text[error.pos : error.pos + 1] in ("]", "}") and text[: error.pos].rstrip().endswith(","):
+                cause = "a comma comes before the closing bracket; remove it"
             raise Unreadable(f"line {error.lineno}, column {error.colno}: broken JSON: {cause}") from None
         except ValueError:
             raise Unreadable("broken JSON: a number has thousands of digits") from None

@@ -56,15 +56,11 @@ class _Builder(ContentHandler):
         super().__init__()
         self.open = [_Element("", 0)]
         self._parser = parser
-        self._count = 0
 
     def startElement(self, name: str, attrs: Any) -> None:
         element = _Element(name.rpartition(":")[2].lower(), self._parser.getLineNumber(), attrs.get("name"))
-        self._count += 1
         if len(self.open) > limits.DEEPEST:
             raise OverLimit(f"line {element.line}: nested deeper than the limit of {limits.DEEPEST} levels")
-        if self._count > limits.MOST_ELEMENTS:
-            raise OverLimit(f"line {element.line}: more than the limit of {limits.MOST_ELEMENTS:,} elements")
         self.open[-1].children.append(element)
         self.open.append(element)
 
@@ -105,6 +101,8 @@ def read_kml(text: str, collector: Collector) -> str:
 
 
 def _parse(text: str, collector: Collector) -> _Element:
+    if text.count("<") - text.count("</") > limits.MOST_ELEMENTS:
+        raise OverLimit(f"more than the limit of {limits.MOST_ELEMENTS:,} elements")
     # The text is already decoded, so what it declares no longer holds.
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text).rstrip("\x00\x1a \r\n")
     parser = DefusedExpatParser()
