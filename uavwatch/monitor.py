@@ -4,6 +4,8 @@ import math
 
 from uavwatch.arrays import State
 from uavwatch.detections import NO_DETECTIONS, Detections
+from uavwatch.risk.actions import Action
+from uavwatch.risk.alarms import AlarmBoard
 from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.rulebook import build_rulebook
 from uavwatch.risk.timetable import book_at
@@ -23,6 +25,7 @@ class Monitor:
         self.site = site
         self._tracker = Tracker(site)
         self._rulebook = build_rulebook(site)
+        self._board = AlarmBoard(site)
         self._last_step: int | None = None
 
     def step(self, time: float, detections: Detections = NO_DETECTIONS) -> Snapshot:
@@ -46,6 +49,11 @@ class Monitor:
             raise ValueError("the period, the turn rates and the origin cannot change while monitoring")
         self.site, self._rulebook = site, build_rulebook(site)
         self._tracker.retune(site)
+        self._board.retune(site)
+
+    def act(self, action: Action) -> None:
+        """Take an operator's action. It shows from the next step on."""
+        self._board.act(action)
 
     @property
     def at_rest(self) -> bool:
@@ -53,12 +61,13 @@ class Monitor:
         return not len(self._tracker.bank)
 
     def state(self) -> State:
-        return {"step": self._last_step, "tracker": self._tracker.state()}
+        return {"step": self._last_step, "tracker": self._tracker.state(), "alarms": self._board.state()}
 
     def restore(self, state: State) -> None:
         """Carry on from a `state` that was taken under the same site."""
         self._last_step = state["step"]
         self._tracker.restore(state["tracker"])
+        self._board.restore(state["alarms"])
 
     def _advance(self, step: int, detections: Detections) -> Snapshot:
         tracker, bank = self._tracker, self._tracker.bank
@@ -67,7 +76,8 @@ class Monitor:
         tubes = tracker.forecast()
         self._rulebook = book_at(self._rulebook, self.site, time)
         # This also leaves each track's risk in the bank, where it steers the next step's model switching.
-        verdicts, _, outlook = assess_tracks(self._rulebook, time, bank.tracks, tubes)
+        verdicts, pairs, outlook = assess_tracks(self._rulebook, time, bank.tracks, tubes)
+        alarms = self._board.step(time, bank.names, bank.tracks, pairs, verdicts)
         self._last_step = step
         return Snapshot(
             time,
@@ -80,6 +90,7 @@ class Monitor:
             tubes,
             verdicts,
             outlook,
+            alarms,
             detections,
             tracker.late,
             tracker.refused,

@@ -6,6 +6,7 @@ import numpy as np
 
 from uavwatch.arrays import Flags, Floats, Records
 from uavwatch.detections import Detections
+from uavwatch.risk.alarms import Alarms
 from uavwatch.risk.rulebook import Rulebook
 from uavwatch.site.settings import Site
 
@@ -19,7 +20,7 @@ class Snapshot:
     tracks : TRACK records.
     weights, weight_sums : model probabilities (tracks, models), now and summed over each track's life.
     tubes : TUBE_STEP records (tracks, steps + 1).
-    verdicts : a VERDICT for each track's worst zone.
+    verdicts : a VERDICT for each track's worst zone, with the level that is shown for the track.
     outlook : predicted robustness (tracks, steps + 1).
     detections : the reports of this step.
     late, refused : reports dropped so far for their age, or for the limit on tracks.
@@ -35,6 +36,7 @@ class Snapshot:
     tubes: Records
     verdicts: Records
     outlook: Floats
+    alarms: Alarms
     detections: Detections
     late: int
     refused: int
@@ -45,3 +47,10 @@ class Snapshot:
     def active_zones(self) -> Flags:
         rules = self.rulebook.rules
         return np.asarray((rules["opens"] <= self.time) & (self.time < rules["closes"]))
+
+    def leading(self, track: int) -> np.void:
+        """The ALARM that sets a track's level, or else its VERDICT. They share the fields that describe an entry."""
+        rows, verdict = self.alarms.rows, self.verdicts[track]
+        own = rows[(rows["track"] == track) & self.alarms.standing] if verdict["level"] else ()
+        leading: np.void = max(own, key=lambda alarm: (alarm["severity"], alarm["risk"]), default=verdict)
+        return leading

@@ -83,6 +83,11 @@ def build_parser() -> argparse.ArgumentParser:
     watch.add_argument("--output", type=Path, metavar="FILE.csv", help="also write the assessment table")
     watch.add_argument("--record", type=Path, metavar="FILE.mcap", help="instead of the recordings folder")
 
+    report = commands.add_parser("report", help="write the debrief report of a log or recording")
+    _add_log(report)
+    report.add_argument("--output", type=Path, required=True, metavar="FILE.html")
+    report.add_argument("--incidents", type=Path, metavar="FILE.csv", help="also write the incidents as a table")
+
     zones = commands.add_parser("zones", help="list the zones of a published file or a site, as a table")
     zones.add_argument("file", type=Path, metavar="FILE")
     zones.add_argument("--lat", type=float, metavar="DEG", help="with --lon, add each zone's distance from this point")

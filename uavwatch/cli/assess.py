@@ -9,7 +9,7 @@ from uavwatch.cli.common import open_inputs, refuse_overwriting, say, table_outp
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.player import Player
 from uavwatch.risk.levels import Level
-from uavwatch.runtime.headline import plural
+from uavwatch.wording import plural
 
 
 def run(arguments: Namespace) -> None:

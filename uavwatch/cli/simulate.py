@@ -8,12 +8,12 @@ from uavwatch.cli.common import say, table_options, table_output
 from uavwatch.errors import UavwatchError
 from uavwatch.logs.opening import read_log
 from uavwatch.logs.writing import write_log
-from uavwatch.runtime.headline import plural
 from uavwatch.simulation.broadcast import Broadcast
 from uavwatch.simulation.flights import Flight, flights_of
 from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
+from uavwatch.wording import plural
 
 _LONGEST = 86_400
 

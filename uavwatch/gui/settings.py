@@ -69,6 +69,8 @@ _PAGES = {
             Entry(f"risk.levels.{level}", f"{level.capitalize()} from risk", "Between 0 and 1")
             for level in ("advisory", "alert", "critical")
         ),
+        Entry("alarms.hold", "Hold a level for (s)", "Before it may fall, so that nothing chatters"),
+        Entry("alarms.deadband", "Deadband", "How far risk must fall below a threshold to leave its level"),
     ],
     "Tracks": [
         Entry("period", "Period (s)", "Between steps. Changing it starts the tracks afresh"),

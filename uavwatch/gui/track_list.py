@@ -3,8 +3,9 @@
 import math
 
 from uavwatch.gui.table import LiveTable, Row
-from uavwatch.runtime.headline import by_urgency, coasting, entry_text, length_text, tone_of
+from uavwatch.runtime.headline import by_urgency, coasting, entry_text, tone_of
 from uavwatch.snapshot import Snapshot
+from uavwatch.wording import length_text
 
 
 class TrackList(LiveTable):
@@ -29,7 +30,7 @@ class TrackList(LiveTable):
             if place >= len(order):
                 return Row("neutral", ("detected", unlocated[place - len(order)], "position unknown", "", "", ""))
             row = order[place]
-            track, verdict, name = snapshot.tracks[row], snapshot.verdicts[row], snapshot.names[row]
+            track, verdict, name = snapshot.tracks[row], snapshot.leading(row), snapshot.names[row]
             zone, entry = snapshot.zone_name(verdict["zone"]), entry_text(snapshot, verdict)
             judged = verdict["level"] or (snapshot.site.zones and not silent[row])
             tone = tone_of(verdict["level"]) if judged else "neutral"

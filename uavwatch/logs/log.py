@@ -7,6 +7,7 @@ from typing import Any, Literal
 from uavwatch.arrays import Floats, State
 from uavwatch.detections import Detections
 from uavwatch.feeds.health import Health
+from uavwatch.risk.actions import Action
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 
@@ -23,6 +24,7 @@ class Recorded:
     state : the engine's state before the first step, if the recording carries on from another.
     warnings : each change of level that was shown.
     health : every feed's health, once a second and at each change.
+    actions : what operators did, and their notes.
     """
 
     span: tuple[float, float]
@@ -31,6 +33,10 @@ class Recorded:
     state: State | None
     warnings: list[dict[str, Any]]
     health: list[tuple[float, tuple[Health, ...]]]
+    actions: list[Action]
+
+    def uses(self, site: Site) -> bool:
+        return any(site is own for _, own in self.sites)
 
     def health_at(self, time: float) -> tuple[Health, ...]:
         after = bisect_right(self.health, time + 1e-6, key=lambda entry: entry[0])

@@ -17,6 +17,7 @@ from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 
 _HEAD = 16_384
+_WILD_GAP, _WILD_REPORTS, _LATEST = 86_400.0, 3, 1e12
 
 
 def open_log(
@@ -49,9 +50,27 @@ def read_log(
 
         return read_recording(path, progress)
     if protocol := capture_protocol(head):
-        return read_capture(path, protocol, site, options.rate, progress or (lambda _: None))
-    log = read_table(path, site.origin if site else None, options, progress)
+        return _without_wild_times(read_capture(path, protocol, site, options.rate, progress or (lambda _: None)), path)
+    log = _without_wild_times(read_table(path, site.origin if site else None, options, progress), path)
     return _calibrated(log, site) if site else log
+
+
+def _without_wild_times(log: Log, path: Path) -> Log:
+    """Leave out the odd report that is stamped days away from all the others."""
+    times = log.detections.values["time"]
+    group = np.cumsum(np.diff(times, prepend=times[0]) > _WILD_GAP)
+    sizes = np.bincount(group)
+    wild = ((sizes <= _WILD_REPORTS) & (sizes.max() > 5 * _WILD_REPORTS))[group] | (np.abs(times) > _LATEST)
+    if wild.all():
+        raise LogError(f"{path}: its times are too large to be seconds; pass --time-unit")
+    if not wild.any():
+        return log
+    stamps = ", ".join(f"{time:.10g}" for time in times[wild][:5])
+    return replace(
+        log,
+        detections=log.detections[~wild],
+        notes=(*log.notes, f"skipped {wild.sum()} stamped days from the rest: {stamps}"),
+    )
 
 
 def head_of(path: Path) -> bytes:

@@ -31,7 +31,7 @@ class LevelChanges:
             change: dict[str, Any] = {"time": snapshot.time, "track": name, "level": "lost", "previous": str(previous)}
             if name in snapshot.names:
                 row = snapshot.names.index(name)
-                verdict, track = snapshot.verdicts[row], snapshot.tracks[row]
+                verdict, track = snapshot.leading(row), snapshot.tracks[row]
                 numbers = {
                     "risk": verdict["risk"],
                     "time_to_entry": verdict["time_to_entry"],

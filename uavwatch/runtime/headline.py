@@ -7,9 +7,11 @@ from typing import Literal, cast
 import numpy as np
 
 from uavwatch.arrays import Flags, Ints
+from uavwatch.risk.alarm_step import SHELVED
 from uavwatch.risk.levels import Level
 from uavwatch.runtime.frame import Frame
 from uavwatch.snapshot import Snapshot
+from uavwatch.wording import length_text, plural
 
 Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
 
@@ -43,17 +45,6 @@ def coasting(snapshot: Snapshot) -> Flags:
     return np.asarray(snapshot.time - snapshot.tracks["seen"] > patience)
 
 
-def length_text(metres: float) -> str:
-    size = abs(metres)
-    if size >= 1000:
-        return f"{metres / 1000:.1f} km"
-    return f"{metres:.{2 if size < 1 else 1 if size < 20 else 0}f} m"
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def entry_text(snapshot: Snapshot, verdict: np.void) -> str:
     keep_in = verdict["zone"] >= 0 and snapshot.rulebook.rules["keep_in"][verdict["zone"]]
     if verdict["gap"] <= 0:
@@ -76,9 +67,8 @@ def headline(frame: Frame) -> Headline:
     faults = list(frame.faults)
     if snapshot.refused and len(snapshot.names) >= snapshot.site.tracks.limit:
         faults.append(f"At the limit of {plural(len(snapshot.names), 'track')}: new drones are not tracked")
-    warned = int(np.count_nonzero(snapshot.verdicts["level"]))
-    if warned:
-        return _warning(snapshot, warned, faults)
+    if snapshot.alarms.standing.any():
+        return _warning(snapshot, faults)
     if faults:
         return Headline("fault", "FAULT", faults[0], detail=" · ".join(faults[1:]))
     if unlocated := unlocated_names(frame):
@@ -98,19 +88,20 @@ def unlocated_names(frame: Frame) -> list[str]:
     return sorted({name for health in frame.sensors for name in health.unlocated}.difference(tracked))
 
 
-def _warning(snapshot: Snapshot, warned: int, faults: list[str]) -> Headline:
-    row = by_urgency(snapshot)[0]
-    verdict = snapshot.verdicts[row]
-    details = [f"risk {verdict['risk']:.2f}"]
-    if verdict["height_assumed"]:
+def _warning(snapshot: Snapshot, faults: list[str]) -> Headline:
+    alarms = snapshot.alarms
+    alarm, others = alarms.rows[alarms.by_urgency()[0]], int(alarms.standing.sum()) - 1
+    tone, row = tone_of(alarm["level"]), alarm["track"]
+    subject = f"{alarms.drone(alarm)} → {snapshot.zone_name(alarm['zone'])}"
+    details = [f"+{others} more"] * bool(others) + faults
+    if row < 0:
+        return Headline(tone, "LOST", subject, "was " + ("inside" if alarm["gap"] <= 0 else tone), " · ".join(details))
+    details.append(f"risk {alarm['risk']:.2f}")
+    if alarm["height_assumed"]:
         details.append("height not checked")
-    if warned > 1:
-        details.append(f"+{warned - 1} more")
     if coasting(snapshot)[row]:
         details.append(f"no report for {snapshot.time - snapshot.tracks['seen'][row]:.1f} s")
-    tone = tone_of(verdict["level"])
-    subject = f"{snapshot.names[row]} → {snapshot.zone_name(verdict['zone'])}"
-    return Headline(tone, tone.upper(), subject, entry_text(snapshot, verdict), " · ".join(details + faults))
+    return Headline(tone, tone.upper(), subject, entry_text(snapshot, alarm) or "clearing", " · ".join(details))
 
 
 def _quiet(snapshot: Snapshot) -> Headline:
@@ -119,8 +110,13 @@ def _quiet(snapshot: Snapshot) -> Headline:
         return Headline("neutral", "NO DRONES", "Nothing is being tracked")
     if not any(zone.enabled for zone in snapshot.site.zones):
         return Headline("neutral", "NO ZONES", tracked, detail="Draw a zone or open a site to get warnings")
+    suppressed = snapshot.alarms.rows["suppressed"]
+    if shelved := int(np.count_nonzero(suppressed == SHELVED)):
+        return Headline("neutral", "SHELVED", f"{plural(shelved, 'alarm')} set aside", detail=tracked)
     silent = np.flatnonzero(coasting(snapshot))
     if len(silent):
         age = snapshot.time - snapshot.tracks["seen"][silent[0]]
         return Headline("neutral", "COASTING", snapshot.names[silent[0]], f"no report for {age:.1f} s", tracked)
+    if authorised := int(np.count_nonzero(suppressed)):
+        return Headline("safe", "SAFE", tracked, detail=f"{authorised} authorised in or near a zone")
     return Headline("safe", "SAFE", tracked, detail="" if snapshot.active_zones().any() else "No zone is active now")

@@ -5,7 +5,7 @@ import re
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import platformdirs
@@ -16,6 +16,7 @@ from uavwatch.feeds.hub import FeedHub
 from uavwatch.logs.recording import format as layout
 from uavwatch.logs.recording.writer import Recorder
 from uavwatch.monitor import Monitor, step_at_or_after
+from uavwatch.risk.actions import Action
 from uavwatch.runtime.changes import LevelChanges, UdpOutput
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.history import History
@@ -65,12 +66,17 @@ class Live:
         self._truth: deque[Detections] = deque(maxlen=_TRUTH_STEPS)
         self._recorded_health: tuple[float, object] = -math.inf, None
         self._output: UdpOutput | None = None
+        self._actions: list[Action] = []
         self._step: int | None = None
         self._started: float | None = None
 
     def change_site(self, site: Site) -> None:
         """Takes effect, and is recorded, at the next step."""
         self._site = site
+
+    def act(self, action: Action) -> None:
+        """Likewise."""
+        self._actions.append(action)
 
     def advance(self, now: float) -> float:
         if self._started is None:
@@ -115,6 +121,9 @@ class Live:
             monitor.change_site(site)
             self._hub.change_site(site)
             recorder.add(layout.SITE, now, site)
+        while self._actions:
+            monitor.act(action := replace(self._actions.pop(0), time=now))
+            recorder.add(layout.ACTIONS, now, asdict(action))
         reports, truth = self._hub.take(now)
         snapshot = monitor.step_to(step, reports)
         self._history.add(snapshot)

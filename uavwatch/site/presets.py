@@ -26,6 +26,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         },
         "tracks": {"timeout": 2.0, "lateness": 0.5},
         "risk": {"horizon": 1.0, "confidence": 0.95, "margin": 0.2, "levels": _LEVELS},
+        "alarms": {"hold": 2.0, "deadband": 0.2},
     },
     "outdoor": {
         "period": 0.1,
@@ -41,6 +42,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         },
         "tracks": {"timeout": 6.0, "lateness": 2.0},
         "risk": {"horizon": 3.0, "confidence": 0.95, "margin": 4.0, "levels": _LEVELS},
+        "alarms": {"hold": 4.0, "deadband": 0.2},
     },
 }
 

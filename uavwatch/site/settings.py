@@ -88,6 +88,11 @@ class RiskSettings(Model):
     levels: Levels
 
 
+class AlarmSettings(Model):
+    hold: NotNegative = Field(le=600)
+    deadband: NotNegative = Field(lt=1)
+
+
 class RecordingSettings(Model):
     folder: str | None = None
     roll_minutes: Positive = 60.0
@@ -126,6 +131,7 @@ class Site(Model):
     filter: FilterSettings
     tracks: TrackSettings
     risk: RiskSettings
+    alarms: AlarmSettings
     background: Background | None = None
     recording: RecordingSettings = RecordingSettings()
     output: OutputSettings = OutputSettings()

@@ -27,6 +27,7 @@ filter:
   initial_speed_sigma: 7
 tracks: {timeout: 4, lateness: 1, limit: 50}
 risk: {policy: robustness, horizon: 4, confidence: 0.9, margin: 5, levels: {advisory: 0.4, alert: 0.6, critical: 0.8}}
+alarms: {hold: 3, deadband: 0.1}
 background: {file: plan.png, pixels: [[0, 0], [100, 0]], places: [[-50, 50], [50, 50]]}
 recording: {folder: recordings, roll_minutes: 30}
 output: {udp: "127.0.0.1:6000"}

@@ -8,8 +8,8 @@ from uavwatch.gui.dialogs import plain_label, present
 from uavwatch.gui.sensors.dialog import SensorDialog
 from uavwatch.gui.table import LiveTable, Row
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import plural
 from uavwatch.site.validation import revise
+from uavwatch.wording import plural
 
 
 class SensorPanel(QWidget):

@@ -26,10 +26,10 @@ from uavwatch.gui.jobs import Job, Progress
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.settings import OriginDialog
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import length_text, plural
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
+from uavwatch.wording import length_text, plural
 
 ZONE_FILES = "Zone files (*.json *.geojson *.kml *.kmz *.zip *.txt *.openair *.air *.plan *.fen *.poly *.waypoints)"
 _USUAL_KM = 20.0

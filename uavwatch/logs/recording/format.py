@@ -13,6 +13,7 @@ MAGIC = b"\x89MCAP"
 FORMAT_VERSION = 1
 METADATA = "uavwatch"
 RAW, SITE, STATE, STEPS, WARNINGS, HEALTH = "/raw/", "/site", "/state", "/steps", "/warnings", "/health"
+ACTIONS = "/actions"
 
 
 def to_json(content: Any) -> bytes:

@@ -23,6 +23,7 @@ from uavwatch.feeds.health import Health
 from uavwatch.logs.log import Log, Recorded
 from uavwatch.logs.recording import format as layout
 from uavwatch.monitor import Monitor, step_at_or_after
+from uavwatch.risk.actions import Action
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import validate_site
 
@@ -41,6 +42,7 @@ _DAMAGE = (
     EOFError,
     MemoryError,
 )
+_ACTION = TypeAdapter(Action)
 _HEALTH = TypeAdapter(tuple[Health, ...])
 
 
@@ -65,7 +67,7 @@ def read_recording(path: Path, progress: Callable[[float], None] | None = None) 
         notes.append("its opening state is from another version, so tracks start afresh and may differ at first")
     span = contents.steps[0], contents.steps[-1]
     arrivals = np.array(contents.reports.arrivals)
-    recorded = Recorded(span, arrivals, contents.sites, state, contents.warnings, contents.health)
+    recorded = Recorded(span, arrivals, contents.sites, state, contents.warnings, contents.health, contents.actions)
     truth = contents.truth.detections().in_time_order()
     return Log(path.name, contents.reports.detections(), site.origin, site.preset, tuple(notes), truth, recorded)
 
@@ -117,6 +119,7 @@ class _Contents:
         self.sites: list[tuple[float, Site]] = []
         self.warnings: list[dict[str, Any]] = []
         self.health: list[tuple[float, tuple[Health, ...]]] = []
+        self.actions: list[Action] = []
         self._topics: dict[int, str] = {}
 
     def take(self, record: McapRecord) -> None:
@@ -160,5 +163,7 @@ class _Contents:
             self.steps.append(time)
         elif topic == layout.WARNINGS:
             self.warnings.append(content)
+        elif topic == layout.ACTIONS:
+            self.actions.append(_ACTION.validate_python(content))
         elif topic == layout.HEALTH:
             self.health.append((time, _HEALTH.validate_python(content["sensors"])))

@@ -1,0 +1,1 @@
+"""The debrief: incidents and the report."""

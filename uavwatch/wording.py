@@ -1,0 +1,24 @@
+"""Numbers as an operator reads them."""
+
+from datetime import UTC, datetime
+
+
+def length_text(metres: float) -> str:
+    size = abs(metres)
+    if size >= 1000:
+        return f"{metres / 1000:.1f} km"
+    return f"{metres:.{2 if size < 1 else 1 if size < 20 else 0}f} m"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def clock_text(seconds: float) -> str:
+    minutes, tenths = divmod(round(seconds * 10), 600)
+    hours, minutes = divmod(minutes, 60)
+    return f"{f'{hours}:' if hours else ''}{minutes:02}:{tenths / 10:04.1f}"
+
+
+def date_text(time: float) -> str:
+    return datetime.fromtimestamp(time, UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
