@@ -1,0 +1,38 @@
+"""Times as the report gives them."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from uavwatch.airspace.hours import is_calendar_time
+from uavwatch.wording import clock_text
+
+_DAY = 86_400
+_EPOCH = datetime.fromtimestamp(0, UTC)
+
+
+@dataclass(frozen=True)
+class Clock:
+    start: float
+    end: float
+
+    def into(self, time: float) -> str:
+        return ("−" if time < self.start - 0.05 else "") + clock_text(abs(time - self.start))
+
+    def utc(self, time: float) -> str:
+        """With the date only if that is in doubt. Empty if the log's clock does not tell it."""
+        stamp = iso_text(round(time, 1))[:21].replace("T", " ")
+        one_day = self.start // _DAY == self.end // _DAY == time // _DAY
+        return stamp and f"{stamp[11:] if one_day else stamp} UTC"
+
+
+def iso_text(time: float | None) -> str:
+    if time is None or not is_calendar_time(time):
+        return ""
+    return (_EPOCH + timedelta(milliseconds=round(time * 1000))).isoformat(timespec="milliseconds")[:23] + "Z"
+
+
+def duration_text(seconds: float) -> str:
+    if round(seconds, 1) < 60:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"

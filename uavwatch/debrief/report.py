@@ -1,0 +1,65 @@
+"""The report: one HTML file that needs nothing else."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from uavwatch import __version__
+from uavwatch.airspace.hours import is_calendar_time
+from uavwatch.bundled import bundled
+from uavwatch.debrief import summary
+from uavwatch.debrief.clock import Clock, duration_text
+from uavwatch.debrief.map import draw_map
+from uavwatch.debrief.plots import draw_plots
+from uavwatch.debrief.reviewing import Debrief
+from uavwatch.debrief.settings import differences, settings_of
+from uavwatch.debrief.timeline import TimeAxis, draw_timeline
+from uavwatch.files import replacing
+from uavwatch.wording import date_text, length_text, plural
+
+_MOST_ROWS = 200
+_MOST_ZONES = 40
+
+
+def write_report(debrief: Debrief, path: Path) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(bundled("resources")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(duration=duration_text, metres=length_text, plural=plural)
+    page = environment.get_template("report.html").render(_contents(debrief))
+    with replacing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")  # JSON can carry half a surrogate pair
+
+
+def _contents(debrief: Debrief) -> dict[str, Any]:
+    clock, axis, chart, recorded = Clock(*debrief.span), TimeAxis(debrief), draw_map(debrief), debrief.log.recorded
+    longest = sorted(debrief.outages, key=lambda outage: outage.start - outage.end)[:_MOST_ROWS]
+    sites = recorded.sites if recorded else []
+    return {
+        "version": __version__,
+        "debrief": debrief,
+        "recorded": recorded,
+        "clock": clock,
+        "began": date_text(clock.start) if is_calendar_time(clock.start) else "",
+        "summary": summary,
+        "peak": max((incident.peak for incident in debrief.incidents), default=None),
+        "map": chart,
+        "timeline": draw_timeline(debrief, axis),
+        "cuts": [last - first for first, last in axis.cuts],
+        "plots": [(each, draw_plots(each, clock)) for each in debrief.incidents if each.trace is not None],
+        "outages": sorted(longest, key=lambda outage: outage.start),
+        "departures": differences(sites[0][1], debrief.site) if debrief.what_if else [],
+        "changes": [
+            (time, differences(sites[before][1], site)) for before, (time, site) in enumerate(sites[1 : _MOST_ROWS + 1])
+        ],
+        "zones": list({zone.name: zone for zone in reversed(chart.zones[:_MOST_ZONES])}.values())[::-1]
+        if chart
+        else [],
+        "settings": settings_of(debrief.site),
+        "most_rows": _MOST_ROWS,
+    }

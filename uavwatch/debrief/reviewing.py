@@ -1,0 +1,101 @@
+"""One pass through a log, keeping what the report needs."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import shapely
+
+from uavwatch.debrief.casebook import Casebook
+from uavwatch.debrief.incidents import Incident
+from uavwatch.debrief.outages import Outage, find_outages
+from uavwatch.debrief.paths import Paths
+from uavwatch.logs.log import Log
+from uavwatch.logs.player import Player
+from uavwatch.monitor import SLACK
+from uavwatch.risk.actions import Action
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+from uavwatch.wording import plural
+
+NO_TRACK = -1
+_PROGRESS_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Debrief:
+    """What happened in a log. Lists are in time order, and times on the log's clock.
+
+    Attributes
+    ----------
+    sites : the site that judged the first step, and each change.
+    span : from the start of the log to its last step.
+    levels : each change of the highest level shown, which is NO_TRACK while nothing is tracked.
+    paths : pieces of the drones' paths with the level shown on each, simplified by `path_tolerance` metres.
+    remarks : what was assumed, skipped or dropped.
+    """
+
+    log: Log
+    sites: list[tuple[float, Site]]
+    what_if: bool
+    span: tuple[float, float]
+    drones: int
+    incidents: list[Incident]
+    levels: list[tuple[float, int]]
+    paths: list[tuple[int, shapely.LineString]]
+    path_tolerance: float
+    outages: list[Outage]
+    actions: list[Action]
+    remarks: tuple[str, ...]
+
+    @property
+    def site(self) -> Site:
+        return self.sites[0][1]
+
+
+def review(
+    log: Log, site: Site, actions: Sequence[Action] = (), progress: Callable[[float], None] | None = None
+) -> Debrief:
+    """`actions` are taken as well as a recording's own. `progress` is given the part done, and may raise to cancel."""
+    recorded = log.recorded
+    as_recorded = recorded is not None and recorded.uses(site)
+    sites = recorded.sites if recorded and as_recorded else [(log.span[0], site)]
+    all_actions = sorted((*(recorded.actions if recorded else ()), *actions), key=lambda action: action.time)
+    casebook, paths, waiting = Casebook(), Paths(), deque(all_actions)
+    drones, levels, reports, snapshot = set[str](), list[tuple[float, int]](), 0, None
+    for count, snapshot in enumerate(Player(log, site, actions)):
+        while waiting and waiting[0].time <= snapshot.time + SLACK:
+            casebook.act(waiting.popleft())
+        casebook.add(snapshot)
+        paths.add(snapshot)
+        drones.update(snapshot.names)
+        level = int(snapshot.verdicts["level"].max(initial=NO_TRACK))
+        if not levels or level != levels[-1][1]:
+            levels.append((snapshot.time, level))
+        reports += len(snapshot.detections)
+        if progress and count % _PROGRESS_STEPS == 0:
+            progress(reports / max(len(log.detections), 1))
+    assert snapshot is not None  # a log has at least one step
+    assumptions = (note for _, each in sites for note in each.assumptions(log.span[0]))
+    pieces = paths.finish()
+    if progress:
+        progress(1.0)
+    return Debrief(
+        log=log,
+        sites=sites,
+        what_if=recorded is not None and not as_recorded,
+        span=(log.span[0], max(snapshot.time, log.span[0])),
+        drones=len(drones),
+        incidents=casebook.finish(),
+        levels=levels,
+        paths=pieces,
+        path_tolerance=paths.tolerance,
+        outages=find_outages(log),
+        actions=all_actions,
+        remarks=tuple(dict.fromkeys((*log.notes, *assumptions, *_dropped(snapshot)))),
+    )
+
+
+def _dropped(last: Snapshot) -> list[str]:
+    causes = {"came too late to use": last.late, f"fell to the limit of {last.site.tracks.limit} tracks": last.refused}
+    return [f"{plural(count, 'report')} {cause}" for cause, count in causes.items() if count]

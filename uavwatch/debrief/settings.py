@@ -1,0 +1,63 @@
+"""A site's settings as rows, and the differences between two sites."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from uavwatch.airspace.zone import Zone
+from uavwatch.site.settings import Site
+
+_MOST_DIFFERENCES = 12
+_OUTLINE = ("circle", "box", "polygon", "holes", "parts")
+
+
+def settings_of(site: Site) -> dict[str, str]:
+    """By their keys in a site file. Of a sensor, only what is not the default."""
+    document = site.model_dump(mode="json", exclude={"zones", "version"}, exclude_none=True)
+    document["sensors"] = {
+        name: sensor.model_dump(mode="json", exclude_defaults=True) for name, sensor in site.sensors.items()
+    }
+    return dict(_flattened(document))
+
+
+def differences(old: Site, new: Site) -> list[str]:
+    before, after = ({zone.name: zone for zone in site.zones} for site in (old, new))
+    found = _changed(settings_of(old), settings_of(new))
+    for name in before | after:
+        if name not in before or name not in after:
+            found.append(f"Zone {name} {'added' if name in after else 'removed'}")
+        elif changes := _zone_changes(before[name], after[name]):
+            found.append(f"Zone {name}: {'; '.join(changes)}")
+    more = len(found) - _MOST_DIFFERENCES
+    return found[:_MOST_DIFFERENCES] + [f"and {more:,} more"] * (more > 0)
+
+
+def _zone_changes(old: Zone, new: Zone) -> list[str]:
+    before, after = (zone.model_dump(mode="json", exclude_none=True) for zone in (old, new))
+    outlines = [[document.pop(key, None) for key in _OUTLINE] for document in (before, after)]
+    changes = ["moved or reshaped"] * (outlines[0] != outlines[1])
+    changes += ["hours changed"] * (before.pop("hours") != after.pop("hours"))
+    return changes + _changed(dict(_flattened(before)), dict(_flattened(after)))
+
+
+def _changed(before: dict[str, str], after: dict[str, str]) -> list[str]:
+    return [
+        f"{key} from {before.get(key) or 'unset'} to {after.get(key) or 'unset'}"
+        for key in before | after
+        if before.get(key) != after.get(key)
+    ]
+
+
+def _flattened(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in section.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", _value_text(value)
+
+
+def _value_text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value_text, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

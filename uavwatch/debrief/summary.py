@@ -1,0 +1,104 @@
+"""What happened, in sentences."""
+
+from collections import Counter
+from statistics import median
+
+from uavwatch.debrief.clock import Clock, duration_text
+from uavwatch.debrief.incidents import Incident
+from uavwatch.debrief.reviewing import Debrief
+from uavwatch.risk.levels import Level
+from uavwatch.wording import length_text, plural
+
+
+def headline(debrief: Debrief) -> str:
+    incidents = debrief.incidents
+    if not debrief.drones:
+        return "No drone was tracked."
+    if not any(zone.enabled for _, site in debrief.sites for zone in site.zones):
+        return "The site has no zones in force, so nothing could warn."
+    if not incidents:
+        return "No drone raised a warning."
+    crossed = Counter(incident.keep_in for incident in incidents if incident.entry is not None)
+    kinds = {False: "entered a zone", True: "left a keep-in zone"}
+    told = [f"in {crossed[keep_in]:,} a drone {words}" for keep_in, words in kinds.items() if crossed[keep_in]]
+    if len(incidents) == 1 and crossed:
+        return f"1 incident: a drone {kinds[incidents[0].keep_in]}."
+    return f"{plural(len(incidents), 'incident')}: {', and '.join(told) or 'no drone crossed a boundary'}."
+
+
+def findings(debrief: Debrief) -> list[str]:
+    incidents, found = debrief.incidents, []
+    if incidents:
+        worst = max(incidents, key=lambda incident: incident.seriousness)
+        lead = f"The most serious was incident {worst.number}. " * (len(incidents) > 1)
+        found.append(lead + story(worst, Clock(*debrief.span)))
+    if len(incidents) > 1:
+        peaks = Counter(incident.peak for incident in incidents)
+        counts = ", ".join(f"{peaks[level]:,} {level}" for level in reversed(Level) if peaks[level])
+        drones, zones = {each.drone for each in incidents}, {each.zone.name for each in incidents}
+        found.append(
+            f"Peak levels: {counts}; involving {plural(len(drones), 'drone')} and {plural(len(zones), 'zone')}."
+        )
+    gains = [each.warning_gained for each in incidents if each.warning_gained is not None and not each.began_inside]
+    if len(gains) > 1:
+        found.append(
+            f"Warning time gained before {len(gains):,} crossings: {duration_text(median(gains))} at the median, "
+            f"{duration_text(min(gains))} at the least."
+        )
+    if waits := [each.time_to_acknowledge for each in incidents if each.time_to_acknowledge is not None]:
+        found.append(
+            f"Acknowledged: {len(waits):,} of {len(incidents):,}, the slowest after {duration_text(max(waits))}."
+        )
+    elif incidents and debrief.log.recorded:
+        found.append("No incident was acknowledged.")
+    for words, count in {
+        "the drone was already across the boundary at the first warning": sum(each.began_inside for each in incidents),
+        "the track was lost while in alarm": sum(each.ending == "lost" for each in incidents),
+        "the drone was authorised": sum(each.authorised for each in incidents),
+        "the alarm was shelved": sum(each.shelved for each in incidents),
+    }.items():
+        if count:
+            found.append(f"In {plural(count, 'incident')} {words}.")
+    if debrief.outages:
+        longest = max(debrief.outages, key=lambda outage: outage.end - outage.start)
+        found.append(
+            f"{plural(len(debrief.outages), 'sensor outage')}{', the longest' * (len(debrief.outages) > 1)}: "
+            f"{longest.sensor}, for {duration_text(longest.end - longest.start)}."
+        )
+    if len(debrief.sites) > 1:
+        found.append(f"Zones or settings were changed {plural(len(debrief.sites) - 1, 'time')}.")
+    return found
+
+
+def story(incident: Incident, clock: Clock) -> str:
+    drone, zone = incident.drone, incident.zone.name
+    if incident.entry is None:
+        start = f"{drone} raised a warning for {zone} at {clock.into(incident.first_warning)}"
+        if incident.closest is None:
+            return f"{start}."
+        return f"{start} and came within {length_text(incident.closest)} of {'leaving ' * incident.keep_in}it."
+    verb, side = ("left", "outside") if incident.keep_in else ("entered", "inside")
+    when, gained = clock.into(incident.entry), duration_text(incident.entry - incident.first_warning)
+    start = f"{drone} {verb} {zone} at {when}, {gained} after the first warning"
+    if incident.began_inside:
+        start = f"{drone} was already {side} {zone} at the first warning, at {when}"
+    if not incident.depth:
+        return f"{start}, and was across and back between two steps."
+    stay = f"It was {side} for {duration_text(incident.time_inside)}, by up to {length_text(incident.depth)}"
+    return f"{start}. {stay}{'' if incident.entry_seen else ', going by its coasting track alone'}."
+
+
+def circumstances(incident: Incident) -> list[str]:
+    """What a reader must know to take the figures rightly."""
+    crossing, side = ("exit", "outside") if incident.keep_in else ("entry", "inside")
+    applying = {
+        "Authorised": incident.authorised,
+        "Shelved": incident.shelved,
+        "Already in alarm when the recording began": incident.carried_over,
+        f"Already {side} at the first warning": incident.began_inside,
+        f"No report confirms the {crossing}": incident.entry is not None and not incident.entry_seen,
+        "Track lost while in alarm": incident.ending == "lost",
+        "Ended when the zone was removed or disabled": incident.ending == "zone removed",
+        "Still in alarm when the log ended": incident.ending == "log ended",
+    }
+    return [words for words, applies in applying.items() if applies]
