@@ -19,10 +19,10 @@ class Clock:
         return ("−" if time < self.start - 0.05 else "") + clock_text(abs(time - self.start))
 
     def utc(self, time: float) -> str:
-        """With the date only if that is in doubt. Empty if the log's clock does not tell it."""
+        """With the date if that is not the log's first. Empty if the log's clock does not tell it."""
         stamp = iso_text(round(time, 1))[:21].replace("T", " ")
-        one_day = self.start // _DAY == self.end // _DAY == time // _DAY
-        return stamp and f"{stamp[11:] if one_day else stamp} UTC"
+        first_day = self.start // _DAY == round(time, 1) // _DAY
+        return stamp and f"{stamp[11:] if first_day else stamp} UTC"
 
 
 def iso_text(time: float | None) -> str:

@@ -28,6 +28,7 @@ class Incident:
     place : the drone's position at the least gap.
     began_inside : it was on the forbidden side at the first warning.
     entry_seen : a report came while it was there; otherwise the track only coasted in.
+    reported : a report came at the first warning or later; otherwise the alarm was of a coasting track.
     carried_over : the alarm is older than the recording.
     trace : the rows of a `Trace`, for the incidents that are plotted.
     """
@@ -55,6 +56,7 @@ class Incident:
     authorised: bool = False
     began_inside: bool = False
     entry_seen: bool = False
+    reported: bool = False
     carried_over: bool = False
     trace: Floats | None = None
 
@@ -145,6 +147,7 @@ class Spell:
         incident, track = self.incident, snapshot.tracks[alarm["track"]]
         before, gap, elapsed = self._gap, float(alarm["gap"]), snapshot.time - incident.end
         place, along = (float(track["x"]), float(track["y"])), math.inf
+        incident.reported |= bool(track["seen"] > incident.first_warning - snapshot.site.period)
         if gap <= 0:
             along = before / (before - gap) if before > 0 else 0.0 if before <= 0 else 1.0
             incident.time_inside += (1 - along) * elapsed

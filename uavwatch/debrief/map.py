@@ -14,7 +14,7 @@ from uavwatch.debrief.reviewing import Debrief
 from uavwatch.risk.levels import Level
 
 _TALLEST, _SHORTEST, _FOOT = 480, 240, 26
-_MOST_ZONES, _MOST_NAMED, _MOST_NUMBERED, _MOST_MARKED = 400, 30, 60, 2000
+_MOST_ZONES, _MOST_NAMED, _MOST_NUMBERED, _MOST_MARKED = 400, 30, 30, 2000
 _LONGEST_NAME = 28
 
 _Box = tuple[float, float, float, float]
@@ -44,7 +44,9 @@ class _View:
         return placed
 
     def lines(self, geometry: shapely.Geometry) -> Floats:
-        return self.pixels(shapely.get_coordinates(shapely.simplify(geometry, 0.2 / self.scale, False)))
+        return self.pixels(
+            shapely.get_coordinates(shapely.simplify(geometry, 0.2 / self.scale, preserve_topology=False))
+        )
 
     def claim(self, x: float, y: float, width: float, height: float) -> bool:
         """Take room for a label around a point, if it is free and on the map."""
@@ -70,7 +72,8 @@ def draw_map(debrief: Debrief) -> Map | None:
     parts = [_outline(view, zone, zone.keep == "in" or zone.name in keep_in, _shape(zone) in final) for zone in zones]
     for level in Level:
         parts.append(svg.path((view.lines(line) for at, line in debrief.paths if at == level), f"flown {level}"))
-    names = [_name(view, zone) for zone in zones[:_MOST_NAMED]]
+    places = view.pixels(np.array([incident.place for incident in debrief.incidents]).reshape(-1, 2))
+    names = [_name(view, zone, places) for zone in zones[:_MOST_NAMED]]
     marks, numbered = _marks(view, debrief)
     parts += [*marks, *names, svg.rectangle(0.5, 0.5, view.size[0] - 1, view.size[1] - 1, "frame"), *_foot(view)]
     remarks = {
@@ -95,11 +98,14 @@ def _shape(zone: Zone) -> tuple[str, str, int]:
 def _bounds(debrief: Debrief, met: list[Zone]) -> _Box:
     """The flights and the zones they met. Of a zone that would dwarf the flights, only the nearest of its edge."""
     flown = _box_of([line for _, line in debrief.paths])
-    room, wanted = 3 * _extent(flown), [shapely.Point(flown[:2]), shapely.Point(flown[2:])]
+    room, wanted = (
+        max(3 * _extent(flown), debrief.site.robustness_limit),
+        [shapely.Point(flown[:2]), shapely.Point(flown[2:])],
+    )
     middle = shapely.MultiPoint(wanted).centroid
     small = [zone.footprint for zone in met if _extent(zone.footprint.bounds) <= room]
     ways = [shapely.shortest_line(middle, zone.footprint.boundary) for zone in met]
-    return _box_of([*wanted, *small, *(way for way in ways if way.length <= room + debrief.site.robustness_limit)])
+    return _box_of([*wanted, *small, *(way for way in ways if way.length <= 2 * room)])
 
 
 def _box_of(geometries: Sequence[shapely.Geometry]) -> _Box:
@@ -117,16 +123,20 @@ def _outline(view: _View, zone: Zone, keep_in: bool, final: bool) -> str:
     return svg.path(map(view.lines, rings), style, closed=True)
 
 
-def _name(view: _View, zone: Zone) -> str:
+def _name(view: _View, zone: Zone, marks: Floats) -> str:
+    """In the zone, or else just above or below it, wherever it hides no mark."""
     name = zone.name if len(zone.name) <= _LONGEST_NAME else f"{zone.name[: _LONGEST_NAME - 1]}…"
     shown = zone.footprint.intersection(view.area)
     inner = shown.representative_point()
     x, y = view.pixels((inner.x, inner.y))
+    bottom, top = view.pixels(np.reshape(shown.bounds, (2, 2)))[:, 1]
+    heights = [y, top - 9, bottom + 9]
     if zone.keep == "in":  # the middle is where the drones are
-        y = view.pixels((inner.x, shown.bounds[3]))[1] + 12
-    for shift in (0, 15, -15):
-        if view.claim(x, y + shift, 6.5 * len(name), 14):
-            return svg.text(x, y + shift + 4, name + " (keep in)" * (zone.keep == "in"), "middle name")
+        name, heights = f"{name} (keep in)", [top - 9, bottom + 9, top + 12]
+    width = 6.5 * len(name)
+    for y in sorted(heights, key=lambda y: bool((np.abs(marks - (x, y)) < (width / 2 + 3, 10)).all(axis=1).any())):
+        if view.claim(x, y, width, 14):
+            return svg.text(x, y + 4, name, "middle name")
     return ""
 
 

@@ -22,7 +22,9 @@ def headline(debrief: Debrief) -> str:
     kinds = {False: "entered a zone", True: "left a keep-in zone"}
     told = [f"in {crossed[keep_in]:,} a drone {words}" for keep_in, words in kinds.items() if crossed[keep_in]]
     if len(incidents) == 1 and crossed:
-        return f"1 incident: a drone {kinds[incidents[0].keep_in]}."
+        (only,) = incidents
+        found = "was found outside a keep-in zone" if only.keep_in else "was found inside a zone"
+        return f"1 incident: a drone {found if only.began_inside else kinds[only.keep_in]}."
     return f"{plural(len(incidents), 'incident')}: {', and '.join(told) or 'no drone crossed a boundary'}."
 
 
@@ -30,7 +32,7 @@ def findings(debrief: Debrief) -> list[str]:
     incidents, found = debrief.incidents, []
     if incidents:
         worst = max(incidents, key=lambda incident: incident.seriousness)
-        lead = f"The most serious was incident {worst.number}. " * (len(incidents) > 1)
+        lead = f"Most serious (incident {worst.number}): " * (len(incidents) > 1)
         found.append(lead + story(worst, Clock(*debrief.span)))
     if len(incidents) > 1:
         peaks = Counter(incident.peak for incident in incidents)
@@ -54,6 +56,8 @@ def findings(debrief: Debrief) -> list[str]:
     for words, count in {
         "the drone was already across the boundary at the first warning": sum(each.began_inside for each in incidents),
         "the track was lost while in alarm": sum(each.ending == "lost" for each in incidents),
+        "the alarm came only after the drone's last report": sum(map(_after_last_report, incidents)),
+        "no report confirms the crossing": sum(each.entry is not None and not each.entry_seen for each in incidents),
         "the drone was authorised": sum(each.authorised for each in incidents),
         "the alarm was shelved": sum(each.shelved for each in incidents),
     }.items():
@@ -97,8 +101,14 @@ def circumstances(incident: Incident) -> list[str]:
         "Already in alarm when the recording began": incident.carried_over,
         f"Already {side} at the first warning": incident.began_inside,
         f"No report confirms the {crossing}": incident.entry is not None and not incident.entry_seen,
+        "Raised after the drone's last report": _after_last_report(incident),
         "Track lost while in alarm": incident.ending == "lost",
         "Ended when the zone was removed or disabled": incident.ending == "zone removed",
         "Still in alarm when the log ended": incident.ending == "log ended",
     }
     return [words for words, applies in applying.items() if applies]
+
+
+def _after_last_report(incident: Incident) -> bool:
+    """A coasting track's uncertainty grows until it alarms for every zone nearby."""
+    return incident.ending == "lost" and not incident.reported
