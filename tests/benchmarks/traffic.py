@@ -12,22 +12,26 @@ from uavwatch.monitor import Monitor
 SPACING = 3.0
 
 
-def grid_of_zones(count):
+def grid_of_zones(count, scale=1):
     side = math.ceil(math.sqrt(count))
-    places = [(f"z{i}", SPACING * (i % side), SPACING * (i // side)) for i in range(count)]
-    return [circle(*place, 0.4) if i % 2 else box(*place, 0.6, 0.6) for i, place in enumerate(places)]
+    places = [(f"z{i}", scale * SPACING * (i % side), scale * SPACING * (i // side)) for i in range(count)]
+    return [
+        circle(*place, 0.4 * scale) if i % 2 else box(*place, 0.6 * scale, 0.6 * scale)
+        for i, place in enumerate(places)
+    ]
 
 
-def circling(tracks, zones, steps=200):
+def circling(tracks, zones, steps=200, scale=1):
     """A batch for each step, from the paper's three sensors."""
     random, names = np.random.default_rng(2), [f"u{number}" for number in range(tracks)]
     centres = random.uniform(0, SPACING * (math.sqrt(zones) - 1), (tracks, 2)) @ (1, 1j)
-    phases, rates, batches = random.uniform(0, 7, tracks), random.uniform(-1, 1, tracks), []
+    phases, rates, batches = random.uniform(0, 7, tracks), random.uniform(-1, 1, tracks) / math.sqrt(scale), []
     for step in range(steps):
         arm, reports = np.exp(1j * (phases + rates * step / 10)), []
         for sensor in ("station", "radar", "camera")[: 3 - step % 2]:
             at, velocity = (
-                value + random.normal(0, 0.05, (tracks, 2)) @ (1, 1j) for value in (centres + arm, 1j * rates * arm)
+                scale * value + random.normal(0, 0.05 * math.sqrt(scale), (tracks, 2)) @ (1, 1j)
+                for value in (centres + arm, 1j * rates * arm)
             )
             motion = {"vx": velocity.real, "vy": velocity.imag} if sensor == "radar" else {}
             reports.append(Detections.of(step / 10, sensor, names, x=at.real, y=at.imag, **motion))

@@ -1,7 +1,7 @@
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QAction, QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLineEdit, QListView, QMessageBox
 
 from uavwatch.detections import Detections
 from uavwatch.gui.console import Opened
@@ -94,5 +94,6 @@ class Mouse:
 def choose(window, path):
     """Answer the file dialog that is open."""
     box = dialog(window, QFileDialog)
+    box.findChild(QListView, "listView").clearSelection()  # as typing would
     box.findChild(QLineEdit).setText(str(path))
     box.accept()

@@ -1,9 +1,9 @@
-"""One way to make a menu entry, so that each has its tooltip."""
+"""Menu entries, each with its tooltip, and the toolbars and panels that hold them."""
 
 from collections.abc import Callable
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QToolBar, QVBoxLayout, QWidget
 
 
 def add_action(
@@ -21,3 +21,18 @@ def add_action(
         action.setChecked(checked)
         action.toggled.connect(run)
     return action
+
+
+def toolbar_of(*actions: QAction) -> QToolBar:
+    tools = QToolBar()
+    tools.addActions(actions)
+    return tools
+
+
+def stacked(panel: QWidget, *widgets: QWidget) -> None:
+    """Lay `widgets` out down `panel`, edge to edge."""
+    column = QVBoxLayout(panel)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.setSpacing(0)
+    for widget in widgets:
+        column.addWidget(widget)

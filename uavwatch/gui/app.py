@@ -1,6 +1,7 @@
 """Starting Qt, and saving a picture of the window."""
 
 import gc
+import math
 import os
 import signal
 import sys
@@ -13,8 +14,8 @@ from PySide6.QtCore import QMessageLogContext, QSettings, QTimer, QtMsgType, qIn
 from PySide6.QtWidgets import QApplication
 
 from uavwatch.errors import UavwatchError
-from uavwatch.files import replacing
 from uavwatch.gui.console import Console
+from uavwatch.gui.exports import save_picture
 from uavwatch.gui.window import MainWindow
 from uavwatch.runtime.frame import Frame
 
@@ -81,15 +82,16 @@ def _explain_failure(kind: QtMsgType, _: QMessageLogContext, message: str) -> No
         print(message, file=sys.stderr)
 
 
+def _settled(frame: Frame) -> bool:
+    return frame.playback is not None and not frame.seeking and frame.playback.lane.known_until == math.inf
+
+
 def _save_when_settled(window: MainWindow, path: Path) -> None:
-    while not (frame := window.console.frame).stopped and (frame.snapshot is None or frame.seeking):
+    while not (frame := window.console.frame).stopped and not _settled(frame):
         QApplication.processEvents()
         time.sleep(0.02)
     if frame.stopped:
         raise UavwatchError(f"monitoring stopped: {frame.stopped}")
     window.refresh()
     QApplication.processEvents()
-    with replacing(path) as scratch:
-        scratch.touch()  # for an error that names the cause
-        if not window.grab().save(str(scratch), "PNG"):
-            raise UavwatchError(f"{path}: cannot be written")
+    save_picture(window.grab(), path)

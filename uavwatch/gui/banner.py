@@ -1,10 +1,10 @@
 """The colour-coded banner, sized to be read from across the room."""
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtGui import QAction, QColor, QFont, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from uavwatch.gui.dialogs import plain_tooltip
+from uavwatch.gui.dialogs import plain_label, plain_tooltip
 from uavwatch.gui.symbols import draw_symbol
 from uavwatch.gui.theme import TONES
 from uavwatch.runtime.headline import Headline
@@ -13,9 +13,21 @@ _HEIGHT, _GAP = 64, 28
 
 
 class Banner(QWidget):
-    def __init__(self) -> None:
+    """The tag at its right says what kind of source this is, so that a replay is never taken for live."""
+
+    def __init__(self, acknowledge: QAction) -> None:
         super().__init__()
+        self.button, self.tag = QToolButton(), plain_label(name="tag")
+        self.button.setObjectName("acknowledge")
+        self.button.setDefaultAction(acknowledge)
+        acknowledge.enabledChanged.connect(self.button.setVisible)
+        acknowledge.enabledChanged.connect(self.update)
+        row = QHBoxLayout(self)
+        row.addStretch()
+        row.addWidget(self.button)
+        row.addWidget(self.tag)
         self.headline = Headline("neutral", "", "")
+        self.tag.hide()
         self.setFixedHeight(_HEIGHT)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
@@ -27,24 +39,37 @@ class Banner(QWidget):
             self.setToolTip(plain_tooltip(whole))
             self.repaint()  # now, ahead of the slower panels
 
+    def show_tag(self, text: str) -> None:
+        if text != self.tag.text():
+            self.tag.setText(text)
+            self.tag.setProperty("live", text == "LIVE")
+            self.tag.style().polish(self.tag)
+            self.tag.setVisible(bool(text))
+            self.update()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         line = self.headline
         fill, ink = TONES[line.tone]
+        width = (
+            self.width()
+            - sum(each.sizeHint().width() + 8 for each in (self.button, self.tag) if not each.isHidden())
+            - 8
+        )
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), QColor(fill))
             draw_symbol(painter, line.tone, QRectF(18, 14, 36, 36), ink)
             painter.setPen(QColor(ink))
-            left = self._write(painter, line.word, self._font(32, True), 70, self.width())
+            left = self._write(painter, line.word, self._font(32, True), 70, width)
             # A long name gives way to the time that is left, and to the start of the detail.
             timing_font, detail_font = self._font(28, True), self._font(17, False)
             reserved = QFontMetrics(timing_font).horizontalAdvance(line.timing) + 2 * _GAP
-            reserved += min(QFontMetrics(detail_font).horizontalAdvance(line.detail), self.width() // 5) + 12
-            left = self._write(painter, line.subject, self._font(28, False), left, self.width() - reserved)
-            left = self._write(painter, line.timing, timing_font, left, self.width())
+            reserved += min(QFontMetrics(detail_font).horizontalAdvance(line.detail), width // 8) + 12
+            left = self._write(painter, line.subject, self._font(28, False), left, width - reserved)
+            left = self._write(painter, line.timing, timing_font, left, width)
             painter.setFont(detail_font)
             flags = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap
-            room = self.width() - left - 12
+            room = width - left - 12
             detail = painter.fontMetrics().elidedText(line.detail, Qt.TextElideMode.ElideRight, int(1.7 * room))
             painter.drawText(QRectF(left, 0, room, _HEIGHT), flags, detail)
 

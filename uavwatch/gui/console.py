@@ -14,8 +14,10 @@ from uavwatch.errors import UavwatchError
 from uavwatch.gui.dialogs import ask, report_error, tell
 from uavwatch.gui.document import SiteDocument
 from uavwatch.gui.jobs import Job
+from uavwatch.gui.notebook import Notebook
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import TableOptions
+from uavwatch.risk.actions import Action
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.live import Live, new_recording_path
 from uavwatch.runtime.replay import Replay
@@ -48,6 +50,7 @@ class Console(QObject):
         self._opened = Opened(make_site())
         self.document = SiteDocument(window, self._opened.site)
         self.document.edited.connect(self._pass_on_edit)
+        self.notebook = Notebook(window)
         self._worker: Worker | None = None
         self._source: Replay | Live | None = None
         self._simulation: tuple[Broadcast, threading.Thread] | None = None
@@ -100,6 +103,18 @@ class Console(QObject):
         else:
             proceed()
 
+    def edit_what_is_shown(self) -> None:
+        """A what-if starts from the zones as they stood at this point of a recording."""
+        log, shown = self._opened.log, self.frame.site
+        if (
+            log
+            and log.recorded
+            and log.recorded.uses(shown)
+            and not self.document.unsaved
+            and shown is not self.document.site
+        ):
+            self.document.load(shown, None)
+
     def toggle_watch(self) -> None:
         opened = Opened(self.document.site, self.document.path)
         if self.watching:
@@ -132,6 +147,11 @@ class Console(QObject):
         if self._worker and isinstance(source, Replay):
             self._worker.send(lambda: command(source, *arguments))
 
+    def act(self, action: Action) -> None:
+        source = self._source
+        if self._worker and source:
+            self._worker.send(lambda: source.act(action))
+
     def close(self) -> None:
         for job in self._window.findChildren(Job):
             job.cancel()
@@ -142,6 +162,7 @@ class Console(QObject):
         self._opened, self._source, self._worker = opened, source, Worker(source) if source else None
         if opened.site is not self.document.site:
             self.document.load(opened.site, opened.site_path)
+        self.notebook.open(opened.log_path)
         self.changed.emit()
 
     def _stop(self) -> None:

@@ -13,6 +13,7 @@ from uavwatch.gui.actions import add_action
 from uavwatch.gui.console import Opened
 from uavwatch.gui.dialogs import choose_file, present, tell
 from uavwatch.gui.document import SITE_FILES
+from uavwatch.gui.exports import Exports
 from uavwatch.gui.map.placing import BACKGROUND_FILES, use_background
 from uavwatch.gui.opener import LOG_FILES, Opener
 from uavwatch.gui.settings import NewSiteDialog, SettingsDialog
@@ -77,6 +78,8 @@ class FileMenu:
             "Show the plain grid",
             lambda: document.edit(revise(document.site, background=None), "Remove background"),
         )
+        menu.addSeparator()
+        self._exports = Exports(window, window.console, menu)
         menu.addSeparator()
         add_action(menu, "&Quit", "Close uavwatch", window.close, "Ctrl+Q")
         document.filed.connect(self._note_recent)

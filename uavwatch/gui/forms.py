@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from uavwatch.errors import SiteError, UavwatchError
-from uavwatch.gui.dialogs import add_buttons, plain_label
+from uavwatch.gui.dialogs import add_buttons, plain_label, present
 
 Document = dict[str, Any]
 
@@ -186,3 +186,42 @@ class CheckedDialog(QDialog):
         except UavwatchError as error:
             self.problem.setText(re.sub(r"zones\[\d+\]\.?| \(zone '.*?'\)(?=:)", "", str(error)).lstrip(": "))
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(not self.problem.text())
+
+
+class Prompt(CheckedDialog):
+    """A few questions, all of which must be answered."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        entries: Sequence[Entry],
+        given: Document,
+        check: Callable[[Any], None] | None,
+    ) -> None:
+        super().__init__(parent, title)
+        self.form, self._entries, self._check = Form(entries, given), entries, check
+        self.column.addWidget(self.form)
+        self.finish_layout(self.form)
+
+    def build(self) -> Document:
+        answers = self.form.applied_to({})
+        for entry in self._entries:
+            if entry.key not in answers:
+                raise UavwatchError(f"{entry.label} is needed")
+        if self._check:
+            self._check(answers)
+        return answers
+
+
+def prompt(
+    parent: QWidget,
+    title: str,
+    entries: Sequence[Entry],
+    given: Document,
+    answered: Callable[[Any], None],
+    check: Callable[[Any], None] | None = None,
+) -> None:
+    dialog = Prompt(parent, title, entries, given, check)
+    dialog.accepted.connect(lambda: answered(dialog.build()))
+    present(dialog)

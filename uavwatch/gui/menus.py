@@ -12,8 +12,7 @@ from uavwatch.gui.actions import add_action
 from uavwatch.gui.dialogs import tell
 from uavwatch.gui.file_menu import FileMenu
 from uavwatch.gui.map.scene import LAYERS
-from uavwatch.gui.transport import SPEEDS
-from uavwatch.runtime.replay import Replay
+from uavwatch.gui.playback_menu import PlaybackMenu
 
 if TYPE_CHECKING:
     from uavwatch.gui.window import MainWindow
@@ -33,7 +32,8 @@ class Menus:
         self._edit(self.edit)
         self._view(bar.addMenu("&View"))
         self.sensors = bar.addMenu("&Sensors")
-        self._playback(bar.addMenu("&Playback"))
+        self.alarms = bar.addMenu("&Alarms")
+        self.playback = PlaybackMenu(window, self._console, bar.addMenu("&Playback"))
         add_action(
             bar.addMenu("&Demo"),
             "Delivery &hall",
@@ -84,20 +84,3 @@ class Menus:
         add_action(menu, "Reset la&yout", "Put every panel back", window.reset_layout)
         light = window.preferences.value("theme") == "light"
         add_action(menu, "Light &theme", "For a bright room", window.use_light_theme, "Ctrl+T", light)
-
-    def _playback(self, menu: QMenu) -> None:
-        self.play = add_action(menu, "Pause", "Play or pause", self._toggle_playing, "Space")
-        self.restart = add_action(
-            menu, "Restart", "Go to the start", partial(self._console.steer, Replay.seek, 0), "Home"
-        )
-        add_action(menu, "&Faster", "The next speed up", partial(self._change_speed, 1), "]")
-        add_action(menu, "&Slower", "The next speed down", partial(self._change_speed, -1), "[")
-
-    def _toggle_playing(self) -> None:
-        if playback := self._console.frame.playback:
-            self._console.steer(Replay.play, not playback.playing)
-
-    def _change_speed(self, by: int) -> None:
-        if playback := self._console.frame.playback:
-            index = min(max(SPEEDS.index(playback.speed) + by, 0), len(SPEEDS) - 1)
-            self._console.steer(Replay.set_speed, SPEEDS[index])

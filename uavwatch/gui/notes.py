@@ -32,7 +32,12 @@ class Notes(QLabel):
             except UavwatchError as error:
                 self._background = wanted, f"no background: {error}"
             self._view.update()
-        notes = [*(log.notes if log else ()), *site.assumptions(log.span[0] if log else None), self._background[1]]
+        notes = [
+            *(log.notes if log else ()),
+            *site.assumptions(log.span[0] if log else None),
+            self._background[1],
+            self._console.notebook.problem,
+        ]
         text = " · ".join(filter(None, notes))
         self.setText(f"Note: {text[:_LONGEST]}{'…' * (len(text) > _LONGEST)}")
         self.setToolTip(plain_tooltip("\n".join(filter(None, notes))))

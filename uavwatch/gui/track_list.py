@@ -3,7 +3,7 @@
 import math
 
 from uavwatch.gui.table import LiveTable, Row
-from uavwatch.runtime.headline import by_urgency, coasting, entry_text, tone_of
+from uavwatch.runtime.headline import brief_entry_text, by_urgency, coasting, entry_text, tone_of
 from uavwatch.snapshot import Snapshot
 from uavwatch.wording import length_text
 
@@ -36,7 +36,7 @@ class TrackList(LiveTable):
             tone = tone_of(verdict["level"]) if judged else "neutral"
             word = tone if judged else "coasting" if silent[row] else "tracked"
             speed, age = math.hypot(track["vx"], track["vy"]), max(snapshot.time - track["seen"], 0.0)
-            brief = entry.rpartition(" in ")[2] if not entry.endswith("away") else "–"
+            brief = brief_entry_text(snapshot, verdict)
             height = f"Height {length_text(track['z'])}" if math.isfinite(track["z"]) else "Height unknown"
             tooltip = "\n".join(filter(None, (name, f"{zone}: {entry}" if zone else "", height)))
             return Row(tone, (word, name, zone, brief, f"{speed:.1f}", f"{age:.1f} s"), tooltip)

@@ -1,73 +1,92 @@
-"""The bar along the bottom: play, pause, speed, position, and what kind of source this is."""
+"""The bar along the bottom: the replay's controls and timeline, and what kind of source this is."""
 
+import math
 import time
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QSlider, QToolBar
+from PySide6.QtWidgets import QComboBox, QToolBar, QToolButton
 
+from uavwatch.airspace.hours import is_calendar_time
 from uavwatch.gui.console import Console
 from uavwatch.gui.dialogs import plain_label, plain_tooltip
-from uavwatch.runtime.frame import Frame
+from uavwatch.gui.playback_menu import SPEEDS, PlaybackMenu
+from uavwatch.gui.timeline import Mark, Timeline, squeezed_axis
+from uavwatch.runtime.frame import Frame, Playback
 from uavwatch.runtime.replay import Replay
+from uavwatch.wording import clock_text, date_text
 
-SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
 _MODES = {"idle": "IDLE", "demo": "DEMO · generated flight", "replay": "REPLAY", "live": "LIVE"}
-_POSITIONS = 100_000
-
-
-def clock_text(seconds: float) -> str:
-    minutes, tenths = divmod(round(seconds * 10), 600)
-    hours, minutes = divmod(minutes, 60)
-    return f"{f'{hours}:' if hours else ''}{minutes:02}:{tenths / 10:04.1f}"
 
 
 class Transport(QToolBar):
-    def __init__(self, console: Console, play: QAction, restart: QAction) -> None:
+    def __init__(self, console: Console, menu: PlaybackMenu) -> None:
         super().__init__("Playback", movable=False)
         self.setObjectName("transport")
-        self._console, self._play = console, play
-        self.addActions([restart, play])
-        self.widgetForAction(play).setFixedWidth(self.fontMetrics().horizontalAdvance("Pause") + 24)
-        self.speed = QComboBox()
+        self._console, self._menu = console, menu
+        self.addActions(menu.on_bar)
+        self.widgetForAction(menu.play).setFixedWidth(self.fontMetrics().horizontalAdvance("Pause") + 24)
+        self.speed, self.timeline, self.indexing = QComboBox(), Timeline(), QToolButton()
         self.speed.setToolTip("Replay speed")
         self.speed.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
         self.speed.activated.connect(lambda index: console.steer(Replay.set_speed, SPEEDS[index]))
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setMaximum(_POSITIONS)
-        self.slider.setPageStep(_POSITIONS // 20)
-        self.slider.setTracking(False)
-        self.slider.setToolTip("Drag to move through the log")
-        self.slider.valueChanged.connect(self._seek)
-        self.clock, self.mode = plain_label(), plain_label(name="mode")
-        for widget in (self.speed, self.slider, self.clock, self.mode):
-            self.addWidget(widget)
+        self.timeline.scrubbed.connect(lambda moment: console.steer(Replay.go_to, moment))
+        self.timeline.looped.connect(lambda span: console.steer(Replay.set_loop, span))
+        self.indexing.setToolTip("Indexing colours the timeline and makes seeking quick")
+        self.indexing.clicked.connect(menu.toggle_indexing)
+        self.clock, self.status, self.mode = plain_label(), plain_label(name="hint"), plain_label(name="mode")
+        self.status.setSizePolicy(self.timeline.sizePolicy())
+        self._of_replay = [*menu.on_bar, self.addWidget(self.speed), self.addWidget(self.timeline)]
+        self._index_button, self._status = self.addWidget(self.indexing), self.addWidget(self.status)
+        self.addWidget(self.clock)
+        self.addWidget(self.mode)
+        console.changed.connect(self._lay_out)
+        console.notebook.changed.connect(self._lay_out)
 
     def show_frame(self, frame: Frame) -> None:
-        playback = frame.playback
-        for control in self.actions()[:4]:
-            control.setEnabled(playback is not None)
-        state = ""
+        playback, state = frame.playback, ""
         if playback:
-            elapsed, length = playback.position - playback.start, playback.end - playback.start
-            self._play.setText("Pause" if playback.playing else "Play")
-            if not self.speed.view().isVisible():
-                self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
-            if not self.slider.isSliderDown():
-                self.slider.blockSignals(True)
-                self.slider.setValue(round(_POSITIONS * elapsed / length) if length else 0)
-                self.slider.blockSignals(False)
-            self.clock.setText(f"{clock_text(elapsed)} / {clock_text(length)} ")
-            state = "" if playback.playing else " · ended" if elapsed >= length else " · paused"
+            self._show_playback(playback)
+            ended = playback.position >= playback.end
+            state = " · WHAT IF" * (playback.original is not None) + (
+                "" if playback.playing else " · ended" if ended else " · paused"
+            )
         else:
             self.clock.setText(time.strftime("%H:%M:%S ") if frame.mode == "live" else "")
+            self.status.setText(f" Recording to {frame.recording.name}" if frame.recording else "")
+            self.status.setToolTip(plain_tooltip(str(frame.recording)) if frame.recording else "")
         if frame.mode == "live":
             state = " ● REC" if frame.recording and not frame.stopped else " · not recording"
             state += " · SIMULATED DRONE" if self._console.simulating else ""
+        self._index_button.setVisible(playback is not None and playback.lane.known_until < math.inf)
         self.mode.setText(_MODES[frame.mode] + state)
-        self.mode.setToolTip(plain_tooltip(f"Recording to {frame.recording}") if frame.recording else "")
 
-    def _seek(self, value: int) -> None:
-        if playback := self._console.frame.playback:
-            self._console.steer(Replay.seek, value / _POSITIONS * (playback.end - playback.start))
+    def _show_playback(self, playback: Playback) -> None:
+        self._menu.play.setText("Pause" if playback.playing else "Play")
+        if not self.speed.view().isVisible():
+            self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
+        self.timeline.show_playback(playback)
+        done = self.timeline.x_of(playback.lane.known_until) / self.timeline.width()
+        self.indexing.setText(f"Indexing {done:3.0%} · Cancel" if playback.indexing else "Resume indexing")
+        self.clock.setText(
+            f"{clock_text(playback.position - playback.start)} / {clock_text(playback.end - playback.start)} "
+        )
+        self.clock.setToolTip(
+            date_text(playback.position) if is_calendar_time(playback.position) else "Time into the log"
+        )
+
+    def _lay_out(self) -> None:
+        log = self._console.opened.log
+        for action in self._of_replay:
+            action.setVisible(log is not None)
+        self._status.setVisible(log is None)
+        if log:
+            actions = [*(log.recorded.actions if log.recorded else ()), *self._console.notebook.notes]
+            edits = log.recorded.sites[1:] if log.recorded else []
+            self.timeline.axis = squeezed_axis(
+                log.arrivals, log.span[0], log.span[1] + self._console.opened.site.period
+            )
+            self.timeline.marks = [
+                *(Mark(action.time, "note" if action.kind == "note" else "action", str(action)) for action in actions),
+                *(Mark(moment, "edit", "Zones or settings were changed") for moment, _ in edits),
+            ]

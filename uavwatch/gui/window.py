@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QToolButton, QWidget
 
 from uavwatch.bundled import bundled
+from uavwatch.gui.actions import stacked
+from uavwatch.gui.alarms.panel import AlarmPanel
 from uavwatch.gui.banner import Banner
 from uavwatch.gui.console import Console
 from uavwatch.gui.drafts import Drafts
@@ -50,25 +52,29 @@ class MainWindow(QMainWindow):
 
         self.console = Console(self)
         self.editor, self.drafts = ZoneEditor(self.console.document), Drafts(self, self.console)
-        self.banner, self.tracks, self.plots = Banner(), TrackList(), PlotRow()
+        self.tracks, self.plots = TrackList(), PlotRow()
         self.map = MapView(self.console.frame, self.theme)
         self.notes = Notes(self.console, self.map)
         self.menus = Menus(self)
         self.zones = ZonePanel(self.editor, self.map, self.menus.edit)
         self.sensors = SensorPanel(self.console, self.menus.sensors)
-        self.transport = Transport(self.console, self.menus.play, self.menus.restart)
+        self.alarms = AlarmPanel(self.console, self.menus.alarms)
+        self.banner, self.transport = Banner(self.alarms.acknowledge), Transport(self.console, self.menus.playback)
+        self.transport.timeline.theme = self.theme
         self._assemble()
         self.notes.hide()
         self.map.picked.connect(self.select)
         self.tracks.picked.connect(self.select)
+        self.alarms.drone_picked.connect(self.select)
+        self.zones.mode.toggled.connect(self.console.edit_what_is_shown)
         self.console.changed.connect(self._start_over)
         self.console.document.touched.connect(self._show_title)
-        self.zones.mode.toggled.connect(lambda on: (self._zone_dock if on else self._sensor_dock).raise_())
+        self.zones.mode.toggled.connect(lambda on: (self._zone_dock if on else self._track_dock).raise_())
 
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
         self._timer.start()
-        self._start_over()
+        self.console.changed.emit()
 
     def select(self, name: str | None = None) -> None:
         """Let the plots and inflated zones follow this drone, or with None the most urgent."""
@@ -78,7 +84,7 @@ class MainWindow(QMainWindow):
     def use_light_theme(self, light: bool) -> None:
         name = "light" if light else "dark"
         self.preferences.setValue("theme", name)
-        self.theme = self.map.theme = THEMES[name]
+        self.theme = self.map.theme = self.transport.timeline.theme = THEMES[name]
         apply_theme(self.theme)
         self.refresh()
 
@@ -90,12 +96,15 @@ class MainWindow(QMainWindow):
         frame = self.console.frame
         try:
             self.banner.show_headline(headline(frame))
+            what_if = frame.playback is not None and frame.playback.original is not None
+            self.banner.show_tag("WHAT IF" if what_if else "" if frame.mode == "idle" else frame.mode.upper())
             self.transport.show_frame(frame)
             if (state := (frame.snapshot, frame.site, self._chosen, self.theme)) and any(
                 map(is_not, state, self._drawn)
             ):
                 self._show_panels(frame)
                 self._drawn = state
+            self.alarms.keep_sounding(frame)
         except Exception as error:  # a frozen window must not go on saying "safe"
             _log.exception("The window could not be drawn")
             self.banner.show_headline(headline(replace(frame, snapshot=None, stopped=f"display error: {error}")))
@@ -107,6 +116,7 @@ class MainWindow(QMainWindow):
             selected = names.index(self._chosen) if self._chosen in names else int(by_urgency(snapshot)[0])
         self.map.show_frame(frame, selected)
         self.tracks.show_tracks(snapshot, selected, unlocated_names(frame))
+        self.alarms.show_snapshot(snapshot)
         self.sensors.show_frame(frame)
         self.zones.show_frame(frame)
         self.plots.show_frame(frame, selected, self.theme)
@@ -127,6 +137,7 @@ class MainWindow(QMainWindow):
         self._show_title()
         self._redraw()
         self.editor.set_editing(False)
+        (self._track_dock if opened.log else self._sensor_dock).raise_()
         self.select()
         self.map.start_over(_flown(opened.log) if opened.log else None)
 
@@ -143,17 +154,15 @@ class MainWindow(QMainWindow):
         assert isinstance(layers, QToolButton)
         layers.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.setCentralWidget(centre := QWidget())
-        column = QVBoxLayout(centre)
-        column.setSpacing(0)
-        column.setContentsMargins(0, 0, 0, 0)
-        for widget in (tools, self.zones.tools, self.map, self.zones.hint, self.notes):
-            column.addWidget(widget, stretch=widget is self.map)
+        stacked(centre, tools, self.zones.tools, self.map, self.zones.hint, self.notes)
         self.editor.changed.emit()
-        self._side_dock = self._dock("Tracks", self.tracks, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._side_dock = self._dock("Alarms", self.alarms, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._track_dock = self._dock("Tracks", self.tracks, Qt.DockWidgetArea.RightDockWidgetArea)
         self._sensor_dock = self._dock("Sensors", self.sensors, Qt.DockWidgetArea.RightDockWidgetArea)
         self._zone_dock = self._dock("Zones", self.zones, Qt.DockWidgetArea.RightDockWidgetArea)
+        self.tabifyDockWidget(self._track_dock, self._sensor_dock)
         self.tabifyDockWidget(self._sensor_dock, self._zone_dock)
-        self._sensor_dock.raise_()
+        self._track_dock.raise_()
         bottom = Qt.DockWidgetArea.BottomDockWidgetArea
         self._plot_docks = [self._dock(panel.title, panel, bottom) for panel in self.plots.panels]
         self.resize(self.screen().availableSize())
@@ -211,6 +220,7 @@ class MainWindow(QMainWindow):
         self.drafts.release(discard=False)
         self.console.document.undo.blockSignals(True)  # it signals as it is destroyed
         self.console.close()
+        self.alarms.sounder.close()
 
 
 def _flown(log: Log) -> Bounds | None:

@@ -6,7 +6,9 @@ from typing import Literal
 
 from uavwatch.detections import NO_DETECTIONS, Detections
 from uavwatch.feeds.health import Health
+from uavwatch.risk.actions import Action
 from uavwatch.runtime.history import History
+from uavwatch.runtime.index import Lane
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
@@ -15,13 +17,21 @@ Mode = Literal["idle", "demo", "replay", "live"]
 
 @dataclass(frozen=True)
 class Playback:
-    """Where a replay stands. Times are on the log's clock."""
+    """Where a replay stands. Times are on the log's clock.
+
+    In a what-if, `original` is the run that it is compared with. `actions` are those taken during this replay.
+    """
 
     start: float
     end: float
     position: float
     speed: float
     playing: bool
+    loop: tuple[float, float] | None
+    lane: Lane
+    original: Lane | None
+    indexing: bool
+    actions: tuple[Action, ...]
 
 
 @dataclass(frozen=True)

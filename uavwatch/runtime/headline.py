@@ -1,7 +1,7 @@
 """The banner's words. It is green only when a running engine has really judged every drone safe."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, cast
 
 import numpy as np
@@ -54,7 +54,20 @@ def entry_text(snapshot: Snapshot, verdict: np.void) -> str:
     return f"{length_text(verdict['gap'])} away" if math.isfinite(verdict["gap"]) else ""
 
 
+def brief_entry_text(snapshot: Snapshot, verdict: np.void) -> str:
+    text = entry_text(snapshot, verdict)
+    return "–" if text.endswith("away") else text.rpartition(" in ")[2]
+
+
 def headline(frame: Frame) -> Headline:
+    line, playback = _judge(frame), frame.playback
+    original = playback.original.level_at(playback.position) if playback and playback.original else None
+    if original is None or frame.stopped:
+        return line
+    return replace(line, detail=" · ".join(filter(None, (f"originally {tone_of(original).upper()}", line.detail))))
+
+
+def _judge(frame: Frame) -> Headline:
     snapshot = frame.snapshot
     if frame.stopped:
         return Headline("fault", "FAULT", "Monitoring has stopped", detail=frame.stopped)

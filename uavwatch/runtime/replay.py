@@ -1,88 +1,195 @@
 """Playing a log against the clock."""
 
+import math
 import time
-
-import numpy as np
+from bisect import bisect_right
+from dataclasses import replace
 
 from uavwatch.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.log import Log
 from uavwatch.logs.opening import moved_to
 from uavwatch.logs.player import Player
 from uavwatch.monitor import SLACK, step_at_or_after
+from uavwatch.risk.actions import Action
 from uavwatch.runtime.frame import Frame, Mode, Playback
 from uavwatch.runtime.history import STEPS, History
+from uavwatch.runtime.index import Lane, LogIndex, recorded_lane
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
-_SLICE = 0.03  # s of work before the frame is published again
+_SLICE = 0.03  # s of work before commands are heard again
+_INDEX_SLICE = 0.01
+_LONGEST_WAIT = 3.0  # s that playback spends on a stretch with no drone before passing over it
 
 
 class Replay:
-    """A `Source` for logs. A demo starts again when it ends."""
+    """A `Source` for logs. A demo starts again when it ends.
+
+    The index runs ahead in spare time. A seek goes back to one of its bookmarks and plays on from there,
+    so it shows exactly what playing straight through does.
+    """
 
     def __init__(self, log: Log, site: Site, mode: Mode = "replay") -> None:
         self._log, self._site, self._mode = log, site, mode
-        self._start, self._end = (step_at_or_after(time, site.period) * site.period for time in log.span)
-        self._speed, self._playing = 1.0, True
+        self._first = log, site
+        self._speed, self._playing, self._indexing = 1.0, True, True
+        self._loop: tuple[float, float] | None = None
+        self._actions: tuple[Action, ...] = ()
         self._clock: float | None = None
-        self._position = self._start
-        self._snapshot: Snapshot | None = None
-        self._next: Snapshot | None = None
+        self._position, self._seeking = self._span[0], True
+        self._player: Player | None = None
+        self._index: LogIndex | None = None
+        self._first_index: LogIndex | None = None
+        self._recorded_lane = recorded_lane(log.recorded.warnings) if log.recorded else None
+        self._newest: Snapshot | None = None
         self._history: History | None = None
+        self._shown: tuple[Snapshot | None, History | None] = None, None
 
     def play(self, playing: bool) -> None:
-        if playing and self._position >= self._end:
+        if playing and self._position >= self._span[1]:
             self.seek(0.0)
-        self._playing = playing
-
-    def change_site(self, site: Site) -> None:
-        """Judge the whole log afresh, and come back to the same moment."""
-        self._log, self._site, self._history, self._clock = moved_to(site, self._log), site, None, None
+        self._playing, self._clock = playing, None
 
     def set_speed(self, speed: float) -> None:
         self._speed = speed
 
+    def set_loop(self, span: tuple[float, float] | None) -> None:
+        self._loop = span if span and span[1] - span[0] >= self._site.period else None
+
+    def set_indexing(self, indexing: bool) -> None:
+        self._indexing = indexing
+
     def seek(self, seconds: float) -> None:
         """Go to that long into the log."""
-        position = min(max(self._start + seconds, self._start), self._end)
-        if position < self._position:
+        self.go_to(self._span[0] + seconds)
+
+    def go_to(self, moment: float) -> None:
+        start, end = self._span
+        moment = min(max(moment, start), end)
+        if not 0 <= moment - self._position < STEPS * self._site.period:
             self._history = None
-        self._position, self._clock = position, None
+        self._position, self._clock, self._seeking = moment, None, True
+
+    def step(self, forward: bool) -> None:
+        """Pause at the next step, or the one before."""
+        self._playing, period = False, self._site.period
+        now = step_at_or_after(self._position + 2 * SLACK, period) * period - period
+        before = self._index.step_before(now) if self._index and self._index.known_until > now - period else None
+        following = self._player.next_time if self._player and not self._seeking else None
+        self.go_to((following or now + period) if forward else now - period if before is None else before)
+
+    def change_site(self, site: Site) -> None:
+        """Judge the whole log afresh, and come back to the same moment."""
+        if not self._is_what_if and not self._actions:
+            self._first_index = self._index or self._first_index
+        self._log, self._site = moved_to(site, self._first[0]), site
+        self._player = self._index = self._history = None
+        self.go_to(self._position)
+
+    def act(self, action: Action) -> None:
+        """Take an action at the next step. What happened in a recording cannot be changed."""
+        if self._player and not self._log.recorded and (moment := self._player.next_time) is not None:
+            self._actions += (action := replace(action, time=moment),)
+            self._player.add_action(action)
+            self._index = None
+            self._position = max(self._position, moment)
 
     def advance(self, now: float) -> float:
+        player = self._player = self._player or Player(self._log, self._site, self._actions)
+        index = self._index = self._index or LogIndex(self._log, self._site, self._actions)
+        self._follow_clock(now, player)
         if self._history is None:
-            self._history, self._steps = History(self._site), Player(self._log, self._site)
-            self._next = next(self._steps)
-        if self._playing and self._clock is not None:
-            self._position = min(self._position + (now - self._clock) * self._speed, self._end)
-        while self._next and self._next.time <= self._position + SLACK:
-            self._snapshot = self._next
-            self._history.add(self._snapshot)
-            self._next = next(self._steps, None)
-            if time.monotonic() - now > _SLICE:
-                self._clock = None  # the log waits for an engine that cannot keep up
+            if self._indexing and index.known_until < self._position - STEPS * self._site.period:
+                index.work(now + _SLICE, self._position)
                 return 0.0
-        self._clock = now
-        if self._next is None and self._playing:
-            self._playing = False
-            self.play(self._mode == "demo")
-        return (self._next.time - self._position) / self._speed if self._next and self._playing else 1.0
+            player.go_to(index.bookmark_for(self._position))
+            self._history = History(self._site)
+        while (due := player.next_time) is not None and due <= self._position + SLACK:
+            if time.monotonic() - now > _SLICE:
+                if not self._seeking:  # the log waits for an engine that cannot keep up
+                    self._position, self._shown = (
+                        self._newest.time if self._newest else due,
+                        (self._newest, self._history),
+                    )
+                return 0.0
+            self._newest = next(player)
+            self._history.add(self._newest)
+        self._seeking, self._shown = False, (self._newest, self._history)
+        if self._wrap_round(due is None) or self._index_a_little():
+            return 0.0
+        return (due - self._position) / self._speed if due is not None and self._playing else 1.0
 
     def frame(self) -> Frame:
-        behind = self._next is not None and self._next.time <= self._position + SLACK
-        shown = self._snapshot.time if self._snapshot and behind else self._position
-        playback = Playback(self._start, self._end, shown, self._speed, self._playing)
-        site = self._snapshot.site if self._snapshot else self._site
-        sensors = self._log.recorded.health_at(shown) if self._log.recorded else ()
+        (snapshot, history), recorded = self._shown, self._log.recorded
+        lane, original = self._index.lane if self._index else Lane(), None
+        if self._is_what_if:
+            original = self._recorded_lane or (self._first_index.lane if self._first_index else Lane())
+        playback = Playback(
+            *self._span,
+            self._position,
+            self._speed,
+            self._playing,
+            self._loop,
+            lane,
+            original,
+            self._indexing,
+            self._actions,
+        )
+        moment = snapshot.time if snapshot else self._position
+        sensors = recorded.health_at(self._position) if recorded else ()
         faults = tuple(health.fault for health in sensors if health.fault)
-        truth = self._truth(shown)
-        return Frame(self._mode, site, self._snapshot, self._history, truth, playback, behind, faults, sensors=sensors)
+        site = snapshot.site if snapshot else self._site
+        return Frame(
+            self._mode, site, snapshot, history, self._truth(moment), playback, self._seeking, faults, sensors=sensors
+        )
 
     def close(self) -> None:
         """A log holds nothing open."""
 
+    @property
+    def _span(self) -> tuple[float, float]:
+        period, (start, end) = self._site.period, self._log.span
+        return round(step_at_or_after(start, period) * period, 6), round(step_at_or_after(end, period) * period, 6)
+
+    @property
+    def _is_what_if(self) -> bool:
+        recorded = self._log.recorded
+        return not recorded.uses(self._site) if recorded else self._site is not self._first[1]
+
+    def _follow_clock(self, now: float, player: Player) -> None:
+        if self._playing and not self._seeking and self._clock is not None:
+            moment, due = self._position + (now - self._clock) * self._speed, player.next_time
+            if due is not None and due - moment > max(_LONGEST_WAIT * self._speed, self._site.period):
+                moment = due
+            looping = self._loop and self._position <= self._loop[1]
+            self._position = min(moment, self._loop[1] if self._loop and looping else self._span[1])
+        self._clock = None if self._seeking else now
+
+    def _wrap_round(self, ended: bool) -> bool:
+        if self._playing and self._loop and self._position >= self._loop[1] - SLACK:
+            self.go_to(self._loop[0])
+        elif self._playing and ended and self._mode == "demo":
+            if self._actions:
+                self._actions, self._player, self._index = (), None, None
+            self._history = None
+            self.seek(0.0)
+        elif ended:
+            self._playing = False
+        return self._seeking
+
+    def _index_a_little(self) -> bool:
+        if self._is_what_if and not self._recorded_lane and not self._first_index:
+            self._first_index = LogIndex(*self._first)
+        unfinished = [index for index in (self._index, self._first_index) if index and index.known_until < math.inf]
+        if unfinished and self._indexing:
+            unfinished[0].work(time.monotonic() + _INDEX_SLICE)
+        return bool(unfinished) and self._indexing
+
     def _truth(self, until: float) -> Detections:
         if self._log.truth is None:
             return NO_DETECTIONS
-        span = until - STEPS * self._site.period, until + SLACK
-        return self._log.truth[slice(*np.searchsorted(self._log.truth.values["time"], span))]
+        times = self._log.truth.values["time"]
+        first, stop = (
+            bisect_right(times, moment) for moment in (until - STEPS // 2 * self._site.period, until + SLACK)
+        )
+        return self._log.truth[first:stop]

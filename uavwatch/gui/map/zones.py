@@ -60,7 +60,7 @@ class ZoneLayer:
                 self._draw_name(canvas, row, taken, active is None or active[row])
 
     def draw_warnings(self, canvas: Canvas, snapshot: Snapshot) -> None:
-        warned = snapshot.verdicts[snapshot.verdicts["level"] > 0]
+        warned = snapshot.alarms.rows[snapshot.alarms.standing]
         levels = {zone: level for level, zone in sorted(warned[["level", "zone"]].tolist())}
         for zone, level in levels.items():
             self._draw_zone(canvas, zone, pen(TONES[tone_of(level)][0], 2), 0.25)

@@ -1,8 +1,8 @@
 """The Sensors panel and menu: each sensor's health, and starting a watch."""
 
-from PySide6.QtWidgets import QMenu, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
-from uavwatch.gui.actions import add_action
+from uavwatch.gui.actions import add_action, stacked, toolbar_of
 from uavwatch.gui.console import Console
 from uavwatch.gui.dialogs import plain_label, present
 from uavwatch.gui.sensors.dialog import SensorDialog
@@ -34,15 +34,10 @@ class SensorPanel(QWidget):
             menu, "&Edit sensor…", "Change or test the selected sensor", lambda: self._edit(self._chosen)
         )
         self._remove = add_action(menu, "&Remove sensor", "Remove the selected sensor", self._remove_chosen)
-        tools = QToolBar()
-        tools.addActions([self._watch, add, self._change, self._remove, self._simulate])
+        tools = toolbar_of(self._watch, add, self._change, self._remove, self._simulate)
         for action in (add, self._change, self._remove, self._simulate):
             action.setIconText(action.text().replace("&", "").split()[0])
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        for widget in (tools, self.table, self.detail):
-            column.addWidget(widget)
+        stacked(self, tools, self.table, self.detail)
 
     def show_frame(self, frame: Frame) -> None:
         site, healths = self._console.opened.site, {health.sensor: health for health in frame.sensors}

@@ -1,0 +1,1 @@
+"""The Alarms panel, and the sounds."""

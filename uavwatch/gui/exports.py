@@ -1,0 +1,105 @@
+"""Saving the report, the tables and a picture of the window."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices, QPixmap
+from PySide6.QtWidgets import QMenu, QWidget
+
+from uavwatch.errors import UavwatchError
+from uavwatch.files import replacing, replacing_text
+from uavwatch.gui.actions import add_action
+from uavwatch.gui.console import Console
+from uavwatch.gui.dialogs import ask, choose_new_file, report_error, tell
+from uavwatch.gui.jobs import Job, Progress
+from uavwatch.logs.assessment import AssessmentWriter
+from uavwatch.logs.log import Log
+from uavwatch.logs.opening import moved_to, open_log
+from uavwatch.logs.player import Player
+from uavwatch.risk.actions import Action
+from uavwatch.site.settings import Site
+
+Writer = Callable[[Log, Site, list[Action], Path, Progress], None]
+
+
+def save_picture(picture: QPixmap, path: Path) -> None:
+    with replacing(path) as scratch:
+        scratch.touch()  # for an error that names the cause
+        if not picture.save(str(scratch), "PNG"):
+            raise UavwatchError(f"{path}: cannot be written")
+
+
+def _report(log: Log, site: Site, actions: list[Action], path: Path, progress: Progress) -> None:
+    from uavwatch.debrief import review, write_report  # not needed to start
+
+    write_report(review(log, site, actions, progress), path)
+
+
+def _incidents(log: Log, site: Site, actions: list[Action], path: Path, progress: Progress) -> None:
+    from uavwatch.debrief import review, write_incidents
+
+    write_incidents(review(log, site, actions, progress), path)
+
+
+def _tracks(log: Log, site: Site, actions: list[Action], path: Path, progress: Progress) -> None:
+    with replacing_text(path) as file:
+        writer, done = AssessmentWriter(file, site), 0
+        for snapshot in Player(log, site, actions):
+            writer.write(snapshot)
+            progress((done := done + len(snapshot.detections)) / max(len(log.detections), 1))
+
+
+class Exports:
+    def __init__(self, window: QWidget, console: Console, menu: QMenu) -> None:
+        self._window, self._console = window, console
+        add_action(
+            menu,
+            "Export re&port…",
+            "The debrief, as one HTML file",
+            partial(self._export, _report, "report.html"),
+            "Ctrl+P",
+        )
+        add_action(menu, "Export incidents…", "As CSV", partial(self._export, _incidents, "incidents.csv"))
+        add_action(
+            menu, "Export tracks…", "Every track at every step, as CSV", partial(self._export, _tracks, "tracks.csv")
+        )
+        add_action(menu, "Export &view…", "The window as it is, as PNG", self._export_view, "Ctrl+Shift+P")
+
+    def _export(self, write: Writer, name: str) -> None:
+        """Of the open log as it is being judged, or of a running watch's recording so far."""
+        opened, frame = self._console.opened, self._console.frame
+        source, suffix = opened.log_path or frame.recording, Path(name).suffix
+        actions = [*self._console.notebook.notes, *(frame.playback.actions if frame.playback else ())]
+        if not (opened.log or frame.recording):
+            tell(self._window, "Nothing to export", "Open a log or a recording, or start a watch.")
+            return
+
+        def work(path: Path, progress: Progress) -> Path:
+            if source and path.exists() and path.samefile(source):
+                raise UavwatchError(f"{path}: is the log itself; choose another name")
+            log, site = (moved_to(opened.site, opened.log), opened.site) if opened.log else open_log(Path(str(source)))
+            write(log, site, actions, path, progress)
+            return path
+
+        def start(path: Path) -> None:
+            Job(self._window, f"Writing {path.name}", partial(work, path), self._offer)
+
+        suggested = source.with_name(f"{source.stem}-{name}") if source else Path(name)
+        choose_new_file(self._window, "Export", f"{suffix[1:].upper()} (*{suffix})", suggested, start)
+
+    def _offer(self, path: Path) -> None:
+        show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
+        ask(self._window, "Exported", f"Saved as {path}", {"Open it": show}, "Close")
+
+    def _export_view(self) -> None:
+        picture = self._window.grab()
+
+        def save(path: Path) -> None:
+            try:
+                save_picture(picture, path)
+            except UavwatchError as error:
+                report_error(self._window, error)
+
+        choose_new_file(self._window, "Export view", "PNG (*.png)", Path("view.png"), save)

@@ -1,0 +1,98 @@
+"""One pass through a log, done in slices, that makes every later seek quick and colours the timeline."""
+
+import math
+import time
+from array import array
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from uavwatch.logs.log import Log
+from uavwatch.logs.player import Bookmark, Player
+from uavwatch.monitor import SLACK
+from uavwatch.risk.actions import Action
+from uavwatch.risk.levels import Level
+from uavwatch.runtime.history import STEPS
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+
+_SPACING = 40  # steps between bookmarks, at first
+_MOST_TRACKS_KEPT = 60_000  # in all bookmarks together; about 200 MB
+
+
+@dataclass(frozen=True)
+class Lane:
+    """The highest level at each change, and when each alarm was raised, as far as `known_until`."""
+
+    levels: Sequence[tuple[float, int]] = ()
+    alarms: Sequence[tuple[float, str]] = ()
+    known_until: float = -math.inf
+
+    def level_at(self, moment: float) -> int | None:
+        after = bisect_right(self.levels, moment + SLACK, key=lambda change: change[0])
+        return None if moment > self.known_until + SLACK else self.levels[after - 1][1] if after else 0
+
+
+def recorded_lane(warnings: list[dict[str, Any]]) -> Lane:
+    """What was shown live, whatever today's engine would make of the same reports."""
+    numbers, standing, levels = {str(level): int(level) for level in Level}, dict[str, int](), []
+    for change in warnings:
+        standing[str(change.get("track"))] = numbers.get(str(change.get("level")), 0)
+        standing = {track: level for track, level in standing.items() if level}
+        levels.append((float(change["time"]), max(standing.values(), default=0)))
+    return Lane(levels, (), math.inf)
+
+
+class LogIndex:
+    def __init__(self, log: Log, site: Site, actions: Sequence[Action] = ()) -> None:
+        self._player = Player(log, site, actions)
+        self._times = array("d")
+        self._bookmarks = {0: self._player.bookmark()}  # by the number of steps before each
+        self._spacing, self._kept = _SPACING, 0
+        self._levels: list[tuple[float, int]] = []
+        self._alarms: list[tuple[float, str]] = []
+        self._standing: set[tuple[int, int]] = set()
+        self._lane = Lane()
+
+    @property
+    def known_until(self) -> float:
+        """Every step before this time has been taken."""
+        return math.inf if self._player.next_time is None else self._player.next_time - 2 * SLACK
+
+    @property
+    def lane(self) -> Lane:
+        if self._lane.known_until != self.known_until:
+            self._lane = Lane(tuple(self._levels), tuple(self._alarms), self.known_until)
+        return self._lane
+
+    def work(self, deadline: float, until: float = math.inf) -> None:
+        while self.known_until < until and time.monotonic() < deadline:
+            self._note(snapshot := next(self._player))
+            if len(self._times) % self._spacing == 0:
+                self._bookmarks[len(self._times)] = self._player.bookmark()
+                self._kept += len(snapshot.names) + 1
+            if self._kept > _MOST_TRACKS_KEPT:
+                self._spacing, self._kept = 2 * self._spacing, self._kept // 2
+                self._bookmarks = {count: mark for count, mark in self._bookmarks.items() if count % self._spacing == 0}
+
+    def step_before(self, moment: float) -> float | None:
+        before = bisect_right(self._times, moment - SLACK)
+        return self._times[before - 1] if before else None
+
+    def bookmark_for(self, moment: float) -> Bookmark:
+        """The last one from which playing on to `moment` refills all the plots."""
+        count = max(bisect_right(self._times, moment + SLACK) - STEPS, 0)
+        return self._bookmarks[count - count % self._spacing]
+
+    def _note(self, snapshot: Snapshot) -> None:
+        self._times.append(snapshot.time)
+        level = max(snapshot.verdicts["level"].tolist(), default=0)
+        if level != (self._levels[-1][1] if self._levels else 0):
+            self._levels.append((snapshot.time, level))
+        alarms, standing = snapshot.alarms, set[tuple[int, int]]()
+        if level:
+            standing = set(alarms.rows[alarms.standing & (alarms.rows["track"] >= 0)][["number", "zone"]].tolist())
+            for number, zone in sorted(standing - self._standing):
+                self._alarms.append((snapshot.time, f"{alarms.drones[number]} → {snapshot.zone_name(zone)}"))
+        self._standing = standing
