@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from uavwatch.arrays import Flags, Ints, Names, Records, record_type
 
-REPORT = record_type("time x y z vx vy vz")
+REPORT = record_type("time x y z vx vy vz range azimuth elevation radial_speed accuracy")
 LARGEST_VALUE = 1e8  # m or m/s: nothing on Earth, and small enough to square safely
 
 
@@ -21,6 +21,8 @@ class Detections:
     Attributes
     ----------
     values : REPORT records in metres and seconds, x east, y north, z up. NaN means not measured.
+        `range`, `azimuth` (clockwise), `elevation` and `radial_speed` are as seen from the sensor. `accuracy` is one
+        standard deviation of the position, else of the range, else of the azimuth.
     sensors : the name of the sensor behind each report.
     targets : the name of the drone, or "" where the sensor gives none.
     """
@@ -37,7 +39,7 @@ class Detections:
         target: str | Sequence[str] | Names = "",
         **measured: ArrayLike,
     ) -> Detections:
-        """Build a batch from columns (x, y, z, vx, vy, vz). Single values are repeated."""
+        """Build a batch from columns named as in `values`. Single values are repeated."""
         count = np.broadcast(np.atleast_1d(time), *measured.values()).size if measured else np.size(time)
         values = np.full(count, np.nan, REPORT)
         for field, column in {"time": time, **measured}.items():

@@ -58,7 +58,7 @@ class Monitor:
     @property
     def at_rest(self) -> bool:
         """Whether a step with no reports would change nothing."""
-        return not len(self._tracker.bank)
+        return self._tracker.at_rest
 
     def state(self) -> State:
         return {"step": self._last_step, "tracker": self._tracker.state(), "alarms": self._board.state()}
@@ -70,28 +70,15 @@ class Monitor:
         self._board.restore(state["alarms"])
 
     def _advance(self, step: int, detections: Detections) -> Snapshot:
-        tracker, bank = self._tracker, self._tracker.bank
-        time = round(step * self.site.period, 6)
+        time, tracker = round(step * self.site.period, 6), self._tracker
         tracker.step(time, detections)
-        tubes = tracker.forecast()
-        self._rulebook = book_at(self._rulebook, self.site, time)
-        # This also leaves each track's risk in the bank, where it steers the next step's model switching.
-        verdicts, pairs, outlook = assess_tracks(self._rulebook, time, bank.tracks, tubes)
-        alarms = self._board.step(time, bank.names, bank.tracks, pairs, verdicts)
+        names, tracks, weights, weight_sums, tubes, sightings = tracker.picture()
+        book = self._rulebook = book_at(self._rulebook, self.site, time)
+        verdicts, pairs, outlook = assess_tracks(book, time, tracks, tubes)
+        tracker.feed_back(verdicts["risk"])
+        alarms = self._board.step(time, names, tracks, pairs, verdicts)
         self._last_step = step
+        estimates, judgement = (names, tracks, weights, weight_sums, tubes), (verdicts, outlook, alarms)
         return Snapshot(
-            time,
-            self.site,
-            self._rulebook,
-            bank.names,
-            bank.tracks.copy(),
-            bank.weights.copy(),
-            bank.weight_sums.copy(),
-            tubes,
-            verdicts,
-            outlook,
-            alarms,
-            detections,
-            tracker.late,
-            tracker.refused,
+            time, self.site, book, *estimates, *judgement, detections, sightings, tracker.late, tracker.matcher.refused
         )

@@ -9,11 +9,12 @@ from uavwatch.detections import Detections
 from uavwatch.risk.alarms import Alarms
 from uavwatch.risk.rulebook import Rulebook
 from uavwatch.site.settings import Site
+from uavwatch.tracking.tracker import Sightings
 
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
-    """One row per track in every array. The monitor never touches a snapshot again.
+    """One row per confirmed track in every array. The monitor never touches a snapshot again.
 
     Attributes
     ----------
@@ -38,6 +39,7 @@ class Snapshot:
     outlook: Floats
     alarms: Alarms
     detections: Detections
+    sightings: Sightings
     late: int
     refused: int
 

@@ -28,6 +28,12 @@ def _positive(text: str) -> float:
     return float(text)
 
 
+def _share(text: str) -> float:
+    if _not_negative(text) >= 1:
+        raise argparse.ArgumentTypeError("must be less than 1")
+    return float(text)
+
+
 def _whole(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of zero or more")
@@ -47,6 +53,7 @@ def _add_log(command: argparse.ArgumentParser, optional: bool = False) -> None:
     answers = command.add_argument_group("for logs that do not say")
     answers.add_argument("--length-unit", choices=["m", "cm", "mm", "ft"])
     answers.add_argument("--time-unit", choices=["s", "ms", "us", "ns"])
+    answers.add_argument("--angle-unit", choices=["rad", "deg"])
     answers.add_argument("--date-order", choices=["dmy", "mdy"])
     answers.add_argument("--decimal", choices=["point", "comma"])
     answers.add_argument("--encoding", help="such as cp1251")
@@ -99,7 +106,9 @@ def build_parser() -> argparse.ArgumentParser:
     summary = "write a scenario as a log or, with --site, play it or a LOG onto that site's feeds"
     simulate = commands.add_parser("simulate", help=summary, description=summary)
     _add_log(simulate, optional=True)
-    simulate.add_argument("--scenario", choices=["hall"], help="default: hall for a log, a trial loop for feeds")
+    simulate.add_argument(
+        "--scenario", choices=["hall", "harbour"], help="default: hall for a log, a trial loop for feeds"
+    )
     simulate.add_argument("--send-rate", type=_positive, metavar="HZ", help="default: 100 for Vicon, else 10")
     simulate.add_argument(
         "--port", type=_pair, action="append", default=[], metavar="SENSOR=PORT", help="the far end of a serial cable"
@@ -108,5 +117,11 @@ def build_parser() -> argparse.ArgumentParser:
     simulate.add_argument(
         "--duration", type=_positive, metavar="SECONDS", help="default: four laps, or on feeds the whole flight"
     )
+    flaws = simulate.add_argument_group("flaws, for every sensor")
+    flaws.add_argument("--missed", type=_share, metavar="SHARE", help="of the reports")
+    flaws.add_argument("--outliers", type=_share, metavar="SHARE", help="of the reports")
+    flaws.add_argument("--clutter", type=_not_negative, metavar="COUNT", help="false reports a scan")
+    flaws.add_argument("--delay", type=_not_negative, metavar="SECONDS", help="from measuring to delivery")
+    flaws.add_argument("--unlabelled", action="store_true", default=None, help="give no names")
     simulate.add_argument("--seed", type=_whole, default=1, help="for the sensor noise")
     return parser

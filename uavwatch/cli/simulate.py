@@ -3,6 +3,7 @@
 import math
 import signal
 from argparse import Namespace
+from dataclasses import replace
 
 from uavwatch.cli.common import say, table_options, table_output
 from uavwatch.errors import UavwatchError
@@ -11,11 +12,12 @@ from uavwatch.logs.writing import write_log
 from uavwatch.simulation.broadcast import Broadcast
 from uavwatch.simulation.flights import Flight, flights_of
 from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
+from uavwatch.simulation.sensors import Flaws
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 from uavwatch.wording import plural
 
-_LONGEST = 86_400
+_LONGEST, _MOST_CLUTTER = 86_400, 1000
 
 
 def run(arguments: Namespace) -> None:
@@ -28,10 +30,18 @@ def run(arguments: Namespace) -> None:
         raise UavwatchError(f"{arguments.log}: pass --site to say whose feeds it is played onto")
     if (arguments.duration or 0) > _LONGEST:
         raise UavwatchError(f"--duration may be at most {_LONGEST} s")
-    log = SCENARIOS[arguments.scenario or "hall"]().generate(arguments.duration, arguments.seed)
+    scenario = SCENARIOS[arguments.scenario or "hall"]()
+    sensors = tuple(replace(sensor, flaws=_flaws(arguments, sensor.flaws)) for sensor in scenario.sensors)
+    log = replace(scenario, sensors=sensors).generate(arguments.duration, arguments.seed)
     with table_output(arguments.output) as file:
         write_log(log.detections, file)
     say(f"{plural(len(log.detections), 'report')} of the scenario {log.name}")
+
+
+def _flaws(arguments: Namespace, usual: Flaws) -> Flaws:
+    if (arguments.clutter or 0) > _MOST_CLUTTER:
+        raise UavwatchError(f"--clutter may be at most {_MOST_CLUTTER}")
+    return replace(usual, **{name: given for name in vars(usual) if (given := getattr(arguments, name)) is not None})
 
 
 def _flights(arguments: Namespace, site: Site) -> list[Flight]:
@@ -45,7 +55,9 @@ def _flights(arguments: Namespace, site: Site) -> list[Flight]:
 
 def _play(arguments: Namespace, site: Site) -> None:
     flights = _flights(arguments, site)
-    broadcast = Broadcast(site, flights, arguments.send_rate, dict(arguments.port), arguments.seed)
+    broadcast = Broadcast(
+        site, flights, arguments.send_rate, dict(arguments.port), arguments.seed, _flaws(arguments, Flaws())
+    )
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: broadcast.stopping.set())
     say(f"playing {plural(len(flights), 'drone')} onto {', '.join(site.fed_sensors)}; Ctrl+C stops")

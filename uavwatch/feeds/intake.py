@@ -84,7 +84,7 @@ class Intake:
             return []
         if not target:
             return arrivals
-        located = [arrival for arrival in arrivals if math.isfinite(arrival[1].x) or math.isfinite(arrival[1].lat)]
+        located = [arrival for arrival in arrivals if arrival[1].located]
         return (located or arrivals)[-1:]
 
     def _drop(self, count: int, problem: str) -> None:

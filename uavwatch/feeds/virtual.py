@@ -4,21 +4,52 @@ import math
 
 import numpy as np
 
+from uavwatch.arrays import Floats
 from uavwatch.detections import NO_DETECTIONS, Detections
 from uavwatch.feeds.protocols.base import remember
-from uavwatch.site.sensors import Noise
+from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
 
 _VELOCITY_SPAN = 0.02  # s: the least over which a velocity is taken, as a shorter one is mostly noise
 
 
-def add_noise(reports: Detections, noise: Noise, velocity: bool, random: np.random.Generator) -> Detections:
-    """Spoil `reports` in place. Without `velocity`, that is left out."""
-    sigmas = {"x": noise.position_sigma, "y": noise.position_sigma, "z": noise.altitude_sigma or noise.position_sigma}
-    sigmas |= dict.fromkeys(("vx", "vy", "vz"), noise.velocity_sigma if velocity else math.nan)
-    for field, sigma in sigmas.items():
-        reports.values[field] += sigma * random.standard_normal(len(reports))
-    return reports
+def observe(truth: Detections, sensor: Sensor, velocity: bool, random: np.random.Generator) -> Detections:
+    """What `sensor` reports of those true states that it covers. Without `velocity`, motion is left out."""
+    true, (east, north, up) = truth.values, sensor.place
+    dx, dy, dz = true["x"] - east, true["y"] - north, true["z"] - up
+    ground, azimuth = np.hypot(dx, dy), _wrapped(np.arctan2(dx, dy) + sensor.rotation)
+    distance, speed_sigma = np.hypot(ground, np.nan_to_num(dz)), sensor.velocity_sigma if velocity else math.nan
+    if sensor.kind == "position":
+        sigmas = {
+            "x": sensor.position_sigma,
+            "y": sensor.position_sigma,
+            "z": sensor.altitude_sigma or sensor.position_sigma,
+        }
+        measured = {
+            field: (true[field], sigma)
+            for field, sigma in (sigmas | dict.fromkeys(("vx", "vy", "vz"), speed_sigma)).items()
+        }
+    else:
+        elevation = np.arctan2(dz, ground), sensor.elevation_sigma or sensor.azimuth_sigma
+        measured = {"azimuth": (azimuth, sensor.azimuth_sigma), "elevation": elevation}
+    if sensor.kind == "radar":
+        away = (dx * true["vx"] + dy * true["vy"] + np.nan_to_num(dz * true["vz"])) / np.maximum(distance, 1e-9)
+        measured |= {
+            "range": (distance, sensor.range_sigma or sensor.position_sigma),
+            "radial_speed": (away, speed_sigma),
+        }
+    noisy = {field: values + sigma * random.standard_normal(len(truth)) for field, (values, sigma) in measured.items()}
+    reports = Detections.of(true["time"], truth.sensors, truth.targets, **noisy)
+    reports.values["azimuth"], reports.values["range"] = (
+        _wrapped(reports.values["azimuth"]),
+        np.abs(reports.values["range"]),
+    )
+    coverage = sensor.coverage
+    return reports[(ground <= (coverage.range or math.inf)) & (np.abs(azimuth) <= (coverage.field_of_view or 7) / 2)]
+
+
+def _wrapped(angles: Floats) -> Floats:
+    return (angles + np.pi) % (2 * np.pi) - np.pi
 
 
 class VirtualSensors:
@@ -47,7 +78,7 @@ class VirtualSensors:
                     remember(self._ticks, (name, truth.targets[row]), ticks[row])
             reports = truth[due]
             reports.sensors[:] = name
-            batches.append(add_noise(reports, self._site.sensors[name], virtual.velocity, self._random))
+            batches.append(observe(reports, self._site.sensors[name], virtual.velocity, self._random))
         return Detections.join(batches).in_time_order(), truth
 
     def _fill_velocities(self, truth: Detections) -> None:

@@ -67,7 +67,7 @@ def _sensor_for(protocol: Protocol, site: Site) -> tuple[str, Sensor, FeedSettin
     for name, sensor in site.sensors.items():
         if sensor.feed and sensor.feed.protocol == protocol:
             return name, sensor, sensor.feed
-    sensor = site.sensors.get(protocol) or Sensor(**site.default_sensor.model_dump())
+    sensor = site.sensor(protocol)
     return protocol, sensor, FeedSettings(protocol=protocol, serial="file")
 
 

@@ -19,7 +19,6 @@ class Recorded:
     Attributes
     ----------
     span : the times of the first and last steps.
-    arrivals : the time of the step that took each report, which may be later than the report's own.
     sites : the site at the start, and each change with the step from which it held.
     state : the engine's state before the first step, if the recording carries on from another.
     warnings : each change of level that was shown.
@@ -28,7 +27,6 @@ class Recorded:
     """
 
     span: tuple[float, float]
-    arrivals: Floats
     sites: list[tuple[float, Site]]
     state: State | None
     warnings: list[dict[str, Any]]
@@ -53,6 +51,7 @@ class Log:
     preset : the preset that suits the flight, for use when there is no site.
     notes : one-line remarks for the user: rows skipped, with their line numbers, and what was assumed.
     truth : the true path, where known.
+    delivered : when each report reached the monitor, where that is known and may be after its own time.
     """
 
     name: str
@@ -62,10 +61,11 @@ class Log:
     notes: tuple[str, ...] = ()
     truth: Detections | None = None
     recorded: Recorded | None = None
+    delivered: Floats | None = None
 
     @property
     def arrivals(self) -> Floats:
-        return self.recorded.arrivals if self.recorded else self.detections.values["time"]
+        return self.detections.values["time"] if self.delivered is None else self.delivered
 
     @property
     def span(self) -> tuple[float, float]:

@@ -3,14 +3,16 @@
 import math
 from typing import TextIO
 
+import numpy as np
+
 from uavwatch.detections import REPORT, Detections
 from uavwatch.logs.cells import text_cell
 
 
 def write_log(detections: Detections, file: TextIO) -> None:
-    fields = list(REPORT.names or ())
+    fields = [field for field in REPORT.names or () if not np.isnan(detections.values[field]).all()]
     file.write(",".join(["time", "sensor", "target", *fields[1:]]) + "\n")
-    rows = zip(detections.values.tolist(), detections.sensors, detections.targets, strict=True)
+    rows = zip(detections.values[fields].tolist(), detections.sensors, detections.targets, strict=True)
     for (time, *measured), sensor, target in rows:
         cells = ("" if math.isnan(value) else f"{value:.5f}" for value in measured)
         file.write(f"{round(time, 6)},{text_cell(sensor)},{text_cell(target)},{','.join(cells)}\n")

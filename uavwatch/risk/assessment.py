@@ -134,5 +134,4 @@ def _assess(
                     _judge(verdict, limits, row, zone, robustness, risk)
         if verdict.zone != NO_ZONE:
             describe_entry(verdict, time, limits.period, rules[verdict.zone], shapes, edges, tube)
-        track.risk = verdict.risk
     return count

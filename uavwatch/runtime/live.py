@@ -1,5 +1,6 @@
 """A live watch: feeds in; frames, a recording and changes of level out."""
 
+import importlib
 import math
 import re
 import time
@@ -104,6 +105,7 @@ class Live:
             self._output.close()
 
     def _start(self, now: float) -> None:
+        importlib.import_module("scipy.optimize")  # now, rather than in the first crowded step
         site = self._site
         self._monitor, self._history = Monitor(site), History(site)
         self._recorder = Recorder(self._recording, 60 * site.recording.roll_minutes)

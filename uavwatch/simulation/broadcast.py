@@ -10,13 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.detections import Detections
+from uavwatch.detections import REPORT, Detections
 from uavwatch.errors import UavwatchError
 from uavwatch.feeds.protocols.base import NAN, Report
-from uavwatch.feeds.virtual import add_noise
+from uavwatch.feeds.virtual import observe
 from uavwatch.simulation.encoders import ENCODERS, Encoder
 from uavwatch.simulation.flights import STATE_FIELDS, Flight
 from uavwatch.simulation.outlets import Outlet, open_outlet
+from uavwatch.simulation.sensors import Flaws, bounds_of
 from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
 
@@ -45,8 +46,10 @@ class Broadcast:
         rate: float | None = None,
         ports: Mapping[str, str] | None = None,
         seed: int = 1,
+        flaws: Flaws | None = None,
     ) -> None:
         self._site, self._flights, self._random = site, flights, np.random.default_rng(seed)
+        self._flaws, self._bounds = flaws or Flaws(), bounds_of(flights)
         self._channels: list[_Channel] = []
         self.stopping = threading.Event()
         if not site.fed_sensors:
@@ -54,6 +57,8 @@ class Broadcast:
         with ExitStack() as opened:
             for name, sensor in site.sensors.items():
                 if feed := sensor.feed:
+                    if feed.protocol not in ("json", "csv") and (sensor.kind != "position" or self._flaws.nameless):
+                        raise UavwatchError(f"{name}: only json and csv can carry ranges, bearings and unnamed reports")
                     usual = _VICON_RATE if feed.protocol.startswith("vicon") else _OTHER_RATE
                     encoder = ENCODERS[feed.protocol](
                         feed, [flight.name for flight in flights], rate or feed.frame_rate or usual
@@ -83,31 +88,23 @@ class Broadcast:
                 channel.frame += 1
 
     def _observe(self, channel: _Channel, epoch: float) -> list[Report]:
-        sensor, origin, seconds = channel.sensor, self._site.origin, channel.due
-        seen = [(flight.name, flight.state(seconds - sensor.latency)) for flight in self._flights]
-        seen = [(name, state) for name, state in seen if state]
-        if not seen:
-            return []
-        columns = dict(zip(STATE_FIELDS, np.array([state for _, state in seen]).T, strict=True))
-        values = add_noise(Detections.of(seconds, **columns), sensor, True, self._random).values
-        geographic = channel.encoder.sends_latitude
-        lats, lons = (
-            origin.to_geographic(values["x"], values["y"]) if origin and geographic else np.full((2, len(seen)), NAN)
-        )
-        ground = NAN if origin is None or origin.alt is None else origin.alt
-        east, north, up = (*sensor.offset, 0.0)[:3]
-        back, reports = cmath.exp(-1j * sensor.rotation), []
-        for (name, _), row, lat, lon in zip(
-            seen, values[list(columns)].tolist(), lats.tolist(), lons.tolist(), strict=True
-        ):
-            x, y, z, vx, vy, vz = row
-            if math.isfinite(lat):
-                reports.append(
-                    Report(name, epoch + seconds, vx=vx, vy=vy, vz=vz, lat=lat, lon=lon, alt=ground + z, height=z)
-                )
-            else:
-                at, velocity = complex(x - east, y - north) * back, complex(vx, vy) * back
-                reports.append(
-                    Report(name, epoch + seconds, at.real, at.imag, z - up, velocity.real, velocity.imag, vz)
-                )
-        return reports
+        sensor, origin, seconds = channel.sensor, self._site.origin, channel.due - self._flaws.delay
+        seen = {flight.name: state for flight in self._flights if (state := flight.state(seconds - sensor.latency))}
+        columns = dict(zip(STATE_FIELDS, np.reshape(list(seen.values()), (-1, 6)).T, strict=True))
+        truth = Detections.of(np.full(len(seen), epoch + seconds), "", list(seen), **columns)
+        truth = self._flaws.spoil(truth, np.array([epoch + seconds]), self._bounds, sensor.position_sigma, self._random)
+        detections = observe(truth, sensor, True, self._random)
+        given = {field: detections.values[field] for field in REPORT.names or ()}
+        if origin and channel.encoder.sends_latitude and sensor.kind == "position":
+            given["lat"], given["lon"] = origin.to_geographic(given.pop("x"), given.pop("y"))
+            given["height"] = given.pop("z")
+            given["alt"] = given["height"] + (NAN if origin.alt is None else origin.alt)
+        else:
+            (east, north, up), back = sensor.place, cmath.exp(-1j * sensor.rotation)
+            at, velocity = (
+                (given["x"] - east + 1j * (given["y"] - north)) * back,
+                (given["vx"] + 1j * given["vy"]) * back,
+            )
+            given |= {"x": at.real, "y": at.imag, "z": given["z"] - up, "vx": velocity.real, "vy": velocity.imag}
+        rows = zip(detections.targets, *(column.tolist() for column in given.values()), strict=True)
+        return [Report(name, **dict(zip(given, row, strict=True))) for name, *row in rows]

@@ -101,6 +101,8 @@ class _Lines(Encoder):
         geographic = math.isfinite(report.lat)
         position = {"lat": report.lat, "lon": report.lon, "alt": report.alt, "height": report.height}
         values = position if geographic else {"x": report.x, "y": report.y, "z": report.z}
+        if math.isfinite(report.azimuth):
+            values = {field: getattr(report, field) for field in ("range", "azimuth", "elevation", "radial_speed")}
         values = {"time": report.time, **values, "vx": report.vx, "vy": report.vy, "vz": report.vz}
         record: dict[str, Any] = {"target": report.target or None}
         record |= {

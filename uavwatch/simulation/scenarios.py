@@ -10,7 +10,7 @@ from uavwatch.bundled import bundled
 from uavwatch.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.simulation.flights import Flight, Leg, fly
-from uavwatch.simulation.sensors import VirtualSensor
+from uavwatch.simulation.sensors import Flaws, VirtualSensor
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 
@@ -32,12 +32,16 @@ class Scenario:
         duration = duration or _LAPS * self.lap
         random = np.random.default_rng(seed)
         reports = [
-            sensor.observe(flight, duration, self.site.sensor(sensor.name), random)
-            for sensor in self.sensors
-            for flight in self.flights
+            sensor.observe(self.flights, duration, self.site.sensor(sensor.name), random) for sensor in self.sensors
         ]
+        arrivals = np.concatenate(
+            [batch.values["time"] + sensor.flaws.delay for batch, sensor in zip(reports, self.sensors, strict=True)]
+        )
+        order = np.argsort(arrivals, kind="stable")
         truth = Detections.join([flight.at(np.arange(0, duration, self.site.period)) for flight in self.flights])
-        return Log(self.site.name, Detections.join(reports).in_time_order(), truth=truth.in_time_order())
+        return Log(
+            self.site.name, Detections.join(reports)[order], truth=truth.in_time_order(), delivered=arrivals[order]
+        )
 
 
 def delivery_hall() -> Scenario:
@@ -66,6 +70,29 @@ def delivery_hall() -> Scenario:
     )
 
 
+def harbour() -> Scenario:
+    """Four drones that do not identify themselves, among clutter, seen by a radar and two cameras."""
+
+    def oval(length: float, radius: float, speed: float, side: int = 1) -> list[Leg]:
+        return [Leg(length, 0, speed), Leg(pi * radius, side * pi, speed)] * 2
+
+    flights = (
+        fly("patrol", (-170, -20, 40), 0, oval(250, 30, 9, -1), loops=True),  # over the warehouse's ceiling
+        fly("intruder", (70, 130, 25), pi, oval(120, 38, 6), loops=True),
+        fly("visitor", (-20, -70, 20), 2.4, oval(110, 22, 7, -1), loops=True),
+        fly("survey", (150, 20, 50), pi / 2, oval(70, 18, 5), loops=True),
+    )
+    camera = Flaws(missed=0.15, clutter=0.3, delay=0.15, unlabelled=True)
+    sensors = (
+        VirtualSensor(
+            "radar", 5, gives_velocity=True, flaws=Flaws(missed=0.1, clutter=3, outliers=0.005, unlabelled=True)
+        ),
+        VirtualSensor("west camera", 10, flaws=camera),
+        VirtualSensor("east camera", 10, flaws=camera),
+    )
+    return Scenario(load_site(bundled("resources/scenarios/harbour.yaml")), flights, sensors)
+
+
 def trial_flight(site: Site) -> Flight:
     """A loop that suits any site: it starts clear of the first zone and crosses its edge."""
     radius = 7 * site.risk.margin
@@ -74,4 +101,4 @@ def trial_flight(site: Site) -> Flight:
     return fly("trial", start, pi / 2, [Leg(2 * pi * radius, 2 * pi, 2 * pi * radius / 20)], loops=True)
 
 
-SCENARIOS = {"hall": delivery_hall}
+SCENARIOS = {"hall": delivery_hall, "harbour": harbour}

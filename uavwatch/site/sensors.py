@@ -1,14 +1,32 @@
 """The settings of a sensor and of its feed."""
 
 import ipaddress
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from uavwatch.airspace.model import Model, NotNegative, Number, Positive
 
 Protocol = Literal["vicon-udp", "vicon-datastream", "json", "csv", "nmea", "mavlink"]
-FieldName = Literal["time", "target", "x", "y", "z", "vx", "vy", "vz", "lat", "lon", "alt", "height"]
+FieldName = Literal[
+    "time",
+    "target",
+    "x",
+    "y",
+    "z",
+    "vx",
+    "vy",
+    "vz",
+    "lat",
+    "lon",
+    "alt",
+    "height",
+    "range",
+    "azimuth",
+    "elevation",
+    "radial_speed",
+    "accuracy",
+]
 LengthUnit = Literal["m", "cm", "mm", "km", "ft"]
 TRANSPORTS = ("udp", "tcp", "serial")
 ONLY_TRANSPORT = {"vicon-udp": "udp", "vicon-datastream": "tcp"}
@@ -40,6 +58,7 @@ class Units(Model):
     length: LengthUnit = "m"
     altitude: LengthUnit | None = None
     speed: Literal["m/s", "cm/s", "mm/s", "km/h", "kn", "mph", "ft/s"] = "m/s"
+    angle: Literal["rad", "deg"] = "rad"
     time: Literal["s", "ms", "us", "ns"] = "s"
 
 
@@ -87,17 +106,53 @@ class Noise(Model):
     position_sigma: Positive
     velocity_sigma: Positive
     altitude_sigma: Positive | None = None
+    range_sigma: Positive | None = None
+    azimuth_sigma: Positive = Field(default=0.02, le=1)
+    elevation_sigma: Positive | None = Field(default=None, le=1)
+
+
+class Coverage(Model):
+    """How far a sensor sees, and how wide about its heading."""
+
+    range: Positive | None = None
+    field_of_view: Positive | None = Field(default=None, le=6.2832)
 
 
 class Sensor(Noise):
-    """The sensor's frame is turned anticlockwise by `rotation` and has its origin at `offset`."""
+    """The sensor's frame is turned anticlockwise by `rotation` and has its origin at `offset`.
 
+    `kind` is for the map and for simulation. The filter goes by what each report holds.
+    """
+
+    kind: Literal["position", "radar", "bearing"] = "position"
     offset: tuple[Number, Number] | tuple[Number, Number, Number] = (0.0, 0.0, 0.0)
     rotation: Number = Field(default=0.0, ge=-6.2832, le=6.2832)
     latency: NotNegative = Field(default=0.0, le=60)
     local_targets: bool = False
+    coverage: Coverage = Coverage()
     feed: FeedSettings | None = None
     virtual: VirtualSettings | None = None
+
+    @property
+    def place(self) -> tuple[float, ...]:
+        return (*self.offset, 0.0)[:3]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_position_and_heading(cls, document: Any) -> Any:
+        """These are how a radar's offset and rotation are usually stated."""
+        if not isinstance(document, dict):
+            return document
+        document = dict(document)
+        for usual, own in (("position", "offset"), ("heading", "rotation")):
+            if usual in document:
+                value = document.pop(usual)
+                if own in document:
+                    raise ValueError(f"give either {usual} or {own}, not both")
+                if usual == "heading" and not (isinstance(value, int | float) and abs(value) <= 6.2832):
+                    raise ValueError(f"heading must be in radians clockwise from north, up to 6.28, not {value!r}")
+                document[own] = -value if usual == "heading" else value
+        return document
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:

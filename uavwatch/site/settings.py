@@ -226,8 +226,8 @@ class Site(Model):
                     raise PlacedError(str(error), "zones", row, "rule") from None
         return [compiled[rule] for rule in rules]
 
-    def sensor(self, name: str) -> Noise:
-        return self.sensors.get(name, self.default_sensor)
+    def sensor(self, name: str) -> Sensor:
+        return self.sensors.get(name) or Sensor(**self.default_sensor.settings())
 
     def assumptions(self, time: float | None = None) -> list[str]:
         """What cannot be checked at this site, or on a clock that reads `time`, and is taken at its worst."""

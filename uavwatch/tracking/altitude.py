@@ -5,6 +5,7 @@ from typing import Any
 
 from uavwatch.compiled import kernel
 from uavwatch.tracking.gate import CONFIRM_SECONDS
+from uavwatch.tracking.geometry import sight_line, variance_across
 
 
 @kernel
@@ -53,27 +54,34 @@ def _restart(track: Any, z: float, variance: float, vz: float, vz_variance: floa
 
 
 @kernel
-def update_altitude(track: Any, tuning: Any, report: Any, sensor: Any, lag: float) -> None:
+def update_altitude(track: Any, tuning: Any, fix: Any, lag: float) -> None:
     # Twice the planar gate in standard deviations: one model has to cover every climb and dive.
-    gate, variance, doubt = 4 * tuning.gate, sensor.altitude_variance, (tuning.initial_speed_sigma / 2) ** 2
-    if math.isfinite(report.z):
-        seconds = report.time - track.z_suspect_since
+    gate, variance, doubt = 4 * tuning.gate, fix.z_variance, (tuning.initial_speed_sigma / 2) ** 2
+    z = fix.z
+    if fix.is_bearing and math.isfinite(fix.slope):
+        distance, cos, sin, _ = sight_line(fix, track.x, track.y)
+        z, variance = (
+            fix.sz + distance * fix.slope,
+            distance**2 * fix.slope_variance + fix.slope**2 * variance_across(track, -sin, cos),
+        )
+    if math.isfinite(z):
+        seconds = fix.time - track.z_suspect_since
         if math.isnan(track.z):
-            _restart(track, report.z, variance, 0.0, doubt, lag)
-        elif _update(track, 1.0, -lag, report.z, variance, gate):
+            _restart(track, z, variance, 0.0, doubt, lag)
+        elif _update(track, 1.0, -lag, z, variance, gate):
             track.z_suspects = 0
         elif track.z_suspects == 0:
-            track.z_suspects, track.z_suspect, track.z_suspect_since = 1, report.z, report.time
+            track.z_suspects, track.z_suspect, track.z_suspect_since = 1, z, fix.time
         elif seconds >= CONFIRM_SECONDS:  # the outliers themselves give the rate of climb
             _restart(
                 track,
-                report.z,
+                z,
                 variance,
-                (report.z - track.z_suspect) / seconds,
+                (z - track.z_suspect) / seconds,
                 doubt + 2 * variance / seconds**2,
                 lag,
             )
         if track.z_suspects == 0:
-            track.z_seen = max(track.z_seen, report.time)
-    if math.isfinite(report.vz) and math.isfinite(track.z):
-        _update(track, 0.0, 1.0, report.vz, sensor.velocity_variance, gate)
+            track.z_seen = max(track.z_seen, fix.time)
+    if math.isfinite(fix.vz) and math.isfinite(track.z):
+        _update(track, 0.0, 1.0, fix.vz, fix.velocity_variance, gate)

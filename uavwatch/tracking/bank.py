@@ -1,62 +1,91 @@
-"""The arrays that hold every track, a row each."""
+"""The arrays that hold every track, a row each, in order of birth."""
+
+from typing import Any
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Records, State, restored
-from uavwatch.tracking.records import TRACK
+from uavwatch.arrays import Flags, Ints, Records, State, restored
+from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS, TENTATIVE, TRACK
 
-_ARRAYS = ("tracks", "switching", "weights", "weight_sums", "states", "covariances")
+_ARRAYS = ("tracks", "switching", "weights", "weight_sums", "states", "covariances", "heard")
 
 
 class TrackBank:
+    """`names` has "" for a tentative track. `aliases` maps other sensors' labels to a track's name.
+
+    `heard` is when each sensor last reported each track.
+    """
+
     def __init__(self, model_count: int) -> None:
-        self.names: tuple[str, ...] = ()
         self.tracks = np.zeros(0, TRACK)
         self.switching = np.zeros((0, model_count, model_count))
         self.weights = np.zeros((0, model_count))
         self.weight_sums = np.zeros((0, model_count))
         self.states = np.zeros((0, model_count, 6))
         self.covariances = np.zeros((0, model_count, 6, 6))
-        self.row_of: dict[str, int] = {}
+        self.heard = np.zeros((0, SENSOR_COLUMNS))
+        self.aliases: dict[str, str] = {}
         self._started = 0
+        self.rename([])
 
     def __len__(self) -> int:
         return len(self.names)
 
-    def add(self, names: list[str], reports: Records, variances: list[float]) -> None:
-        """Append a track at each report. The filter completes it at its first update."""
-        first = len(self)
+    def add(self, names: list[str], fixes: Records) -> Ints:
+        """Append a track at each fix, and return their rows. The filter completes them at their first update."""
+        first, count = len(self), len(names)
         for name in _ARRAYS:
-            array = getattr(self, name)
-            fresh = np.zeros((len(names), *array.shape[1:]), array.dtype)
-            setattr(self, name, np.concatenate([array, fresh], dtype=array.dtype))
-        self.weights[first:] = 1 / self.weights.shape[1]
-        new = self.tracks[first:]
+            old = getattr(self, name)
+            new = np.zeros((first + count, *old.shape[1:]), old.dtype)
+            new[:first] = old
+            setattr(self, name, new)
+        self.weights[first:], self.heard[first:] = 1 / self.weights.shape[1], -np.inf
+        born = self.tracks[first:]
         for field in ("x", "y", "vx", "vy"):
-            new[field] = reports[field]
-        for field in ("born", "seen", "accepted", "z_seen"):
-            new[field] = reports["time"]
-        new["xx"], new["yy"], new["z"] = variances, variances, np.nan
-        new["number"] = np.arange(self._started, self._started + len(names))
-        self._started += len(names)
-        self.names += tuple(names)
-        self.row_of.update(zip(names, range(first, len(self)), strict=True))
+            born[field] = fixes[field]
+        born["born"] = born["seen"] = born["accepted"] = born["z_seen"] = fixes["time"]
+        born["xx"] = born["yy"] = np.maximum(fixes["along"], fixes["across"])
+        born["z"], born["hits"], born["twin"] = np.nan, 1, -1
+        born["status"] = [CONFIRMED if name else TENTATIVE for name in names]
+        born["number"] = np.arange(self._started, self._started + count)
+        self._started += count
+        self.rename([*self.names, *names])
+        return np.arange(first, first + count)
 
     def keep(self, kept: Flags) -> None:
         for name in _ARRAYS:
             setattr(self, name, getattr(self, name)[kept])
         self.rename([name for name, stays in zip(self.names, kept.tolist(), strict=True) if stays])
 
+    def carry_on(self, row: int, successor: int) -> None:
+        """Give a track the estimate of another, keeping its own identity."""
+        identity = self.tracks[row][["number", "born", "labelled_by"]].item()
+        for name in _ARRAYS:
+            getattr(self, name)[row] = getattr(self, name)[successor]
+        self.tracks["number"][row], self.tracks["born"][row], self.tracks["labelled_by"][row] = identity
+
     def rename(self, names: list[str]) -> None:
         self.names = tuple(names)
-        self.row_of = {name: row for row, name in enumerate(names)}
+        self.row_of = {name: row for row, name in enumerate(names) if name}
+        self.aliases = {
+            label: name for label, name in self.aliases.items() if name in self.row_of and label not in self.row_of
+        }
+        self.row_of |= {label: self.row_of[name] for label, name in self.aliases.items()}
+
+    def rename_one(self, row: int, name: str) -> None:
+        self.aliases = {label: name if owner == self.names[row] else owner for label, owner in self.aliases.items()}
+        self.rename([*self.names[:row], name, *self.names[row + 1 :]])
+
+    def rows(self, chosen: Ints | None) -> dict[str, Any]:
+        """Each array, or a copy of its `chosen` rows."""
+        return {name: getattr(self, name) if chosen is None else getattr(self, name)[chosen] for name in _ARRAYS}
 
     def state(self) -> State:
         arrays = {name: getattr(self, name).copy() for name in _ARRAYS}
-        return {"names": list(self.names), "started": self._started, **arrays}
+        return {"names": list(self.names), "aliases": list(self.aliases.items()), "started": self._started, **arrays}
 
     def restore(self, state: State) -> None:
+        self.aliases, self._started = dict(state["aliases"]), state["started"]
         self.rename(state["names"])
-        self._started = state["started"]
         for name in _ARRAYS:
             setattr(self, name, restored(state[name], getattr(self, name), len(self)))

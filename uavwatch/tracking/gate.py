@@ -22,7 +22,7 @@ def least_miss(
     velocity: bool,
     x: float,
     y: float,
-    variance: float,
+    noise_covariance: tuple[float, float, float],
 ) -> tuple[float, float, float]:
     """The squared Mahalanobis distance under the model that fits best, and that model's innovation.
 
@@ -32,8 +32,8 @@ def least_miss(
     for m in range(len(models)):
         first, second, noise = observation(models[m], m == CA, tuning.period, lag, velocity)
         cross = cross_covariance(covariances, m, first)
-        xx, xy = dot(first, cross) + variance + noise, dot(second, cross)
-        yy = dot(second, cross_covariance(covariances, m, second)) + variance + noise
+        xx, xy = dot(first, cross) + noise_covariance[0] + noise, dot(second, cross) + noise_covariance[1]
+        yy = dot(second, cross_covariance(covariances, m, second)) + noise_covariance[2] + noise
         dx, dy = x - expected(states, m, first), y - expected(states, m, second)
         miss = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy)
         if miss < least[0]:

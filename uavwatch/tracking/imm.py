@@ -198,6 +198,34 @@ def update(states: Floats, covariances: Floats, m: int, row: Row, value: float, 
 
 
 @kernel
+def _blend(first: Row, a: float, second: Row, b: float) -> Row:
+    return (
+        a * first[0] + b * second[0],
+        a * first[1] + b * second[1],
+        a * first[2] + b * second[2],
+        a * first[3] + b * second[3],
+        a * first[4] + b * second[4],
+        a * first[5] + b * second[5],
+    )
+
+
+@kernel
+def update_turned(
+    states: Floats, covariances: Floats, m: int, x_row: Row, y_row: Row, components: Row, noise: float
+) -> float:
+    """Apply a measurement along the axes in which its two errors are independent."""
+    cos, sin, along, along_variance, across, across_variance = components
+    log_likelihood = 0.0
+    if math.isfinite(along):
+        log_likelihood += update(states, covariances, m, _blend(x_row, cos, y_row, sin), along, along_variance + noise)
+    if math.isfinite(across):
+        log_likelihood += update(
+            states, covariances, m, _blend(x_row, -sin, y_row, cos), across, across_variance + noise
+        )
+    return log_likelihood
+
+
+@kernel
 def reweigh(priors: Floats, log_likelihoods: Floats, weights: Floats) -> None:
     """μ ∝ prior × likelihood, scaled first so that no likelihood underflows."""
     greatest, total = -math.inf, 0.0

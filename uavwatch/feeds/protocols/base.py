@@ -42,6 +42,15 @@ class Report(NamedTuple):
     height: float = NAN
     delay: float = 0.0
     north_up: bool = False
+    range: float = NAN
+    azimuth: float = NAN
+    elevation: float = NAN
+    radial_speed: float = NAN
+    accuracy: float = NAN
+
+    @property
+    def located(self) -> bool:
+        return not (math.isnan(self.x) and math.isnan(self.lat) and math.isnan(self.azimuth))
 
 
 @dataclass

@@ -21,9 +21,10 @@ def field_scales(units: Units) -> dict[str, float]:
     """What each numeric field is multiplied by to give SI units."""
     return (
         dict.fromkeys(get_args(FieldName), 1.0)
-        | dict.fromkeys(("x", "y"), _LENGTHS[units.length])
+        | dict.fromkeys(("x", "y", "range", "accuracy"), _LENGTHS[units.length])
         | dict.fromkeys(("z", "alt", "height"), _LENGTHS[units.altitude or units.length])
-        | dict.fromkeys(("vx", "vy", "vz"), _SPEEDS[units.speed])
+        | dict.fromkeys(("vx", "vy", "vz", "radial_speed"), _SPEEDS[units.speed])
+        | dict.fromkeys(("azimuth", "elevation"), math.pi / 180 if units.angle == "deg" else 1.0)
         | {"time": _TIMES[units.time]}
     )
 
@@ -66,13 +67,17 @@ class _LineDecoder(Decoder):
                 raise ValueError(f"it has only one of {first} and {second}")
         # A bare time stamp is a heartbeat. Anything else with no position or name is not understood.
         heartbeat = has == {"time"} and sum(value not in (None, "") for value in record.values()) <= 2
-        if not (has & {"x", "vx", "lat"} or name or heartbeat):
+        if not (has & {"x", "vx", "lat", "azimuth"} or name or heartbeat):
             raise ValueError("it has no position; check the feed's field names")
+        if abs(values.get("azimuth", 0)) > 6.3:
+            raise ValueError("its azimuth is too large for radians; set the feed's angle unit to deg")
+        if "accuracy" in has and not has & {"x", "lat", "range"}:
+            values["accuracy"] *= self._scales["azimuth"] / self._scales["accuracy"]
         self.tally.understood += 1
         report = Report(name, **values)  # type: ignore[arg-type]
         if "lat" in has and "x" not in has:
             self.emit_fix(report._replace(z=NAN, height=values.get("height", report.z)))
-        elif has & {"x", "vx"}:
+        elif has & {"x", "vx", "azimuth"}:
             self.emit(report._replace(lat=NAN, lon=NAN))
         elif name:
             self.no_position(name)
@@ -131,7 +136,10 @@ class CsvDecoder(_LineDecoder):
         cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
         headers = [cell.lower() for cell in cells]
         torn, self._joined_midway = self._joined_midway, False
-        if any({self.names[a], self.names[b]} <= set(headers) for a, b in (("x", "y"), ("lat", "lon"))):
+        if any(
+            {self.names[a], self.names[b]} <= set(headers)
+            for a, b in (("x", "y"), ("lat", "lon"), ("azimuth", "azimuth"))
+        ):
             self._columns = headers
             return
         columns = self._columns or DEFAULT_COLUMNS[: max(len(cells), 5)]

@@ -67,9 +67,11 @@ def read_recording(path: Path, progress: Callable[[float], None] | None = None) 
         notes.append("its opening state is from another version, so tracks start afresh and may differ at first")
     span = contents.steps[0], contents.steps[-1]
     arrivals = np.array(contents.reports.arrivals)
-    recorded = Recorded(span, arrivals, contents.sites, state, contents.warnings, contents.health, contents.actions)
+    recorded = Recorded(span, contents.sites, state, contents.warnings, contents.health, contents.actions)
     truth = contents.truth.detections().in_time_order()
-    return Log(path.name, contents.reports.detections(), site.origin, site.preset, tuple(notes), truth, recorded)
+    return Log(
+        path.name, contents.reports.detections(), site.origin, site.preset, tuple(notes), truth, recorded, arrivals
+    )
 
 
 def _records(file: BinaryIO, on_chunk: Callable[[], object]) -> Iterator[McapRecord]:

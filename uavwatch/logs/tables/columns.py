@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from uavwatch.logs.tables import dates, vocabulary
+from uavwatch.logs.tables import dates, polar, vocabulary
 from uavwatch.logs.tables.headings import Heading, parse_heading
 from uavwatch.logs.tables.numbers import NOT_MEASURED, is_number
 from uavwatch.logs.tables.options import Reading, quoted
@@ -53,6 +53,10 @@ def find_header(header: list[str], wanted: str) -> int | None:
     return numbers.index(wanted) if wanted in numbers else None
 
 
+def _rank_among(names: tuple[str, ...], heading: Heading) -> int | None:
+    return names.index(heading.name) if heading.name in names else None
+
+
 class _Chooser:
     def __init__(self, sheet: Sheet, reading: Reading) -> None:
         self.sheet, self.reading = sheet, reading
@@ -65,7 +69,7 @@ class _Chooser:
         text_time = self._time()
         self._names()
         compass = bool(position and position.compass)
-        native = self._named("x", "y") or self._named("lat", "lon")
+        native = self._named("x", "y") or self._named("lat", "lon") or self._named("azimuth")
         sure_velocity = self._velocity(position, native)
         headings = {field: self.headings[column] for field, column in self.places.items()}
         return Columns(self.places, headings, text_time, native, compass, sure_velocity)
@@ -85,18 +89,27 @@ class _Chooser:
         for pair in (("x", "y"), ("lat", "lon")):
             if not self.places.keys() >= {*pair}:
                 self.places = {field: column for field, column in self.places.items() if field not in pair}
-        if not self.places.keys() & {"x", "lat"}:
-            raise self._missing("position (x and y, or lat and lon)", "--column x=HEADER --column y=HEADER")
+        self._polar()
+        if not self.places.keys() & {"x", "lat", "azimuth"}:
+            raise self._missing("position (x and y, lat and lon, or azimuth)", "--column x=HEADER --column y=HEADER")
         if "lat" in self.places:
             self._pick("alt", vocabulary.altitude_rank)
             if "z" not in self.places:
                 self._pick("height", vocabulary.height_rank, ask=False)
-        elif "z" not in self.places:
+        elif "x" in self.places and "z" not in self.places:
             self._pick("z", vocabulary.height_rank, ask=False)
             self._pick("z", vocabulary.altitude_rank, ask=False)
             if "z" in self.places and not self._named("z"):
                 self.reading.note(f"z was read from {self._quoted('z')}")
         return family
+
+    def _polar(self) -> None:
+        """Beside a position, "bearing" is usually the drone's course, so only our own names count there."""
+        alone = not self.places.keys() & {"x", "lat"}
+        ours = (self._named("x", "y") or self._named("lat", "lon")) and any(h.name == "sensor" for h in self.headings)
+        for field, names in polar.NAMES.items():
+            if (alone or ours) and (field in ("azimuth", "accuracy") or "azimuth" in self.places):
+                self._pick(field, partial(_rank_among, names if alone else names[:1]), ask=False)
 
     def _adopt(self, families: list[Family], pair: tuple[str, str]) -> Family | None:
         if any(field in self.given for field in pair):

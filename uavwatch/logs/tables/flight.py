@@ -5,7 +5,7 @@ import numpy as np
 from uavwatch.arrays import Flags, Floats, Ints
 from uavwatch.detections import LARGEST_VALUE, REPORT, Detections
 from uavwatch.logs.log import Log
-from uavwatch.logs.tables import geographic, units
+from uavwatch.logs.tables import geographic, polar, units
 from uavwatch.logs.tables.columns import choose_columns
 from uavwatch.logs.tables.headings import ANGLES, LENGTHS, SPEEDS
 from uavwatch.logs.tables.motion import Motion
@@ -24,10 +24,11 @@ def read_flight(sheet: Sheet, origin: Origin | None, reading: Reading) -> Log:
     flight.mark_bad_rows()
     flight.convert_time()
     flight.convert_position()
+    polar.convert_polar(flight.values, flight.headings, flight.faults.sound, reading)
     origin = flight.convert_fixes(origin)
     motion = flight.motion()
     flight.convert_velocity(motion)
-    preset = "outdoor" if origin else motion.preset()
+    preset = "outdoor" if origin or polar.is_outdoors(flight.values) else motion.preset()
     del motion  # it would keep columns alive while they are copied
     detections = flight.detections()
     return Log(reading.path.name, detections, origin, preset, tuple(reading.notes))
@@ -73,7 +74,9 @@ class _Flight:
 
     def _mark_short_rows(self) -> None:
         # Some writers leave off every row's empty cells. A few short rows are damage instead.
-        whole = self.short & (np.isfinite(self["y"]) | np.isfinite(self["lon"]) | np.isfinite(self["vy"]))
+        whole = self.short & (
+            np.isfinite(self["y"]) | np.isfinite(self["lon"]) | np.isfinite(self["vy"]) | np.isfinite(self["azimuth"])
+        )
         if whole.sum() >= max(3, len(whole) // 4):
             self.reading.note("many rows end early, and their missing cells were read as empty")
             self.short[:-1] = False
@@ -177,7 +180,7 @@ class _Flight:
         return Motion(self["time"], self["x"], self["y"], path, self.faults.sound)
 
     def detections(self) -> Detections:
-        measured = np.isfinite(self["x"]) | np.isfinite(self["vx"])
+        measured = np.isfinite(self["x"]) | np.isfinite(self["vx"]) | np.isfinite(self["azimuth"])
         if self.columns.native:
             measured |= np.isfinite(self["z"]) | np.isfinite(self["vz"])
         self.faults.mark(~measured, "no position", damage=False)

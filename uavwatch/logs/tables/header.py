@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from uavwatch.logs.tables import vocabulary
+from uavwatch.logs.tables import polar, vocabulary
 from uavwatch.logs.tables.columns import find_header
 from uavwatch.logs.tables.delimited import DELIMITERS, delimited_sheet, split_line, trimmed
 from uavwatch.logs.tables.headings import UNITS, parse_heading
@@ -73,7 +73,12 @@ def _recognised(cells: list[str], reading: Reading) -> int:
     }
     clocks = (rule(heading) for heading in headings for rule in (vocabulary.time_rank, vocabulary.frame_rank))
     time = bool(given & {"time", "frame"}) or any(rank is not None for rank in clocks)
-    return time + bool(given & {"x", "lat"} or vocabulary.positions(headings) or vocabulary.fixes(headings))
+    return time + bool(
+        given & {"x", "lat", "azimuth"}
+        or any(heading.name in polar.NAMES["azimuth"] for heading in headings)
+        or vocabulary.positions(headings)
+        or vocabulary.fixes(headings)
+    )
 
 
 def _header_cells(line: str, delimiter: str) -> list[str]:

@@ -7,12 +7,33 @@ from typing import Any, Literal
 
 from uavwatch.errors import LogError
 
-FIELDS = ("time", "sensor", "target", "x", "y", "z", "vx", "vy", "vz", "lat", "lon", "alt", "height", "frame")
+FIELDS = (
+    "time",
+    "sensor",
+    "target",
+    "x",
+    "y",
+    "z",
+    "vx",
+    "vy",
+    "vz",
+    "lat",
+    "lon",
+    "alt",
+    "height",
+    "frame",
+    "range",
+    "azimuth",
+    "elevation",
+    "radial_speed",
+    "accuracy",
+)
 RATE_RANGE = (1e-3, 1e6)  # Hz
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
 _ALLOWED = {
     "length_unit": ("m", "cm", "mm", "ft"),
     "time_unit": ("s", "ms", "us", "ns"),
+    "angle_unit": ("rad", "deg"),
     "date_order": ("dmy", "mdy"),
     "decimal": ("point", "comma"),
     "up": ("z", "y"),
@@ -38,6 +59,7 @@ class TableOptions:
     rate: float | None = None
     up: Literal["z", "y"] | None = None
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
+    angle_unit: Literal["rad", "deg"] | None = None
 
 
 class AmbiguousLog(LogError):

@@ -1,0 +1,32 @@
+version: 1
+name: Harbour
+preset: outdoor
+sensors:
+  radar:
+    kind: radar
+    position: [0, -10, 6]
+    range_sigma: 1.5
+    azimuth_sigma: 0.01
+    elevation_sigma: 0.02
+    velocity_sigma: 0.3
+    coverage: {range: 260}
+  west camera:
+    kind: bearing
+    position: [-210, -110, 10]
+    heading: 1.0
+    azimuth_sigma: 0.004
+    coverage: {range: 380, field_of_view: 1.5}
+  east camera:
+    kind: bearing
+    position: [210, -110, 10]
+    heading: -1.0
+    azimuth_sigma: 0.004
+    coverage: {range: 380, field_of_view: 1.5}
+zones:
+  - name: Tank farm
+    polygon: [[-150, 20], [-60, 20], [-60, 60], [-90, 60], [-90, 100], [-150, 100]]
+  - name: Flare stack
+    circle: {center: [20, 85], radius: 22}
+  - name: Warehouse
+    box: {center: [105, -45], size: [80, 44]}
+    ceiling: 35

@@ -1,0 +1,109 @@
+"""Names: when labels are one drone, when they prove not to be, and what a track without one is called."""
+
+from collections.abc import Container
+
+import numpy as np
+
+from uavwatch.arrays import Flags, Ints, Records, State
+from uavwatch.tracking.association import mismatch
+from uavwatch.tracking.bank import TrackBank
+from uavwatch.tracking.evidence import find_predecessor, find_twins
+from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS
+
+_WORST_MISS, _STRAIN_WEIGHT, _BREAKING_STRAIN = 30.0, 0.3, 12.0
+
+
+def bit_of(source: int) -> int:
+    return 1 << source % SENSOR_COLUMNS
+
+
+class Identities:
+    def __init__(self, bank: TrackBank) -> None:
+        self._bank = bank
+        self._invented = 0
+        # For each label of a track that has several: how badly it has been fitting, and who gives it.
+        self._strains: dict[str, tuple[float, int]] = {}
+
+    def attach(self, row: int, label: str, sensors: Container[str]) -> None:
+        """The track takes the label as its name, unless it has one that is as good."""
+        bank, name = self._bank, self._bank.names[row]
+        local = [text.partition("/")[0] in sensors and "/" in text for text in (name, label)]
+        named = bank.tracks["labelled_by"][row] != 0
+        bank.tracks["status"][row] = CONFIRMED
+        if not named or (local[0] and not local[1]):
+            bank.rename_one(row, label)
+            name, label = label, name
+        if named:
+            bank.aliases[label] = name
+            bank.rename(list(bank.names))
+
+    def detach_strained(self, time: float, tuning: Records, fixes: Records, labels: list[str]) -> set[str]:
+        """Part labels that have gone separate ways, or that one sensor gives to two drones. Returns those set free."""
+        bank, shared = self._bank, {*self._bank.aliases, *self._bank.aliases.values()}
+        strains = self._strains = {label: strain for label, strain in self._strains.items() if label in shared}
+        for fix, label in zip(fixes, labels, strict=True):
+            if label in shared and (fix["is_bearing"] or np.isfinite(fix["x"])):
+                miss = min(mismatch(bank.tracks[bank.row_of[label]], tuning[0], time, fix)[0], _WORST_MISS)
+                strain, givers = strains.get(label, (0.0, 0))
+                strains[label] = strain + _STRAIN_WEIGHT * (miss - strain), givers | bit_of(int(fix["source"]))
+        freed, givers_of = set(), {name: strains.get(name, (0.0, 0))[1] for name in bank.aliases.values()}
+        for label, name in bank.aliases.items():
+            (strain, givers), (own_strain, _) = strains.get(label, (0.0, 0)), strains.get(name, (0.0, 0))
+            if max(strain, own_strain) > _BREAKING_STRAIN or givers & givers_of[name]:
+                freed.add(label)
+            givers_of[name] |= givers
+        for label in freed:
+            self._strains.pop(bank.aliases.pop(label), None)
+        if freed:
+            bank.rename(list(bank.names))
+        return freed
+
+    def confirm(self, time: float, tuning: Records, proven: Flags, living: Flags) -> None:
+        """Name each proven track. One that carries on from a silent track takes that one's place."""
+        bank = self._bank
+        for row in np.flatnonzero(proven).tolist():
+            predecessor = find_predecessor(time, tuning, bank.tracks, row)
+            bank.tracks["status"][row] = CONFIRMED
+            if predecessor >= 0:
+                bank.carry_on(predecessor, row)
+                living[predecessor], living[row] = True, False
+                continue
+            while (name := f"T{self._invented + 1}") in bank.row_of:
+                self._invented += 1
+            self._invented += 1
+            bank.rename_one(row, name)
+
+    def merge_twins(self, time: float, tuning: Records, living: Flags, sensors: Container[str]) -> bool:
+        """Join tracks that have been one another's double at two checks in a row."""
+        bank, twins = self._bank, np.full(len(self._bank), -1)
+        tracks, order = bank.tracks, np.argsort(bank.tracks["x"], kind="stable")
+        find_twins(time, tuning, tracks, bank.heard, order, twins)
+        numbers: Ints = np.where(twins < 0, -1, tracks["number"][twins])
+        sure = np.flatnonzero((twins >= 0) & (numbers == tracks["twin"])).tolist()
+        tracks["twin"] = numbers
+        for row in sure:
+            if (
+                living[row]
+                and living[older := int(twins[row])]
+                and not tracks["labelled_by"][row] & tracks["labelled_by"][older]
+            ):
+                labels = (
+                    [label for label, owner in bank.row_of.items() if owner == row]
+                    if tracks["labelled_by"][row]
+                    else []
+                )
+                living[row] = False
+                bank.rename([*bank.names[:row], "", *bank.names[row + 1 :]])
+                for label in labels:
+                    self.attach(older, label, sensors)
+                    tracks["labelled_by"][older] |= tracks["labelled_by"][row]
+        return bool(sure)
+
+    def state(self) -> State:
+        return {"invented": self._invented, "strains": [[label, *strain] for label, strain in self._strains.items()]}
+
+    def restore(self, state: State) -> None:
+        self._invented, self._strains = (
+            state["invented"],
+            {label: (strain, bits) for label, strain, bits in state["strains"]},
+        )
