@@ -18,7 +18,7 @@ def _cache_folder() -> str:
     # Numba notices a change only in a kernel's own file, not in the kernels that it calls,
     # so the folder is named after every file that holds one.
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.glob("*/*.py")):
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
         if b"uavwatch.compiled" in source or b"record_type" in source:
             digest.update(source)
@@ -26,9 +26,9 @@ def _cache_folder() -> str:
     return str(Path(root) / f"kernels-{digest.hexdigest()[:12]}")
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, fastmath: bool = False) -> Function:
     """Compile `function` to run without the GIL, so that the window keeps painting meanwhile."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath}
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
@@ -36,3 +36,8 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def fast_kernel(function: Function) -> Function:
+    """For sums that may be reordered, and that never meet NaN."""
+    return kernel(function, fastmath=True)
