@@ -3,23 +3,28 @@
     python packaging/launch.py [ARGUMENTS]       uavwatch itself; with none, the demo
     python packaging/launch.py test [ARGUMENTS]  the tests
     python packaging/launch.py check             ruff, mypy and the import rules
+    python packaging/launch.py build             a wheel and a one-folder application, in dist/
 
 The first run makes .venv from the pinned versions. Only the standard library may be used here.
 """
+
+from __future__ import annotations  # so that an old Python gets as far as being told so
 
 import ctypes
 import hashlib
 import importlib.util
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import sysconfig
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-ENVIRONMENT = ROOT / ".venv"
-SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+FONTS = Path("/usr/share/fonts")
+PINS = {"test": "requirements-test.txt", "check": "requirements-test.txt", "build": "requirements-build.txt"}
 
 # What Qt's wheel does not bring, as Debian's package and the library in it.
 DRAWING_LIBRARIES = {
@@ -62,13 +67,20 @@ def loads(library: str) -> bool:
 def missing_packages(arguments: list[str]) -> list[str]:
     if not sys.platform.startswith("linux"):
         return []
-    missing = [] if importlib.util.find_spec("ensurepip") else [f"python3.{sys.version_info.minor}-venv"]
-    on_screen = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-    if on_screen or os.environ.get("QT_QPA_PLATFORM") or {"test", "--screenshot"} & set(arguments):
-        libraries = DRAWING_LIBRARIES | (X11_LIBRARIES if on_screen else {})
+    version, building = f"3.{sys.version_info.minor}", arguments[:1] == ["build"]
+    missing = [] if importlib.util.find_spec("ensurepip") else [f"python{version}-venv"]
+    # The application takes its X11 libraries from the machine that builds it.
+    x11 = building or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    screenshot = any(argument.startswith("--screenshot") for argument in arguments)
+    if x11 or screenshot or os.environ.get("QT_QPA_PLATFORM") or arguments[:1] == ["test"]:
+        libraries = DRAWING_LIBRARIES | (X11_LIBRARIES if x11 else {})
         missing += [package for package, library in libraries.items() if not loads(library)]
-        if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):  # Qt would draw empty boxes, with no error
+        if not any(FONTS.rglob("*.[ot]tf")):  # Qt would draw empty boxes, with no error
             missing.append("fonts-dejavu-core")
+    if building and not shutil.which("objdump"):
+        missing.append("binutils")
+    if building and sysconfig.get_config_var("prefix") == "/usr" and not loads(f"libpython{version}.so.1.0"):
+        missing.append(f"libpython{version}")  # Debian's own Python runs without it
     return missing
 
 
@@ -84,37 +96,104 @@ def install_packages(packages: list[str]) -> None:
     prepare(*install, "-qq")
 
 
-def make_environment(pins: Path) -> None:
-    recipe = [ROOT / "pyproject.toml", *sorted(pins.parent.glob("requirements*.txt"))]
-    wanted = hashlib.sha256(b"".join(map(Path.read_bytes, recipe)) + bytes(ROOT)).hexdigest()
-    stamp = ENVIRONMENT / f"{pins.stem}.installed"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
-        return
-    say(f"installing the pinned libraries into {ENVIRONMENT}; this happens once")
-    if not (PYTHON.exists() and any(SCRIPTS.glob("pip*"))):
-        prepare(sys.executable, "-m", "venv", ENVIRONMENT)
-    prepare(PYTHON, "-m", "pip", "install", "--quiet", "--requirement", pins)
-    prepare(PYTHON, "-m", "pip", "install", "--quiet", "--no-deps", "--editable", ROOT)
-    stamp.write_text(wanted)
+def writable(folder: Path) -> bool:
+    """By trying, as permission bits say little on Windows and on network shares."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe = folder / f".probe-{os.getpid()}"
+        probe.touch()
+        probe.unlink()
+    except OSError:
+        return False
+    return True
+
+
+def program(environment: Path, name: str) -> Path:
+    return environment / "Scripts" / f"{name}.exe" if os.name == "nt" else environment / "bin" / name
+
+
+def places(task: str) -> list[Path]:
+    """Where the environment may be, best first."""
+    if task == "build":  # its own, or PyInstaller would also pack what the tests need
+        return [ROOT / "build" / "environment"]
+    cache = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME") or Path.home() / ".cache"
+    return [ROOT / ".venv", Path(cache, "uavwatch", f"environment-{hashlib.sha256(bytes(ROOT)).hexdigest()[:12]}")]
+
+
+def fingerprint(environment: Path) -> str:
+    """Changes with the pins, when the checkout is moved, and when the system's Python is replaced."""
+    recipe = [ROOT / "pyproject.toml", *sorted((ROOT / "packaging").glob("requirements*.txt"))]
+    python = program(environment, "python").resolve()
+    return hashlib.sha256(b"".join([*map(Path.read_bytes, recipe), bytes(ROOT), bytes(python)])).hexdigest()
+
+
+def is_ready(environment: Path, stamp: str) -> bool:
+    try:
+        return program(environment, "python").exists() and (environment / stamp).read_text() == fingerprint(environment)
+    except OSError:
+        return False
+
+
+def has_working_pip(environment: Path) -> bool:
+    try:
+        return not subprocess.run([program(environment, "pip"), "--version"], capture_output=True).returncode
+    except OSError:
+        return False
+
+
+def environment_for(task: str) -> Path:
+    """An environment that has the task's pinned libraries, made or mended if need be."""
+    pins = ROOT / "packaging" / PINS.get(task, "requirements.txt")
+    stamp, candidates = f"{pins.stem}.installed", places(task)
+    for environment in candidates:
+        if is_ready(environment, stamp):
+            return environment
+        if writable(environment):
+            break
+    else:
+        sys.exit(f"launch: the libraries need a folder that can be written: {' or '.join(map(str, candidates))}")
+    say(f"installing the pinned libraries into {environment}; this happens once")
+    if not has_working_pip(environment):  # new, half made, moved, or left behind by its Python
+        prepare(sys.executable, "-m", "venv", "--clear", environment)
+    install: list[str | Path] = [program(environment, "python"), "-m", "pip", "install", "--quiet"]
+    prepare(*install, "--requirement", pins)
+    if task != "build":
+        prepare(*install, "--no-deps", "--editable", ROOT)
+    (environment / stamp).write_text(fingerprint(environment))
+    return environment
+
+
+def run_tests(python: Path, arguments: list[str]) -> int:
+    command: list[str | Path] = [python, "-m", "pytest", *(arguments or ["--numprocesses=2"])]
+    if writable(ROOT):
+        return subprocess.call(command, cwd=ROOT)
+    with tempfile.TemporaryDirectory() as scratch:
+        elsewhere = {**os.environ, "HYPOTHESIS_STORAGE_DIRECTORY": scratch}
+        return subprocess.call([*command, "-o", f"cache_dir={scratch}"], cwd=ROOT, env=elsewhere)
 
 
 def main(arguments: list[str]) -> int:
     if sys.hexversion < 0x030B0000:
         sys.exit(f"launch: uavwatch needs Python 3.11 or later; this is {sys.version.split()[0]}")
+    task = arguments[0] if arguments else ""
+    if task in ("check", "build") and not writable(ROOT):
+        sys.exit(f"launch: {task} needs a checkout that can be written")
     if missing := missing_packages(arguments):
         install_packages(missing)
-    task = arguments[0] if arguments else ""
-    make_environment(
-        ROOT / "packaging" / ("requirements-test.txt" if task in ("test", "check") else "requirements.txt")
-    )
+    environment = environment_for(task)
+    python = program(environment, "python")
     if task == "test":
-        return subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or ["--numprocesses=2"])], cwd=ROOT)
+        return run_tests(python, arguments[1:])
     if task == "check":
-        return max(abs(subprocess.call([SCRIPTS / tool, *options], cwd=ROOT)) for tool, *options in CHECKS)
-    command = [str(PYTHON), "-m", "uavwatch", *arguments]
+        return max(abs(subprocess.call([program(environment, tool), *options], cwd=ROOT)) for tool, *options in CHECKS)
+    if task == "build":
+        return subprocess.call([python, ROOT / "packaging" / "build.py"])
+    command = [str(python), "-m", "uavwatch", *arguments]
     if os.name != "nt":
-        os.execv(PYTHON, command)  # so that signals reach uavwatch itself
-    return subprocess.call(command)
+        os.execv(python, command)  # so that signals reach uavwatch itself
+    with subprocess.Popen(command) as process:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # uavwatch gets Ctrl+C too, and must be left to finish
+        return process.wait()
 
 
 if __name__ == "__main__":

@@ -1,0 +1,98 @@
+"""Build the wheel, and from it the one-folder application. `launch.py build` runs this with the pinned tools."""
+
+import compileall
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+from py_compile import PycInvalidationMode
+
+ROOT = Path(__file__).resolve().parents[1]
+DIST = ROOT / "dist"
+ICON = ROOT / "resources" / "icons" / "uavwatch.svg"
+
+# Source files, rather than PyInstaller's archive: numba keys its cache on a kernel's file, and without
+# one falls back on the working directory.
+HOOK = 'module_collection_mode = "py"\n'
+
+
+def run_module(*command: str | Path) -> None:
+    if subprocess.call([sys.executable, "-m", *command], cwd=ROOT):
+        sys.exit(f"build: {command[0]} failed")
+
+
+def build_wheel(scratch: Path) -> Path:
+    run_module("hatchling", "build", "--target", "wheel", "--directory", scratch)
+    (wheel,) = scratch.glob("*.whl")
+    return wheel
+
+
+def module_names(package: Path) -> list[str]:
+    """All of them: commands are imported by name, which PyInstaller cannot follow."""
+    paths = (path.relative_to(package.parent).with_suffix("") for path in package.rglob("*.py"))
+    return sorted(".".join(path.parts).removesuffix(".__init__") for path in paths if path.name != "__main__")
+
+
+def draw_icon(path: Path) -> None:
+    from PySide6.QtCore import QSize
+    from PySide6.QtGui import QImageReader
+
+    reader = QImageReader(str(ICON))
+    reader.setScaledSize(QSize(256, 256))
+    if not reader.read().save(str(path)):
+        sys.exit(f"build: {ICON} cannot be drawn as {path.name}")
+
+
+def freeze(wheel: Path, scratch: Path) -> Path:
+    """From the wheel, so that both hold the same modules and resources."""
+    unpacked, icon = scratch / "wheel", scratch / "uavwatch.ico"
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(unpacked)
+    (scratch / "hook-uavwatch.py").write_text(f"{HOOK}hiddenimports = {module_names(unpacked / 'uavwatch')}\n")
+    draw_icon(icon)
+    options = [
+        "--name=uavwatch",
+        "--log-level=WARN",
+        f"--paths={unpacked}",
+        f"--additional-hooks-dir={scratch}",
+        f"--add-data={unpacked / 'uavwatch' / '_bundled'}:uavwatch/_bundled",
+        "--hidden-import=tzdata",  # for systems with no time zones of their own
+        "--exclude-module=tkinter",
+        f"--specpath={scratch}",
+        f"--workpath={scratch / 'work'}",
+        f"--distpath={scratch}",
+    ]
+    if sys.platform == "win32":  # a console program, as commands print, whose console hides after a double click
+        options += [f"--icon={icon}", "--hide-console=hide-early"]
+    # PyInstaller looks beside the entry first, where it must find the wheel and not the checkout.
+    run_module("PyInstaller", *options, shutil.copy(ROOT / "packaging" / "frozen.py", unpacked))
+    return scratch / "uavwatch"
+
+
+def finish(application: Path) -> None:
+    # The application never writes bytecode. Checked by hash, it stays valid when copying changes the dates.
+    source = application / "_internal" / "uavwatch"
+    if not compileall.compile_dir(source, ddir="uavwatch", quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH):
+        sys.exit("build: the source does not compile")
+    for extra in (ICON, ROOT / "packaging" / "uavwatch.desktop", ROOT / "README.md"):
+        shutil.copy(extra, application)
+    shutil.copytree(ROOT / "docs", application / "docs")
+
+
+def main() -> None:
+    DIST.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=DIST) as folder:  # a failed build leaves the last one as it was
+        wheel = build_wheel(Path(folder))
+        print("build: freezing the application, which takes a few minutes", file=sys.stderr, flush=True)
+        application = freeze(wheel, Path(folder))
+        finish(application)
+        if (DIST / application.name).exists():
+            shutil.rmtree(DIST / application.name)
+        for product in (wheel, application):
+            print(product.replace(DIST / product.name))
+
+
+if __name__ == "__main__":
+    main()

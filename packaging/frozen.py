@@ -1,0 +1,13 @@
+"""Where the one-folder application starts."""
+
+import os
+import sys
+
+from uavwatch.cli.main import main
+
+if __name__ == "__main__":
+    # The loader has read this by now. The system's sound player must not inherit it and load our libraries.
+    os.environ.pop("LD_LIBRARY_PATH", None)
+    if usual := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
+        os.environ["LD_LIBRARY_PATH"] = usual
+    sys.exit(main())
