@@ -26,6 +26,7 @@ def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setattr("uavwatch.gui.alarms.sound._PLAYERS", [])  # nor may a test make a noise
+    monkeypatch.setattr("uavwatch.cli.main.start_error_log", lambda: None)  # it would take over pytest's hooks
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data" / "uavwatch")
 
 

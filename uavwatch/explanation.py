@@ -30,10 +30,24 @@ def explain(snapshot: Snapshot, alarm: np.void) -> str:
         )
     if alarm["risk"] == 0:
         return f"{drone} keeps the rule of {zone} again; the level is held for a moment in case that does not last."
-    root = _evaluate(snapshot, int(alarm["track"]), int(alarm["zone"]))
-    clauses = dict.fromkeys(_clause(snapshot, alarm, *cause) for cause in _causes(root, 0))
+    rule = snapshot.rulebook.rules[alarm["zone"]]
+    clauses = dict.fromkeys(_chance_clauses(snapshot, alarm) if rule["by_chance"] else ())
+    if not clauses or (rule["by_rule"] and alarm["robustness"] < rule["margin"]):
+        root = _evaluate(snapshot, int(alarm["track"]), int(alarm["zone"]))
+        clauses |= dict.fromkeys(_clause(snapshot, alarm, *cause) for cause in _causes(root, 0))
     caveat = " Its height could not be checked against the zone's." * bool(alarm["height_assumed"])
     return f"{drone} {', and '.join(clauses)}.{caveat}"
+
+
+def _chance_clauses(snapshot: Snapshot, alarm: np.void) -> list[str]:
+    zone, keep_in = snapshot.zone_name(alarm["zone"]), snapshot.rulebook.rules["keep_in"][alarm["zone"]]
+    if alarm["gap"] <= 0:
+        return [f"is {length_text(-alarm['gap'])} {'outside' if keep_in else 'inside'} {zone} now"]
+    if not alarm["entry_probability"]:
+        return []
+    when = f", most likely in {alarm['time_to_entry']:.1f} s" * math.isfinite(alarm["time_to_entry"])
+    chance = f"has a chance of {alarm['entry_probability']:.0%} of {'leaving' if keep_in else 'entering'}"
+    return [f"{chance} {zone} within {snapshot.site.risk.horizon:g} s{when}"]
 
 
 def _evaluate(snapshot: Snapshot, track: int, zone: int) -> _Node:
@@ -73,7 +87,7 @@ def _causes(node: _Node, step: int) -> list[tuple[_Node, int]]:
 
 def _clause(snapshot: Snapshot, alarm: np.void, node: _Node, step: int) -> str:
     limit, quantity, above, zone = node.instruction[["limit", "quantity", "above", "zone"]].item()
-    spare, when = float(node.signal[step]), f"in {step * snapshot.site.period:.3g} s" if step else "now"
+    spare, when = float(node.signal[step]), f"in {step * snapshot.site.tube_period:.3g} s" if step else "now"
     if quantity == DISTANCE:
         name = snapshot.zone_name(alarm["zone"] if zone == OWN_ZONE else zone)
         if limit:

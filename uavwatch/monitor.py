@@ -72,9 +72,9 @@ class Monitor:
     def _advance(self, step: int, detections: Detections) -> Snapshot:
         time, tracker = round(step * self.site.period, 6), self._tracker
         tracker.step(time, detections)
-        names, tracks, weights, weight_sums, tubes, sightings = tracker.picture()
+        names, tracks, weights, weight_sums, tubes, knots, sightings = tracker.picture(time)
         book = self._rulebook = book_at(self._rulebook, self.site, time)
-        verdicts, pairs, outlook = assess_tracks(book, time, tracks, tubes)
+        verdicts, pairs, outlook = assess_tracks(book, time, tracks, tubes, knots)
         tracker.feed_back(verdicts["risk"])
         alarms = self._board.step(time, names, tracks, pairs, verdicts)
         self._last_step = step

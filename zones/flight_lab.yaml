@@ -2,6 +2,7 @@
 version: 1
 name: Flight lab
 preset: indoor
+risk: {policy: probability}
 zones:
   - name: Net
     box: {center: [0, 0], size: [9, 8]}

@@ -3,6 +3,7 @@ version: 1
 name: Harbour works
 preset: outdoor
 origin: {lat: 54.5, lon: 6.5, alt: 4, relief: 2}
+risk: {policy: probability}
 zones:
   - name: Tank farm
     polygon: [[-150, 20], [-60, 20], [-60, 60], [-90, 60], [-90, 100], [-150, 100]]

@@ -1,6 +1,7 @@
 version: 1
 name: Harbour
 preset: outdoor
+risk: {policy: probability}
 sensors:
   radar:
     kind: radar

@@ -54,7 +54,7 @@ def test_serial_ports_are_listed(window, monkeypatch):
     monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
     action(window, "Add sensor…").trigger()
     form = dialog(window)
-    fill(form.connection, kind="NMEA", transport="Serial")
+    fill(form.connection, protocol="NMEA", transport="Serial")
     assert (form.ports.isVisible(), form.ports.itemText(1)) == (True, "COM7: Radio")
     form.ports.activated.emit(1)
     assert form.build().sensors["sensor1"].feed.serial == "usb:A1"

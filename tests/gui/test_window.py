@@ -4,10 +4,11 @@ import threading
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QComboBox, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QComboBox, QFileDialog, QMenu, QMessageBox, QPlainTextEdit, QToolButton
 
 from tests.gui.support import LEFT, action, banner_colour, cells, dialog, drop, replay, shown_time
 from tests.support import METHOD, box, straight
+from uavwatch.error_log import error_log_path
 from uavwatch.gui.theme import TONES
 from uavwatch.monitor import Monitor
 from uavwatch.runtime.replay import Replay
@@ -79,7 +80,7 @@ def test_a_coasting_drone_shows_its_age_and_is_not_green(window, until):
     replay(window, SITE, straight((-9, 0), (0, 0), 3), straight((0, 0), (0, 0), 1, begin=60), paused_at=4.2)
     until(lambda: shown_time(window) == 4.2)
     assert (window.banner.headline.tone, window.banner.headline.timing) == ("neutral", "no report for 1.2 s")
-    assert cells(window.tracks)[0][::5] == ["coasting", "1.2 s"]
+    assert cells(window.tracks)[0][::5] == ["coasting", "1.2 s ago"]
 
 
 def test_a_log_and_a_site_open_by_menu_and_by_dropping(window, until):
@@ -153,7 +154,7 @@ def test_the_map_pans_zooms_follows_and_fits(window, until, qtbot):
 
 
 def test_each_layer_draws_something(window, until):
-    window.console.open_demo()
+    action(window, "Harbour").trigger()
     window.console.steer(Replay.play, False)
     window.console.steer(Replay.seek, 10)
     until(lambda: shown_time(window) == 10)
@@ -185,3 +186,24 @@ def test_this_pyside_does_not_drop_references(window):
         window.banner.setEnabled(True)
     assert sys.getrefcount(True) > before[0] - 100
     assert sys.getrefcount(None) > before[1] - 100
+
+
+def test_the_help_menu_opens_the_error_log(window):
+    error_log_path().parent.mkdir(parents=True)
+    error_log_path().write_text("<b>what went wrong")
+    action(window, "Open the error log").trigger()
+    assert dialog(window).findChild(QPlainTextEdit).toPlainText() == "<b>what went wrong"
+
+
+def test_every_action_is_in_a_menu_with_a_tooltip_and_its_own_shortcut(window):
+    entries = [
+        each
+        for menu in window.menuBar().findChildren(QMenu)
+        for each in menu.actions()
+        if each.text() and not each.menu()
+    ]
+    buttons = [button.defaultAction() for button in window.findChildren(QToolButton) if button.defaultAction()]
+    assert [each.text() for each in buttons if each not in entries and not each.menu()] == []
+    assert [each.text() for each in entries if each.toolTip() == each.text().replace("&", "")] == []
+    keys = [each.shortcut().toString() for each in entries if not each.shortcut().isEmpty()]
+    assert len(keys) == len(set(keys)) > 30

@@ -3,11 +3,14 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pymavlink import mavutil
 
 from tests.feeds.support import nmea
 from tests.feeds.test_mavlink import common, pack
 from uavwatch.errors import LogError
+from uavwatch.logs.notes import notes_path, read_notes
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
 from uavwatch.logs.tables import TableOptions
@@ -111,3 +114,31 @@ def test_a_precise_log_drives_virtual_sensors_at_their_rates_and_noise(tmp_path)
         (0.05, 0.5, 0.2), rel=0.1
     )
     assert np.isnan(camera["vx"]).all()
+
+
+CAPTURES = {
+    "nmea": nmea(
+        *(f"GPRMC,12000{n},A,4807.03{n},N,01131.000,E,1,9,010125,," for n in range(5)),
+        "RATTM,1,0.5,90,T,,,T,,,K,,T,,120005,M",
+    ),
+    "tlog": b"".join(
+        (1_700_000_000_000_000 + n * 10**5).to_bytes(8, "big")
+        + pack(common.MAVLink_global_position_int_message(n * 100, 10**8, 10**8, 9, 2, 0, 0, 0, 0))
+        for n in range(5)
+    ),
+    "notes": b'{"version": 1, "notes": [{"time": 1.5, "text": "seen"}]}',
+}
+
+
+@pytest.mark.parametrize("kind", CAPTURES)
+@given(damage=st.lists(st.tuples(st.integers(0, 300), st.integers(0, 9), st.binary(max_size=9)), max_size=4))
+def test_a_damaged_capture_or_notes_file_is_read_or_refused(tmp_path_factory, kind, damage):
+    data, log = bytearray(CAPTURES[kind]), tmp_path_factory.getbasetemp() / "capture"
+    for at, length, replacement in damage:
+        data[at : at + length] = replacement
+    (notes_path(log) if kind == "notes" else log).write_bytes(data)
+    try:
+        times = [each.time for each in (read_notes(log) if kind == "notes" else Player(*open_log(log)))]
+    except LogError:
+        times = None
+    assert np.isfinite(times).all() if times is not None else damage

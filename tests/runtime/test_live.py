@@ -1,7 +1,10 @@
 import errno
 import json
+import re
 import socket
+import time
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -158,3 +161,11 @@ def test_other_mcap_files_are_refused(tmp_path, metadata, words):
         other.finish()
     with pytest.raises(LogError, match=words):
         open_log(tmp_path / "other.mcap")
+
+
+def test_an_overloaded_engine_says_how_far_behind_it_is_and_skips_no_step(tmp_path):
+    with Watch(tmp_path) as watch:
+        watch.until(lambda line: line.word == "SAFE")
+        watch.live._on_snapshot = lambda snapshot: watch.snapshots.append(snapshot) or time.sleep(0.25)
+        assert re.fullmatch(r"The engine is \d+\.\d s behind", watch.until(lambda line: line.tone == "fault").subject)
+    assert np.diff([snapshot.time for snapshot in watch.snapshots]) == pytest.approx(0.1, abs=1e-5)

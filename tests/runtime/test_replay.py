@@ -48,7 +48,7 @@ def everything_shown(snapshot, history):
         snapshot.tubes,
         snapshot.weight_sums,
         snapshot.alarms.rows,
-        history.reports(snapshot.time, 99).values,
+        history.reports(snapshot.time, 99),
     ]
     drones = [snapshot.alarms.drone(alarm) for alarm in snapshot.alarms.rows]
     return (

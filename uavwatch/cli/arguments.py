@@ -95,6 +95,12 @@ def build_parser() -> argparse.ArgumentParser:
     report.add_argument("--output", type=Path, required=True, metavar="FILE.html")
     report.add_argument("--incidents", type=Path, metavar="FILE.csv", help="also write the incidents as a table")
 
+    evaluate = commands.add_parser("evaluate", help="compare the filter with simpler ones, as the paper does")
+    _add_output(evaluate)
+    evaluate.add_argument("--plots", type=Path, default=Path("evaluation.svg"), metavar="FILE.svg")
+    evaluate.add_argument("--flights", type=_whole, default=1000)
+    evaluate.add_argument("--seed", type=_whole, default=1)
+
     zones = commands.add_parser("zones", help="list the zones of a published file or a site, as a table")
     zones.add_argument("file", type=Path, metavar="FILE")
     zones.add_argument("--lat", type=float, metavar="DEG", help="with --lon, add each zone's distance from this point")

@@ -6,11 +6,13 @@ import sys
 from collections.abc import Sequence
 
 from uavwatch.cli.arguments import build_parser
+from uavwatch.error_log import start_error_log
 from uavwatch.errors import UavwatchError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    start_error_log()
     try:
         # Imported by name so that each command loads only what it needs: `assess` never loads Qt.
         importlib.import_module(f"uavwatch.cli.{arguments.command or 'demo'}").run(arguments)

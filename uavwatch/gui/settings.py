@@ -14,6 +14,10 @@ from uavwatch.site.presets import PRESETS
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site, revise, validate_site
 
+_TRADE = (
+    "Probability learns how each drone is flying and raises far fewer needless alerts. Robustness inflates each zone "
+    "by a worst-case ellipse: it is the published method and easier to audit, but it alerts more and sees less far."
+)
 _NAME = [
     Entry("name", "Name", "Of the site", TEXT),
     Entry(
@@ -62,6 +66,12 @@ _PAGES = {
         ),
     ],
     "Warnings": [
+        Entry(
+            "risk.policy",
+            "Warn by",
+            _TRADE,
+            choices={"probability": "Probability of entry", "robustness": "Robustness, as in the paper"},
+        ),
         Entry("risk.horizon", "Horizon (s)", "How far ahead the forecast looks"),
         Entry("risk.margin", "Margin (m)", "How near a drone may come before risk starts"),
         Entry("risk.confidence", "Confidence", "Of the reachable sets, between 0 and 1"),
@@ -126,6 +136,7 @@ class SettingsDialog(CheckedDialog):
         for title, form in self.forms.items():
             tabs.addTab(form, title)
         self.forms["Site"].widgets["preset"].activated.connect(self._use_preset)
+        self.forms["Warnings"].rows.insertRow(1, plain_label(_TRADE, "hint", wrap=True))
         self.column.addWidget(tabs)
         self.finish_layout(*self.forms.values())
 
@@ -148,7 +159,9 @@ class SettingsDialog(CheckedDialog):
         )
 
     def _use_preset(self, row: int) -> None:
-        preset = _document(make_site(preset=list(PRESETS)[row]))
+        preset = _document(
+            make_site(preset=list(PRESETS)[row], risk={"policy": self.forms["Warnings"].value("risk.policy")})
+        )
         self._document |= {key: preset[key] for key in PRESETS[preset["preset"]]}
         for title, form in self.forms.items():
             if title != "Site":
@@ -167,7 +180,7 @@ class NewSiteDialog(CheckedDialog):
         self.finish_layout(self.form)
 
     def build(self) -> Site:
-        return make_site(**self.form.applied_to({}))
+        return make_site(**self.form.applied_to({}), risk={"policy": "probability"})
 
 
 class OriginDialog(CheckedDialog):

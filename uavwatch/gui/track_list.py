@@ -14,9 +14,9 @@ class TrackList(LiveTable):
             "Level": "coasting",
             "Drone": "",
             "Zone": "",
-            "Entry": "OUTSIDE",
+            "Entry": "88% 8.8 s",
             "m/s": "88.8",
-            "Age": "8.8 s",
+            "Seen by": "",
         }
         super().__init__(columns, "No drones are being tracked.")
 
@@ -38,8 +38,15 @@ class TrackList(LiveTable):
             speed, age = math.hypot(track["vx"], track["vy"]), max(snapshot.time - track["seen"], 0.0)
             brief = brief_entry_text(snapshot, verdict)
             height = f"Height {length_text(track['z'])}" if math.isfinite(track["z"]) else "Height unknown"
-            tooltip = "\n".join(filter(None, (name, f"{zone}: {entry}" if zone else "", height)))
-            return Row(tone, (word, name, zone, brief, f"{speed:.1f}", f"{age:.1f} s"), tooltip)
+            holders = ", ".join(snapshot.sightings.holders(row, track["seen"] - max(2.5, 3 * track["interval"])))
+            tooltip = "\n".join(
+                filter(
+                    None, (name, f"{zone}: {entry}" if zone else "", height, f"Seen by {holders}, last {age:.1f} s ago")
+                )
+            )
+            return Row(
+                tone, (word, name, zone, brief, f"{speed:.1f}", f"{age:.1f} s ago" if silent[row] else holders), tooltip
+            )
 
         names = [snapshot.names[row] for row in order] + unlocated
         self.show_rows(names, describe, None if selected is None else snapshot.names[selected])

@@ -180,6 +180,7 @@ class MainWindow(QMainWindow):
         dock.visibilityChanged.connect(self._redraw)
         self.addDockWidget(area, dock)
         self.menus.panels.addAction(dock.toggleViewAction())
+        dock.toggleViewAction().setToolTip("Show or hide this panel")
         return dock
 
     def _redraw(self) -> None:
@@ -225,7 +226,7 @@ class MainWindow(QMainWindow):
 
 def _flown(log: Log) -> Bounds | None:
     """Where a log's flights go, leaving out the odd wild report."""
-    points = positions(log.detections.values)
+    points = positions((log.truth or log.detections).values)
     points = points[np.isfinite(points).all(axis=1)]
     return (
         tuple(np.quantile(points, [0.005, 0.995], axis=0, method="nearest").ravel().tolist()) if len(points) else None

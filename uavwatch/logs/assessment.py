@@ -15,7 +15,7 @@ from uavwatch.tracking.models import model_names
 _LENGTH, _SMALL = "%.5f", "%.7g"
 _NUMBERS = {
     **dict.fromkeys(("x", "y", "z", "vx", "vy", "turn_rate", "robustness"), _LENGTH),
-    "risk": _SMALL,
+    **dict.fromkeys(("risk", "entry_probability"), _SMALL),
     **dict.fromkeys(("time_to_entry", "age"), "%.3f"),
     **dict.fromkeys(("forecast_x", "forecast_y"), _LENGTH),
     **dict.fromkeys(("forecast_xx", "forecast_xy", "forecast_yy"), _SMALL),
@@ -55,7 +55,13 @@ def _gather(time: float, tracks: Records, verdicts: Records, tubes: Records, wei
     for row in range(len(tracks)):
         track, verdict, end = tracks[row], verdicts[row], tubes[row, -1]
         estimate = (track.x, track.y, track.z, track.vx, track.vy, track.turn_rate)
-        warning = (verdict.robustness, verdict.risk, verdict.time_to_entry, max(time - track.seen, 0.0))
+        warning = (
+            verdict.robustness,
+            verdict.risk,
+            verdict.entry_probability,
+            verdict.time_to_entry,
+            max(time - track.seen, 0.0),
+        )
         numbers = (*estimate, *warning, end.x, end.y, end.xx, end.xy, end.yy)
         for column in range(len(numbers)):
             out[row, column] = numbers[column]

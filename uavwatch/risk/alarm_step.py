@@ -15,7 +15,8 @@ RETURNED_SECONDS = 600.0  # an alarm that cleared unseen stays listed this long
 # One drone and one zone. `number` is the track's, and `track` its row, or −1 once it is lost. Each `held_` field
 # is when that severity was last justified. An alarm sounds while `severity` is above `acknowledged`.
 ALARM = record_type(
-    "raised ended risk robustness gap time_to_entry held_advisory held_alert held_critical held_entered",
+    "raised ended risk robustness gap time_to_entry entry_probability "
+    "held_advisory held_alert held_critical held_entered",
     "number track zone level severity peak acknowledged suppressed height_assumed",
 )
 EXCEPTION = record_type("", "number zone kind")
@@ -67,6 +68,7 @@ def _follow(alarm: Any, timing: Any, time: float) -> None:
 def _take(alarm: Any, pair: Any) -> None:
     alarm.risk, alarm.robustness, alarm.gap = pair.risk, pair.robustness, pair.gap
     alarm.time_to_entry, alarm.height_assumed = pair.time_to_entry, pair.height_assumed
+    alarm.entry_probability = pair.entry_probability
 
 
 @kernel
@@ -110,7 +112,7 @@ def step_alarms(
             alarm.track = -1
             continue
         alarm.track, alarm.risk = row, 0.0
-        alarm.robustness = alarm.gap = alarm.time_to_entry = math.nan
+        alarm.robustness = alarm.gap = alarm.time_to_entry = alarm.entry_probability = math.nan
         for at in range(starts[row], starts[row + 1]):
             if pairs[at].zone == alarm.zone:
                 taken[at] = True

@@ -8,14 +8,15 @@ import numpy as np
 from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.arrays import Floats, Ints, Records, record_type
 from uavwatch.compiled import kernel
-from uavwatch.risk.entry import describe_entry
+from uavwatch.risk.entry import describe_entry, gap_at
+from uavwatch.risk.probability import PATHS, chance_of_entry, draw_paths, standard_paths
 from uavwatch.risk.rulebook import Rulebook
-from uavwatch.risk.signals import evaluate_rule
+from uavwatch.risk.signals import evaluate_rule, is_active
 
 NO_ZONE = -1
 # One track and one zone. `gap` is negative once the estimate is on the forbidden side. `height_assumed` marks
 # a drone that is taken to be within a floor or ceiling that could not be checked.
-VERDICT = record_type("robustness risk gap time_to_entry", "track zone level height_assumed")
+VERDICT = record_type("robustness risk gap time_to_entry entry_probability", "track zone level height_assumed")
 
 
 class Assessment(NamedTuple):
@@ -26,12 +27,12 @@ class Assessment(NamedTuple):
     outlook: Floats
 
 
-def assess_tracks(book: Rulebook, time: float, tracks: Records, tubes: Records) -> Assessment:
+def assess_tracks(book: Rulebook, time: float, tracks: Records, tubes: Records, knots: Records) -> Assessment:
     worst, outlook, count = np.empty(len(tracks), VERDICT), np.empty(tubes.shape), 2 * len(tracks)
     while True:
         pairs = np.empty(count, VERDICT)
         zones = book.rules, book.instructions, book.shapes, book.edges, book.groups, book.order
-        count = _assess(book.limits, time, *zones, tracks, tubes, worst, pairs, outlook)
+        count = _assess(book.limits, time, *zones, tracks, tubes, knots, standard_paths(), worst, pairs, outlook)
         if count <= len(pairs):
             return Assessment(worst, pairs[:count], outlook)
 
@@ -78,10 +79,24 @@ def _nearest_zone(
 
 
 @kernel
-def _judge(verdict: Any, limits: Any, track: int, zone: int, robustness: float, risk: float) -> None:
+def _judge(
+    verdict: Any, limits: Any, track: int, zone: int, robustness: float, risk: float, chance: tuple[float, float]
+) -> None:
     verdict.track, verdict.zone, verdict.robustness, verdict.risk = track, zone, robustness, risk
     verdict.level = int(risk >= limits.advisory) + int(risk >= limits.alert) + int(risk >= limits.critical)
-    verdict.gap, verdict.time_to_entry, verdict.height_assumed = math.nan, math.nan, False
+    verdict.gap, verdict.height_assumed = math.nan, False
+    verdict.entry_probability, verdict.time_to_entry = chance
+
+
+@kernel
+def _describe(
+    verdict: Any, time: float, period: float, rule: Any, shapes: Records, edges: Records, tube: Records
+) -> None:
+    """A time to entry that came from the paths stands in place of that of the forecast's centre."""
+    likely = verdict.time_to_entry
+    describe_entry(verdict, time, period, rule, shapes, edges, tube)
+    if math.isfinite(likely):
+        verdict.time_to_entry = likely
 
 
 @kernel
@@ -96,6 +111,8 @@ def _assess(
     order: Ints,
     tracks: Records,
     tubes: Records,
+    knots: Records,
+    standard: Floats,
     worst: Records,
     pairs: Records,
     outlook: Floats,
@@ -103,12 +120,14 @@ def _assess(
     """Returns the number of pairs at risk, which may be more than there was room for."""
     limits, count = all_limits[0], 0
     stack, end = np.empty((limits.depth, tubes.shape[1])), time + (tubes.shape[1] - 1) * limits.period
+    paths, centres, entries = np.empty((knots.shape[1], 3, PATHS)), np.empty((knots.shape[1], 4)), np.empty(PATHS)
+    nothing = 0.0 if len(knots) else math.nan  # the paper's policy gives no probability
     for row in range(len(tracks)):
         track, tube, verdict = tracks[row], tubes[row], worst[row]
-        _judge(verdict, limits, row, NO_ZONE, limits.robustness, 0.0)
+        _judge(verdict, limits, row, NO_ZONE, limits.robustness, 0.0, (nothing, math.nan))
         for step in range(len(tube)):
             outlook[row, step] = limits.robustness
-        extent = _extent(tube)
+        extent, drawn = _extent(tube), False
         nearest = _nearest_zone(rules, groups, order, extent)
         # Group −1 stands for the nearest zone alone.
         for at in range(-1 if nearest != NO_ZONE else 0, len(groups)):
@@ -124,14 +143,29 @@ def _assess(
                 evaluate_rule(limits, time, zone, rules, instructions, shapes, edges, track, tube, stack)
                 for step in range(len(tube)):
                     outlook[row, step] = min(outlook[row, step], stack[0, step])
-                robustness = stack[0, 0]
-                risk = min(max(1 - robustness / rule.margin, 0.0), 1.0)
+                robustness, chance = stack[0, 0], (nothing, math.nan)
+                risk = min(max(1 - robustness / rule.margin, 0.0), 1.0) if rule.by_rule else 0.0
+                if len(knots) and (
+                    rule.keep_in
+                    or bounds_distance(rule, extent[0], extent[1], extent[2], extent[3]) - extent[4] < rule.margin
+                ):
+                    if not drawn:
+                        draw_paths(standard, knots[row], tube, limits.period, paths, centres)
+                        drawn = True
+                    probability, when, likely_risk = chance_of_entry(
+                        rule, shapes, edges, time, end - time, paths, centres, entries
+                    )
+                    gap = gap_at(rule, shapes, edges, track.x, track.y, track.z) if is_active(rule, time) else math.inf
+                    chance = (1.0, 0.0) if gap <= 0 else (probability, when)
+                    if rule.by_chance:
+                        nearness = 1 - gap / rule.margin if rule.own_margin else 0.0
+                        risk = 1.0 if gap <= 0 else max(risk, likely_risk, nearness)
                 if risk > 0 and count < len(pairs):
-                    _judge(pairs[count], limits, row, zone, robustness, risk)
-                    describe_entry(pairs[count], time, limits.period, rule, shapes, edges, tube)
+                    _judge(pairs[count], limits, row, zone, robustness, risk, chance)
+                    _describe(pairs[count], time, limits.period, rule, shapes, edges, tube)
                 count += risk > 0
                 if (-risk, robustness, zone) < (-verdict.risk, verdict.robustness, verdict.zone):
-                    _judge(verdict, limits, row, zone, robustness, risk)
+                    _judge(verdict, limits, row, zone, robustness, risk, chance)
         if verdict.zone != NO_ZONE:
-            describe_entry(verdict, time, limits.period, rules[verdict.zone], shapes, edges, tube)
+            _describe(verdict, time, limits.period, rules[verdict.zone], shapes, edges, tube)
     return count

@@ -18,7 +18,11 @@ OWN_ZONE = -1
 
 # `reach` is that of the zone's program; `first` and `stop` are its rows of the instructions, and the `_part`
 # pair its rows of the shapes. It is active from `opens` to `closes`, and next from `reopens` to `recloses`.
-RULE = record_type(f"{BOUNDS} reach margin opens closes reopens recloses", "first stop first_part stop_part keep_in")
+# Risk comes from the rule's robustness if `by_rule`, and from the probability of entry if `by_chance`.
+RULE = record_type(
+    f"{BOUNDS} reach margin opens closes reopens recloses",
+    "first stop first_part stop_part keep_in by_rule by_chance own_margin",
+)
 INSTRUCTION = record_type("limit", "operator first last quantity above zone")
 LIMITS = record_type("period robustness sigmas advisory alert critical", "depth")
 _GROUP_SIZE = 16
@@ -63,10 +67,13 @@ def build_rulebook(site: Site) -> Rulebook:
             zone.margin or site.risk.margin,
             zone.keep == "in" or program.keeps_in,
         )
+        rule["by_rule"] = site.risk.policy == "robustness" or bool(zone.rule and zone.rule.strip())
+        rule["by_chance"] = site.risk.policy == "probability" and program.forbids_entry(bool(rule["keep_in"]))
+        rule["own_margin"] = zone.margin is not None
     levels = site.risk.levels
     depth = max((sum(i.operator == PREDICATE for i in program.instructions) for program in spans), default=1)
     sigmas = max(NormalDist().inv_cdf(site.risk.confidence), 0.0)
-    limits = site.period, site.robustness_limit, sigmas, levels.advisory, levels.alert, levels.critical, depth
+    limits = site.tube_period, site.robustness_limit, sigmas, levels.advisory, levels.alert, levels.critical, depth
     return Rulebook(
         np.array([limits], LIMITS), rules, np.array(instructions, INSTRUCTION), shapes, edges, *_group(rules)
     )

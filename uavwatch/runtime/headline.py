@@ -56,7 +56,8 @@ def entry_text(snapshot: Snapshot, verdict: np.void) -> str:
 
 def brief_entry_text(snapshot: Snapshot, verdict: np.void) -> str:
     text = entry_text(snapshot, verdict)
-    return "–" if text.endswith("away") else text.rpartition(" in ")[2]
+    chance = f"{verdict['entry_probability']:.0%} " * bool(" in " in text and verdict["entry_probability"] > 0)
+    return "–" if text.endswith("away") else chance + text.rpartition(" in ")[2]
 
 
 def headline(frame: Frame) -> Headline:
@@ -98,7 +99,14 @@ def _judge(frame: Frame) -> Headline:
 
 def unlocated_names(frame: Frame) -> list[str]:
     tracked = frame.snapshot.names if frame.snapshot else ()
-    return sorted({name for health in frame.sensors for name in health.unlocated}.difference(tracked))
+    sightings = frame.snapshot.sightings if frame.snapshot else None
+    sources = set(sightings.lines["source"].tolist()) if sightings else set()
+    lines = (
+        {f"bearing from {name}" for name, row in sightings.sensors.items() if row in sources}
+        if sightings and sources
+        else set()
+    )
+    return sorted({name for health in frame.sensors for name in health.unlocated}.difference(tracked) | lines)
 
 
 def _warning(snapshot: Snapshot, faults: list[str]) -> Headline:
@@ -109,7 +117,8 @@ def _warning(snapshot: Snapshot, faults: list[str]) -> Headline:
     details = [f"+{others} more"] * bool(others) + faults
     if row < 0:
         return Headline(tone, "LOST", subject, "was " + ("inside" if alarm["gap"] <= 0 else tone), " · ".join(details))
-    details.append(f"risk {alarm['risk']:.2f}")
+    chance = alarm["entry_probability"]
+    details.append(f"{chance:.0%} likely" if chance > 0 and not alarm["gap"] <= 0 else f"risk {alarm['risk']:.2f}")
     if alarm["height_assumed"]:
         details.append("height not checked")
     if coasting(snapshot)[row]:

@@ -8,9 +8,9 @@ import numpy as np
 
 from uavwatch.arrays import Floats, Ints, Records
 from uavwatch.compiled import kernel
-from uavwatch.detections import Detections
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+from uavwatch.tracking.records import FIX
 
 STEPS = 300
 _REPORT_STEPS = 30
@@ -35,7 +35,6 @@ class History:
     def __init__(self, site: Site) -> None:
         self._lock = threading.Lock()
         points = min(site.horizon_steps + 1, _OUTLOOK_ROWS)
-        self._outlook_steps = np.linspace(0, site.horizon_steps, points).round().astype(np.int64)
         self._outlook_column = _WEIGHTS + 2 + len(site.filter.turn_rates)
         self._times = np.full(STEPS, np.nan)
         self._ring = np.empty((0, STEPS, self._outlook_column + points))
@@ -43,7 +42,7 @@ class History:
         self._names: tuple[str, ...] = ()
         self._slot_of: dict[int, int] = {}
         self._slots = np.zeros(0, np.int64)
-        self._reports: deque[tuple[float, Detections]] = deque(maxlen=_REPORT_STEPS)
+        self._reports: deque[tuple[float, Records]] = deque(maxlen=_REPORT_STEPS)
 
     def add(self, snapshot: Snapshot) -> None:
         with self._lock:
@@ -57,13 +56,12 @@ class History:
                 snapshot.verdicts,
                 snapshot.weights,
                 snapshot.outlook,
-                self._outlook_steps,
                 self._slots,
                 at,
                 self._ring,
             )
             self._written += 1
-            self._reports.append((snapshot.time, snapshot.detections))
+            self._reports.append((snapshot.time, snapshot.sightings.fixes))
 
     def series(self, number: int, until: float) -> Series | None:
         with self._lock:
@@ -84,10 +82,12 @@ class History:
         lived: Floats = points[~np.isnan(points[:, _X])]
         return lived
 
-    def reports(self, until: float, steps: int) -> Detections:
+    def reports(self, until: float, steps: int) -> Records:
+        """The FIX records of the last few steps."""
         with self._lock:
             batches = [batch for time, batch in self._reports if time <= until]
-        return Detections.join(batches[-steps:])
+        # Joining the bytes is many times quicker than joining structured arrays.
+        return np.frombuffer(b"".join(batch.tobytes() for batch in batches[-steps:]), FIX)
 
     def _order(self, until: float) -> Ints:
         order = np.arange(max(self._written - STEPS, 0), self._written) % STEPS
@@ -112,7 +112,6 @@ def _store(
     verdicts: Records,
     weights: Floats,
     outlook: Floats,
-    outlook_steps: Ints,
     slots: Ints,
     at: int,
     ring: Floats,
@@ -123,5 +122,6 @@ def _store(
         out[_ROBUSTNESS], out[_RISK], out[_LEVEL] = verdict.robustness, verdict.risk, verdict.level
         for m in range(weights.shape[1]):
             out[_WEIGHTS + m] = weights[row, m]
-        for point in range(len(outlook_steps)):
-            out[_WEIGHTS + weights.shape[1] + point] = outlook[row, outlook_steps[point]]
+        points = len(out) - _WEIGHTS - weights.shape[1]
+        for point in range(points):
+            out[len(out) - points + point] = outlook[row, round(point * (outlook.shape[1] - 1) / (points - 1))]

@@ -71,8 +71,8 @@ def flights_of(detections: Detections) -> list[Flight]:
 def fly(
     name: str, start: tuple[float, float, float], heading: float, legs: Sequence[Leg], loops: bool = False
 ) -> Flight:
-    """Fly level along `legs`, starting at the speed with which the last one ends."""
-    speed = legs[-1].end_speed
+    """Fly level along `legs`, starting at the speed with which the first one ends."""
+    speed = legs[0].end_speed
     times, points = [np.zeros(1)], [np.array([complex(*start[:2])])]
     for length, turn, end_speed in legs:
         seconds = 2 * length / (speed + end_speed)

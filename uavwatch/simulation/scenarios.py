@@ -15,6 +15,8 @@ from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 
 _LAPS = 4
+PAPER_START = -1.0, 0.3, 1.0
+PAPER_LEGS = Leg(2 * pi * 0.3, -2 * pi, 0.45), Leg(2.5, 0, 0.675), Leg(2 * pi * 0.45, 2 * pi, 0.675)
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,7 @@ def delivery_hall() -> Scenario:
     then slowly home, brushing past the transport hub.
     """
     legs = [
-        Leg(2 * pi * 0.3, -2 * pi, 0.45),
-        Leg(2.5, 0, 0.675),
-        Leg(2 * pi * 0.45, 2 * pi, 0.675),
+        *PAPER_LEGS,
         Leg(0.4, 0, 0.5),
         Leg(pi * 0.58, pi, 0.5),
         Leg(1.2, 0, 0.2),
@@ -61,7 +61,7 @@ def delivery_hall() -> Scenario:
     ]
     return Scenario(
         load_site(bundled("resources/scenarios/delivery_hall.yaml")),
-        (fly("uav1", (-1.0, 0.3, 1.0), 0.0, legs, loops=True),),
+        (fly("uav1", PAPER_START, 0.0, legs, loops=True),),
         (
             VirtualSensor("camera", 5),
             VirtualSensor("station", 10),

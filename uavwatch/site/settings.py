@@ -19,6 +19,7 @@ from uavwatch.stl.program import Program, compile_rule, to_steps
 SITE_VERSION = 1
 MOST_HORIZON_STEPS = 3000
 _HIGHEST_USEFUL_RATE = 40  # Hz
+_ADAPTIVE_STEPS, _LONGEST_ADAPTIVE_HORIZON = 20, 30.0
 _DEFAULT_WINDOW = 0.3  # of the horizon: the paper's G[0,3] counts steps of a ten-step horizon
 
 
@@ -63,6 +64,7 @@ class FilterSettings(Model):
 class TrackSettings(Model):
     timeout: Positive = Field(le=600)
     lateness: NotNegative = Field(le=60)
+    sharpen: bool
     limit: int = Field(default=2000, ge=1, le=100_000)
 
 
@@ -81,7 +83,7 @@ class Levels(Model):
 
 
 class RiskSettings(Model):
-    policy: Literal["robustness"] = "robustness"
+    policy: Literal["robustness", "probability"] = "robustness"
     horizon: Positive
     confidence: Probability
     margin: Positive
@@ -159,7 +161,11 @@ class Site(Model):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if not 1 <= self.horizon_steps <= MOST_HORIZON_STEPS:
+        if self.risk.policy == "probability" and self.risk.horizon > _LONGEST_ADAPTIVE_HORIZON:
+            raise PlacedError(
+                f"may be at most {_LONGEST_ADAPTIVE_HORIZON:g} s with the probability policy", "risk", "horizon"
+            )
+        if not 1 <= to_steps(self.risk.horizon, self.period) <= MOST_HORIZON_STEPS:
             cause = f"must be between 1 and {MOST_HORIZON_STEPS} periods of {self.period:g} s"
             raise PlacedError(f"{cause}, not {self.risk.horizon:g} s", "risk", "horizon")
         names: set[str] = set()
@@ -176,7 +182,13 @@ class Site(Model):
 
     @property
     def horizon_steps(self) -> int:
-        return to_steps(self.risk.horizon, self.period)
+        """The paper's tube has a step for each period. The adaptive one has few, however far it looks."""
+        steps = to_steps(self.risk.horizon, self.period)
+        return min(steps, _ADAPTIVE_STEPS) if self.risk.policy == "probability" else steps
+
+    @property
+    def tube_period(self) -> float:
+        return self.risk.horizon / self.horizon_steps if self.risk.policy == "probability" else self.period
 
     @property
     def reports_per_step(self) -> int:
@@ -202,7 +214,9 @@ class Site(Model):
 
     @property
     def default_window(self) -> float:
-        return min(to_steps(_DEFAULT_WINDOW * self.risk.horizon, self.period) * self.period, self.risk.horizon)
+        return min(
+            to_steps(_DEFAULT_WINDOW * self.risk.horizon, self.tube_period) * self.tube_period, self.risk.horizon
+        )
 
     def rule_of(self, zone: Zone) -> str:
         if zone.rule and zone.rule.strip():
@@ -221,7 +235,13 @@ class Site(Model):
         for row, rule in enumerate(rules):
             if rule not in compiled:
                 try:
-                    compiled[rule] = compile_rule(parse_rule(rule), self.period, self.risk.horizon, names)
+                    compiled[rule] = compile_rule(
+                        parse_rule(rule),
+                        self.tube_period,
+                        self.risk.horizon,
+                        names,
+                        self.tube_period > 1.001 * self.period,
+                    )
                 except RuleError as error:
                     raise PlacedError(str(error), "zones", row, "rule") from None
         return [compiled[rule] for rule in rules]

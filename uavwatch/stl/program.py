@@ -53,6 +53,20 @@ class Program:
             reads.append(last + max((reads.pop() for _ in range(operands)), default=0))
         return reads[0]
 
+    def forbids_entry(self, keep_in: bool) -> bool:
+        """Whether being on the wrong side of the zone's edge breaks the rule, whatever else holds."""
+        broken: list[bool] = []
+        for operator, _, _, predicate in self.instructions:
+            if predicate:
+                own = predicate.quantity == "distance" and predicate.zone is None and predicate.above != keep_in
+                broken.append(own and (predicate.limit <= 0 if keep_in else predicate.limit >= 0))
+            elif operator == EVENTUALLY:
+                broken[-1] = False
+            elif operator != ALWAYS:
+                right, left = broken.pop(), broken.pop()
+                broken.append(left or right if operator == AND else left and right)
+        return broken[0]
+
     @property
     def keeps_in(self) -> bool:
         """Whether the rule wants the drone in its own zone, and never out of it."""
@@ -65,8 +79,13 @@ def to_steps(seconds: float, period: float) -> int:
     return math.floor(seconds / period + 0.5 + 1e-9)
 
 
-def compile_rule(formula: Formula, period: float, horizon: float, zone_names: Collection[str]) -> Program:
-    """Raise `RuleError` if the rule names an unknown zone or looks past the horizon."""
+def compile_rule(
+    formula: Formula, period: float, horizon: float, zone_names: Collection[str], outward: bool = False
+) -> Program:
+    """Raise `RuleError` if the rule names an unknown zone or looks past the horizon.
+
+    With `outward`, for steps coarser than the monitor's, windows are widened to whole steps.
+    """
     instructions: list[Instruction] = []
 
     def steps(window: Window, seconds_used: float) -> tuple[int, int]:
@@ -76,6 +95,8 @@ def compile_rule(formula: Formula, period: float, horizon: float, zone_names: Co
                 "shorten the window or raise risk.horizon",
                 window.column,
             )
+        if outward:
+            return math.floor(window.start / period + 1e-6), math.ceil(window.end / period - 1e-6)
         return to_steps(window.start, period), to_steps(window.end, period)
 
     def emit(node: Formula, holds: bool, used: float) -> float:

@@ -9,7 +9,7 @@ from uavwatch.tracking.geometry import sight_line, variance_across
 
 
 @kernel
-def coast_altitude(track: Any, tuning: Any, steps: int) -> tuple[float, float, float, float]:
+def coast_altitude(track: Any, tuning: Any, steps: float) -> tuple[float, float, float, float]:
     """z, its variance, its covariance with vz, and the variance of vz, `steps` periods on."""
     period, seconds, noise = tuning.period, steps * tuning.period, tuning.climb_sigma**2
     return (
@@ -17,7 +17,7 @@ def coast_altitude(track: Any, tuning: Any, steps: int) -> tuple[float, float, f
         track.z_variance
         + 2 * seconds * track.z_vz_covariance
         + seconds**2 * track.vz_variance
-        + noise * period**4 * steps * (4 * steps * steps - 1) / 12,
+        + noise * period**4 * steps * max(4 * steps * steps - 1, 0.0) / 12,
         track.z_vz_covariance + seconds * track.vz_variance + noise * period * seconds**2 / 2,
         track.vz_variance + noise * period * seconds,
     )
@@ -25,7 +25,7 @@ def coast_altitude(track: Any, tuning: Any, steps: int) -> tuple[float, float, f
 
 @kernel
 def predict_altitude(track: Any, tuning: Any, time: float) -> None:
-    track.z, track.z_variance, track.z_vz_covariance, track.vz_variance = coast_altitude(track, tuning, 1)
+    track.z, track.z_variance, track.z_vz_covariance, track.vz_variance = coast_altitude(track, tuning, 1.0)
     if time - track.z_seen > max(tuning.timeout, 2 * track.interval):
         track.z = math.nan
 

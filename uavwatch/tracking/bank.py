@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from uavwatch.arrays import Flags, Ints, Records, State, restored
+from uavwatch.tracking.adaptive.features import PAST
 from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS, TENTATIVE, TRACK
 
-_ARRAYS = ("tracks", "switching", "weights", "weight_sums", "states", "covariances", "heard")
+_ARRAYS = ("tracks", "switching", "weights", "weight_sums", "states", "covariances", "heard", "past")
 
 
 class TrackBank:
@@ -24,6 +25,7 @@ class TrackBank:
         self.states = np.zeros((0, model_count, 6))
         self.covariances = np.zeros((0, model_count, 6, 6))
         self.heard = np.zeros((0, SENSOR_COLUMNS))
+        self.past = np.zeros((0, PAST, 4))
         self.aliases: dict[str, str] = {}
         self._started = 0
         self.rename([])
@@ -77,8 +79,8 @@ class TrackBank:
         self.rename([*self.names[:row], name, *self.names[row + 1 :]])
 
     def rows(self, chosen: Ints | None) -> dict[str, Any]:
-        """Each array, or a copy of its `chosen` rows."""
-        return {name: getattr(self, name) if chosen is None else getattr(self, name)[chosen] for name in _ARRAYS}
+        """Each array but the past, or a copy of its `chosen` rows."""
+        return {name: getattr(self, name) if chosen is None else getattr(self, name)[chosen] for name in _ARRAYS[:-1]}
 
     def state(self) -> State:
         arrays = {name: getattr(self, name).copy() for name in _ARRAYS}

@@ -134,7 +134,8 @@ def _radial(track: Any, fix: Any, lag: float) -> tuple[float, float, float, floa
     """A radial speed as a component of the level velocity: its direction, value and variance."""
     distance, cos, sin, _ = sight_line(fix, track.x - lag * track.vx, track.y - lag * track.vy)
     slope = fix.slope if math.isfinite(fix.slope) else 0.0
-    climb, climb_variance = (track.vz, track.vz_variance) if math.isfinite(track.z) else (0.0, 1.0)
+    # An error in the rate of climb lasts for some ten reports, so it must not be averaged away.
+    climb, climb_variance = (track.vz, 10 * track.vz_variance) if math.isfinite(track.z) else (0.0, 1.0)
     sideways = (track.vy * cos - track.vx * sin) ** 2 * variance_across(track, cos, sin) / distance**2
     variance = fix.velocity_variance * (1 + slope**2) + climb_variance * slope**2 + sideways
     return cos, sin, fix.radial * math.sqrt(1 + slope**2) - climb * slope, variance

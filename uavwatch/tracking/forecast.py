@@ -90,5 +90,5 @@ def add_reachable_sets(tunings: Records, tracks: Records, tubes: Records) -> Non
         for step in range(tubes.shape[1]):
             then = tubes[row, step]
             then.major, then.minor, then.cos, then.sin = ellipse_of(then.xx, then.xy, then.yy, tuning.ellipse_scale)
-            then.z, variance, _, _ = coast_altitude(tracks[row], tuning, step)
+            then.z, variance, _, _ = coast_altitude(tracks[row], tuning, step * tuning.tube_period / tuning.period)
             then.z_sigma = math.sqrt(max(variance, 0.0))

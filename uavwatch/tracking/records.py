@@ -39,7 +39,7 @@ FIX = record_type(
 TUBE_STEP = record_type("x y xx xy yy major minor cos sin speed z z_sigma")
 
 TUNING = record_type(
-    "period stay_probability turn_rate_limit turn_rate_deadband gate manoeuvre climb_sigma "
+    "period tube_period stay_probability turn_rate_limit turn_rate_deadband gate manoeuvre climb_sigma "
     "initial_speed_sigma timeout ellipse_scale",
     "most_reports",
 )

@@ -1,13 +1,16 @@
 """Tracks from reports: predict, match, update, confirm and end, then forecast."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from uavwatch.arrays import Floats, Ints, Records, State
 from uavwatch.detections import Detections
 from uavwatch.site.settings import Site
+from uavwatch.tracking.adaptive.features import remember
+from uavwatch.tracking.adaptive.network import KNOT, foresee, load_weights
+from uavwatch.tracking.adaptive.tube import fill_tubes, knots_needed, sharpen
 from uavwatch.tracking.bank import TrackBank
 from uavwatch.tracking.evidence import review_tracks
 from uavwatch.tracking.filtering import predict_tracks, update_tracks
@@ -17,6 +20,7 @@ from uavwatch.tracking.matching import Matcher
 from uavwatch.tracking.models import build_models
 from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS, TUBE_STEP, TUNING
 
+_NO_KNOTS = np.zeros((0, 0), KNOT)
 _MANOEUVRE_SIGMAS = 4  # a sharp manoeuvre, in units of the process noise
 
 
@@ -43,6 +47,7 @@ class Picture(NamedTuple):
     weights: Floats
     weight_sums: Floats
     tubes: Records
+    knots: Records  # of the adaptive forecast, under the policy that uses it
     sightings: Sightings
 
 
@@ -61,6 +66,7 @@ def _tuning(site: Site) -> Records:
     for name in copied:
         tuning[name] = getattr(settings, name)
     tuning["period"], tuning["timeout"] = site.period, site.tracks.timeout
+    tuning["tube_period"] = site.tube_period
     tuning["gate"] = -2 * math.log1p(-settings.outlier_gate) if settings.outlier_gate else math.inf
     tuning["manoeuvre"] = _MANOEUVRE_SIGMAS * max(settings.process_sigma.cv, settings.process_sigma.ct)
     tuning["ellipse_scale"] = chi_squared_6(site.risk.confidence)
@@ -83,6 +89,7 @@ class Tracker:
         self._site, self._tuning = site, _tuning(site)
         self.models = build_models(site.filter, site.period)
         self._tables = look_ahead_tables(self.models, site.horizon_steps)
+        self._knot_count = knots_needed(site.risk.horizon) if site.risk.policy == "probability" else 1
         self.matcher.retune(site)
 
     @property
@@ -107,21 +114,20 @@ class Tracker:
             bank.weight_sums,
             bank.heard,
         )
+        remember(self._site.period, bank.tracks, bank.past)
         self._manage(time)
 
-    def picture(self) -> Picture:
+    def picture(self, time: float) -> Picture:
         bank, shown, bearings = self.bank, self._shown, self.matcher.bearings
         rows = bank.rows(shown)
         names = bank.names if shown is None else tuple(bank.names[row] for row in shown.tolist())
         if names is not self._names and names != self._names:  # others notice a change by identity
             self._names = names
         tracks, weights = rows["tracks"].copy(), rows["weights"].copy()
-        tubes = np.empty((len(tracks), len(self._tables[0])), TUBE_STEP)
-        forecast_tracks(*self._tables, tracks, rows["switching"], weights, rows["states"], rows["covariances"], tubes)
-        add_reachable_sets(self._tuning, tracks, tubes)
+        tubes, knots = self._forecast(time, tracks, rows)
         lines = bearings.fixes[bearings.steady()] if bearings.labels else bearings.fixes
         sightings = Sightings(self.matcher.sensor_rows, rows["heard"].copy(), self._fixes, lines)
-        return Picture(self._names, tracks, weights, rows["weight_sums"].copy(), tubes, sightings)
+        return Picture(self._names, tracks, weights, rows["weight_sums"].copy(), tubes, knots, sightings)
 
     def feed_back(self, risks: Floats) -> None:
         """Each confirmed track's risk, which steers its next model switching."""
@@ -134,6 +140,28 @@ class Tracker:
         self.late, self._names = state["late"], ()
         self.bank.restore(state["bank"])
         self.matcher.restore(state["matcher"])
+
+    def _forecast(self, time: float, tracks: Records, rows: dict[str, Any]) -> tuple[Records, Records]:
+        site, bank = self._site, self.bank
+        tubes, adaptive = np.empty((len(tracks), len(self._tables[0])), TUBE_STEP), self._knot_count > 1
+        if not adaptive:
+            forecast_tracks(
+                *self._tables, tracks, rows["switching"], rows["weights"], rows["states"], rows["covariances"], tubes
+            )
+        knots = _NO_KNOTS
+        if adaptive or site.tracks.sharpen:
+            chosen = np.arange(len(tracks)) if adaptive else np.flatnonzero(tracks["labelled_by"] == 0)
+            if adaptive or len(chosen):
+                knots, in_bank = (
+                    np.empty((len(chosen), self._knot_count), KNOT),
+                    chosen if self._shown is None else self._shown[chosen],
+                )
+                foresee(time, site.period, load_weights(), bank.tracks, bank.past, in_bank, knots)
+                if adaptive:
+                    fill_tubes(site.tube_period, tracks, knots, tubes)
+                sharpen(chosen, knots, tracks, tubes)
+        add_reachable_sets(self._tuning, tracks, tubes)
+        return tubes, knots if adaptive else _NO_KNOTS
 
     def _filter_arrays(self) -> tuple[Records, Floats, Floats, Floats, Floats]:
         bank = self.bank

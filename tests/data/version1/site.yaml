@@ -25,7 +25,7 @@ filter:
   outlier_gate: false
   climb_sigma: 1.1
   initial_speed_sigma: 7
-tracks: {timeout: 4, lateness: 1, limit: 50}
+tracks: {timeout: 4, lateness: 1, limit: 50, sharpen: false}
 risk: {policy: robustness, horizon: 4, confidence: 0.9, margin: 5, levels: {advisory: 0.4, alert: 0.6, critical: 0.8}}
 alarms: {hold: 3, deadband: 0.1}
 background: {file: plan.png, pixels: [[0, 0], [100, 0]], places: [[-50, 50], [50, 50]]}

@@ -7,7 +7,9 @@ import numpy as np
 from uavwatch.gui.map import drones
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.furniture import LegendEntry
+from uavwatch.gui.map.sensors import draw_bearings
 from uavwatch.gui.map.zones import ZoneLayer
+from uavwatch.gui.theme import pen
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import by_urgency, coasting
 from uavwatch.runtime.history import STEPS
@@ -16,6 +18,7 @@ LAYERS = {
     "background": "Background",
     "grid": "Grid",
     "zones": "Zones",
+    "sensors": "Sensors and coverage",
     "inflated": "Inflated zones",
     "tubes": "Reachable sets",
     "trails": "Trails",
@@ -25,7 +28,7 @@ LAYERS = {
 }
 _MOST_DETAILED = 60  # safe drones beyond this many are only marked
 _MOST_REPORTS = 3000
-_MOST_SENSORS = 8
+_MOST_SENSORS = 12
 
 
 def draw_traffic(
@@ -45,12 +48,18 @@ def draw_traffic(
         legend.append(("line", theme.muted, "Truth"))
     if "reports" in layers:
         reports = history.reports(snapshot.time, max(1, _MOST_REPORTS // max(len(snapshot.detections), 1)))
-        known = list(dict.fromkeys([*frame.site.sensors, *sorted(set(reports.sensors.tolist()))]))
-        for index, sensor in enumerate(known):
-            ink = theme.series_colour(index + 2)
-            drones.draw_dots(canvas, positions(reports.values[reports.sensors == sensor]), ink, 3.5, 0.85)
-            if index < _MOST_SENSORS:
-                legend.append(("dot", ink, sensor))
+        for index, sensor in enumerate(dict.fromkeys([*frame.site.sensors, *snapshot.sightings.sensors])):
+            if sensor in snapshot.sightings.sensors and index < _MOST_SENSORS:
+                ink, own = theme.series_colour(index + 2), reports["source"] == snapshot.sightings.sensors[sensor]
+                drones.draw_dots(canvas, positions(reports)[own], ink, 3.5, 0.85)
+                latest = reports[
+                    own & (reports["is_bearing"] != 0) & (reports["time"] >= reports["time"][own].max(initial=-np.inf))
+                ]
+                draw_bearings(canvas, latest, pen(ink, opacity=0.22))
+                legend.append(("line" if frame.site.sensor(sensor).kind == "bearing" else "dot", ink, sensor))
+    if len(snapshot.sightings.lines):
+        draw_bearings(canvas, snapshot.sightings.lines, pen(theme.text, 1.5))
+        legend.append(("line", theme.text, "Bearing only"))
 
     west, south, east, north = canvas.view.bounds(20)
     x, y, levels = snapshot.tracks["x"], snapshot.tracks["y"], snapshot.verdicts["level"]

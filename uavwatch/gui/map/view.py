@@ -12,6 +12,7 @@ from uavwatch.gui.map.background import Picture, Tiles
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.furniture import draw_coordinates, draw_grid, draw_legend, draw_scale_bar
 from uavwatch.gui.map.scene import LAYERS, draw_traffic
+from uavwatch.gui.map.sensors import draw_sensors, placed_sensors
 from uavwatch.gui.map.viewport import Bounds, Viewport
 from uavwatch.gui.map.zones import ZoneLayer
 from uavwatch.gui.theme import Theme, colour
@@ -67,6 +68,7 @@ class MapView(QWidget):
 
     def fit(self) -> None:
         boxes = self.zones.bounds() + list(filter(None, (self._flown, self.background and self.background.bounds())))
+        boxes += [sensor.place[:2] * 2 for _, _, sensor in placed_sensors(self._frame.site)]
         if self._frame.snapshot:
             boxes += [(x, y, x, y) for x, y in positions(self._frame.snapshot.tracks).tolist()]
         corners = np.array(boxes or [(0, 0, 0, 0)])
@@ -193,6 +195,8 @@ class MapView(QWidget):
                     self.background.draw(canvas)
                 if "grid" in self.layers:
                     draw_grid(canvas)
+                if "sensors" in self.layers:
+                    draw_sensors(canvas, self._frame.site)
                 if "zones" in self.layers:
                     self.zones.draw(canvas, active)
             self._backdrop = key, picture

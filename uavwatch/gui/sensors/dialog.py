@@ -1,5 +1,6 @@
 """Adding or editing a sensor, and trying its feed."""
 
+import math
 import time
 
 from PySide6.QtCore import QTimer
@@ -29,14 +30,14 @@ class SensorDialog(CheckedDialog):
         feed = sensor.feed if sensor else None
         free = next(n for number in range(1, 10**6) if (n := f"sensor{number}") not in self._site.sensors)
         kind = feed.protocol if feed else "virtual" if sensor and sensor.virtual else "none" if sensor else "json"
-        self._document |= {"name": name or free, "kind": kind, "transport": feed.transport if feed else "udp"}
+        self._document |= {"name": name or free, "protocol": kind, "transport": feed.transport if feed else "udp"}
         self._document["address"] = feed.address if feed else _USUAL_ADDRESS
         self.forms = [Form(entries, self._document) for entries in (CONNECTION, ACCURACY, FORMAT)]
         self.connection, self._tabs = self.forms[0], QTabWidget()
         for form, title in zip(self.forms, ("Connection", "Accuracy and position", "Fields and units"), strict=True):
             self._tabs.addTab(form, title)
         self.ports = self._list_ports()
-        self.connection.widgets["kind"].activated.connect(self._suggest_address)
+        self.connection.widgets["protocol"].activated.connect(self._suggest_address)
         self.trial = plain_label(wrap=True)
         self.column.addWidget(self._tabs)
         self.column.addWidget(self.trial)
@@ -52,7 +53,7 @@ class SensorDialog(CheckedDialog):
 
     def check(self) -> None:
         self._stop_trial()
-        kind, transport = self.connection.value("kind"), self.connection.value("transport")
+        kind, transport = self.connection.value("protocol"), self.connection.value("transport")
         transport, fed = ONLY_TRANSPORT.get(kind, transport), kind not in ("virtual", "none")
         shown = {
             "transport": fed and kind not in ONLY_TRANSPORT,
@@ -65,6 +66,8 @@ class SensorDialog(CheckedDialog):
         sections = {"feed": fed, "virtual": kind == "virtual"}
         self.connection.show_only(lambda key: shown.get(key, sections.get(key.partition(".")[0], True)))
         self.connection.rows.setRowVisible(self.ports, shown["feed.baud"])
+        polar = self.forms[1].value("kind") != "position"
+        self.forms[1].show_only(lambda key: polar or key not in ("range_sigma", "azimuth_sigma", "elevation_sigma"))
         self._tabs.setTabVisible(2, kind in ("json", "csv"))
         super().check()
 
@@ -72,7 +75,9 @@ class SensorDialog(CheckedDialog):
         document = self._document
         for form in self.forms:
             document = form.applied_to(document)
-        name, kind, transport, address = (document.pop(key, None) for key in ("name", "kind", "transport", "address"))
+        name, kind, transport, address = (
+            document.pop(key, None) for key in ("name", "protocol", "transport", "address")
+        )
         if not name or (name != self._old_name and name in self._site.sensors):
             raise SiteError("Give the sensor a name that no other has")
         for each in TRANSPORTS:
@@ -119,8 +124,9 @@ class SensorDialog(CheckedDialog):
             return
         reports = self._feed.drain()
         if len(reports):
-            x, y = reports.values[["x", "y"]][-1].item()
-            self._last_report = f"\nLast: {reports.targets[-1] or 'no name'} at x {x:.2f} m, y {y:.2f} m"
+            x, y, azimuth = reports.values[["x", "y", "azimuth"]][-1].item()
+            where = f"x {x:.2f} m, y {y:.2f} m" if math.isnan(azimuth) else f"azimuth {math.degrees(azimuth):.1f}°"
+            self._last_report = f"\nLast: {reports.targets[-1] or 'no name'} at {where}"
         self.trial.setText(_describe(self._feed.health()) + self._last_report)
 
     def _stop_trial(self) -> None:

@@ -1,12 +1,14 @@
 """What the sensor dialog asks for."""
 
+import math
 from typing import get_args
 
-from uavwatch.gui.forms import DEGREES, NUMBERS, PAIRS, TEXT, WORDS, Entry
+from uavwatch.gui.forms import DEGREES, NUMBER, NUMBERS, PAIRS, TEXT, WORDS, Codec, Entry
 from uavwatch.site.sensors import LengthUnit, Units
 
 _LENGTHS = {unit: unit for unit in get_args(LengthUnit)}
 _SPEEDS, _TIMES = ({unit: unit for unit in get_args(Units.model_fields[name].annotation)} for name in ("speed", "time"))
+_HEADING = Codec(lambda angle: DEGREES.show(-angle % math.tau), lambda text: -DEGREES.read(text), "degrees")
 KINDS = {
     "json": "JSON lines",
     "csv": "CSV lines",
@@ -21,7 +23,7 @@ USUAL_ADDRESSES = {"vicon-udp": "127.0.0.1:51001", "vicon-datastream": "127.0.0.
 
 CONNECTION = [
     Entry("name", "Name", "As the panel, the map and logs call it", TEXT),
-    Entry("kind", "Protocol", "What the sensor speaks", choices=KINDS),
+    Entry("protocol", "Protocol", "What the sensor speaks", choices=KINDS),
     Entry(
         "transport",
         "Transport",
@@ -59,6 +61,23 @@ CONNECTION = [
     Entry("virtual.velocity", "Gives velocity", "As well as position", None),
 ]
 ACCURACY = [
+    Entry(
+        "kind",
+        "Measures",
+        "For the map and the simulator",
+        choices={"position": "position", "radar": "range and azimuth", "bearing": "bearing only"},
+    ),
+    Entry("range_sigma", "Range noise (m)", "One standard deviation", placeholder="as for position"),
+    Entry("azimuth_sigma", "Azimuth noise (°)", "One standard deviation", DEGREES, placeholder="1.15"),
+    Entry("elevation_sigma", "Elevation noise (°)", "One standard deviation", DEGREES, placeholder="as for azimuth"),
+    Entry("coverage.range", "Reach (m)", "How far it sees", placeholder="unlimited"),
+    Entry(
+        "coverage.field_of_view",
+        "Field of view (°)",
+        "About its heading",
+        Codec(DEGREES.show, lambda text: math.radians(NUMBER.read(text)), "degrees"),
+        placeholder="360",
+    ),
     Entry("position_sigma", "Position noise (m)", "One standard deviation"),
     Entry("velocity_sigma", "Velocity noise (m/s)", "One standard deviation"),
     Entry("altitude_sigma", "Altitude noise (m)", "One standard deviation", placeholder="as for position"),
@@ -67,9 +86,9 @@ ACCURACY = [
     ),
     Entry(
         "rotation",
-        "Rotation (°)",
-        "How far the sensor's axes are turned anticlockwise from the map's",
-        DEGREES,
+        "Heading (°)",
+        "Where its azimuth zero, or its y axis, points: clockwise from north",
+        _HEADING,
         placeholder="0",
     ),
     Entry("latency", "Latency (s)", "How old a report is when it arrives", placeholder="0"),
@@ -95,5 +114,11 @@ FORMAT = [
         "feed.units.altitude", "Altitudes in", "The unit of z, alt and height", choices={None: "the same", **_LENGTHS}
     ),
     Entry("feed.units.speed", "Speeds in", "The unit of vx, vy and vz", choices=_SPEEDS),
+    Entry(
+        "feed.units.angle",
+        "Angles in",
+        "The unit of azimuth and elevation",
+        choices={"rad": "radians", "deg": "degrees"},
+    ),
     Entry("feed.units.time", "Times in", "The unit of the time stamp", choices=_TIMES),
 ]

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 import os
 import threading
 import time
@@ -30,7 +31,7 @@ class _Part:
     def __init__(self, wanted: Path) -> None:
         wanted.parent.mkdir(parents=True, exist_ok=True)
         self.path, self._file = _create(wanted)
-        self.size, self.began, self._synced = 0, time.monotonic(), time.monotonic()
+        self.size, self.began, self.newest, self._synced = 0, math.inf, -math.inf, time.monotonic()
         self._channels: dict[str, int] = {}
         self._writer = Writer(self._file)
 
@@ -46,7 +47,7 @@ class _Part:
             content = {"time": seconds, "site": content.model_dump(mode="json", exclude_none=True)}
         data, nanoseconds = content if raw else layout.to_json(content), round(seconds * 1e9)
         self._writer.add_message(self._channels[topic], nanoseconds, data, nanoseconds)
-        self.size += len(data) + 100
+        self.size, self.began, self.newest = self.size + len(data) + 100, min(self.began, seconds), seconds
 
     def flush(self) -> None:
         self._writer.flush()  # type: ignore[no-untyped-call]
@@ -130,7 +131,7 @@ class Recorder:
                 self._part, self._retry_at = None, time.monotonic() + _RETRY
             part, now = self._part, time.monotonic()
             if part:
-                due = part.size > _PART_BYTES or now - part.began > self._roll_seconds
+                due = part.size > _PART_BYTES or part.newest - part.began > self._roll_seconds
             else:
                 due = bool(self.fault) and now >= self._retry_at
             # A part that has been asked for may already be in the queue.

@@ -1,0 +1,60 @@
+"""The time to update and paint a frame, and to start. Run on a 1920×1080 X server."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.support import best_of, real_window, run_events
+from tests.benchmarks.traffic import circling, grid_of_zones
+from uavwatch.detections import Detections
+from uavwatch.gui.console import Opened
+from uavwatch.logs.log import Log
+from uavwatch.runtime.replay import Replay
+from uavwatch.site.validation import make_site
+
+LIBRARIES = "import PySide6.QtWidgets, pyqtgraph, numba, shapely, yaml, pydantic"
+START = """
+import os
+from uavwatch.gui.app import run_window
+run_window(lambda console: console.open_demo(), until=lambda frame: {condition} and os._exit(0))
+"""
+
+
+def frames(window, tracks, zones, speed, steps):
+    from PySide6.QtWidgets import QApplication
+
+    log, seconds = Log("load", Detections.join(circling(tracks, zones, steps))), []
+    window.console.show(Opened(make_site(zones=grid_of_zones(zones)), log=log, log_path=Path("load.csv")))
+    window.console.steer(Replay.set_speed, speed)
+    run_events(2)
+    window._timer.stop()
+    shown, end = None, time.monotonic() + 6
+    while time.monotonic() < end:
+        time.sleep(0.01)
+        if (snapshot := window.console.frame.snapshot) is not shown:
+            shown, began = snapshot, time.perf_counter()
+            window.refresh()
+            QApplication.processEvents()
+            seconds.append(time.perf_counter() - began)
+    window._timer.start()
+    median, high = np.quantile(seconds, [0.5, 0.95]) / 0.1
+    warned = np.count_nonzero(shown.verdicts["level"])
+    print(f"{tracks} tracks ({warned} in alarm), {zones} zones, {speed}×: {median:.2f} periods, 95 %: {high:.2f}")
+
+
+def main():
+    with real_window() as (window, _):
+        for case in ((50, 200, 1.0, 6000), (50, 200, 50.0, 6000), (1000, 200, 1.0, 200)):
+            frames(window, *case)
+    imports, start = (
+        best_of(4, lambda code=code: subprocess.run([sys.executable, "-c", code], check=True))
+        for code in (LIBRARIES, START.format(condition="frame.snapshot"))
+    )
+    print(f"a warm start takes {start:.2f} s, which is the libraries' {imports:.2f} s and {start - imports:.2f} s")
+
+
+if __name__ == "__main__":
+    main()

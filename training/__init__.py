@@ -1,0 +1,1 @@
+"""Training the adaptive forecast's network, on generated flights alone."""

@@ -1,0 +1,151 @@
+"""The probability of entry: the share of a fixed bundle of paths, drawn through the forecast, that enter a zone."""
+
+import math
+from functools import cache
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from uavwatch.airspace.clearance import bounds_distance
+from uavwatch.arrays import Floats, Records
+from uavwatch.compiled import kernel
+from uavwatch.risk.entry import gap_at, jump_over
+from uavwatch.risk.signals import is_active
+from uavwatch.tracking.adaptive.network import KNOTS, TAIL
+
+PATHS = 96
+_LEAST_TIMED = 0.03  # below this probability, too few paths enter to give a time
+# Entries late in the horizon count for less. This share of it counts half.
+_URGENT = 0.62
+# The urgency-weighted probability at which the default thresholds are reached, and the risk there.
+_CHANCES, _RISKS = (0.0, 0.12, 0.22, 0.6, 1.0), (0.0, 0.5, 0.7, 0.9, 1.0)
+
+
+@cache
+def standard_paths() -> Floats:
+    """(knots, 3, PATHS): a standard Student t in the plane and a normal height, varying smoothly along each path.
+
+    They come from a low-discrepancy sequence and no random generator, so they are the same everywhere.
+    """
+    steps = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29]) % 1
+    shares = (0.5 + np.arange(1, PATHS // 2 + 1)[:, None] * steps) % 1
+    draws = np.vectorize(NormalDist().inv_cdf)(shares)
+    draws = np.vstack([draws, -draws])
+    draws = draws @ np.linalg.inv(np.linalg.cholesky(draws.T @ draws / PATHS)).T
+    # Errors at times a factor of two apart have a correlation of about 0.9.
+    blend = np.exp(-(((np.log(KNOTS + 0.25)[:, None] - [-1.3, 0.2, 1.7, 3.2]) / 1.5) ** 2))
+    plane = blend @ (draws[:, 0:8:2] + 1j * draws[:, 1:8:2]).T
+    # At every knot the distances from the centre are given the exact quantiles of the t.
+    ranks = np.argsort(np.argsort(np.abs(plane).round(9), axis=1, kind="stable"), axis=1, kind="stable")
+    plane *= np.sqrt(TAIL * ((1 - (ranks + 0.5) / PATHS) ** (-2 / TAIL) - 1)) / np.abs(plane)
+    return np.ascontiguousarray(np.stack([plane.real, plane.imag, np.tile(draws[:, 8], (len(KNOTS), 1))], axis=1))
+
+
+@kernel
+def draw_paths(
+    standard: Floats, knots: Records, tube: Records, tube_period: float, paths: Floats, centres: Floats
+) -> None:
+    """Fill `paths` (knots, 3, PATHS), and `centres` (knots, 4) with each knot's mean x, y, z and farthest path."""
+    for at in range(len(knots)):
+        knot, then = knots[at], tube[min(round(KNOTS[at] / tube_period), len(tube) - 1)]
+        z = tube[0].z + (tube[1].z - tube[0].z) * KNOTS[at] / tube_period
+        farthest = 0.0
+        for path in range(PATHS):
+            u, v = standard[at, 0, path], standard[at, 1, path]
+            dx, dy = knot.ax * u + knot.bx * v, knot.ay * u + knot.by * v
+            paths[at, 0, path], paths[at, 1, path] = knot.x + dx, knot.y + dy
+            paths[at, 2, path], farthest = z + then.z_sigma * standard[at, 2, path], max(farthest, dx * dx + dy * dy)
+        centres[at, 0], centres[at, 1], centres[at, 2] = knot.x, knot.y, z
+        centres[at, 3] = math.sqrt(farthest) + (3 * then.z_sigma if math.isfinite(z) else 0.0)
+
+
+@kernel
+def _enter(
+    rule: Any, shapes: Records, edges: Records, time: float, paths: Floats, at: int, simple: bool, entries: Floats
+) -> None:
+    """Note when each path that is still clear enters, on its way to knot `at`."""
+    began, span = KNOTS[max(at - 1, 0)], KNOTS[at] - KNOTS[max(at - 1, 0)]
+    for path in range(PATHS):
+        x, y, z = paths[max(at - 1, 0), 0, path], paths[max(at - 1, 0), 1, path], paths[max(at - 1, 0), 2, path]
+        end_x, end_y = paths[at, 0, path], paths[at, 1, path]
+        if entries[path] < math.inf:
+            continue
+        if not rule.keep_in and (
+            max(x, end_x) < rule.west
+            or min(x, end_x) > rule.east
+            or max(y, end_y) < rule.south
+            or min(y, end_y) > rule.north
+        ):
+            continue
+        along = jump_over(rule, shapes, edges, x, y, z, end_x - x, end_y - y) if at else math.inf
+        if along <= 1 and is_active(rule, time + began + along * span):
+            entries[path] = began + along * span
+        elif (at == 0 or not simple) and is_active(rule, time + KNOTS[at]):
+            after = gap_at(rule, shapes, edges, end_x, end_y, paths[at, 2, path])
+            if after <= 0:
+                before = max(gap_at(rule, shapes, edges, x, y, z), 0.0)
+                entries[path] = max(
+                    began + span * before / max(before - after, 1e-12), min(rule.opens - time, KNOTS[at])
+                )
+
+
+@kernel
+def chance_of_entry(
+    rule: Any,
+    shapes: Records,
+    edges: Records,
+    time: float,
+    horizon: float,
+    paths: Floats,
+    centres: Floats,
+    entries: Floats,
+) -> tuple[float, float, float]:
+    """The probability of entry within the horizon, the median time of those entries, and the risk."""
+    # Without heights, hours or seams, crossing the outline is the only way in.
+    shape = shapes[rule.first_part]
+    simple = (
+        rule.stop_part - rule.first_part == 1
+        and shape.floor == -math.inf
+        and shape.ceiling == math.inf
+        and rule.opens <= time
+    )
+    simple = simple and rule.closes > time + horizon
+    for path in range(PATHS):
+        entries[path] = math.inf
+    for at in range(len(centres)):
+        last = max(at - 1, 0)
+        x, y, reach = centres[at, 0], centres[at, 1], max(centres[at, 3], centres[last, 3])
+        west, east, south, north = (
+            min(x, centres[last, 0]),
+            max(x, centres[last, 0]),
+            min(y, centres[last, 1]),
+            max(y, centres[last, 1]),
+        )
+        if not rule.keep_in and bounds_distance(rule, west, south, east, north) > reach:
+            continue
+        climb = abs(centres[at, 2] - centres[last, 2])
+        reach += east - west + north - south + (climb if math.isfinite(climb) else 0.0)
+        if not rule.keep_in or gap_at(rule, shapes, edges, x, y, centres[at, 2]) <= reach:
+            _enter(rule, shapes, edges, time, paths, at, simple, entries)
+    count, weight, low, high = 0, 0.0, 0.0, horizon
+    for path in range(PATHS):
+        if entries[path] <= horizon:
+            weight += 1 / (1 + (entries[path] / (_URGENT * horizon)) ** 6)
+            entries[count], count = entries[path], count + 1
+    for _ in range(9):  # the median, by halving
+        earlier = 0
+        for path in range(count):
+            earlier += entries[path] <= (low + high) / 2
+        low, high = (low, (low + high) / 2) if 2 * earlier >= count else ((low + high) / 2, high)
+    return count / PATHS, low if count / PATHS >= _LEAST_TIMED else math.nan, _risk_of(weight / PATHS)
+
+
+@kernel
+def _risk_of(chance: float) -> float:
+    for at in range(1, len(_CHANCES)):
+        if chance <= _CHANCES[at]:
+            return _RISKS[at - 1] + (chance - _CHANCES[at - 1]) / (_CHANCES[at] - _CHANCES[at - 1]) * (
+                _RISKS[at] - _RISKS[at - 1]
+            )
+    return 1.0
