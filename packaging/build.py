@@ -52,14 +52,17 @@ def freeze(wheel: Path, scratch: Path) -> Path:
         archive.extractall(unpacked)
     (scratch / "hook-uavwatch.py").write_text(f"{HOOK}hiddenimports = {module_names(unpacked / 'uavwatch')}\n")
     draw_icon(icon)
+    pins = (ROOT / "packaging" / "requirements.txt").read_text(encoding="utf-8").splitlines()
     options = [
         "--name=uavwatch",
-        "--log-level=WARN",
+        "--log-level=ERROR",  # its warnings are of other systems' libraries and of unused plug-ins
         f"--paths={unpacked}",
         f"--additional-hooks-dir={scratch}",
         f"--add-data={unpacked / 'uavwatch' / '_bundled'}:uavwatch/_bundled",
         "--hidden-import=tzdata",  # for systems with no time zones of their own
         "--exclude-module=tkinter",
+        "--exclude-module=readline",  # unused, and under the GPL
+        *(f"--copy-metadata={pin.partition('==')[0]}" for pin in pins),  # which holds their licences
         f"--specpath={scratch}",
         f"--workpath={scratch / 'work'}",
         f"--distpath={scratch}",
