@@ -13,7 +13,7 @@ from uavwatch.simulation.flights import Flight
 from uavwatch.simulation.scenarios import harbour
 from uavwatch.simulation.sensors import Flaws, VirtualSensor
 from uavwatch.site.validation import make_site
-from uavwatch.tracking.association import CANDIDATE, _choose
+from uavwatch.tracking.association import CANDIDATE, choose
 
 FIELD = make_site(preset="outdoor", default_sensor={"position_sigma": 1.0}, risk={"horizon": 3})
 CLUTTER = Flaws(missed=0.1, clutter=10, unlabelled=True)
@@ -50,7 +50,7 @@ def test_the_assignment_is_as_good_as_brute_force(seed):
     random = np.random.default_rng(seed)
     gains = random.uniform(1, 9, (6, 6)) * (random.random((6, 6)) < 0.3)
     pairs = np.array([(0, gains[fix, slot], fix, slot, slot) for fix, slot in np.argwhere(gains)], CANDIDATE)
-    chosen = _choose(pairs)
+    chosen = choose(pairs)
     assert len(set(chosen["fix"])) == len(set(chosen["slot"])) == len(chosen)
     assert chosen["gain"].sum() == pytest.approx(max(gains[range(6), order].sum() for order in permutations(range(6))))
 

@@ -16,8 +16,8 @@ from uavwatch.tracking.adaptive.network import KNOTS, TAIL
 
 PATHS = 96
 _LEAST_TIMED = 0.03  # below this probability, too few paths enter to give a time
-# Entries late in the horizon count for less. This share of it counts half.
-_URGENT = 0.62
+# Entries late in the horizon count for less: half at this share of it, and never less than an advisory needs.
+_URGENT, _LEAST_WEIGHT = 0.56, 0.15
 # The urgency-weighted probability at which the default thresholds are reached, and the risk there.
 _CHANCES, _RISKS = (0.0, 0.12, 0.22, 0.6, 1.0), (0.0, 0.5, 0.7, 0.9, 1.0)
 
@@ -131,7 +131,7 @@ def chance_of_entry(
     count, weight, low, high = 0, 0.0, 0.0, horizon
     for path in range(PATHS):
         if entries[path] <= horizon:
-            weight += 1 / (1 + (entries[path] / (_URGENT * horizon)) ** 6)
+            weight += max(1 / (1 + (entries[path] / (_URGENT * horizon)) ** 12), _LEAST_WEIGHT)
             entries[count], count = entries[path], count + 1
     for _ in range(9):  # the median, by halving
         earlier = 0

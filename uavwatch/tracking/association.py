@@ -68,7 +68,7 @@ def mismatch(track: Any, tuning: Any, time: float, fix: Any) -> tuple[float, flo
 
 
 @kernel
-def _gate(
+def _sweep(
     time: float,
     tunings: Records,
     tracks: Records,
@@ -128,8 +128,8 @@ def scans_of(fixes: Records) -> Ints:
     return np.asarray((times - times.min() + _SAME_SCAN / 2) // _SAME_SCAN, np.int64)
 
 
-def associate(time: float, tuning: Records, tracks: Records, allowed: Flags, fixes: Records) -> Records:
-    """The chosen CANDIDATE pairs for one sensor's `fixes`, which are all positions or all bearings."""
+def gate(time: float, tuning: Records, tracks: Records, allowed: Flags, fixes: Records) -> Records:
+    """The CANDIDATE pairs for one sensor's `fixes`, which are all positions or all bearings."""
     if fixes["is_bearing"][0]:
         axis, keys = 2, np.arctan2(fixes["sin"], fixes["cos"])
     else:
@@ -138,14 +138,16 @@ def associate(time: float, tuning: Records, tracks: Records, allowed: Flags, fix
     order, scans, count = np.argsort(keys, kind="stable"), scans_of(fixes), 2 * len(fixes) + 8
     while True:
         pairs = np.empty(count, CANDIDATE)
-        if (count := _gate(time, tuning, tracks, allowed, fixes, scans, order, keys[order], axis, pairs)) <= len(pairs):
-            return _choose(pairs[:count])
+        if (count := _sweep(time, tuning, tracks, allowed, fixes, scans, order, keys[order], axis, pairs)) <= len(
+            pairs
+        ):
+            return pairs[:count]
 
 
-def _choose(pairs: Records) -> Records:
+def choose(pairs: Records) -> Records:
     """The assignment of greatest total gain. Pairs with no rival need no solver."""
     if len(set(pairs["fix"].tolist())) == len(pairs) == len(set(pairs["slot"].tolist())):
-        return pairs
+        return pairs.copy()
     from scipy.optimize import linear_sum_assignment  # slow to import, and labelled logs never need it
 
     chosen: list[int] = []

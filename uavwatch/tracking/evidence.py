@@ -11,6 +11,7 @@ _MEMORY = 30.0  # s over which clutter is averaged
 _FALSE_TRACK_EVERY = 7200.0  # s, from one sensor, if its clutter is spread evenly
 _LEAST_HITS = 3
 _MISS = math.log(0.15)
+_LEAST_GAIN = -1.0
 _HOPELESS = -4.0
 _MISSED_SCANS = 6.0  # in a row, before a confirmed track is doubted
 _SCANS_BEFORE_ENDING = 3.0
@@ -71,7 +72,10 @@ def weigh_hits(
     heard: Floats,
     proven: Flags,
 ) -> None:
-    """Add each matched fix to its track's evidence, and mark in `proven` the tentative ones that now have enough."""
+    """Add each matched fix to its track's evidence, and mark in `proven` the tentative ones that now have enough.
+
+    A pair that is not worth having gets the track −1.
+    """
     tuning = tunings[0]
     for at in range(len(pairs)):
         pair = pairs[at]
@@ -83,12 +87,15 @@ def weigh_hits(
                 record.revisit += (min(waited, 3 * record.revisit) - record.revisit) / 10 if record.revisit else waited
             continue
         rate = _clutter_rate(record, tuning, waited)
-        scan = min(waited, record.revisit) if record.revisit else waited
-        missed = max(round(waited / scan) - 1, 0)
-        density = (
-            rate * max(scan, min(record.gap, tuning.period)) / _clutter_space(record, sensors[fix.source], tuning, fix)
-        )
-        track.evidence += pair.density - math.log(density) + missed * _MISS
+        # Until the sensor's rhythm is known, the track's own must do, and its first interval could be anything.
+        rhythm = record.revisit if record.revisit else (track.seen - track.born) / max(track.hits - 1, 1)
+        scan = max(min(waited, rhythm) if rhythm > 0 else waited, min(record.gap, tuning.period))
+        missed = round(max(waited, rhythm * (not record.revisit)) / scan) - 1 if rhythm > 0 else 0
+        gained = pair.density - math.log(rate * scan / _clutter_space(record, sensors[fix.source], tuning, fix))
+        if gained < _LEAST_GAIN:  # likelier clutter, or the start of another track
+            pair.track = -1
+            continue
+        track.evidence += gained + min(max(missed, 0), 4) * _MISS
         track.hits += 1
         needed = math.log(max(rate * _FALSE_TRACK_EVERY, 1.0))
         proven[pair.track] = track.hits >= _LEAST_HITS * (1 + fix.is_bearing) and track.evidence >= needed

@@ -8,12 +8,13 @@ import numpy as np
 from uavwatch.arrays import Flags, Ints, Records, State, restored
 from uavwatch.compiled import kernel
 from uavwatch.site.settings import Site
-from uavwatch.tracking.association import GATE, associate, scans_of
+from uavwatch.tracking.association import GATE, choose, gate, scans_of
 from uavwatch.tracking.bank import TrackBank
 from uavwatch.tracking.evidence import note_scans, weigh_hits
 from uavwatch.tracking.geometry import describe_sensor
 from uavwatch.tracking.identity import Identities, bit_of
 from uavwatch.tracking.records import DORMANT, FIX, SENSOR, SENSOR_COLUMNS, SENSOR_RECORD, TENTATIVE
+from uavwatch.tracking.softening import soften
 from uavwatch.tracking.triangulation import LoneBearings
 
 _UNHEARD = 0.0, 0.0, 0.0, -math.inf, 0.0, 0.0, math.inf, math.inf, -math.inf, -math.inf
@@ -98,7 +99,7 @@ class Matcher:
             rows = np.array(sorted(firsts.values()), np.int64)
             allowed = bank.tracks["labelled_by"] & bit_of(source) == 0
             if len(rows) and allowed.any():
-                for at, row in associate(time, tuning, bank.tracks, allowed, fixes[rows])[["fix", "track"]].tolist():
+                for at, row in choose(gate(time, tuning, bank.tracks, allowed, fixes[rows]))[["fix", "track"]].tolist():
                     label = labels[rows[at]]
                     if label not in freed and not bank.tracks["labelled_by"][row] & givers[label]:
                         self.identities.attach(row, label, self.sensor_rows)
@@ -117,19 +118,22 @@ class Matcher:
         for source, rows in self._by_sensor(fixes, wanted):
             own, allowed = fixes[rows], bank.tracks["status"] != DORMANT
             allowed[owners[(fixes["source"] == source) & (owners >= 0)]] = False  # it has already named those
-            pairs = associate(time, tuning, bank.tracks, allowed, own)
+            candidates = gate(time, tuning, bank.tracks, allowed, own)
+            pairs, now_proven = choose(candidates), np.zeros(len(bank), bool)
+            weigh_hits(tuning, self.sensors, self.records, own, pairs, bank.tracks, bank.heard, now_proven)
+            proven += np.flatnonzero(now_proven).tolist()
             owners[rows[pairs["fix"]]] = pairs["track"]
             strays = rows[owners[rows] < 0]
             if own["is_bearing"][0]:
                 self.bearings.replace(source, fixes[strays], [""] * len(strays))
-            elif len(strays):
-                strays = _first_sightings(fixes, strays, self._site.filter.initial_speed_sigma)
-                started = self._start([""] * len(strays), fixes[strays])
-                owners[strays[: len(started)]] = started
+            else:
+                if len(candidates) > len(pairs):
+                    soften(candidates, pairs, bank.tracks, own, rows, fixes)
+                if len(strays):
+                    strays = _first_sightings(fixes, strays, self._site.filter.initial_speed_sigma)
+                    started = self._start([""] * len(strays), fixes[strays])
+                    owners[strays[: len(started)]] = started
             note_scans(self.records[source], own, len(strays))
-            now_proven = np.zeros(len(bank), bool)
-            weigh_hits(tuning, self.sensors, self.records, own, pairs, bank.tracks, bank.heard, now_proven)
-            proven += np.flatnonzero(now_proven).tolist()
         if proven:
             self.proven = np.isin(np.arange(len(bank)), proven)
 

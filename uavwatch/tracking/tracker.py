@@ -100,7 +100,8 @@ class Tracker:
         bank, models, matcher, tuning = self.bank, self.models.parameters, self.matcher, self._tuning
         detections = self._drop_late(time, detections)
         sources = matcher.sources_of(detections.sensors.tolist())
-        fixes = self._fixes = to_fixes(detections.values, sources, matcher.sensors)
+        self._fixes = to_fixes(detections.values, sources, matcher.sensors)
+        fixes = self._fixes.copy()  # matching may soften them, and the map shows them as they came
         predict_tracks(time, tuning, models, self.models.transitions, *self._filter_arrays())
         owners = matcher.match(time, tuning, fixes, detections.targets.tolist())
         update_tracks(
