@@ -83,9 +83,9 @@ def send_to(address, *datagrams):
 
 def wait_for(condition, seconds=60):
     """The first true value of `condition`. The limit only ends a test that would hang."""
-    deadline = time.monotonic() + seconds
+    deadline = time.perf_counter() + seconds
     while not (value := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
+        assert time.perf_counter() < deadline, "gave up waiting"
         time.sleep(0.01)
     return value
 

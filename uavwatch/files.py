@@ -4,9 +4,10 @@ import codecs
 import os
 import re
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -64,6 +65,17 @@ def decode_text(data: bytes) -> str:
     return data.decode(detect_encoding(data), errors="replace")
 
 
+def _put_in_place(scratch: Path, target: Path) -> None:
+    """On Windows a file cannot be replaced while a spreadsheet or a virus scanner has it open."""
+    for pause in (0.0, 0.1, 0.4):
+        time.sleep(pause)
+        with suppress(PermissionError):
+            scratch.replace(target)
+            return
+    kept = scratch.rename(target.with_name(f"{target.stem[:100]}-{uuid.uuid4().hex[:8]}{target.suffix}"))
+    raise UavwatchError(f"{target}: is in use or protected, so the new file was saved as {kept.name}")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a scratch path that takes the place of `path` only if the block succeeds."""
@@ -79,7 +91,7 @@ def replacing(path: Path) -> Iterator[Path]:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, scratch)
-            scratch.replace(target)
+            _put_in_place(scratch, target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:

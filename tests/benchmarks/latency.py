@@ -19,7 +19,7 @@ SECONDS, RATE, NAMES = 40, 200, [f"cf{number}" for number in range(20)]
 
 def send(feed, sent):
     """Each frame carries its number in its height, a micrometre a frame."""
-    encoder, began = ENCODERS["vicon-udp"](feed, NAMES, RATE), time.monotonic()
+    encoder, began = ENCODERS["vicon-udp"](feed, NAMES, RATE), time.perf_counter()
     for frame in range(len(sent)):
         seconds = frame / RATE
         reports = [
@@ -27,8 +27,8 @@ def send(feed, sent):
             for i, name in enumerate(NAMES)
         ]
         datagrams = encoder.frame(seconds, reports)
-        time.sleep(max(began + seconds - time.monotonic(), 0))
-        sent[frame] = time.monotonic()
+        time.sleep(max(began + seconds - time.perf_counter(), 0))
+        sent[frame] = time.perf_counter()
         send_to(feed.udp, *datagrams)
 
 
@@ -43,7 +43,7 @@ def main():
         def after_banner(frame):
             if frame.snapshot and len(frame.snapshot.detections):
                 window.banner.repaint()
-                painted.setdefault(round((frame.snapshot.detections.values["z"].max() - 1) * 1e6), time.monotonic())
+                painted.setdefault(round((frame.snapshot.detections.values["z"].max() - 1) * 1e6), time.perf_counter())
             show_panels(frame)
 
         window._show_panels = after_banner

@@ -31,8 +31,8 @@ def frames(window, tracks, zones, speed, steps):
     window.console.steer(Replay.set_speed, speed)
     run_events(2)
     window._timer.stop()
-    shown, end = None, time.monotonic() + 6
-    while time.monotonic() < end:
+    shown, end = None, time.perf_counter() + 6
+    while time.perf_counter() < end:
         time.sleep(0.01)
         if (snapshot := window.console.frame.snapshot) is not shown:
             shown, began = snapshot, time.perf_counter()

@@ -74,7 +74,7 @@ class Shift(Live):
             return super().advance(now) and 0.01
         if not self.done:
             self.done = 1
-        while self.done < self.steps and time.monotonic() - now < 0.05:
+        while self.done < self.steps and time.perf_counter() - now < 0.05:
             self._clock.now = START + self.done / 10 - 0.02
             if self.done % 9000 > 150:  # the feed drops out every quarter of an hour
                 tally = self._hub._feeds["s"]

@@ -41,7 +41,7 @@ def run_events(seconds=None, until=lambda: False):
     from PySide6.QtCore import QEventLoop, QTimer
 
     loop, poll = QEventLoop(), QTimer(interval=2)
-    deadline = time.monotonic() + (seconds or 600)
-    poll.timeout.connect(lambda: (until() or time.monotonic() > deadline) and loop.quit())
+    deadline = time.perf_counter() + (seconds or 600)
+    poll.timeout.connect(lambda: (until() or time.perf_counter() > deadline) and loop.quit())
     poll.start()
     loop.exec()

@@ -22,7 +22,7 @@ def start():
     feeds = []
 
     def make(protocol="json", **feed):
-        feeds.append(Feed("s", make_site(sensors={"s": {"feed": {"protocol": protocol, **feed}}}), time.monotonic))
+        feeds.append(Feed("s", make_site(sensors={"s": {"feed": {"protocol": protocol, **feed}}}), time.perf_counter))
         assert feeds[-1].tried.wait(30)
         return feeds[-1]
 
@@ -85,7 +85,7 @@ from uavwatch.simulation.scenarios import trial_flight
 from uavwatch.site.validation import make_site
 fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sh22x", b"lo", 0x1001))
 site = make_site(sensors={"s": {"feed": {"protocol": "json", "udp": "239.1.2.3:5005", "interface": "127.0.0.1"}}})
-feed = Feed("s", site, time.monotonic)
+feed = Feed("s", site, time.perf_counter)
 try:
     feed.tried.wait()
     Broadcast(site, [trial_flight(site)]).run(0.2)

@@ -71,7 +71,7 @@ def placed(report, origin=ORIGIN, **sensor):
 def test_offset_rotation_latency_and_local_numbers():
     sensor = {"offset": [10, 20, 1], "rotation": math.pi / 2, "latency": 0.25, "local_targets": True}
     turned = placed(Report("1", 0, 3, 0, 2, 1, 0, 0), **sensor)
-    assert (turned.values[0].item(), turned.targets[0]) == (pytest.approx((9.75, 10, 23, 3, 0, 1, 0)), "s/1")
+    assert (turned.values[0].item()[:7], turned.targets[0]) == (pytest.approx((9.75, 10, 23, 3, 0, 1, 0)), "s/1")
     assert placed(Report("1", 0, 3, 0, north_up=True), **sensor).values[["x", "y"]][0].item() == (13, 20)
 
 

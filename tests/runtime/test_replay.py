@@ -24,7 +24,7 @@ class Driver:
     """Runs a replay on a clock of its own, which no slice of work can use up."""
 
     def __init__(self, replay):
-        self.replay, self.now = replay, time.monotonic() + 1e6
+        self.replay, self.now = replay, time.perf_counter() + 1e6
 
     def run(self, seconds=0.0, tick=0.05):
         for _ in range(max(round(seconds / tick), 1)):

@@ -30,3 +30,14 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(UavwatchError, match="No space left"):
         save_site(make_site(), path)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["precious"]
+
+
+def test_a_file_that_another_program_holds_is_saved_beside_it(tmp_path, monkeypatch):
+    def held(*_):
+        raise PermissionError(13, "Permission denied")
+
+    (path := tmp_path / "site.yaml").write_text("old")
+    monkeypatch.setattr(type(path), "replace", held)
+    with pytest.raises(UavwatchError, match=r"saved as site-\w+\.yaml"):
+        save_site(make_site(name="New"), path)
+    assert (path.read_text(), load_site(next(tmp_path.glob("site-*"))).name) == ("old", "New")

@@ -57,7 +57,7 @@ def table_output(path: Path | None) -> Iterator[TextIO]:
             yield file
         return
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
     yield sys.stdout
 
 

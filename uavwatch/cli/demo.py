@@ -20,4 +20,4 @@ def run(_: Namespace) -> None:
     printer = BannerPrinter()
     while (frame := replay.frame()).playback and frame.playback.playing:
         printer.show(frame, f"DEMO {frame.playback.position:5.1f} s")
-        time.sleep(min(max(replay.advance(time.monotonic()), 0.0), 0.1))
+        time.sleep(min(max(replay.advance(time.perf_counter()), 0.0), 0.1))

@@ -1,9 +1,11 @@
 """The entry point, and the one place where expected errors become messages."""
 
+import errno
 import importlib
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from uavwatch.cli.arguments import build_parser
 from uavwatch.error_log import start_error_log
@@ -11,6 +13,9 @@ from uavwatch.errors import UavwatchError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # under pythonw
+            setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     arguments = build_parser().parse_args(argv)
     start_error_log()
     try:
@@ -22,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+    except OSError as error:  # the reader, such as `head`, has had enough
+        if not isinstance(error, BrokenPipeError) and (sys.platform, error.errno) != ("win32", errno.EINVAL):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -1,7 +1,6 @@
 """`uavwatch simulate`."""
 
 import math
-import signal
 from argparse import Namespace
 from dataclasses import replace
 
@@ -15,6 +14,7 @@ from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
 from uavwatch.simulation.sensors import Flaws
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
+from uavwatch.stopping import on_stop_signal
 from uavwatch.wording import plural
 
 _LONGEST, _MOST_CLUTTER = 86_400, 1000
@@ -58,7 +58,6 @@ def _play(arguments: Namespace, site: Site) -> None:
     broadcast = Broadcast(
         site, flights, arguments.send_rate, dict(arguments.port), arguments.seed, _flaws(arguments, Flaws())
     )
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: broadcast.stopping.set())
+    on_stop_signal(broadcast.stopping.set)
     say(f"playing {plural(len(flights), 'drone')} onto {', '.join(site.fed_sensors)}; Ctrl+C stops")
     broadcast.run(arguments.duration or max(math.inf if flight.loops else flight.times[-1] for flight in flights))

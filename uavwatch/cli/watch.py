@@ -1,7 +1,6 @@
 """`uavwatch watch`."""
 
 import math
-import signal
 import time
 from argparse import Namespace
 from collections.abc import Callable
@@ -18,6 +17,7 @@ from uavwatch.runtime.worker import Worker
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+from uavwatch.stopping import on_stop_signal
 
 
 class _Table:
@@ -47,10 +47,10 @@ class _Timekeeper:
         self.last = frame if frame.snapshot and frame.mode == "live" else self.last
         recorder_known = frame.recording or any(fault.startswith("Not recording") for fault in frame.faults)
         if math.isnan(self._ends) and frame.snapshot and recorder_known:
-            self._ends = time.monotonic() + self._duration
+            self._ends = time.perf_counter() + self._duration
             where = f"recording to {frame.recording}" if frame.recording else "NOT recording"
             say(f"watching {', '.join(frame.site.fed_sensors)}; {where}")
-        return time.monotonic() >= self._ends
+        return time.perf_counter() >= self._ends
 
 
 def run(arguments: Namespace) -> None:
@@ -85,9 +85,8 @@ def run(arguments: Namespace) -> None:
 
 
 def _watch_headless(live: Live, is_over: Callable[[Frame], bool]) -> None:
-    signals: list[int] = []
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda number, _: signals.append(number))
+    signals: list[bool] = []
+    on_stop_signal(lambda: signals.append(True))
     worker, printer = Worker(live), BannerPrinter()
     try:
         while not signals and not is_over(frame := worker.frame):

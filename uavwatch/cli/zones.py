@@ -131,7 +131,7 @@ def _export(zones: Sequence[GeoZone], path: Path | None) -> None:
 
 def _print_table(zones: Iterable[Zone | GeoZone], distances: list[float] | None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
     print("name,keep,enabled,heights,hours" + ("" if distances is None else ",distance"))
     for row, zone in enumerate(zones):
         heights = zone.heights_text if isinstance(zone, GeoZone) else heights_text(map(Band.of, zone.areas))

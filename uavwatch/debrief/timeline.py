@@ -113,11 +113,4 @@ def _runs(axis: TimeAxis, spans: list[tuple[float, float, int]]) -> Iterator[tup
 def _recorded_levels(debrief: Debrief) -> Levels:
     """A recording keeps only warnings, so this lane is blank between them."""
     assert debrief.log.recorded
-    warnings = {str(level): int(level) for level in Level if level}
-    standing, levels = dict[str, int](), []
-    for change in debrief.log.recorded.warnings:
-        standing.pop(track := str(change.get("track")), None)
-        if level := warnings.get(str(change.get("level"))):
-            standing[track] = level
-        levels.append((float(change["time"]), max(standing.values(), default=NO_TRACK)))
-    return levels
+    return [(time, level or NO_TRACK) for time, level in debrief.log.recorded.levels()]

@@ -17,6 +17,7 @@ from uavwatch.feeds.transports import Transport, open_transport
 from uavwatch.site.settings import Site
 
 MOST_QUEUED = 50_000  # reports
+_FIRST_WINSOCK_ERROR = 10_000  # `os.strerror` has no words for these
 _RETRY = 0.5  # s
 _REDIAL = 10.0  # s of silence after which a TCP connection is presumed dead
 _MEMORY = 5.0  # s for which an overflow or a drone with no position stays on show
@@ -106,7 +107,8 @@ class Feed:
                     self._receive(transport)
                 continue
             except OSError as error:
-                cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or str(error)
+                known = error.errno and 0 < error.errno < _FIRST_WINSOCK_ERROR
+                cause = os.strerror(error.errno or 0) if known else error.strerror or str(error)
             except Exception as error:  # one feed's trouble must not end it, or the others
                 _log.exception("The feed %s failed", self.name)
                 cause = str(error)

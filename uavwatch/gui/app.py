@@ -3,7 +3,6 @@
 import gc
 import math
 import os
-import signal
 import sys
 import tempfile
 import time
@@ -18,13 +17,14 @@ from uavwatch.gui.console import Console
 from uavwatch.gui.exports import save_picture
 from uavwatch.gui.window import MainWindow
 from uavwatch.runtime.frame import Frame
+from uavwatch.stopping import on_stop_signal
 
 
 def run_window(
     start: Callable[[Console], None], screenshot: Path | None = None, until: Callable[[Frame], bool] | None = None
 ) -> None:
     application = start_qt()
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         # A screenshot neither depends on the operator's layout nor changes it.
         ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
         window = MainWindow(
@@ -40,8 +40,7 @@ def run_window(
             if screenshot:
                 _save_when_settled(window, screenshot)
             else:
-                for stop in (signal.SIGINT, signal.SIGTERM):
-                    signal.signal(stop, lambda *_: QTimer.singleShot(0, window.quit))
+                on_stop_signal(lambda: QTimer.singleShot(0, window.quit))
                 window.drafts.offer()
                 if until:
                     watchman = QTimer(window, interval=50)

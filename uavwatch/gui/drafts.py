@@ -4,6 +4,7 @@ import json
 import logging
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -65,7 +66,8 @@ class Drafts(QObject):
 
     def release(self, discard: bool) -> None:
         if discard:
-            self._path.unlink(missing_ok=True)
+            with suppress(OSError):  # a read-only folder must not stop the window from closing
+                self._path.unlink()
         self._lock.unlock()
 
     def _restore(self, draft: Path, site: Site, path: Path | None) -> None:

@@ -65,7 +65,7 @@ class Exports:
         add_action(
             menu, "Export tracks…", "Every track at every step, as CSV", partial(self._export, _tracks, "tracks.csv")
         )
-        add_action(menu, "Export &view…", "The window as it is, as PNG", self._export_view, "Ctrl+Shift+P")
+        add_action(menu, "Export &view…", "The window as it is, as PNG", self._export_view, "Ctrl+Shift+V")
 
     def _export(self, write: Writer, name: str) -> None:
         """Of the open log as it is being judged, or of a running watch's recording so far."""

@@ -18,7 +18,7 @@ class TrackList(LiveTable):
             "m/s": "88.8",
             "Seen by": "",
         }
-        super().__init__(columns, "No drones are being tracked.")
+        super().__init__(columns, "No drones. They appear here during a watch (Sensors menu) or a replay (File menu).")
 
     def show_tracks(self, snapshot: Snapshot | None, selected: int | None, unlocated: list[str]) -> None:
         if snapshot is None:

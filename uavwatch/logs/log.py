@@ -8,6 +8,7 @@ from uavwatch.arrays import Floats, State
 from uavwatch.detections import Detections
 from uavwatch.feeds.health import Health
 from uavwatch.risk.actions import Action
+from uavwatch.risk.levels import Level
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 
@@ -32,6 +33,15 @@ class Recorded:
     warnings: list[dict[str, Any]]
     health: list[tuple[float, tuple[Health, ...]]]
     actions: list[Action]
+
+    def levels(self) -> list[tuple[float, int]]:
+        """The highest warning after each change, as shown live, whatever today's engine would make of the reports."""
+        numbers, standing, levels = {str(level): int(level) for level in Level}, dict[str, int](), []
+        for change in self.warnings:
+            standing[str(change.get("track"))] = numbers.get(str(change.get("level")), 0)
+            standing = {track: level for track, level in standing.items() if level}
+            levels.append((float(change["time"]), max(standing.values(), default=0)))
+        return levels
 
     def uses(self, site: Site) -> bool:
         return any(site is own for _, own in self.sites)

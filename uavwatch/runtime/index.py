@@ -6,13 +6,11 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Bookmark, Player
 from uavwatch.monitor import SLACK
 from uavwatch.risk.actions import Action
-from uavwatch.risk.levels import Level
 from uavwatch.runtime.history import STEPS
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -32,16 +30,6 @@ class Lane:
     def level_at(self, moment: float) -> int | None:
         after = bisect_right(self.levels, moment + SLACK, key=lambda change: change[0])
         return None if moment > self.known_until + SLACK else self.levels[after - 1][1] if after else 0
-
-
-def recorded_lane(warnings: list[dict[str, Any]]) -> Lane:
-    """What was shown live, whatever today's engine would make of the same reports."""
-    numbers, standing, levels = {str(level): int(level) for level in Level}, dict[str, int](), []
-    for change in warnings:
-        standing[str(change.get("track"))] = numbers.get(str(change.get("level")), 0)
-        standing = {track: level for track, level in standing.items() if level}
-        levels.append((float(change["time"]), max(standing.values(), default=0)))
-    return Lane(levels, (), math.inf)
 
 
 class LogIndex:
@@ -67,7 +55,7 @@ class LogIndex:
         return self._lane
 
     def work(self, deadline: float, until: float = math.inf) -> None:
-        while self.known_until < until and time.monotonic() < deadline:
+        while self.known_until < until and time.perf_counter() < deadline:
             self._note(snapshot := next(self._player))
             if len(self._times) % self._spacing == 0:
                 self._bookmarks[len(self._times)] = self._player.bookmark()

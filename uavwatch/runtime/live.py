@@ -43,18 +43,21 @@ def new_recording_path(site: Site, site_path: Path | None) -> Path:
 
 
 class _Clock:
-    """Unix time that never runs backwards, whatever is done to the computer's clock."""
+    """Unix time that never runs backwards, whatever is done to the computer's clock.
+
+    It runs on `perf_counter`, as `monotonic` ticks only every 16 ms on Windows.
+    """
 
     def __init__(self) -> None:
-        self._offset = time.time() - time.monotonic()
+        self._offset = time.time() - time.perf_counter()
 
     def __call__(self) -> float:
-        return time.monotonic() + self._offset
+        return time.perf_counter() + self._offset
 
     def catch_up(self) -> None:
-        """The monotonic clock stops while the computer sleeps."""
+        """The counter may stop while the computer sleeps."""
         if time.time() - self() > _GIVE_UP:
-            self._offset = time.time() - time.monotonic()
+            self._offset = time.time() - time.perf_counter()
 
 
 class Live:

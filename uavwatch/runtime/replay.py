@@ -13,7 +13,7 @@ from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.risk.actions import Action
 from uavwatch.runtime.frame import Frame, Mode, Playback
 from uavwatch.runtime.history import STEPS, History
-from uavwatch.runtime.index import Lane, LogIndex, recorded_lane
+from uavwatch.runtime.index import Lane, LogIndex
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
@@ -40,7 +40,7 @@ class Replay:
         self._player: Player | None = None
         self._index: LogIndex | None = None
         self._first_index: LogIndex | None = None
-        self._recorded_lane = recorded_lane(log.recorded.warnings) if log.recorded else None
+        self._recorded_lane = Lane(log.recorded.levels(), (), math.inf) if log.recorded else None
         self._newest: Snapshot | None = None
         self._history: History | None = None
         self._shown: tuple[Snapshot | None, History | None] = None, None
@@ -105,7 +105,7 @@ class Replay:
             player.go_to(index.bookmark_for(self._position))
             self._history = History(self._site)
         while (due := player.next_time) is not None and due <= self._position + SLACK:
-            if time.monotonic() - now > _SLICE:
+            if time.perf_counter() - now > _SLICE:
                 if not self._seeking:  # the log waits for an engine that cannot keep up
                     self._position, self._shown = (
                         self._newest.time if self._newest else due,
@@ -182,7 +182,7 @@ class Replay:
             self._first_index = LogIndex(*self._first)
         unfinished = [index for index in (self._index, self._first_index) if index and index.known_until < math.inf]
         if unfinished and self._indexing:
-            unfinished[0].work(time.monotonic() + _INDEX_SLICE)
+            unfinished[0].work(time.perf_counter() + _INDEX_SLICE)
         return bool(unfinished) and self._indexing
 
     def _truth(self, until: float) -> Detections:

@@ -24,7 +24,7 @@ class Source(Protocol):
     """Something that feeds a monitor. Once a worker has it, only that worker's thread may call it."""
 
     def advance(self, now: float) -> float:
-        """Do what is due at monotonic time `now`, briefly, and return the seconds until more is."""
+        """Do what is due at `now`, a reading of `time.perf_counter`, briefly, and return the seconds until more is."""
 
     def frame(self) -> Frame: ...
 
@@ -57,7 +57,7 @@ class Worker:
     def frame(self) -> Frame:
         """The newest frame, marked as stopped if the engine has not been heard from."""
         frame, heartbeat = self._frame, self._heartbeat
-        silence = 0.0 if heartbeat is None else time.monotonic() - heartbeat
+        silence = 0.0 if heartbeat is None else time.perf_counter() - heartbeat
         if silence > STALL_SECONDS and not frame.stopped:
             return replace(frame, stopped=f"the engine has not answered for {silence:.0f} s")
         return frame
@@ -87,7 +87,7 @@ class Worker:
 
     def _serve(self) -> None:
         while True:
-            self._heartbeat = time.monotonic()
+            self._heartbeat = time.perf_counter()
             rest = self._source.advance(self._heartbeat)
             self._frame = self._source.frame()
             try:

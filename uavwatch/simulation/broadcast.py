@@ -74,10 +74,10 @@ class Broadcast:
             self._opened = opened.pop_all()
 
     def run(self, duration: float = math.inf) -> None:
-        began, epoch = time.monotonic(), time.time()
+        began, epoch = time.perf_counter(), time.time()
         with self._opened:
             while (channel := min(self._channels, key=lambda each: each.due)).due <= duration:
-                if self.stopping.wait(began + channel.due - time.monotonic()):
+                if self.stopping.wait(began + channel.due - time.perf_counter()):
                     return
                 try:
                     channel.outlet.send(channel.encoder.frame(channel.due, self._observe(channel, epoch)))

@@ -97,6 +97,10 @@ class _SerialPort:
 class _PseudoTerminal:
     """Stands in for a device at the path that the site names. A real device there is never written to."""
 
+    _link: Path
+    _near: int
+    _far: int
+
     def __init__(self, link: Path) -> None:
         if sys.platform == "win32" or link.exists() or not link.is_absolute():
             raise OSError("name the far end of its cable with --port, or give the feed an unused absolute path")

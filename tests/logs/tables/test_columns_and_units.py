@@ -103,7 +103,7 @@ def test_a_comma_before_three_digits_is_a_question(read):
 
 def test_y_up(read):
     values = read("time,x,y,z,vx,vy,vz\n0,1,2,3,4,5,6", up="y").detections.values
-    assert values.tolist() == [(0, 1, -3, 2, 4, -6, 5)]
+    assert [row[:7] for row in values.tolist()] == [(0, 1, -3, 2, 4, -6, 5)]
 
 
 @pytest.mark.parametrize(("turned", "taken"), [(0, True), (1, False)], ids=["site frame", "body frame"])
@@ -118,7 +118,7 @@ def test_foreign_velocity_must_follow_the_position(read, turned, taken):
 
 def test_compass_velocity(read):
     values = read("time,lat,lon,vn (km/h),ve (km/h),vd (km/h)\n0,22,114,36,72,3.6").detections.values
-    assert_allclose(values[0].tolist()[4:], (20, 10, -1))
+    assert_allclose(values[0].tolist()[4:7], (20, 10, -1))
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,8 @@ class AlarmPanel(QWidget):
         self._seen_faults: set[str] = set()
         self._loudest: Tone | None = None
         self.table = LiveTable(
-            {"Level": "advisory", "Drone": "", "Zone": "", "Entry": "88% 8.8 s", "State": "authorised"}, "No alarms."
+            {"Level": "advisory", "Drone": "", "Zone": "", "Entry": "88% 8.8 s", "State": "authorised"},
+            "No alarms. A drone that nears a zone is listed here, to be acknowledged.",
         )
         self.table.picked.connect(self._choose)
         self.explanation, self.sound_problem = plain_label(wrap=True), plain_label(name="problem", wrap=True)

@@ -40,7 +40,7 @@ class Sounder(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._folder = tempfile.TemporaryDirectory(prefix="uavwatch-")
+        self._folder = tempfile.TemporaryDirectory(prefix="uavwatch-", ignore_cleanup_errors=True)
         self._players = [player for player in _PLAYERS if shutil.which(player[0])]
         self._process = QProcess(self)
         self._process.finished.connect(self._finished)
@@ -55,7 +55,7 @@ class Sounder(QObject):
 
     def sound(self, tone: Tone | None) -> None:
         """Call often. Repeats `tone` until it is None; a change of tone is heard at once."""
-        waited = time.monotonic() - self._began
+        waited = time.perf_counter() - self._began
         if waited > _HUNG and self._process.state() != QProcess.ProcessState.NotRunning:
             self._process.kill()
         elif tone and (
@@ -66,7 +66,7 @@ class Sounder(QObject):
         self._tone = tone
 
     def play(self, tone: Tone) -> None:
-        self._last, self._began = tone, time.monotonic()
+        self._last, self._began = tone, time.perf_counter()
         path = Path(self._folder.name) / f"{tone}.wav"
         try:
             if not path.exists():

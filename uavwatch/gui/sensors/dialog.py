@@ -114,7 +114,7 @@ class SensorDialog(CheckedDialog):
             return
         old = self._site.sensors.get(self._old_name or "")
         if not (self._console.watching and old and old.feed and old.feed.address == feed.address):
-            self._feed = Feed(name, site, time.monotonic)
+            self._feed = Feed(name, site, time.perf_counter)
         self._timer.start()
 
     def _show_trial(self) -> None:

@@ -31,7 +31,7 @@ class _Part:
     def __init__(self, wanted: Path) -> None:
         wanted.parent.mkdir(parents=True, exist_ok=True)
         self.path, self._file = _create(wanted)
-        self.size, self.began, self.newest, self._synced = 0, math.inf, -math.inf, time.monotonic()
+        self.size, self.began, self.newest, self._synced = 0, math.inf, -math.inf, time.perf_counter()
         self._channels: dict[str, int] = {}
         self._writer = Writer(self._file)
 
@@ -52,8 +52,8 @@ class _Part:
     def flush(self) -> None:
         self._writer.flush()  # type: ignore[no-untyped-call]
         self._file.flush()
-        if time.monotonic() - self._synced > _SYNC and self.path.is_file():
-            self._synced = time.monotonic()
+        if time.perf_counter() - self._synced > _SYNC and self.path.is_file():
+            self._synced = time.perf_counter()
             os.fsync(self._file.fileno())
 
     def finish(self) -> None:
@@ -128,8 +128,8 @@ class Recorder:
                 self.fault = f"Not recording: {getattr(error, 'strerror', None) or error} ({self._wanted})"
                 if self._part:
                     self._part.abandon()
-                self._part, self._retry_at = None, time.monotonic() + _RETRY
-            part, now = self._part, time.monotonic()
+                self._part, self._retry_at = None, time.perf_counter() + _RETRY
+            part, now = self._part, time.perf_counter()
             if part:
                 due = part.size > _PART_BYTES or part.newest - part.began > self._roll_seconds
             else:
