@@ -29,7 +29,7 @@ def batch(seed: int) -> tuple[Any, Any, Any]:
     """Features; the true displacement at each knot, in the features' frame; and that frame's speed and spread."""
     random = np.random.default_rng(seed)
     indoor = random.random() < 0.5
-    speeds, hardest = ((0.2, 3), (0.8, 4)) if indoor else ((1.5, 16), (1.5, 6))
+    speeds, hardest = ((0.2, 3), (0.8, 4)) if indoor else ((1.5, 16), (2, 7))
     noise = spread(random, 0.015, 0.12) if indoor else spread(random, 0.4, 3.5)
     site = _site(random, "indoor" if indoor else "outdoor", noise / (20 if random.random() < 0.12 else 1))
     velocity = np.array([flight(random, spread(random, *speeds), spread(random, *hardest)) for _ in range(_DRONES)])

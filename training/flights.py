@@ -39,7 +39,7 @@ def holds(random: Generator, seconds: float, draw: Callable[[int], Series]) -> S
 
 def phase(random: Generator, seconds: float) -> Series:
     """An angle that comes round in about `seconds`, more or less regularly."""
-    wobble = spread(random, 0.01, 0.3) * wander(random, spread(random, 1, 15)).real
+    wobble = spread(random, 0.02, 0.4) * wander(random, spread(random, 1, 15)).real
     return random.uniform(0, 7) + np.cumsum(1 + wobble) * PERIOD * 2 * np.pi / seconds
 
 
@@ -63,6 +63,18 @@ def piloted(random: Generator) -> Series:
     across = holds(random, seconds, lambda n: random.normal(0, sideways, n) * (random.random(n) > resting))
     yaw = holds(random, seconds, lambda n: random.normal(0, spread(random, 0.05, 1.2), n) * (random.random(n) < 0.5))
     return lagged((forward + 1j * across) * np.exp(1j * np.cumsum(yaw) * PERIOD), spread(random, 0.2, 1.2), 2)
+
+
+def confined(random: Generator) -> Series:
+    """Piloted within walls: heading for one spot after another, and changing course before arriving."""
+    seconds, room = spread(random, 1, 8), complex(1, random.uniform(0.4, 1))
+    goals = holds(random, seconds, lambda n: random.uniform(-1, 1, (n, 2)) @ (room.real, 1j * room.imag))
+    path = lagged(
+        lagged(goals, seconds * random.uniform(0.2, 0.9)), spread(random, 0.15, 0.8), int(random.integers(2, 4))
+    )
+    velocity = np.gradient(path)
+    limit = np.quantile(abs(velocity), random.uniform(0.4, 1))
+    return lagged(velocity / np.sqrt(1 + abs(velocity / limit) ** 2), 0.15)
 
 
 def waypoints(random: Generator) -> Series:
@@ -102,8 +114,10 @@ def figure(random: Generator) -> Series:
 def weaving(random: Generator) -> Series:
     """Swinging from side to side, or surging, while making way."""
     swing = np.sin(phase(random, spread(random, 2, 12)))
-    if random.random() < 0.5:
-        swing = lagged(np.tanh(4 * swing), spread(random, 0.2, 1.5), 2)
+    if random.random() < 0.6:  # a pilot throwing the stick from side to side, each time for a different while
+        half, evenness = spread(random, 0.7, 5), spread(random, 8, 150)
+        stick = (-1.0) ** np.searchsorted(np.cumsum(random.gamma(evenness, half / evenness, 400)), TIMES + 20)
+        swing = lagged(lagged(stick, half * spread(random, 0.3, 2)), spread(random, 0.1, 0.4))
     swing = swing / swing.std() * (1 + random.uniform(0, 0.4) * wander(random, spread(random, 2, 10)).real)
     way = random.uniform(0, 2.5) * (1 + random.uniform(0, 0.3) * wander(random, spread(random, 1, 8)))
     return (
@@ -111,6 +125,24 @@ def weaving(random: Generator) -> Series:
         if random.random() < 0.2
         else way + swing * random.choice([1j, 1j, 1j, 1])
     )
+
+
+def unsteady(random: Generator, velocity: Series) -> Series:
+    """Real flights are not alike from one second to the next: they hurry, dawdle, wobble and dart."""
+    if random.random() < 0.5:
+        pace = np.exp(random.uniform(0.1, 0.7) * wander(random, spread(random, 1.5, 8)).real)
+        pace /= max(pace.mean(), 1)
+        velocity = np.interp(np.cumsum(pace), np.arange(SAMPLES), velocity) * pace ** random.uniform(0, 1)
+    if random.random() < 0.5:
+        wobble = np.exp(1j * phase(random, spread(random, 0.9, 4))).real * wander(random, spread(random, 0.7, 4))
+        velocity = velocity + spread(random, 0.04, 0.4) * wobble * abs(wander(random, spread(random, 2, 8)))
+    if random.random() < 0.4:
+        darts = (random.random(SAMPLES) < PERIOD / spread(random, 2, 20)) * (
+            random.standard_normal((SAMPLES, 2)) @ (1, 1j)
+        )
+        darts[0], seconds = 0, spread(random, 0.15, 0.5)
+        velocity = velocity + spread(random, 0.2, 1) * lagged(darts, seconds, 3) * 3.7 * seconds / PERIOD
+    return velocity
 
 
 def cruising(random: Generator) -> Series:
@@ -122,7 +154,16 @@ def cruising(random: Generator) -> Series:
     return np.exp(1j * np.cumsum(lagged(turns, 0.6)) * PERIOD)
 
 
-_STYLES = {drifting: 2, roaming: 3, piloted: 3, waypoints: 3, figure: 3, weaving: 3, cruising: 1}
+_STYLES: dict[Callable[[Generator], Series], float] = {
+    drifting: 2,
+    roaming: 3,
+    piloted: 3,
+    confined: 4,
+    waypoints: 2,
+    figure: 2.5,
+    weaving: 3.5,
+    cruising: 1,
+}
 
 
 def flight(random: Generator, speed: float, hardest: float) -> Series:
@@ -132,6 +173,7 @@ def flight(random: Generator, speed: float, hardest: float) -> Series:
         weights = np.array(list(_STYLES.values()))
         velocity = list(_STYLES)[random.choice(len(weights), p=weights / weights.sum())](random)
         velocity = velocity / max(np.sqrt(np.mean(abs(velocity) ** 2)), 1e-6)
+        velocity = unsteady(random, velocity) if random.random() < 0.75 else velocity
         velocity = velocity + spread(random, 0.005, 0.15) * wander(random, spread(random, 0.3, 2))
         harshness = np.sqrt(np.mean(abs(np.diff(velocity)) ** 2)) / PERIOD
         velocity = velocity * min(speed, hardest / harshness) * np.exp(2j * np.pi * random.random())

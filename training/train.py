@@ -46,7 +46,7 @@ def load(batches: int) -> tuple[Any, Any]:
     return torch.from_numpy(inputs), torch.from_numpy((ahead / units[..., None]).astype(np.float32))
 
 
-def main(batches: int = 400, rounds: int = 50_000) -> None:
+def main(batches: int = 500, rounds: int = 45_000) -> None:
     inputs, wanted = load(batches)
     torch.manual_seed(0)
     layers = torch.nn.ModuleList(torch.nn.Linear(*shape) for shape in layer_shapes())
