@@ -9,7 +9,7 @@ from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.arrays import Floats, Ints, Records, record_type
 from uavwatch.compiled import kernel
 from uavwatch.risk.entry import describe_entry, gap_at
-from uavwatch.risk.probability import PATHS, chance_of_entry, draw_paths, standard_paths
+from uavwatch.risk.probability import PATHS, chance_of_entry, closeness, draw_paths, risk_of, standard_paths
 from uavwatch.risk.rulebook import Rulebook
 from uavwatch.risk.signals import evaluate_rule, is_active
 
@@ -152,14 +152,15 @@ def _assess(
                     if not drawn:
                         draw_paths(standard, knots[row], tube, limits.period, paths, centres)
                         drawn = True
-                    probability, when, likely_risk = chance_of_entry(
+                    probability, when, urgency = chance_of_entry(
                         rule, shapes, edges, time, end - time, paths, centres, entries
                     )
                     gap = gap_at(rule, shapes, edges, track.x, track.y, track.z) if is_active(rule, time) else math.inf
                     chance = (1.0, 0.0) if gap <= 0 else (probability, when)
                     if rule.by_chance:
                         nearness = 1 - gap / rule.margin if rule.own_margin else 0.0
-                        risk = 1.0 if gap <= 0 else max(risk, likely_risk, nearness)
+                        likely = risk_of(urgency, closeness(rule, shapes, edges, time, limits.period, tube))
+                        risk = 1.0 if gap <= 0 else max(risk, likely, nearness)
                 if risk > 0 and count < len(pairs):
                     _judge(pairs[count], limits, row, zone, robustness, risk, chance)
                     _describe(pairs[count], time, limits.period, rule, shapes, edges, tube)

@@ -18,8 +18,8 @@ PATHS = 96
 _LEAST_TIMED = 0.03  # below this probability, too few paths enter to give a time
 # Entries late in the horizon count for less: half at this share of it, and never less than an advisory needs.
 _URGENT, _LEAST_WEIGHT = 0.56, 0.15
-# The urgency-weighted probability at which the default thresholds are reached, and the risk there.
-_CHANCES, _RISKS = (0.0, 0.12, 0.22, 0.6, 1.0), (0.0, 0.5, 0.7, 0.9, 1.0)
+# The danger at which the default thresholds are reached, and the risk there.
+_DANGERS, _RISKS = (0.0, 0.07, 0.21, 0.55, 1.0), (0.0, 0.5, 0.7, 0.9, 1.0)
 
 
 @cache
@@ -91,6 +91,15 @@ def _enter(
 
 
 @kernel
+def _calibrated(share: float, horizon: float) -> float:
+    """Over long horizons real drones enter more often than the smooth paths do. Fitted on recorded flights."""
+    if share <= 0 or share >= 1:
+        return share
+    length = math.log(min(max(horizon, 1.0), 10.0))
+    return 1 / (1 + math.exp(-(1 + 0.1 * length) * math.log(share / (1 - share)) - 0.28 * length))
+
+
+@kernel
 def chance_of_entry(
     rule: Any,
     shapes: Records,
@@ -101,7 +110,7 @@ def chance_of_entry(
     centres: Floats,
     entries: Floats,
 ) -> tuple[float, float, float]:
-    """The probability of entry within the horizon, the median time of those entries, and the risk."""
+    """The probability of entry within the horizon, the median time of those entries, and their urgency."""
     # Without heights, hours or seams, crossing the outline is the only way in.
     shape = shapes[rule.first_part]
     simple = (
@@ -138,14 +147,28 @@ def chance_of_entry(
         for path in range(count):
             earlier += entries[path] <= (low + high) / 2
         low, high = (low, (low + high) / 2) if 2 * earlier >= count else ((low + high) / 2, high)
-    return count / PATHS, low if count / PATHS >= _LEAST_TIMED else math.nan, _risk_of(weight / PATHS)
+    return _calibrated(count / PATHS, horizon), low if count / PATHS >= _LEAST_TIMED else math.nan, weight / PATHS
 
 
 @kernel
-def _risk_of(chance: float) -> float:
-    for at in range(1, len(_CHANCES)):
-        if chance <= _CHANCES[at]:
-            return _RISKS[at - 1] + (chance - _CHANCES[at - 1]) / (_CHANCES[at] - _CHANCES[at - 1]) * (
-                _RISKS[at] - _RISKS[at - 1]
-            )
+def closeness(rule: Any, shapes: Records, edges: Records, time: float, period: float, tube: Records) -> float:
+    """How near the forecast's centre comes in the urgent part of the horizon: 0 a margin clear, 1 a margin deep."""
+    least, last = rule.margin, _URGENT * (len(tube) - 1)
+    for step in range(math.ceil(last) + 1):
+        then, before = tube[step], tube[max(step - 1, 0)]
+        back = max(step - last, 0.0)
+        x, y, z = then.x + back * (before.x - then.x), then.y + back * (before.y - then.y), then.z
+        if (rule.keep_in or bounds_distance(rule, x, y, x, y) < rule.margin) and is_active(rule, time + step * period):
+            least = min(least, gap_at(rule, shapes, edges, x, y, z))
+    return float(min((1 - least / rule.margin) / 2, 1.0))
+
+
+@kernel
+def risk_of(urgency: float, near: float) -> float:
+    """A probability alone would rank a likely graze with a likely plunge, so closeness has an equal say."""
+    danger = (urgency + near) / 2
+    for at in range(1, len(_DANGERS)):
+        if danger <= _DANGERS[at]:
+            share = (danger - _DANGERS[at - 1]) / (_DANGERS[at] - _DANGERS[at - 1])
+            return _RISKS[at - 1] + share * (_RISKS[at] - _RISKS[at - 1])
     return 1.0

@@ -10,6 +10,7 @@ from uavwatch.detections import Detections
 from uavwatch.site.settings import Site
 from uavwatch.tracking.adaptive.features import remember
 from uavwatch.tracking.adaptive.network import KNOT, foresee, load_weights
+from uavwatch.tracking.adaptive.tempering import knot_tables, temper
 from uavwatch.tracking.adaptive.tube import fill_tubes, knots_needed, sharpen
 from uavwatch.tracking.bank import TrackBank
 from uavwatch.tracking.evidence import review_tracks
@@ -89,6 +90,7 @@ class Tracker:
         self._site, self._tuning = site, _tuning(site)
         self.models = build_models(site.filter, site.period)
         self._tables = look_ahead_tables(self.models, site.horizon_steps)
+        self._knot_tables = knot_tables(self.models, site.period)
         self._knot_count = knots_needed(site.risk.horizon) if site.risk.policy == "probability" else 1
         self.matcher.retune(site)
 
@@ -159,6 +161,7 @@ class Tracker:
                 )
                 foresee(time, site.period, load_weights(), bank.tracks, bank.past, in_bank, knots)
                 if adaptive:
+                    temper(site.period, self._knot_tables, rows["switching"], rows["weights"], rows["states"], knots)
                     fill_tubes(site.tube_period, tracks, knots, tubes)
                 sharpen(chosen, knots, tracks, tubes)
         add_reachable_sets(self._tuning, tracks, tubes)
