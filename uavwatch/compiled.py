@@ -1,7 +1,9 @@
 """The one way in which kernels are compiled and cached."""
 
 import hashlib
+import importlib
 import os
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -41,3 +43,14 @@ def kernel(function: Function, fastmath: bool = False) -> Function:
 def fast_kernel(function: Function) -> Function:
     """For sums that may be reordered, and that never meet NaN."""
     return kernel(function, fastmath=True)
+
+
+def load_compiler() -> None:
+    """On first use numba imports scipy.linalg only to see whether BLAS is there. No kernel needs it, and it is slow."""
+    blas = "scipy.linalg.cython_blas"
+    if blas not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[blas]

@@ -29,6 +29,7 @@ def frames(window, tracks, zones, speed, steps):
     log, seconds = Log("load", Detections.join(circling(tracks, zones, steps))), []
     window.console.show(Opened(make_site(zones=grid_of_zones(zones)), log=log, log_path=Path("load.csv")))
     window.console.steer(Replay.set_speed, speed)
+    run_events(until=lambda: window.console.frame.snapshot)
     run_events(2)
     window._timer.stop()
     shown, end = None, time.perf_counter() + 6

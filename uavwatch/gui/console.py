@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from uavwatch.errors import UavwatchError
@@ -146,6 +146,12 @@ class Console(QObject):
         source = self._source
         if self._worker and isinstance(source, Replay):
             self._worker.send(lambda: command(source, *arguments))
+
+    def give_way(self) -> None:
+        """Hold back background work until what is about to be drawn has been painted."""
+        if isinstance(source := self._source, Replay):
+            source.give_way(True)
+            QTimer.singleShot(1, lambda: source.give_way(False))
 
     def act(self, action: Action) -> None:
         source = self._source

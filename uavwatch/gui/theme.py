@@ -1,6 +1,7 @@
 """Calm greys, with strong colour kept for warnings."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtGui import QColor, QPalette, QPen
 from PySide6.QtWidgets import QApplication
@@ -47,12 +48,15 @@ THEMES = {
 }
 
 
+@lru_cache(maxsize=512)
 def colour(name: str, opacity: float = 1.0) -> QColor:
+    """Shared, like `pen`: copy it before changing it."""
     tinted = QColor(name)
     tinted.setAlphaF(opacity)
     return tinted
 
 
+@lru_cache(maxsize=512)
 def pen(name: str, width: float = 1.0, opacity: float = 1.0, dashed: bool = False) -> QPen:
     made = QPen(colour(name, opacity), width)
     made.setCosmetic(True)

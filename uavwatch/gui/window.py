@@ -102,6 +102,7 @@ class MainWindow(QMainWindow):
             if (state := (frame.snapshot, frame.site, self._chosen, self.theme)) and any(
                 map(is_not, state, self._drawn)
             ):
+                self.console.give_way()
                 self._show_panels(frame)
                 self._drawn = state
             self.alarms.keep_sounding(frame)

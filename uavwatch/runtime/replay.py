@@ -18,7 +18,7 @@ from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
 _SLICE = 0.03  # s of work before commands are heard again
-_INDEX_SLICE = 0.01
+_INDEX_SLICE, _LONGEST_YIELD = 0.005, 0.1
 _LONGEST_WAIT = 3.0  # s that playback spends on a stretch with no drone before passing over it
 
 
@@ -33,6 +33,7 @@ class Replay:
         self._log, self._site, self._mode = log, site, mode
         self._first = log, site
         self._speed, self._playing, self._indexing = 1.0, True, True
+        self._window_is_painting, self._indexed_at = False, -math.inf
         self._loop: tuple[float, float] | None = None
         self._actions: tuple[Action, ...] = ()
         self._clock: float | None = None
@@ -55,6 +56,10 @@ class Replay:
 
     def set_loop(self, span: tuple[float, float] | None) -> None:
         self._loop = span if span and span[1] - span[0] >= self._site.period else None
+
+    def give_way(self, painting: bool) -> None:
+        """For the window's own thread. Indexing while it paints doubles the painting's time, through the GIL."""
+        self._window_is_painting = painting
 
     def set_indexing(self, indexing: bool) -> None:
         self._indexing = indexing
@@ -181,8 +186,10 @@ class Replay:
         if self._is_what_if and not self._recorded_lane and not self._first_index:
             self._first_index = LogIndex(*self._first)
         unfinished = [index for index in (self._index, self._first_index) if index and index.known_until < math.inf]
-        if unfinished and self._indexing:
-            unfinished[0].work(time.perf_counter() + _INDEX_SLICE)
+        now = time.perf_counter()
+        if unfinished and self._indexing and (not self._window_is_painting or now - self._indexed_at > _LONGEST_YIELD):
+            unfinished[0].work(now + _INDEX_SLICE)
+            self._indexed_at = now
         return bool(unfinished) and self._indexing
 
     def _truth(self, until: float) -> Detections:

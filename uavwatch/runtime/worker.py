@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
 
+from uavwatch.compiled import load_compiler
 from uavwatch.detections import Detections
 from uavwatch.monitor import Monitor
 from uavwatch.runtime.frame import Frame
@@ -33,6 +34,7 @@ class Source(Protocol):
 
 def prepare_kernels() -> None:
     """Compile or load the kernels, so that the first real step is as quick as any other."""
+    load_compiler()
     site, reports = (
         make_site(zones=[{"name": "zone", "circle": {"center": [0, 0], "radius": 1}}]),
         Detections.of(0.0, ["a", "b", "b"], ["named", "", ""], x=[0, 5, 9], y=0.0),

@@ -1,12 +1,13 @@
 """Drawing in metres, for the layers of the map."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+from PySide6.QtGui import QPainter, QPainterPath, QPixmap, QPixmapCache, QPolygonF
 from shapely.geometry.base import BaseGeometry
 
 from uavwatch.arrays import Floats, Records
@@ -32,6 +33,17 @@ class Canvas:
             ndarray_from_qpolygonf(polygon)[:] = self.view.pixels(points).clip(-_FAR, _FAR)
         return polygon
 
+    def polylines(self, lines: Sequence[Floats] | Floats) -> None:
+        """Draw many with the present pen, for the price of converting one."""
+        if len(lines):
+            pixels, start = self.view.pixels(np.concatenate(lines)).clip(-_FAR, _FAR), 0
+            polygon: QPolygonF = create_qpolygonf(max(max(map(len, lines)), 1))
+            points = ndarray_from_qpolygonf(polygon)
+            for count in filter(None, map(len, lines)):
+                points[:count], points[count:] = pixels[start : start + count], pixels[start + count - 1]
+                self.painter.drawPolyline(polygon)
+                start += count
+
     def path(self, shape: BaseGeometry) -> QPainterPath:
         """The visible part of a shape, with no more detail than the screen can show."""
         visible = shapely.clip_by_rect(shape, *self.view.bounds(20))
@@ -49,9 +61,22 @@ class Canvas:
 
     def label(self, text: str, top_left: QPointF, ink: str, fill: str | None = None) -> None:
         """Text on a plate, kept within the map."""
+        ratio = self.painter.device().devicePixelRatioF()
+        key = f"label {ink} {fill} {self.theme.canvas} {ratio} {self.painter.font().key()} {text}"
+        plate = QPixmap()
+        if not QPixmapCache.find(key, plate):
+            QPixmapCache.insert(key, plate := self._plate(text, ink, fill, ratio))
+        left = max(min(top_left.x(), self.view.width - plate.width() / ratio), 0)
+        top = max(min(top_left.y(), self.view.height - plate.height() / ratio), 0)
+        self.painter.drawPixmap(round(left), round(top), plate)
+
+    def _plate(self, text: str, ink: str, fill: str | None, ratio: float) -> QPixmap:
         text, box = self.label_box(text)
-        box.moveLeft(max(min(top_left.x(), self.view.width - box.width()), 0))
-        box.moveTop(max(min(top_left.y(), self.view.height - box.height()), 0))
-        self.painter.fillRect(box, colour(fill) if fill else colour(self.theme.canvas, 0.7))
-        self.painter.setPen(colour(ink))
-        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        plate = QPixmap((box.size() * ratio).toSize())
+        plate.setDevicePixelRatio(ratio)
+        plate.fill(colour(fill) if fill else colour(self.theme.canvas, 0.7))
+        with QPainter(plate) as painter:
+            painter.setFont(self.painter.font())
+            painter.setPen(colour(ink))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        return plate

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QPolygonF, QTransform
+from PySide6.QtGui import QPainter, QPen, QPolygonF, QTransform
 
 from uavwatch.arrays import Floats, Records
 from uavwatch.detections import Detections
@@ -18,10 +18,12 @@ _EDGE = 12  # pixels
 
 
 def draw_dots(canvas: Canvas, points: Floats, ink: str, size: float, opacity: float = 1.0) -> None:
-    dots = pen(ink, size, opacity)
+    dots = QPen(pen(ink, size, opacity))
     dots.setCapStyle(Qt.PenCapStyle.RoundCap if len(points) < 300 else Qt.PenCapStyle.SquareCap)
     canvas.painter.setPen(dots)
+    canvas.painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(points) < 300)
     canvas.painter.drawPoints(canvas.polyline(points[np.isfinite(points).all(axis=1)]))
+    canvas.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
 def draw_line(canvas: Canvas, points: Floats, ink: str, width: float = 1.0, opacity: float = 1.0) -> None:
@@ -34,19 +36,21 @@ def draw_truth(canvas: Canvas, truth: Detections) -> None:
         draw_line(canvas, positions(truth.values[truth.targets == name]), canvas.theme.text, opacity=0.55)
 
 
-def draw_tube(canvas: Canvas, tube: Records, ink: str, sets: int) -> None:
-    """The forecast's centres, and `sets` evenly spaced reachable sets ending at the horizon."""
+def draw_tubes(canvas: Canvas, tubes: Records, ink: str, sets: int) -> None:
+    """Each forecast's centres, and `sets` evenly spaced reachable sets ending at the horizon."""
     painter, view = canvas.painter, canvas.view
-    shown = tube[np.unique(np.linspace(len(tube) - 1, 0, sets).round().astype(int))]
+    shown = tubes[:, np.unique(np.linspace(tubes.shape[1] - 1, 0, sets).round().astype(int))].ravel()
     painter.setPen(pen(ink, opacity=0.5))
     painter.setBrush(colour(ink, 0.04) if sets > 3 else Qt.BrushStyle.NoBrush)
-    for x, y, major, minor, cos, sin in shown[["x", "y", "major", "minor", "cos", "sin"]].tolist():
-        if major * view.scale < 1e5:
-            centre = view.point(x, y)
-            painter.setTransform(QTransform(cos, -sin, sin, cos, centre.x(), centre.y()))
-            painter.drawEllipse(QPointF(), major * view.scale, minor * view.scale)
+    origin, scale = QPointF(), view.scale
+    shapes = shown[["major", "minor", "cos", "sin"]].tolist()
+    for (x, y), (major, minor, cos, sin) in zip(view.pixels(positions(shown)).tolist(), shapes, strict=True):
+        if major * scale < 1e5:
+            painter.setTransform(QTransform(cos, -sin, sin, cos, x, y))
+            painter.drawEllipse(origin, major * scale, minor * scale)
     painter.resetTransform()
-    draw_line(canvas, positions(tube), ink)
+    painter.setPen(pen(ink))
+    canvas.polylines(positions(tubes))
     draw_dots(canvas, positions(shown), ink, 4)
 
 

@@ -27,7 +27,7 @@ LAYERS = {
     "legend": "Legend",
 }
 _MOST_DETAILED = 60  # safe drones beyond this many are only marked
-_MOST_REPORTS = 3000
+_MOST_REPORTS = 1500
 _MOST_SENSORS = 12
 
 
@@ -69,13 +69,15 @@ def draw_traffic(
     detailed = important[order] | (len(order) <= _MOST_DETAILED)
     drones.draw_dots(canvas, positions(snapshot.tracks)[order[~detailed]], theme.accent, 6)
     rows = order[detailed][::-1].tolist()  # the most urgent ends on top
-    for row in rows:
+    others, chosen = [row for row in rows if row != selected], [row for row in rows if row == selected]
+    for group, steps, width, sets in ((others, 40, 1.0, 1), (chosen, STEPS // 2, 1.8, 11)):
         if "trails" in layers:
-            chosen = row == selected
-            trail = history.trail(snapshot.tracks["number"][row], snapshot.time, STEPS // 2 if chosen else 40)
-            drones.draw_line(canvas, trail, theme.accent, 1.8 if chosen else 1.0)
+            canvas.painter.setPen(pen(theme.accent, width))
+            canvas.polylines(
+                [history.trail(number, snapshot.time, steps) for number in snapshot.tracks["number"][group]]
+            )
         if "tubes" in layers:
-            drones.draw_tube(canvas, snapshot.tubes[row], theme.accent, 11 if row == selected else 1)
+            drones.draw_tubes(canvas, snapshot.tubes[group], theme.accent, sets)
     silent = coasting(snapshot)
     for row in rows:
         drones.draw_marker(canvas, snapshot, row, row == selected, silent[row])

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QPen
+from PySide6.QtGui import QPainterPath, QPen
 
 from uavwatch.airspace.outlines import minkowski
 from uavwatch.arrays import Flags, Floats
@@ -27,6 +27,8 @@ class ZoneLayer:
             zone.keep == "in" or program.keeps_in for zone, program in zip(site.zones, self._programs, strict=True)
         ]
         self._index = shapely.STRtree(self._shapes)
+        self._paths: dict[int, QPainterPath] = {}
+        self._paths_for: tuple[Bounds, float] | None = None
         self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
 
     def bounds(self) -> list[Bounds]:
@@ -88,7 +90,14 @@ class ZoneLayer:
         if max(east - west, north - south) * canvas.view.scale < 4:  # never too small to see
             canvas.painter.drawEllipse(canvas.view.point(west, south), 2.0, 2.0)
         else:
-            canvas.painter.drawPath(canvas.path(self._shapes[row]))
+            canvas.painter.drawPath(self._path(canvas, row))
+
+    def _path(self, canvas: Canvas, row: int) -> QPainterPath:
+        if (view := (canvas.view.bounds(), canvas.view.scale)) != self._paths_for:
+            self._paths, self._paths_for = {}, view
+        if row not in self._paths:
+            self._paths[row] = canvas.path(self._shapes[row])
+        return self._paths[row]
 
     def _draw_name(self, canvas: Canvas, row: int, taken: list[QRectF], active: bool) -> None:
         west, _, east, _ = self._bounds[row]
