@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
@@ -13,6 +13,7 @@ from uavwatch.runtime.headline import Tone
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
+_ICON, _MARGIN = 16, 3
 _DISPLAY, _DECORATION, _TOOLTIP = (
     Qt.ItemDataRole.DisplayRole,
     Qt.ItemDataRole.DecorationRole,
@@ -48,6 +49,9 @@ class _Model(QAbstractTableModel):
         elif after < before:
             self.endRemoveRows()
 
+    def row(self, at: int) -> Row:
+        return self._rows.get(at) or self._rows.setdefault(at, self._make(at))  # only rows on show are made
+
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.keys)
 
@@ -60,8 +64,7 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = 0) -> Any:
         if role not in (_DISPLAY, _DECORATION, _TOOLTIP):
             return None
-        at, column = index.row(), index.column()
-        row = self._rows.get(at) or self._rows.setdefault(at, self._make(at))  # only rows on show are made
+        row, column = self.row(index.row()), index.column()
         if role == _DISPLAY:
             return row.cells[column]
         if role == _TOOLTIP:
@@ -112,12 +115,34 @@ class LiveTable(QTableView):
             self._announce(self.currentIndex())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self._model.keys:
-            with QPainter(self.viewport()) as painter:
+        with QPainter(self.viewport()) as painter:
+            if self._model.keys:
+                self._paint_rows(painter)
+            else:
                 painter.setPen(self.palette().placeholderText().color())
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(12, 0, -12, 0), flags, self.when_empty)
+
+    def _paint_rows(self, painter: QPainter) -> None:
+        """Qt's own painting asks the model seven questions a cell, which from Python takes a quarter of a frame."""
+        palette, metrics, area = self.palette(), self.fontMetrics(), self.viewport().rect()
+        height, elide = self.rowHeight(0), Qt.TextElideMode.ElideRight
+        columns = [(self.columnViewportPosition(at), self.columnWidth(at)) for at in range(self._model.columnCount())]
+        selected = self.currentIndex().row() if self.selectionModel().hasSelection() else -1
+        first = max(self.rowAt(0), 0)
+        for at in range(first, min(first + area.height() // height + 2, len(self._model.keys))):
+            row, top = self._model.row(at), self.rowViewportPosition(at)
+            if at == selected:
+                painter.fillRect(0, top, area.width(), height, palette.highlight())
+            painter.setPen((palette.highlightedText() if at == selected else palette.text()).color())
+            baseline, indent = top + (height - metrics.height()) // 2 + metrics.ascent(), _MARGIN
+            if row.tone:
+                tone_icon(row.tone).paint(painter, QRect(columns[0][0] + indent, top, _ICON, height))
+                indent += _ICON + 2 * _MARGIN
+            for (left, width), cell in zip(columns, row.cells, strict=True):
+                text = metrics.elidedText(" ".join(cell.split()), elide, width - indent - _MARGIN)
+                painter.drawText(left + indent, baseline, text)
+                indent = _MARGIN
 
     def _announce(self, index: QModelIndex) -> None:
         if index.isValid():
