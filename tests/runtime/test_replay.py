@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -148,3 +150,26 @@ def test_a_wild_time_stamp_is_left_out_and_named(tmp_path, wild):
     (path := tmp_path / "log.csv").write_text("".join(["time,x,y\n", *rows[:50], f"{wild},5,0\n", *rows[50:]]))
     log, _ = open_log(path, make_site())
     assert (log.span[1] - log.span[0], "skipped" in " ".join(log.notes).lower()) == (pytest.approx(9.9), True)
+
+
+def test_no_kernel_is_left_to_compile_in_the_middle_of_a_watch():
+    script = """
+import gc, itertools, numba
+from uavwatch.logs.player import Player
+from uavwatch.runtime.history import History
+from uavwatch.runtime.worker import prepare_kernels
+from uavwatch.simulation.scenarios import SCENARIOS
+
+def ready():
+    kernels = [each for each in gc.get_objects() if isinstance(each, numba.core.dispatcher.Dispatcher)]
+    return {(each.__name__, signature) for each in kernels for signature in each.signatures}
+
+prepare_kernels()
+before = ready()
+for make in SCENARIOS.values():
+    history = History((scenario := make()).site)
+    for snapshot in itertools.islice(Player(scenario.generate(), scenario.site), 600):
+        history.add(snapshot)
+print(len(before) > 10, [name for name, _ in ready() - before])
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "True []\n"

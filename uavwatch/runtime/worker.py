@@ -35,14 +35,14 @@ class Source(Protocol):
 def prepare_kernels() -> None:
     """Compile or load the kernels, so that the first real step is as quick as any other."""
     load_compiler()
-    site, reports = (
-        make_site(zones=[{"name": "zone", "circle": {"center": [0, 0], "radius": 1}}]),
-        Detections.of(0.0, ["a", "b", "b"], ["named", "", ""], x=[0, 5, 9], y=0.0),
-    )
-    monitor, history = Monitor(site), History(site)
-    for step in range(12):  # long enough to confirm the unnamed tracks
-        reports.values["time"] = step * site.period
-        history.add(monitor.step(step * site.period, reports))
+    zones = [{"name": "zone", "circle": {"center": [0, 0], "radius": 1}}]
+    reports = Detections.of(0.0, ["a", "b", "b", "b"], ["named", "", "", ""], x=[0, 5, 9, 9.1], y=0.0)
+    for policy in ("robustness", "probability"):
+        site = make_site(zones=zones, risk={"policy": policy})
+        monitor, history = Monitor(site), History(site)
+        for step in range(12):  # long enough to confirm the unnamed tracks, two of which compete
+            reports.values["time"] = step * site.period
+            history.add(monitor.step(step * site.period, reports))
 
 
 class Worker:
