@@ -1,6 +1,7 @@
 """From a seek to the painted window, in an indexed one-hour log of ten drones. Needs a display."""
 
 import math
+import sys
 import time
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from uavwatch.gui.console import Opened
 from uavwatch.logs.log import Log
 from uavwatch.runtime.replay import Replay
 from uavwatch.site.validation import make_site
+
+SCALES, POLICIES = {"indoor": 1, "outdoor": 30}, ("robustness", "probability")
 
 
 def measure(window, log, site):
@@ -33,13 +36,13 @@ def measure(window, log, site):
     )
 
 
-def main():
+def main(cases):
     with real_window() as (window, _):
-        for preset, scale in (("indoor", 1), ("outdoor", 30)):
-            log = Log("hour", Detections.join(circling(10, 9, 36_000, scale)))
-            for policy in ("robustness", "probability"):
-                measure(window, log, make_site(preset=preset, risk={"policy": policy}, zones=grid_of_zones(9, scale)))
+        for preset, policy in cases or [(preset, policy) for preset in SCALES for policy in POLICIES]:
+            log = Log("hour", Detections.join(circling(10, 9, 36_000, SCALES[preset])))
+            zones = grid_of_zones(9, SCALES[preset])
+            measure(window, log, make_site(preset=preset, risk={"policy": policy}, zones=zones))
 
 
 if __name__ == "__main__":
-    main()
+    main([case.split(",") for case in sys.argv[1:]])  # such as outdoor,probability

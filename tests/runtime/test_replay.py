@@ -69,8 +69,9 @@ def straight_through(actions=()):
     return shown
 
 
-@pytest.mark.parametrize("indexing", [True, False])
-def test_after_any_seek_everything_is_as_when_playing_straight_through(indexing):
+@pytest.mark.parametrize(("indexing", "room"), [(True, 1e9), (True, 1e5), (False, 1e9)])
+def test_after_any_seek_everything_is_as_when_playing_straight_through(indexing, room, monkeypatch):
+    monkeypatch.setattr("uavwatch.runtime.index._MOST_EXCERPT_BYTES", room)
     driver = Driver(Replay(LOG, HALL.site))
     driver.replay.set_indexing(indexing)
     driver.replay.play(False)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.arrays import Floats, Ints, Records
+from uavwatch.arrays import Flags, Floats, Ints, Records
 from uavwatch.compiled import kernel
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.tracking.records import FIX
 
 STEPS = 300
-_REPORT_STEPS = 30
+REPORT_STEPS = 30
 _OUTLOOK_ROWS = 21
 _X, _Y, _TURN_RATE, _ROBUSTNESS, _RISK, _LEVEL, _WEIGHTS = range(7)
 
@@ -31,6 +31,16 @@ class Series:
     outlook: Floats
 
 
+@dataclass(frozen=True)
+class Excerpt:
+    """A few steps of the tracks that were there at the last of them. `fresh` marks those with no earlier past."""
+
+    times: Floats
+    numbers: list[int]
+    fresh: Flags
+    rows: Floats
+
+
 class History:
     def __init__(self, site: Site) -> None:
         self._lock = threading.Lock()
@@ -39,10 +49,11 @@ class History:
         self._times = np.full(STEPS, np.nan)
         self._ring = np.empty((0, STEPS, self._outlook_column + points))
         self._written = 0
-        self._names: tuple[str, ...] = ()
+        self._names: tuple[str, ...] | None = ()
+        self._numbers: list[int] = []
         self._slot_of: dict[int, int] = {}
         self._slots = np.zeros(0, np.int64)
-        self._reports: deque[tuple[float, Records]] = deque(maxlen=_REPORT_STEPS)
+        self._reports: deque[tuple[float, Records]] = deque(maxlen=REPORT_STEPS)
 
     def add(self, snapshot: Snapshot) -> None:
         with self._lock:
@@ -62,6 +73,21 @@ class History:
             )
             self._written += 1
             self._reports.append((snapshot.time, snapshot.sightings.fixes))
+
+    def excerpt(self, steps: int) -> Excerpt:
+        order = np.arange(self._written - steps, self._written) % STEPS
+        fresh = np.isnan(self._ring[self._slots, order[0] - 1, _X])
+        return Excerpt(self._times[order], self._numbers, fresh, self._ring[self._slots[:, None], order])
+
+    def append(self, excerpt: Excerpt) -> None:
+        """As if its steps had been added, but without their reports."""
+        with self._lock:
+            order = (self._written + np.arange(len(excerpt.times))) % STEPS
+            self._names = None
+            self._allot(excerpt.numbers)
+            self._ring[self._slots[excerpt.fresh]] = np.nan
+            self._ring[self._slots[:, None], order], self._times[order] = excerpt.rows, excerpt.times
+            self._written += len(order)
 
     def series(self, number: int, until: float) -> Series | None:
         with self._lock:
@@ -103,6 +129,7 @@ class History:
             if number not in self._slot_of:
                 slot = self._slot_of[number] = free.pop()
                 self._ring[slot] = np.nan
+        self._numbers = numbers
         self._slots = np.array([self._slot_of[number] for number in numbers], np.int64)
 
 

@@ -11,11 +11,12 @@ from uavwatch.logs.log import Log
 from uavwatch.logs.player import Bookmark, Player
 from uavwatch.monitor import SLACK
 from uavwatch.risk.actions import Action
-from uavwatch.runtime.history import STEPS
+from uavwatch.runtime.history import REPORT_STEPS, STEPS, Excerpt, History
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
-_SPACING = 40  # steps between bookmarks, at first
+_SPACING = 20  # steps in an excerpt of the plots, and between bookmarks at first
+_MOST_EXCERPT_BYTES = 200 << 20  # past this, a seek refills the plots by playing
 _MOST_TRACKS_KEPT = 60_000  # in all bookmarks together; about 200 MB
 
 
@@ -35,7 +36,10 @@ class Lane:
 class LogIndex:
     def __init__(self, log: Log, site: Site, actions: Sequence[Action] = ()) -> None:
         self._player = Player(log, site, actions)
-        self._times = array("d")
+        self._site, self._times = site, array("d")
+        self._history: History | None = History(site)
+        self._excerpts: list[Excerpt] = []
+        self._excerpt_bytes = 0
         self._bookmarks = {0: self._player.bookmark()}  # by the number of steps before each
         self._spacing, self._kept = _SPACING, 0
         self._levels: list[tuple[float, int]] = []
@@ -57,6 +61,7 @@ class LogIndex:
     def work(self, deadline: float, until: float = math.inf) -> None:
         while self.known_until < until and time.perf_counter() < deadline:
             self._note(snapshot := next(self._player))
+            self._keep_plots(snapshot)
             if len(self._times) % self._spacing == 0:
                 self._bookmarks[len(self._times)] = self._player.bookmark()
                 self._kept += len(snapshot.names) + 1
@@ -68,10 +73,22 @@ class LogIndex:
         before = bisect_right(self._times, moment - SLACK)
         return self._times[before - 1] if before else None
 
-    def bookmark_for(self, moment: float) -> Bookmark:
-        """The last one from which playing on to `moment` refills all the plots."""
-        count = max(bisect_right(self._times, moment + SLACK) - STEPS, 0)
-        return self._bookmarks[count - count % self._spacing]
+    def start_for(self, moment: float) -> tuple[Bookmark, History]:
+        """The last bookmark from which playing on to `moment` completes the plots, and the plots until then."""
+        steps, history = bisect_right(self._times, moment + SLACK), History(self._site)
+        kept = steps - REPORT_STEPS < (len(self._excerpts) + 1) * _SPACING
+        count = max(steps - (REPORT_STEPS if kept else STEPS), 0) // self._spacing * self._spacing
+        for excerpt in self._excerpts[max(count - STEPS, 0) // _SPACING : count // _SPACING] if kept else ():
+            history.append(excerpt)
+        return self._bookmarks[count], history
+
+    def _keep_plots(self, snapshot: Snapshot) -> None:
+        if self._history is not None:
+            self._history.add(snapshot)
+            if len(self._times) % _SPACING == 0:
+                self._excerpts.append(self._history.excerpt(_SPACING))
+                self._excerpt_bytes += self._excerpts[-1].rows.nbytes
+                self._history = self._history if self._excerpt_bytes < _MOST_EXCERPT_BYTES else None
 
     def _note(self, snapshot: Snapshot) -> None:
         self._times.append(snapshot.time)

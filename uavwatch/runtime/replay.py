@@ -12,7 +12,7 @@ from uavwatch.logs.player import Player
 from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.risk.actions import Action
 from uavwatch.runtime.frame import Frame, Mode, Playback
-from uavwatch.runtime.history import STEPS, History
+from uavwatch.runtime.history import REPORT_STEPS, STEPS, History
 from uavwatch.runtime.index import Lane, LogIndex
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -71,7 +71,7 @@ class Replay:
     def go_to(self, moment: float) -> None:
         start, end = self._span
         moment = min(max(moment, start), end)
-        if not 0 <= moment - self._position < STEPS * self._site.period:
+        if not 0 <= moment - self._position < REPORT_STEPS * self._site.period:
             self._history = None
         self._position, self._clock, self._seeking = moment, None, True
 
@@ -107,8 +107,8 @@ class Replay:
             if self._indexing and index.known_until < self._position - STEPS * self._site.period:
                 index.work(now + _SLICE, self._position)
                 return 0.0
-            player.go_to(index.bookmark_for(self._position))
-            self._history = History(self._site)
+            bookmark, self._history = index.start_for(self._position)
+            player.go_to(bookmark)
         while (due := player.next_time) is not None and due <= self._position + SLACK:
             if time.perf_counter() - now > _SLICE:
                 if not self._seeking:  # the log waits for an engine that cannot keep up
