@@ -99,6 +99,7 @@ def main(hours=12):
     )
     with real_window() as (window, scratch):
         shift, memory = Shift(site, scratch / "shift.mcap", hours * HOUR), []
+        window._timer.setInterval(300)  # or painting would take most of the run
         window.console.watch(Opened(site), shift)
         for edit in range(hours * 12):
             run_events(until=lambda edit=edit: shift.done >= (edit + 1) * HOUR // 12 or window.console.frame.stopped)
@@ -109,16 +110,16 @@ def main(hours=12):
             window.alarms._acknowledge(everything=True)
             memory.append(resident_megabytes())
         window.quit(discard_edits=True)
+        by_hour = np.median(shift.seconds[:-1].reshape(hours, -1), axis=1)
+        print(f"memory: {memory[11]:.0f} MB after one hour, then at most {max(memory[11:]) / memory[11] - 1:+.1%}")
+        print("step time by hour, over the first's:", " ".join(f"{ratio:.2f}" for ratio in by_hour / by_hour[0]))
+        print(f"{shift.entries} entries, {shift.missed} without a critical alarm", flush=True)
         compared = differing = 0
         parts = list(scratch.glob("*.mcap"))
         for part in parts:
             for snapshot in Player(*open_log(part)):
                 if 0 < (step := round((snapshot.time - START) * 10)) < shift.steps:
                     compared, differing = compared + 1, differing + (digest(snapshot) != shift.digests[step])
-    by_hour = np.median(shift.seconds[:-1].reshape(hours, -1), axis=1)
-    print(f"memory: {memory[11]:.0f} MB after one hour, then at most {max(memory[11:]) / memory[11] - 1:+.1%}")
-    print("step time by hour, over the first's:", " ".join(f"{ratio:.2f}" for ratio in by_hour / by_hour[0]))
-    print(f"{shift.entries} entries, {shift.missed} without a critical alarm")
     print(f"{len(parts)} parts replayed: {differing} of {compared:,} steps have other alarms than were shown")
 
 
