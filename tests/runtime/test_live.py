@@ -169,3 +169,13 @@ def test_an_overloaded_engine_says_how_far_behind_it_is_and_skips_no_step(tmp_pa
         watch.live._on_snapshot = lambda snapshot: watch.snapshots.append(snapshot) or time.sleep(0.25)
         assert re.fullmatch(r"The engine is \d+\.\d s behind", watch.until(lambda line: line.tone == "fault").subject)
     assert np.diff([snapshot.time for snapshot in watch.snapshots]) == pytest.approx(0.1, abs=1e-5)
+
+
+@pytest.mark.parametrize("kind", [0, 7, 200])
+def test_a_chunk_with_a_damaged_type_is_never_skipped_in_silence(recording, tmp_path, kind):
+    data = bytearray(recording.path.read_bytes())
+    starts = [at - 37 for at in range(len(data)) if data[at : at + 8] == b"\x04\0\0\0zstd"]
+    chunks = [start for start in starts if data[start] == 6]
+    data[chunks[-1]] = kind
+    (path := tmp_path / "damaged.mcap").write_bytes(data)
+    assert "damaged" in open_log(path)[0].notes[0]

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from mcap.exceptions import McapError
+from mcap.opcode import Opcode
 from mcap.records import Channel, Chunk, McapRecord, Message, Metadata
 from mcap.stream_reader import StreamReader, breakup_chunk
 from pydantic import TypeAdapter
@@ -42,6 +43,7 @@ _DAMAGE = (
     EOFError,
     MemoryError,
 )
+_CHUNK_HEAD = struct.Struct("<BQ28x8sQ")
 _ACTION = TypeAdapter(Action)
 _HEALTH = TypeAdapter(tuple[Health, ...])
 
@@ -78,14 +80,25 @@ def _records(file: BinaryIO, on_chunk: Callable[[], object]) -> Iterator[McapRec
     """Reads front to back, as a file that was never closed has no index."""
     unpacked = 0
     for record in StreamReader(file, emit_chunks=True, record_size_limit=_LARGEST_RECORD).records:
-        if not isinstance(record, Chunk):
+        if isinstance(record, Chunk):
+            on_chunk()
+            unpacked += record.uncompressed_size
+            if record.uncompressed_size > _LARGEST_RECORD or unpacked > _LARGEST_CONTENT:
+                raise ValueError
+            yield from breakup_chunk(record, validate_crc=True)
+        else:
             yield record
-            continue
-        on_chunk()
-        unpacked += record.uncompressed_size
-        if record.uncompressed_size > _LARGEST_RECORD or unpacked > _LARGEST_CONTENT:
+        _check_next_chunk(file)
+
+
+def _check_next_chunk(file: BinaryIO) -> None:
+    """No checksum covers a chunk's type or length, and the library would skip over the damage without a word."""
+    head = file.read(_CHUNK_HEAD.size)
+    file.seek(-len(head), 1)
+    if len(head) == _CHUNK_HEAD.size:
+        kind, length, compression, packed = _CHUNK_HEAD.unpack(head)
+        if compression == b"\x04\0\0\0zstd" and (kind != Opcode.CHUNK or length + 9 != len(head) + packed):
             raise ValueError
-        yield from breakup_chunk(record, validate_crc=True)
 
 
 class _Columns:
