@@ -28,9 +28,8 @@ def _cache_folder() -> str:
     return str(Path(root) / f"kernels-{digest.hexdigest()[:12]}")
 
 
-def kernel(function: Function, fastmath: bool = False) -> Function:
-    """Compile `function` to run without the GIL, so that the window keeps painting meanwhile."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath}
+def _compile(function: Function, allocates: bool = False, fastmath: bool = False) -> Function:
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath, "_nrt": allocates}
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
@@ -40,9 +39,22 @@ def kernel(function: Function, fastmath: bool = False) -> Function:
         numba.config.CACHE_DIR = usual
 
 
+def kernel(function: Function) -> Function:
+    """Compile `function` to run without the GIL, so that the window keeps painting meanwhile.
+
+    It cannot make arrays. That spares it counting references to those it is given, which is a third of a step.
+    """
+    return _compile(function)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """For the few that make their own scratch arrays."""
+    return _compile(function, allocates=True)
+
+
 def fast_kernel(function: Function) -> Function:
     """For sums that may be reordered, and that never meet NaN."""
-    return kernel(function, fastmath=True)
+    return _compile(function, fastmath=True)
 
 
 def load_compiler() -> None:

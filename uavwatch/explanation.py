@@ -53,6 +53,7 @@ def _chance_clauses(snapshot: Snapshot, alarm: np.void) -> list[str]:
 def _evaluate(snapshot: Snapshot, track: int, zone: int) -> _Node:
     """The rule as a tree, with the robustness signal of every part."""
     book, tube, stack = snapshot.rulebook, snapshot.tubes[track], list[_Node]()
+    wanted = -snapshot.site.robustness_limit, snapshot.site.robustness_limit, False
     for instruction in book.instructions[book.rules["first"][zone] : book.rules["stop"][zone]]:
         operator = instruction["operator"]
         operands = [
@@ -60,12 +61,10 @@ def _evaluate(snapshot: Snapshot, track: int, zone: int) -> _Node:
         ][::-1]
         signals = np.array([node.signal for node in operands] or [np.empty(len(tube))])
         if operands:
-            apply_operator(operator, instruction["first"], instruction["last"], signals, len(operands))
+            apply_operator(operator, instruction["first"], instruction["last"], signals, len(operands), len(tube))
         else:
-            zones = book.rules, book.shapes, book.edges
-            evaluate_predicate(
-                book.limits[0], snapshot.time, instruction, zone, *zones, snapshot.tracks[track], tube, signals[0]
-            )
+            zones, drone = (book.rules, book.shapes, book.edges), (snapshot.tracks[track], tube)
+            evaluate_predicate(book.limits[0], snapshot.time, instruction, zone, *zones, *drone, wanted, signals[0])
         stack.append(_Node(instruction, signals[0], operands))
     return stack[0]
 

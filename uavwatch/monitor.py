@@ -7,6 +7,7 @@ from uavwatch.detections import NO_DETECTIONS, Detections
 from uavwatch.risk.actions import Action
 from uavwatch.risk.alarms import AlarmBoard
 from uavwatch.risk.assessment import assess_tracks
+from uavwatch.risk.outlook import outlook_of
 from uavwatch.risk.rulebook import build_rulebook
 from uavwatch.risk.timetable import book_at
 from uavwatch.site.settings import Site
@@ -74,7 +75,8 @@ class Monitor:
         tracker.step(time, detections)
         names, tracks, weights, weight_sums, tubes, knots, sightings = tracker.picture(time)
         book = self._rulebook = book_at(self._rulebook, self.site, time)
-        verdicts, pairs, outlook = assess_tracks(book, time, tracks, tubes, knots)
+        verdicts, pairs = assess_tracks(book, time, tracks, tubes, knots)
+        outlook = outlook_of(self.site, book, time, tracks, tubes, verdicts)
         tracker.feed_back(verdicts["risk"])
         alarms = self._board.step(time, names, tracks, pairs, verdicts)
         self._last_step = step

@@ -22,7 +22,7 @@ class Snapshot:
     weights, weight_sums : model probabilities (tracks, models), now and summed over each track's life.
     tubes : TUBE_STEP records (tracks, steps + 1).
     verdicts : a VERDICT for each track's worst zone, with the level that is shown for the track.
-    outlook : predicted robustness (tracks, steps + 1).
+    outlook : predicted robustness (tracks, evenly spaced points of the horizon).
     detections : the reports of this step.
     late, refused : reports dropped so far for their age, or for the limit on tracks.
     """

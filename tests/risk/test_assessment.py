@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support import box, circle, of_verdicts, run, straight
+from uavwatch.airspace.clearance import inflated_distance
 from uavwatch.risk.levels import Level
 from uavwatch.site.validation import make_site
 
@@ -84,5 +85,39 @@ def test_skipping_far_zones_changes_nothing():
 
 def test_the_outlook_foresees_what_the_rule_does_not_yet():
     last = run(make_site(zones=[box("Yard", 4.8, 0, 2, 2)], **PRECISE), straight((0, 0), (1, 0), 3))[-1]
-    assert last.outlook[0, 0] == last.verdicts["robustness"][0] > 0.2
+    assert last.outlook[0, 0] == min(last.verdicts["robustness"][0], 0.5) > 0.2
     assert last.outlook[0, -1] < 0
+
+
+@pytest.mark.parametrize(("policy", "stride"), [("robustness", 5), ("probability", 1)])
+def test_the_shortcuts_give_what_every_step_against_every_zone_does(policy, stride):
+    random = np.random.default_rng(8)
+    zones = [
+        (circle if i % 2 else box)(f"z{i}", *random.uniform(-400, 400, 2), *random.uniform(15, 50, 2 - i % 2))
+        for i in range(40)
+    ]
+    flights = [straight(random.uniform(-400, 400, 2), random.normal(0, 6, 2), 3, target=f"u{i}") for i in range(40)]
+    last = run(make_site(preset="outdoor", risk={"policy": policy}, zones=zones), *flights)[-1]
+    book, window = last.rulebook, 6 * stride
+    clearances = np.array(
+        [
+            [
+                [
+                    inflated_distance(
+                        shape, book.edges, then[["major", "minor", "cos", "sin"]].item(), *then.item()[:2]
+                    )
+                    for then in tube
+                ]
+                for shape in book.shapes
+            ]
+            for tube in last.tubes
+        ]
+    )
+    robustness = clearances[:, :, : window + 1].min(axis=2)
+    assert (robustness.min(axis=1) < 0).sum() > 5 < (robustness.min(axis=1) > 10).sum()
+    assert last.verdicts["robustness"] == pytest.approx(robustness[range(40), last.verdicts["zone"]])
+    if policy == "robustness":
+        assert last.verdicts["zone"].tolist() == robustness.argmin(axis=1).tolist()
+    thinned = clearances.min(axis=1)[:, ::stride]
+    outlook = np.transpose([thinned[:, point : point + 7].min(axis=1) for point in range(21)])
+    assert last.outlook[:, 1:] == pytest.approx(outlook.clip(-6, 10)[:, 1:])

@@ -19,7 +19,7 @@ def robustness(text, signals, period=1.0, horizon=1000):
             stack[depth] = np.subtract(signals[predicate.quantity], predicate.limit) * (1 if predicate.above else -1)
             depth += 1
         else:
-            depth = apply_operator(operator, first, last, stack, depth)
+            depth = apply_operator(operator, first, last, stack, depth, stack.shape[1])
     assert depth == 1
     return stack[0], program
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QFont
 
 from uavwatch.arrays import Floats
 from uavwatch.gui.theme import TONES, Theme, pen
+from uavwatch.risk import outlook
 from uavwatch.risk.levels import Level
 from uavwatch.runtime.headline import tone_of
 from uavwatch.runtime.history import STEPS, Series
@@ -185,7 +186,7 @@ class OutlookPlot(PlotPanel):
         self._ticks(plot, "left", {0: "now"} | {horizon * share: f"+{horizon * share:.3g} s" for share in (0.5, 1)})
         self.picture = pg.ImageItem(axisOrder="col-major")
         plot.addItem(self.picture)
-        stops = [-1.5, 1 - levels.critical, 1 - levels.alert, 1 - levels.advisory, 1.0, 2.5]
+        stops = [outlook.LOWEST, 1 - levels.critical, 1 - levels.alert, 1 - levels.advisory, 1.0, outlook.HIGHEST]
         warnings = [TONES["critical"][0], TONES["alert"][0], TONES["advisory"][0]]
         self._colours = pg.ColorMap(stops, ["#4d0a12", *warnings, self.theme.line, self.theme.grid])
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from uavwatch.arrays import Records, record_type
-from uavwatch.compiled import kernel
+from uavwatch.compiled import allocating_kernel, kernel
 
 ENTERED = 4  # a severity above critical: the drone is on the forbidden side
 SHELVED, AUTHORISED = 1, 2
@@ -80,7 +80,7 @@ def _first_at_least(tracks: Records, number: int) -> int:
     return low
 
 
-@kernel
+@allocating_kernel
 def step_alarms(
     time: float,
     timings: Records,

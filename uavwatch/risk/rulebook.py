@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
 from statistics import NormalDist
 from typing import get_args
 
@@ -21,18 +22,23 @@ OWN_ZONE = -1
 # Risk comes from the rule's robustness if `by_rule`, and from the probability of entry if `by_chance`.
 RULE = record_type(
     f"{BOUNDS} reach margin opens closes reopens recloses",
-    "first stop first_part stop_part keep_in by_rule by_chance own_margin",
+    "first stop first_part stop_part look_ahead is_one_minimum keep_in by_rule by_chance own_margin",
 )
 INSTRUCTION = record_type("limit", "operator first last quantity above zone")
-LIMITS = record_type("period robustness sigmas advisory alert critical", "depth")
+LIMITS = record_type("period robustness sigmas advisory alert critical", "depth look_ahead")
+_OUTLOOK_STEPS = 20
 _GROUP_SIZE = 16
 
 
 @dataclass(frozen=True)
 class Rulebook:
+    """`limits` and `instructions` are for the tube's steps, and the `outlook_` pair for the fewer of the outlook."""
+
     limits: Records
     rules: Records
     instructions: Records
+    outlook_limits: Records
+    outlook_instructions: Records
     shapes: Records
     edges: Records
     groups: Records
@@ -40,43 +46,56 @@ class Rulebook:
     valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
 
 
+def outlook_steps(site: Site) -> int:
+    return min(site.horizon_steps, _OUTLOOK_STEPS)
+
+
 def build_rulebook(site: Site) -> Rulebook:
     shapes, edges = pack_shapes([area for zone in site.zones for area in zone.areas])
-    rules = np.zeros(len(site.zones), RULE)
+    rules, programs = np.zeros(len(site.zones), RULE), site.programs()
+    distinct = list(dict.fromkeys(programs))
     if site.zones:
-        shapes["floor"], shapes["ceiling"], doubts = zip(
-            *(band for zone in site.zones for band in site.bands(zone)), strict=True
-        )
-        shapes["doubtful"] = list(map(bool, doubts))
-        counts = [len(zone.areas) for zone in site.zones]
-        rules["stop_part"] = np.cumsum(counts)
-        rules["first_part"] = rules["stop_part"] - counts
-        _span(rules, shapes, rules["first_part"], BOUNDS)
-        rules["opens"] = [-math.inf if zone.enabled else math.inf for zone in site.zones]
-        rules["closes"] = rules["reopens"] = rules["recloses"] = math.inf
-    zone_rows = {zone.name: row for row, zone in enumerate(site.zones)}
-    instructions: list[tuple[float, ...]] = []
-    spans: dict[Program, tuple[int, int]] = {}
-    for rule, zone, program in zip(rules, site.zones, site.programs(), strict=True):
-        if program not in spans:
-            spans[program] = len(instructions), len(instructions) + len(program.instructions)
-            instructions += [_encode(instruction, zone_rows) for instruction in program.instructions]
-        rule["first"], rule["stop"] = spans[program]
-        rule["reach"], rule["margin"], rule["keep_in"] = (
-            program.reach,
-            zone.margin or site.risk.margin,
-            zone.keep == "in" or program.keeps_in,
-        )
+        _describe_areas(site, rules, shapes)
+        _describe_rules(site, rules, programs, distinct)
+    full, thinned = _lay_out(site, distinct, 1.0), _lay_out(site, distinct, outlook_steps(site) / site.horizon_steps)
+    return Rulebook(full[0], rules, full[1], *thinned, shapes, edges, *_group(rules))
+
+
+def _describe_areas(site: Site, rules: Records, shapes: Records) -> None:
+    shapes["floor"], shapes["ceiling"], doubts = zip(
+        *(band for zone in site.zones for band in site.bands(zone)), strict=True
+    )
+    shapes["doubtful"] = list(map(bool, doubts))
+    counts = [len(zone.areas) for zone in site.zones]
+    rules["stop_part"] = np.cumsum(counts)
+    rules["first_part"] = rules["stop_part"] - counts
+    _span(rules, shapes, rules["first_part"], BOUNDS)
+    rules["opens"] = [-math.inf if zone.enabled else math.inf for zone in site.zones]
+    rules["closes"] = rules["reopens"] = rules["recloses"] = math.inf
+
+
+def _describe_rules(site: Site, rules: Records, programs: list[Program], distinct: list[Program]) -> None:
+    stops = dict(zip(distinct, accumulate(len(program.instructions) for program in distinct), strict=True))
+    for rule, zone, program in zip(rules, site.zones, programs, strict=True):
+        rule["first"], rule["stop"] = stops[program] - len(program.instructions), stops[program]
+        rule["look_ahead"], rule["is_one_minimum"] = program.look_ahead, program.is_one_minimum
+        rule["reach"], rule["keep_in"] = program.reach, zone.keep == "in" or program.keeps_in
+        rule["margin"], rule["own_margin"] = zone.margin or site.risk.margin, zone.margin is not None
         rule["by_rule"] = site.risk.policy == "robustness" or bool(zone.rule and zone.rule.strip())
         rule["by_chance"] = site.risk.policy == "probability" and program.forbids_entry(bool(rule["keep_in"]))
-        rule["own_margin"] = zone.margin is not None
-    levels = site.risk.levels
-    depth = max((sum(i.operator == PREDICATE for i in program.instructions) for program in spans), default=1)
+
+
+def _lay_out(site: Site, programs: list[Program], share: float) -> tuple[Records, Records]:
+    """The LIMITS and the INSTRUCTION records for a tube with that share of the site's steps."""
+    programs = [program.thinned(share) for program in programs]
+    zone_rows, levels = {zone.name: row for row, zone in enumerate(site.zones)}, site.risk.levels
+    instructions = [_encode(each, zone_rows) for program in programs for each in program.instructions]
+    depth = max((sum(i.operator == PREDICATE for i in program.instructions) for program in programs), default=1)
+    look_ahead = max((program.look_ahead for program in programs), default=0)
     sigmas = max(NormalDist().inv_cdf(site.risk.confidence), 0.0)
-    limits = site.tube_period, site.robustness_limit, sigmas, levels.advisory, levels.alert, levels.critical, depth
-    return Rulebook(
-        np.array([limits], LIMITS), rules, np.array(instructions, INSTRUCTION), shapes, edges, *_group(rules)
-    )
+    thresholds = levels.advisory, levels.alert, levels.critical
+    limits = site.tube_period / share, site.robustness_limit, sigmas, *thresholds, depth, look_ahead
+    return np.array([limits], LIMITS), np.array(instructions, INSTRUCTION)
 
 
 def _encode(instruction: Instruction, zone_rows: dict[str, int]) -> tuple[float, ...]:

@@ -3,12 +3,23 @@
 import math
 from typing import Any
 
-from uavwatch.airspace.clearance import first_crossing, inflated_distance, shrunk_distance
+from uavwatch.airspace.clearance import (
+    bounds_distance,
+    first_crossing,
+    inflated_distance,
+    plain_distance,
+    shrunk_distance,
+)
 from uavwatch.arrays import Floats, Records
 from uavwatch.compiled import kernel
 from uavwatch.risk.rulebook import DISTANCE, OWN_ZONE, SPEED
 from uavwatch.stl.program import PREDICATE
 from uavwatch.stl.robustness import apply_operator
+
+# The range to which robustness is clamped, and whether only a predicate's least value is needed. The operators
+# take minima and maxima, so clamping the predicates clamps the result, and spares most of the exact distances.
+Wanted = tuple[float, float, bool]
+_ROUNDING = 1e-6
 
 
 @kernel
@@ -29,34 +40,65 @@ def with_height(across: float, up: float) -> float:
 
 
 @kernel
-def _part_clearances(shape: Any, edges: Records, tube: Records, outside: bool, sigmas: float, out: Floats) -> None:
-    """Fold in how far each step is on the wanted side of one inflated or shrunk part."""
-    before, across_before, up_before = -1.0, -1.0, 0.0
-    for step in range(len(tube)):
+def _margins(shape: Any, edges: Records, then: Any, outside: bool, sigmas: float) -> tuple[float, float, float]:
+    """How far one step is on the wanted side of an inflated or shrunk part, and its shares across and up."""
+    ellipse, spread = (then.major, then.minor, then.cos, then.sin), sigmas * then.z_sigma
+    if outside:
+        across = inflated_distance(shape, edges, ellipse, then.x, then.y)
+        up = beyond_band(shape, then.z - spread, then.z + spread)
+        return with_height(across, up), across, up
+    across = shrunk_distance(shape, edges, ellipse, then.x, then.y)
+    up = beyond_band(shape, then.z + spread, then.z - spread)
+    return -with_height(across, up), -across, up
+
+
+@kernel
+def _jumps(shape: Any, edges: Records, last: Any, then: Any, outside: bool, sigmas: float) -> bool:
+    """Whether two steps that are both clear have the part between them."""
+    through_band = (last.z > shape.ceiling) != (then.z > shape.ceiling)
+    west, south, east, north = min(last.x, then.x), min(last.y, then.y), max(last.x, then.x), max(last.y, then.y)
+    touches = west <= shape.east and east >= shape.west and south <= shape.north and north >= shape.south
+    crosses = touches and first_crossing(shape, edges, last.x, last.y, then.x - last.x, then.y - last.y) <= 1
+    if not crosses and not through_band:
+        return False
+    before, across_before, up_before = _margins(shape, edges, last, outside, sigmas)
+    after, across, up = _margins(shape, edges, then, outside, sigmas)
+    meets_band = through_band or min(up, up_before) <= 0
+    return bool(before > 0 and after > 0 and meets_band and (crosses or max(across, across_before) <= 0))
+
+
+@kernel
+def _clearance_within(shape: Any, edges: Records, then: Any, sigmas: float, low: float, high: float) -> float:
+    """The clearance from an inflated part, or `low` or `high` where a cheap bound shows it to be past one."""
+    gap = bounds_distance(shape, then.x, then.y, then.x, then.y)
+    if gap > 0 and gap - then.major >= high:
+        return high
+    plain, spread = plain_distance(shape, edges, then.x, then.y), sigmas * then.z_sigma
+    up = beyond_band(shape, then.z - spread, then.z + spread)
+    if with_height(plain - then.major, up) >= high:
+        return high
+    if with_height(plain - then.minor, up) <= low:
+        return low
+    return _margins(shape, edges, then, True, sigmas)[0]
+
+
+@kernel
+def _part_clearances(
+    shape: Any, edges: Records, tube: Records, outside: bool, sigmas: float, wanted: Wanted, out: Floats
+) -> None:
+    """Fold in how far each step is on the wanted side of one part. The widest ellipse, the last, goes first."""
+    low, high, least_only = wanted
+    for step in range(len(tube) - 1, -1, -1):
         then = tube[step]
-        ellipse, spread = (then.major, then.minor, then.cos, then.sin), sigmas * then.z_sigma
-        if outside:
-            across = inflated_distance(shape, edges, ellipse, then.x, then.y)
-            up = beyond_band(shape, then.z - spread, then.z + spread)
-            clearance = with_height(across, up)
+        if step and _jumps(shape, edges, tube[step - 1], then, outside, sigmas):
+            value = -then.minor  # a point on the outline is at least this deep
+        elif outside:
+            value = _clearance_within(shape, edges, then, sigmas, low, high)
         else:
-            across = -shrunk_distance(shape, edges, ellipse, then.x, then.y)
-            up = beyond_band(shape, then.z + spread, then.z - spread)
-            clearance = -with_height(-across, up)
-        value = clearance
-        if before > 0 and clearance > 0:
-            last = tube[step - 1]
-            dx, dy = then.x - last.x, then.y - last.y
-            meets_band = min(up, up_before) <= 0 or (last.z > shape.ceiling) != (then.z > shape.ceiling)
-            could_cross = (across_before + across) ** 2 < dx * dx + dy * dy or min(across, across_before) <= 0
-            if (
-                meets_band
-                and could_cross
-                and (max(across, across_before) <= 0 or first_crossing(shape, edges, last.x, last.y, dx, dy) <= 1)
-            ):
-                value = -then.minor  # a point on the outline is at least this deep
+            value = _margins(shape, edges, then, outside, sigmas)[0]
         out[step] = min(out[step], value) if outside else max(out[step], value)
-        before, across_before, up_before = clearance, across, up
+        if least_only:
+            high = min(high, value)
 
 
 @kernel
@@ -70,16 +112,19 @@ def evaluate_predicate(
     edges: Records,
     track: Any,
     tube: Records,
+    wanted: Wanted,
     out: Floats,
 ) -> None:
     """At a step when the rule's zone is not active, every predicate holds."""
-    sign, most = 1.0 if instruction.above else -1.0, limits.robustness
+    sign, (low, high, least_only) = 1.0 if instruction.above else -1.0, wanted
     subject = rules[zone if instruction.zone == OWN_ZONE else instruction.zone]
     if instruction.quantity == DISTANCE:
         for step in range(len(tube)):
             out[step] = sign * math.inf
+        # A little wider, so that rounding cannot bring a bound within the range.
+        distances = low + instruction.limit - _ROUNDING, high + instruction.limit + _ROUNDING, least_only
         for part in range(subject.first_part, subject.stop_part):
-            _part_clearances(shapes[part], edges, tube, sign > 0, limits.sigmas, out)
+            _part_clearances(shapes[part], edges, tube, sign > 0, limits.sigmas, distances, out)
     for step in range(len(tube)):
         then, moment = tube[step], time + step * limits.period
         if instruction.quantity == DISTANCE:
@@ -89,8 +134,8 @@ def evaluate_predicate(
             worst = sign * max(then.speed - sign * limits.sigmas * math.sqrt(track.speed_variance), 0.0)
         else:
             worst = sign * then.z - limits.sigmas * then.z_sigma
-        value = worst - sign * instruction.limit if is_active(rules[zone], moment) else most
-        out[step] = -most if math.isnan(value) else min(max(value, -most), most)
+        value = worst - sign * instruction.limit if is_active(rules[zone], moment) else high
+        out[step] = low if math.isnan(value) else min(max(value, low), high)
 
 
 @kernel
@@ -104,6 +149,7 @@ def evaluate_rule(
     edges: Records,
     track: Any,
     tube: Records,
+    wanted: Wanted,
     stack: Floats,
 ) -> None:
     """Leave in `stack[0]` the rule's robustness from each step of the tube."""
@@ -111,7 +157,7 @@ def evaluate_rule(
     for row in range(rules[zone].first, rules[zone].stop):
         instruction = instructions[row]
         if instruction.operator == PREDICATE:
-            evaluate_predicate(limits, time, instruction, zone, rules, shapes, edges, track, tube, stack[depth])
+            evaluate_predicate(limits, time, instruction, zone, rules, shapes, edges, track, tube, wanted, stack[depth])
             depth += 1
         else:
-            depth = apply_operator(instruction.operator, instruction.first, instruction.last, stack, depth)
+            depth = apply_operator(instruction.operator, instruction.first, instruction.last, stack, depth, len(tube))

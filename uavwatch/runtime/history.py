@@ -8,13 +8,13 @@ import numpy as np
 
 from uavwatch.arrays import Flags, Floats, Ints, Records
 from uavwatch.compiled import kernel
+from uavwatch.risk.rulebook import outlook_steps
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.tracking.records import FIX
 
 STEPS = 300
 REPORT_STEPS = 30
-_OUTLOOK_ROWS = 21
 _X, _Y, _TURN_RATE, _ROBUSTNESS, _RISK, _LEVEL, _WEIGHTS = range(7)
 
 
@@ -44,7 +44,7 @@ class Excerpt:
 class History:
     def __init__(self, site: Site) -> None:
         self._lock = threading.Lock()
-        points = min(site.horizon_steps + 1, _OUTLOOK_ROWS)
+        points = outlook_steps(site) + 1
         self._outlook_column = _WEIGHTS + 2 + len(site.filter.turn_rates)
         self._times = np.full(STEPS, np.nan)
         self._ring = np.empty((0, STEPS, self._outlook_column + points))
@@ -149,6 +149,5 @@ def _store(
         out[_ROBUSTNESS], out[_RISK], out[_LEVEL] = verdict.robustness, verdict.risk, verdict.level
         for m in range(weights.shape[1]):
             out[_WEIGHTS + m] = weights[row, m]
-        points = len(out) - _WEIGHTS - weights.shape[1]
-        for point in range(points):
-            out[len(out) - points + point] = outlook[row, round(point * (outlook.shape[1] - 1) / (points - 1))]
+        for point in range(outlook.shape[1]):
+            out[_WEIGHTS + weights.shape[1] + point] = outlook[row, point]

@@ -53,6 +53,19 @@ class Program:
             reads.append(last + max((reads.pop() for _ in range(operands)), default=0))
         return reads[0]
 
+    @property
+    def is_one_minimum(self) -> bool:
+        """Whether the robustness is simply the least of one predicate over every step that the rule reads."""
+        return all(operator == ALWAYS and first == 0 for operator, first, _, _ in self.instructions[1:])
+
+    def thinned(self, share: float) -> "Program":
+        """For a tube with only that share of the steps. Windows are widened to whole steps."""
+        instructions = (
+            each._replace(first=math.floor(each.first * share + 1e-6), last=math.ceil(each.last * share - 1e-6))
+            for each in self.instructions
+        )
+        return Program(tuple(instructions), self.reach)
+
     def forbids_entry(self, keep_in: bool) -> bool:
         """Whether being on the wrong side of the zone's edge breaks the rule, whatever else holds."""
         broken: list[bool] = []

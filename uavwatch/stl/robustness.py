@@ -8,13 +8,13 @@ from uavwatch.stl.program import ALWAYS, AND, EVENTUALLY, OR, UNTIL
 
 
 @kernel
-def apply_operator(operator: int, first: int, last: int, stack: Floats, depth: int) -> int:
-    """Replace the operands on top of `stack` (depth, steps) by their result, and return the new depth.
+def apply_operator(operator: int, first: int, last: int, stack: Floats, depth: int, steps: int) -> int:
+    """Replace the operands on top of `stack`, each `steps` long, by their result, and return the new depth.
 
     A window is cut at the last sample but always keeps that sample, so it is never empty. Each
     step depends only on itself and later ones, so the work is done in place from the front.
     """
-    top, end = depth - 1, stack.shape[1] - 1
+    top, end = depth - 1, steps - 1
     # Each operator is its dual with the signs turned.
     sign = 1.0 if operator in (AND, ALWAYS, UNTIL) else -1.0
     if operator in (AND, OR):

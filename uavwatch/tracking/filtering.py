@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from uavwatch.arrays import Flags, Floats, Ints, Records
-from uavwatch.compiled import kernel
+from uavwatch.compiled import allocating_kernel, kernel
 from uavwatch.tracking import altitude, gate, imm
 from uavwatch.tracking.geometry import covariance_of, sight_line, variance_across
 from uavwatch.tracking.models import AX, AY, CA, VX, VY, X, Y
 from uavwatch.tracking.records import SENSOR_COLUMNS
 
 
-@kernel
+@allocating_kernel
 def predict_tracks(
     time: float,
     tunings: Records,
@@ -40,7 +40,7 @@ def predict_tracks(
         altitude.predict_altitude(track, tuning, time)
 
 
-@kernel
+@allocating_kernel
 def _chain_reports(owners: Ints, track_count: int) -> tuple[Ints, Ints]:
     """The first report of each track and the next one after each report, −1 at the end."""
     first, following = np.full(track_count, -1), np.full(len(owners), -1)
@@ -179,7 +179,7 @@ def _note_heard(track: Any, heard: Floats, fix: Any, tuning: Any) -> None:
         track.seen = max(track.seen, fix.time)
 
 
-@kernel
+@allocating_kernel
 def update_tracks(
     time: float,
     tunings: Records,

@@ -1,46 +1,89 @@
 """The paper's forecast: mix once, run each model on alone, and match moments at every step."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from uavwatch.airspace.ellipse import ellipse_of
-from uavwatch.arrays import Floats, Records
-from uavwatch.compiled import kernel
+from uavwatch.arrays import Floats, Records, record_type
+from uavwatch.compiled import allocating_kernel, fast_kernel, kernel
 from uavwatch.tracking import imm
 from uavwatch.tracking.altitude import coast_altitude
-from uavwatch.tracking.models import VX, VY, ModelSet, X, Y
+from uavwatch.tracking.models import AX, AY, VX, VY, ModelSet, X, Y
+
+# Every model looks the same from any heading, so a few numbers give all of Aʰ. With p, v and a as complex numbers,
+# p' = p + (forward + i·left)·v + push·a and v' = (cos + i·sin)·v + gain·a. `noise` is each axis's added variance.
+COAST = record_type("forward left push cos sin gain noise")
+_IN_POWER = (X, VX), (Y, VX), (X, AX), (VX, VX), (VY, VX), (VX, AX)
 
 
-def look_ahead_tables(models: ModelSet, steps: int) -> tuple[Floats, Floats]:
-    """For each step h and model: rows x, y, vx, vy of Aʰ, and xx, xy, yy of the noise gathered by then."""
+def coasting_table(models: ModelSet, steps: int) -> Records:
+    """A COAST for each model and each of 0 to `steps` periods."""
     count = len(models.names)
-    rows, noises = np.zeros((steps + 1, count, 4, 6)), np.zeros((steps + 1, count, 3))
+    table = np.empty((count, steps + 1, COAST.itemsize // 8))
     power, gathered = np.tile(np.eye(6), (count, 1, 1)), np.zeros((count, 6, 6))
     noise = models.gains @ models.gains.mT * models.parameters["sigma"][:, None, None] ** 2
-    for step in range(1, steps + 1):
+    for step in range(steps + 1):
+        table[:, step] = np.column_stack([*(power[:, i, j] for i, j in _IN_POWER), gathered[:, X, X]])
         power = models.transitions @ power
         gathered = models.transitions @ gathered @ models.transitions.mT + noise
-        rows[step], noises[step] = power[:, [X, Y, VX, VY]], gathered[:, [X, X, Y], [X, Y, Y]]
-    return rows, noises
+    return table.view(COAST)[..., 0]
 
 
-@kernel
-def _row(rows: Floats, step: int, m: int, i: int) -> imm.Row:
+@fast_kernel
+def displacement(coast: Any, vx: float, vy: float, ax: float, ay: float) -> tuple[float, float]:
     return (
-        rows[step, m, i, 0],
-        rows[step, m, i, 1],
-        rows[step, m, i, 2],
-        rows[step, m, i, 3],
-        rows[step, m, i, 4],
-        rows[step, m, i, 5],
+        coast.forward * vx - coast.left * vy + coast.push * ax,
+        coast.forward * vy + coast.left * vx + coast.push * ay,
     )
 
 
+@fast_kernel
+def _position(coast: Any, state: imm.Row) -> tuple[float, float]:
+    dx, dy = displacement(coast, state[VX], state[VY], state[AX], state[AY])
+    return state[X] + dx, state[Y] + dy
+
+
 @kernel
+def _row(matrix: Floats, i: int) -> imm.Row:
+    return matrix[i, 0], matrix[i, 1], matrix[i, 2], matrix[i, 3], matrix[i, 4], matrix[i, 5]
+
+
+@fast_kernel
+def _add_model(coasts: Records, shares: Floats, m: int, start: imm.Row, covariance: Floats, sums: Floats) -> None:
+    """Add model `m`'s share of x, y, vx, vy and of the second moments xx, xy, yy to `sums` (steps + 1, 7)."""
+    p0, p1, p2 = _row(covariance, 0), _row(covariance, 1), _row(covariance, 2)
+    p3, p4, p5 = _row(covariance, 3), _row(covariance, 4), _row(covariance, 5)
+    for step in range(1, len(sums)):
+        coast, share = coasts[step], shares[step, m]
+        x, y = _position(coast, start)
+        vx = coast.cos * start[VX] - coast.sin * start[VY] + coast.gain * start[AX]
+        vy = coast.cos * start[VY] + coast.sin * start[VX] + coast.gain * start[AY]
+        # A P Aᵀ: the same map on each row of P, and then on the two columns that this gives.
+        (x0, y0), (x1, y1), (x2, y2) = _position(coast, p0), _position(coast, p1), _position(coast, p2)
+        (x3, y3), (x4, y4), (x5, y5) = _position(coast, p3), _position(coast, p4), _position(coast, p5)
+        xx, xy = _position(coast, (x0, x1, x2, x3, x4, x5))
+        _, yy = _position(coast, (y0, y1, y2, y3, y4, y5))
+        moments = x, y, vx, vy, xx + coast.noise + x * x, xy + x * y, yy + coast.noise + y * y
+        for column in range(7):
+            sums[step, column] += share * moments[column]
+
+
+@kernel
+def _match_moments(track: Any, sums: Floats, tube: Records) -> None:
+    now = tube[0]
+    now.x, now.y, now.xx, now.xy, now.yy = track.x, track.y, track.xx, track.xy, track.yy
+    now.speed = math.sqrt(track.vx**2 + track.vy**2)
+    for step in range(1, len(tube)):
+        then, (x, y, vx, vy, xx, xy) = tube[step], _row(sums, step)
+        then.x, then.y, then.speed = track.x + x, track.y + y, math.sqrt(vx * vx + vy * vy)
+        then.xx, then.xy, then.yy = xx - x * x, xy - x * y, sums[step, 6] - y * y
+
+
+@allocating_kernel
 def forecast_tracks(
-    rows: Floats,
-    noises: Floats,
+    table: Records,
     tracks: Records,
     switching: Floats,
     weights: Floats,
@@ -49,37 +92,21 @@ def forecast_tracks(
     tubes: Records,
 ) -> None:
     """Fill the mean, covariance and speed of `tubes` (tracks, steps + 1). Step 0 is the estimate."""
-    count = weights.shape[1]
-    shares, next_shares = np.empty(count), np.empty(count)
+    count, points = table.shape
+    shares, sums = np.empty((points, count)), np.empty((points, 7))
     starts, start_covariances = np.empty((count, 6)), np.empty((count, 6, 6))
     for row in range(len(tracks)):
-        track, now = tracks[row], tubes[row, 0]
-        now.x, now.y, now.xx, now.xy, now.yy = track.x, track.y, track.xx, track.xy, track.yy
-        now.speed = math.sqrt(track.vx**2 + track.vy**2)
-        imm.mix(switching[row], weights[row], states[row], covariances[row], shares, starts, start_covariances)
-        for step in range(1, tubes.shape[1]):
-            x = y = vx = vy = xx = xy = yy = 0.0
-            for m in range(count):
-                x_row, y_row, share = _row(rows, step, m, 0), _row(rows, step, m, 1), shares[m]
-                with_x = imm.cross_covariance(start_covariances, m, x_row)
-                with_y = imm.cross_covariance(start_covariances, m, y_row)
-                # Moments are taken about the present position, so that large coordinates cost no precision.
-                dx, dy = imm.expected(starts, m, x_row) - track.x, imm.expected(starts, m, y_row) - track.y
-                x, y = x + share * dx, y + share * dy
-                vx += share * imm.expected(starts, m, _row(rows, step, m, 2))
-                vy += share * imm.expected(starts, m, _row(rows, step, m, 3))
-                xx += share * (imm.dot(x_row, with_x) + noises[step, m, 0] + dx * dx)
-                xy += share * (imm.dot(y_row, with_x) + noises[step, m, 1] + dx * dy)
-                yy += share * (imm.dot(y_row, with_y) + noises[step, m, 2] + dy * dy)
-            then = tubes[row, step]
-            then.x, then.y, then.speed = track.x + x, track.y + y, math.sqrt(vx * vx + vy * vy)
-            then.xx, then.xy, then.yy = xx - x * x, xy - x * y, yy - y * y
-            for entered in range(count):
-                next_shares[entered] = 0.0
-                for left in range(count):
-                    next_shares[entered] += shares[left] * switching[row, left, entered]
-            for m in range(count):
-                shares[m] = next_shares[m]
+        track, matrix = tracks[row], switching[row]
+        imm.mix(matrix, weights[row], states[row], covariances[row], shares[1], starts, start_covariances)
+        for step in range(2, points):
+            imm.switch(matrix, shares[step - 1], shares[step])
+        sums.fill(0.0)
+        for m in range(count):
+            # Moments are taken about the present position, so that large coordinates cost no precision.
+            starts[m, X] -= track.x
+            starts[m, Y] -= track.y
+            _add_model(table[m], shares, m, _row(starts, m), start_covariances[m], sums)
+        _match_moments(track, sums, tubes[row])
 
 
 @kernel

@@ -36,6 +36,35 @@ def switching_matrix(models: Records, stay: float, risk: float, turn_rate: float
 
 
 @kernel
+def switch(switching: Floats, weights: Floats, switched: Floats) -> None:
+    """The model probabilities one step on, with no report."""
+    for entered in range(len(weights)):
+        total = 0.0
+        for left in range(len(weights)):
+            total += switching[left, entered] * weights[left]
+        switched[entered] = total
+
+
+@kernel
+def _origin_share(switching: Floats, weights: Floats, mixed_weights: Floats, left: int, entered: int) -> float:
+    """How likely `left` is to have led to `entered`. A model that nothing can enter keeps its own estimate."""
+    total = mixed_weights[entered]
+    return float(switching[left, entered] * weights[left] / total) if total > 0 else 1.0 * (left == entered)
+
+
+@kernel
+def mix_states(switching: Floats, weights: Floats, states: Floats, mixed_weights: Floats, mixed_states: Floats) -> None:
+    switch(switching, weights, mixed_weights)
+    for m in range(len(weights)):
+        for i in range(6):
+            mixed_states[m, i] = 0.0
+        for left in range(len(weights)):
+            share = _origin_share(switching, weights, mixed_weights, left, m)
+            for i in range(6):
+                mixed_states[m, i] += share * states[left, i]
+
+
+@kernel
 def mix(
     switching: Floats,
     weights: Floats,
@@ -46,23 +75,13 @@ def mix(
     mixed_covariances: Floats,
 ) -> None:
     """Start each model from all of them, weighted by how likely each is to have led to it."""
-    count = len(weights)
-    for m in range(count):
-        total = 0.0
-        for left in range(count):
-            total += switching[left, m] * weights[left]
-        mixed_weights[m] = total
+    mix_states(switching, weights, states, mixed_weights, mixed_states)
+    for m in range(len(weights)):
         for i in range(6):
-            mixed_states[m, i] = 0.0
             for j in range(6):
                 mixed_covariances[m, i, j] = 0.0
-        # A model that nothing can enter keeps its own estimate.
-        for left in range(count):
-            share = switching[left, m] * weights[left] / total if total > 0 else 1.0 * (left == m)
-            for i in range(6):
-                mixed_states[m, i] += share * states[left, i]
-        for left in range(count):
-            share = switching[left, m] * weights[left] / total if total > 0 else 1.0 * (left == m)
+        for left in range(len(weights)):
+            share = _origin_share(switching, weights, mixed_weights, left, m)
             apart = _difference(states, left, mixed_states, m)
             for i in range(6):
                 for j in range(6):

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from uavwatch.arrays import Floats, Ints, Records
-from uavwatch.compiled import kernel
+from uavwatch.compiled import allocating_kernel
 from uavwatch.tracking.geometry import covariance_of
 from uavwatch.tracking.records import CONFIRMED
 
@@ -19,7 +19,7 @@ _ROUNDS = 12
 _SCATTER_WEIGHT = 4.0  # the doubt lasts for several scans, so it does not average away
 
 
-@kernel
+@allocating_kernel
 def _marginals(candidates: Records, weights: Floats, groups: Ints, fix_count: int) -> Floats:
     """The probability of each candidate, by belief propagation (Williams and Lau). `groups` numbers their slots."""
     count = len(candidates)
@@ -40,7 +40,7 @@ def _marginals(candidates: Records, weights: Floats, groups: Ints, fix_count: in
     return claims
 
 
-@kernel
+@allocating_kernel
 def soften(candidates: Records, pairs: Records, tracks: Records, own: Records, rows: Ints, fixes: Records) -> None:
     """Rewrite `fixes[rows]`, of which `own` is a copy, for the chosen `pairs`. A track's candidates are adjacent."""
     count = len(candidates)

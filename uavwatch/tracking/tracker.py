@@ -15,7 +15,7 @@ from uavwatch.tracking.adaptive.tube import fill_tubes, knots_needed, sharpen
 from uavwatch.tracking.bank import TrackBank
 from uavwatch.tracking.evidence import review_tracks
 from uavwatch.tracking.filtering import predict_tracks, update_tracks
-from uavwatch.tracking.forecast import add_reachable_sets, forecast_tracks, look_ahead_tables
+from uavwatch.tracking.forecast import add_reachable_sets, coasting_table, forecast_tracks
 from uavwatch.tracking.geometry import to_fixes
 from uavwatch.tracking.matching import Matcher
 from uavwatch.tracking.models import build_models
@@ -89,7 +89,7 @@ class Tracker:
     def retune(self, site: Site) -> None:
         self._site, self._tuning = site, _tuning(site)
         self.models = build_models(site.filter, site.period)
-        self._tables = look_ahead_tables(self.models, site.horizon_steps)
+        self._coasting = coasting_table(self.models, site.horizon_steps)
         self._knot_tables = knot_tables(self.models, site.period)
         self._knot_count = knots_needed(site.risk.horizon) if site.risk.policy == "probability" else 1
         self.matcher.retune(site)
@@ -146,10 +146,10 @@ class Tracker:
 
     def _forecast(self, time: float, tracks: Records, rows: dict[str, Any]) -> tuple[Records, Records]:
         site, bank = self._site, self.bank
-        tubes, adaptive = np.empty((len(tracks), len(self._tables[0])), TUBE_STEP), self._knot_count > 1
+        tubes, adaptive = np.empty((len(tracks), self._coasting.shape[1]), TUBE_STEP), self._knot_count > 1
         if not adaptive:
             forecast_tracks(
-                *self._tables, tracks, rows["switching"], rows["weights"], rows["states"], rows["covariances"], tubes
+                self._coasting, tracks, rows["switching"], rows["weights"], rows["states"], rows["covariances"], tubes
             )
         knots = _NO_KNOTS
         if adaptive or site.tracks.sharpen:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uavwatch.arrays import Floats, Records
-from uavwatch.compiled import kernel
+from uavwatch.compiled import allocating_kernel, kernel
 
 Singles = NDArray[np.float32]
 PAST = 112  # samples of x, y, vx, vy, at least 0.1 s apart
@@ -123,6 +123,6 @@ def describe(
     return heading, scale, spread
 
 
-@kernel
+@allocating_kernel
 def scratch_bins() -> Any:
     return np.empty(_BINS, np.complex128)

@@ -8,7 +8,7 @@ import numpy as np
 
 from uavwatch.arrays import Floats, Records, record_type
 from uavwatch.bundled import bundled
-from uavwatch.compiled import fast_kernel, kernel
+from uavwatch.compiled import allocating_kernel, fast_kernel, kernel
 from uavwatch.tracking.adaptive import features
 from uavwatch.tracking.adaptive.features import Singles
 
@@ -77,7 +77,7 @@ def evaluate(weights: Singles, inputs: Singles, work: Singles) -> None:
     _layer(weights, at, hidden, WIDTH, wide, _OUTPUTS)
 
 
-@kernel
+@allocating_kernel
 def foresee(
     time: float, period: float, weights: Singles, tracks: Records, past: Floats, rows: Any, knots: Records
 ) -> None:
