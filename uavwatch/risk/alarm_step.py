@@ -32,25 +32,17 @@ def _held(since: float, justified: bool, nearly: bool, time: float, hold: float)
 
 
 @kernel
+def _level_held(since: float, threshold: float, risk: float, timing: Any, time: float) -> float:
+    nearly = risk > max(threshold - timing.deadband, threshold / 2)
+    return _held(since, risk >= threshold, nearly, time, timing.hold)
+
+
+@kernel
 def _follow(alarm: Any, timing: Any, time: float) -> None:
-    risk, hold, band = alarm.risk, timing.hold, timing.deadband
-    alarm.held_advisory = _held(
-        alarm.held_advisory,
-        risk >= timing.advisory,
-        risk > max(timing.advisory - band, timing.advisory / 2),
-        time,
-        hold,
-    )
-    alarm.held_alert = _held(
-        alarm.held_alert, risk >= timing.alert, risk > max(timing.alert - band, timing.alert / 2), time, hold
-    )
-    alarm.held_critical = _held(
-        alarm.held_critical,
-        risk >= timing.critical,
-        risk > max(timing.critical - band, timing.critical / 2),
-        time,
-        hold,
-    )
+    risk, hold = alarm.risk, timing.hold
+    alarm.held_advisory = _level_held(alarm.held_advisory, timing.advisory, risk, timing, time)
+    alarm.held_alert = _level_held(alarm.held_alert, timing.alert, risk, timing, time)
+    alarm.held_critical = _level_held(alarm.held_critical, timing.critical, risk, timing, time)
     alarm.held_entered = _held(alarm.held_entered, risk >= timing.critical and alarm.gap <= 0, False, time, hold)
     was = alarm.level
     alarm.level = (
