@@ -7,9 +7,12 @@ CUTOFF = 4.0  # m
 
 
 def score_tracks(truths, estimates, period=0.1):
-    """Each is a list, by step, of dictionaries from a name to a position. GOSPA has p = 1, α = 2 and c = CUTOFF."""
-    gospa = found = false = changes = drone_steps = 0
-    name_of = {}
+    """Each is a list, by step, of dictionaries from a name to a position. GOSPA has p = 1, α = 2 and c = CUTOFF.
+
+    A change of name is lasting if the drone still has the new one when it is next well clear of the others.
+    """
+    gospa = found = false = changes = lasting = drone_steps = 0
+    name_of, name_when_alone = {}, {}
     for truth, estimate in zip(truths, estimates, strict=True):
         true, tracked = (np.reshape(list(each.values()), (-1, 2)) for each in (truth, estimate))
         gaps = np.linalg.norm(true[:, None] - tracked[None], axis=2)
@@ -25,11 +28,15 @@ def score_tracks(truths, estimates, period=0.1):
             if before not in estimate or gaps[row, names.index(before)] >= CUTOFF:
                 changes += before is not None
                 name_of[drones[row]] = names[column]
+            if np.count_nonzero(np.linalg.norm(true - true[row], axis=1) < 2 * CUTOFF) == 1:
+                lasting += name_when_alone.get(drones[row], names[column]) != names[column]
+                name_when_alone[drones[row]] = names[column]
     return {
         "gospa": gospa / drone_steps,
         "tracked": found / drone_steps,
         "false": false / drone_steps,
         "changes_per_5_min": changes / (drone_steps * period / 300),
+        "lasting_per_5_min": lasting / (drone_steps * period / 300),
     }
 
 

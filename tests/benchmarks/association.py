@@ -113,7 +113,7 @@ def main(seeds=3):
     encounters = [encounter(seed) for seed in range(1, seeds + 1)]
     mine, (settings, peer) = mean_scores(ours, encounters), tuned_peer(encounters)
     print(f"ours {mine}\npeer {peer} with {settings}\nGOSPA, ours / peer: {mine['gospa'] / peer['gospa']:.3f}")
-    print("ours on 40 other encounters", mean_scores(ours, map(encounter, range(100, 140))))
+    print("ours on 600 other encounters", mean_scores(ours, map(encounter, range(100, 700))))
     seconds = {}
     for drones in (50, 500):
         scans, tracker = encounter(9, drones, 10, 14 * drones**0.5)[0], Tracker(SITE)

@@ -1,18 +1,21 @@
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
+from scipy.stats import multivariate_normal
 
 from tests.scoring import positions_by_name, score_tracks, truths_at
 from tests.support import box, run, straight
 from uavwatch.detections import Detections
 from uavwatch.logs.player import Player
+from uavwatch.monitor import Monitor
 from uavwatch.risk.levels import Level
 from uavwatch.simulation.flights import Flight
 from uavwatch.simulation.scenarios import harbour
 from uavwatch.simulation.sensors import Flaws, VirtualSensor
 from uavwatch.site.validation import make_site
+from uavwatch.tracking import untangling
 from uavwatch.tracking.association import CANDIDATE, choose
 
 FIELD = make_site(preset="outdoor", default_sensor={"position_sigma": 1.0}, risk={"horizon": 3})
@@ -159,3 +162,64 @@ def test_the_harbour_demo_tracks_its_drones_warns_and_seeks_exactly():
     assert [next(again).tubes.tobytes() for _ in range(200)] == [
         snapshot.tubes.tobytes() for snapshot in snapshots[3:203]
     ]
+
+
+def weaving(name, start, velocity, rate):
+    times = np.arange(0, 20.2, 0.1)
+    path = start + velocity * times + 1j * velocity / abs(velocity) * 2 / rate * np.sin(rate * times)
+    return Flight(name, times, np.column_stack([path.real, path.imag, times * np.nan]))
+
+
+def test_drones_that_weave_through_each_other_get_their_own_names_back(monkeypatch):
+    def wrong_afterwards():
+        passes = [
+            [weaving("a", -20, 2, 1.5), weaving("b", 20 * 1j ** (1 + seed / 60), -2 * 1j ** (1 + seed / 60), 2)]
+            for seed in range(40)
+        ]
+        return sum(
+            scores(flights, watch(flights, flaws=Flaws(missed=0.1, unlabelled=True), seconds=16, seed=seed))[
+                "lasting_per_5_min"
+            ]
+            > 0
+            for seed, flights in enumerate(passes)
+        )
+
+    mended = wrong_afterwards()
+    monkeypatch.setattr("uavwatch.tracking.meetings.odds_of_a_swap", lambda *_: -np.inf)
+    assert mended < wrong_afterwards() / 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_odds_of_a_swap_are_those_of_a_gaussian_process_summed_over_every_sequence_of_signs(seed):
+    random, sure = np.random.default_rng(seed), 8
+    times = np.cumsum(random.uniform(0.05, 0.3, sure + 6))
+    offsets = (times[sure + 2] - times)[:, None] * (2, 1) + random.normal(0, 0.7, (len(times), 2))
+    variances, now = np.array([1.0, 2.0]), np.array([-2.0, -1.0])
+    ages = times - times[0]
+    early, apart = np.minimum.outer(ages, ages), abs(np.subtract.outer(ages, ages))
+    totals = np.zeros(2)
+    for density, rate, speed in untangling._STYLES:
+        decay, damped = 0.15 * rate, rate * np.sqrt(1 - 0.15**2)
+        weave = np.exp(-decay * apart) * (np.cos(damped * apart) + decay / damped * np.sin(damped * apart))
+        motion = density * (early**3 / 3 + apart * early**2 / 2) + (speed / rate) ** 2 * weave
+        for signs in product((1, -1), repeat=6):
+            signed, weight, side = offsets * np.r_[[1] * sure, signs][:, None], 1.0, 0.0
+            for values, variance, towards in zip(signed.T, variances, now, strict=True):
+                prior = motion + 1e4 * variance * (1 + np.outer(ages, ages))
+                spread = prior + variance * np.eye(len(times))
+                weight *= multivariate_normal(cov=spread).pdf(values - values[0])
+                side += (values[0] + prior[-1] @ np.linalg.solve(spread, values - values[0])) * towards / variance
+            totals[int(side <= 0)] += weight
+    odds = untangling.odds_of_a_swap(times, offsets, variances, sure, now, 1.0)
+    assert odds == pytest.approx(np.log(totals[1] / totals[0]), abs=0.05)
+
+
+def test_a_state_taken_in_the_middle_of_a_meeting_carries_on_the_same():
+    flights = [weaving("a", -20, 2, 1.5), weaving("b", 20j, -2j, 2)]
+    for seed in range(8):
+        whole = watch(flights, seconds=14, seed=seed)
+        monitor = Monitor(FIELD)
+        for snapshot in whole:
+            state, monitor = monitor.state(), Monitor(FIELD)
+            monitor.restore(state)
+            assert monitor.step(snapshot.time, snapshot.detections).tracks.tobytes() == snapshot.tracks.tobytes()

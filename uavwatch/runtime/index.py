@@ -17,7 +17,7 @@ from uavwatch.snapshot import Snapshot
 
 _SPACING = 20  # steps in an excerpt of the plots, and between bookmarks at first
 _MOST_EXCERPT_BYTES = 200 << 20  # past this, a seek refills the plots by playing
-_MOST_TRACKS_KEPT = 60_000  # in all bookmarks together; about 200 MB
+_MOST_TRACKS_KEPT = 30_000  # in all bookmarks together; 200 MB, or 350 MB if they are unnamed
 
 
 @dataclass(frozen=True)

@@ -61,10 +61,17 @@ class TrackBank:
 
     def carry_on(self, row: int, successor: int) -> None:
         """Give a track the estimate of another, keeping its own identity."""
-        identity = self.tracks[row][["number", "born", "labelled_by"]].item()
+        self._take_estimates([row], [successor])
+
+    def exchange(self, first: int, second: int) -> None:
+        self._take_estimates([first, second], [second, first])
+
+    def _take_estimates(self, rows: list[int], givers: list[int]) -> None:
+        identities = {field: self.tracks[field][rows] for field in ("number", "born", "labelled_by")}
         for name in _ARRAYS:
-            getattr(self, name)[row] = getattr(self, name)[successor]
-        self.tracks["number"][row], self.tracks["born"][row], self.tracks["labelled_by"][row] = identity
+            getattr(self, name)[rows] = getattr(self, name)[givers]
+        for field, values in identities.items():
+            self.tracks[field][rows] = values
 
     def rename(self, names: list[str]) -> None:
         self.names = tuple(names)

@@ -37,6 +37,7 @@ class Matcher:
         self.records = np.zeros(0, SENSOR_RECORD)
         self.refused = 0
         self.proven: Flags | None = None  # the tentative tracks that this step's fixes have proved
+        self.unnamed: Ints | None = None  # this step's positions that went to a track without a label
         self.retune(site)
 
     def retune(self, site: Site) -> None:
@@ -53,7 +54,7 @@ class Matcher:
 
     def match(self, time: float, tuning: Records, fixes: Records, labels: list[str]) -> Ints:
         """The row of the bank for each fix, or −1."""
-        bank, self.proven = self._bank, None
+        bank, self.proven, self.unnamed = self._bank, None, None
         freed = self.identities.detach_strained(time, tuning, fixes, labels) if bank.aliases else set()
         rows = list(map(bank.row_of.get, labels, repeat(-1)))
         owners = np.array(rows, np.int64)
@@ -64,6 +65,7 @@ class Matcher:
             if (usable & named).any():
                 owners = self._match_new_labels(time, tuning, fixes, labels, usable & named, freed)
             self._match_unnamed(time, tuning, fixes, owners, usable & ~named)
+            self.unnamed = np.flatnonzero(~named & (fixes["is_bearing"] == 0) & (owners >= 0))
         if self.bearings.labels:
             self._triangulate(time, tuning)
         return owners

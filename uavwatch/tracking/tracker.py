@@ -18,6 +18,7 @@ from uavwatch.tracking.filtering import predict_tracks, update_tracks
 from uavwatch.tracking.forecast import add_reachable_sets, coasting_table, forecast_tracks
 from uavwatch.tracking.geometry import to_fixes
 from uavwatch.tracking.matching import Matcher
+from uavwatch.tracking.meetings import Meetings
 from uavwatch.tracking.models import build_models
 from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS, TUBE_STEP, TUNING
 
@@ -82,6 +83,7 @@ class Tracker:
         self.late = 0
         self.bank = TrackBank(2 + len(site.filter.turn_rates))
         self.matcher = Matcher(site, self.bank)
+        self._meetings = Meetings(self.bank)
         self._shown: Ints | None = None  # None when every track is
         self._names: tuple[str, ...] = ()
         self.retune(site)
@@ -118,6 +120,9 @@ class Tracker:
             bank.heard,
         )
         remember(self._site.period, bank.tracks, bank.past)
+        self._meetings.forget(time)
+        if (unnamed := matcher.unnamed) is not None:
+            self._meetings.step(time, self._site.filter.process_sigma.cv, self._fixes[unnamed], owners[unnamed])
         self._manage(time)
 
     def picture(self, time: float) -> Picture:
@@ -137,12 +142,14 @@ class Tracker:
         self.bank.tracks["risk"][slice(None) if self._shown is None else self._shown] = risks
 
     def state(self) -> State:
-        return {"late": self.late, "bank": self.bank.state(), "matcher": self.matcher.state()}
+        parts = {"bank": self.bank.state(), "matcher": self.matcher.state(), "meetings": self._meetings.state()}
+        return {"late": self.late, **parts}
 
     def restore(self, state: State) -> None:
         self.late, self._names = state["late"], ()
         self.bank.restore(state["bank"])
         self.matcher.restore(state["matcher"])
+        self._meetings.restore(state.get("meetings") or Meetings(self.bank).state())  # older recordings have none
 
     def _forecast(self, time: float, tracks: Records, rows: dict[str, Any]) -> tuple[Records, Records]:
         site, bank = self._site, self.bank

@@ -1,0 +1,123 @@
+"""Unnamed tracks that come too close to tell apart. When they part, each is given the name that fits its past."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from uavwatch.arrays import Floats, Ints, Records, State, record_type, restored
+from uavwatch.tracking.bank import TrackBank
+from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS
+from uavwatch.tracking.untangling import odds_of_a_swap
+
+_MEET, _PART = 2.0, 2.5  # distances between the tracks, in standard deviations of a report
+_MEMORY, _MOST_SCANS = 10.0, 200  # s
+_LEAD = 1.5  # s before a meeting from which reports may have gone to the wrong track
+_LEAST_SCANS = 4  # a briefer meeting leaves the tracks no time to lose their way
+_SAME_SCAN = 0.004  # s
+_LEAST_ODDS = 1.0  # a change of name is itself a nuisance
+_SEEN = record_type("time x y z", "number source")
+
+
+class _Meeting(NamedTuple):
+    began: float
+    least: float  # the distance when they were closest
+    closest_at: float
+
+
+class Meetings:
+    """Only tracks that one sensor holds by position alone. With more to go on, the association is the better judge."""
+
+    def __init__(self, bank: TrackBank) -> None:
+        self._bank = bank
+        self._seen: deque[Records] = deque()
+        self._open: dict[tuple[int, int], _Meeting] = {}  # by the tracks' numbers
+
+    def step(self, time: float, agility: float, fixes: Records, owners: Ints) -> None:
+        """`fixes` are this step's unnamed positions, and `owners` the rows of the tracks that they have updated."""
+        tracks = self._bank.tracks
+        usable = np.isnan(fixes["vx"]) & np.isnan(fixes["radial"]) & (tracks["labelled_by"][owners] == 0)
+        if usable.any():
+            self._remember(fixes[usable], tracks["number"][owners[usable]])
+            usable &= tracks["status"][owners] == CONFIRMED
+            rows, firsts = np.unique(owners[usable], return_index=True)
+            if len(rows) > 1:
+                self._watch(time, agility, rows, fixes[usable][firsts])
+
+    def forget(self, time: float) -> None:
+        while self._seen and self._seen[0]["time"].max() < time - _MEMORY:
+            self._seen.popleft()
+        if self._open:
+            self._open = {pair: met for pair, met in self._open.items() if met.began - _LEAD > time - _MEMORY}
+
+    def state(self) -> State:
+        return {"seen": self._all_seen(), "open": [[*pair, *meeting] for pair, meeting in self._open.items()]}
+
+    def restore(self, state: State) -> None:
+        seen = restored(state["seen"], np.zeros(0, _SEEN), len(state["seen"]))
+        self._seen = deque([seen] if len(seen) else [])
+        self._open = {(first, second): _Meeting(*rest) for first, second, *rest in state["open"]}
+
+    def _all_seen(self) -> Records:
+        return np.frombuffer(bytearray().join(batch.tobytes() for batch in self._seen), _SEEN)
+
+    def _remember(self, fixes: Records, numbers: Ints) -> None:
+        seen = np.empty(len(fixes), _SEEN)
+        for field in ("time", "x", "y", "z", "source"):
+            seen[field] = fixes[field]
+        seen["number"] = numbers
+        self._seen.append(seen)
+
+    def _watch(self, time: float, agility: float, rows: Ints, fixes: Records) -> None:
+        from scipy.spatial import KDTree  # slow to import, and labelled logs never need it
+
+        tracks = self._bank.tracks[rows]
+        numbers = tracks["number"].tolist()
+        place_of = {number: place for place, number in enumerate(numbers)}
+        reach = _MEET * math.sqrt(max(fixes["along"].max(), fixes["across"].max()))
+        near = KDTree(np.column_stack([tracks["x"], tracks["y"]])).query_pairs(reach)
+        near |= {(place_of[a], place_of[b]) for a, b in self._open if a in place_of and b in place_of}
+        for first, second in sorted(near):
+            pair, fix = (numbers[first], numbers[second]), fixes[first]
+            offset, variances = _in_sensor_axes(fix, *self._bank.tracks[[rows[first], rows[second]]])
+            distance, meeting = math.sqrt(np.nansum(offset**2 / variances)), self._open.get(pair)
+            if distance < (meeting.least if meeting else _MEET):
+                self._open[pair] = _Meeting(meeting.began if meeting else time, distance, time)
+            elif meeting and distance > _PART:
+                del self._open[pair]
+                if self._is_swapped(time, agility, (rows[first], rows[second]), fix, meeting):
+                    self._exchange((rows[first], rows[second]), meeting.closest_at)
+
+    def _is_swapped(self, time: float, agility: float, rows: tuple[int, int], fix: np.void, meeting: _Meeting) -> bool:
+        tracks, doubtful_from = self._bank.tracks[list(rows)], meeting.began - _LEAD
+        others = np.delete(self._bank.heard[list(rows)], fix["source"] % SENSOR_COLUMNS, axis=1)
+        if others.max() > doubtful_from:
+            return False
+        seen = self._all_seen()
+        seen = seen[np.flatnonzero(np.isin(seen["number"], tracks["number"]))]
+        seen = seen[(seen["source"] == fix["source"]) & (seen["time"] >= time - _MEMORY)]
+        first, second = (seen[seen["number"] == number][-_MOST_SCANS:] for number in tracks["number"])
+        own, other = np.nonzero(abs(np.subtract.outer(first["time"], second["time"])) < _SAME_SCAN)
+        times, (offsets, variances) = first["time"][own], _in_sensor_axes(fix, first[own], second[other])
+        now, order = _in_sensor_axes(fix, *tracks)[0], np.argsort(times, kind="stable")
+        known = np.isfinite(offsets).all(axis=0) & np.isfinite(now / variances)
+        sure = max(int(np.count_nonzero(times < doubtful_from)), 1)
+        if np.count_nonzero(times >= meeting.began) < _LEAST_SCANS:
+            return False
+        offsets = np.ascontiguousarray(offsets[order][:, known])
+        return odds_of_a_swap(times[order], offsets, 2 * variances[known], sure, now[known], agility) > _LEAST_ODDS
+
+    def _exchange(self, rows: tuple[int, int], since: float) -> None:
+        self._bank.exchange(*rows)
+        first, second = self._bank.tracks["number"][list(rows)].tolist()
+        for seen in self._seen:
+            late = (seen["time"] >= since) & ((seen["number"] == first) | (seen["number"] == second))
+            seen["number"][late] = first + second - seen["number"][late]
+
+
+def _in_sensor_axes(fix: np.void, first: Records | np.void, second: Records | np.void) -> tuple[Floats, Floats]:
+    """The offset along the fix's own three axes, and the fix's variance on each."""
+    dx, dy, dz = (first[field] - second[field] for field in "xyz")
+    offset = np.stack([dx * fix["cos"] + dy * fix["sin"], dy * fix["cos"] - dx * fix["sin"], dz], axis=-1)
+    return offset, np.array([fix["along"], fix["across"], fix["z_variance"]])
