@@ -17,9 +17,16 @@ from uavwatch.site.validation import make_site
 
 LIBRARIES = "import PySide6.QtWidgets, pyqtgraph, numba, shapely, yaml, pydantic"
 START = """
-import os
-from uavwatch.gui.app import run_window
-run_window(lambda console: console.open_demo(), until=lambda frame: {condition} and os._exit(0))
+import functools, importlib, os
+from uavwatch.cli import demo, main
+
+def run(arguments, usual=demo.run):
+    app = importlib.import_module("uavwatch.gui.app")
+    app.run_window = functools.partial(app.run_window, until=lambda frame: frame.snapshot and os._exit(0))
+    usual(arguments)
+
+demo.run = run
+main.main([])
 """
 
 
@@ -52,7 +59,7 @@ def main():
             frames(window, *case)
     imports, start = (
         best_of(4, lambda code=code: subprocess.run([sys.executable, "-c", code], check=True))
-        for code in (LIBRARIES, START.format(condition="frame.snapshot"))
+        for code in (LIBRARIES, START)
     )
     print(f"a warm start takes {start:.2f} s, which is the libraries' {imports:.2f} s and {start - imports:.2f} s")
 

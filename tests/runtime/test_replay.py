@@ -158,7 +158,7 @@ def test_no_kernel_is_left_to_compile_in_the_middle_of_a_watch():
 import gc, itertools, numba
 from uavwatch.logs.player import Player
 from uavwatch.runtime.history import History
-from uavwatch.runtime.worker import prepare_kernels
+from uavwatch.runtime.preparation import prepare_kernels
 from uavwatch.simulation.scenarios import SCENARIOS
 
 def ready():

@@ -1,6 +1,7 @@
 """The entry point, and the one place where expected errors become messages."""
 
 import errno
+import gc
 import importlib
 import os
 import sys
@@ -11,11 +12,14 @@ from uavwatch.cli.arguments import build_parser
 from uavwatch.error_log import start_error_log
 from uavwatch.errors import UavwatchError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at the usual 700, a tenth of a start goes on collecting nothing
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # under pythonw
             setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     arguments = build_parser().parse_args(argv)
     start_error_log()
     try:

@@ -6,15 +6,12 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Protocol
 
-from uavwatch.compiled import load_compiler
-from uavwatch.detections import Detections
-from uavwatch.monitor import Monitor
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.history import History
-from uavwatch.site.validation import make_site
+from uavwatch.runtime.preparation import load_solvers, prepare_kernels
 
 STALL_SECONDS = 2.0
 _SWITCH_INTERVAL = 0.0005  # s: painting a frame retakes the GIL about ninety times
@@ -30,19 +27,6 @@ class Source(Protocol):
     def frame(self) -> Frame: ...
 
     def close(self) -> None: ...
-
-
-def prepare_kernels() -> None:
-    """Compile or load the kernels, so that the first real step is as quick as any other."""
-    load_compiler()
-    zones = [{"name": "zone", "circle": {"center": [0, 0], "radius": 1}}]
-    reports = Detections.of(0.0, ["a", "b", "b", "b"], ["named", "", "", ""], x=[0, 5, 9, 9.1], y=0.0)
-    for policy in ("robustness", "probability"):
-        site = make_site(zones=zones, risk={"policy": policy})
-        monitor, history = Monitor(site), History(site)
-        for step in range(12):  # long enough to confirm the unnamed tracks, two of which compete
-            reports.values["time"] = step * site.period
-            history.add(monitor.step(step * site.period, reports))
 
 
 class Worker:
@@ -80,7 +64,9 @@ class Worker:
         try:
             try:
                 prepare_kernels()
-                self._serve()
+                with ThreadPoolExecutor(1, "uavwatch-imports") as background:
+                    background.submit(load_solvers)
+                    self._serve()
             finally:
                 self._source.close()
         except Exception as error:  # whatever it is, the operator must not be left looking at "safe"

@@ -1,0 +1,37 @@
+"""Getting the engine ready, so that no step of a watch waits for a compiler or an import."""
+
+import importlib
+
+import numpy as np
+
+from uavwatch.compiled import load_compiler
+from uavwatch.detections import Detections
+from uavwatch.monitor import Monitor
+from uavwatch.runtime.history import History
+from uavwatch.site.validation import make_site
+from uavwatch.tracking.association import CANDIDATE
+from uavwatch.tracking.records import FIX, TRACK
+from uavwatch.tracking.softening import soften
+from uavwatch.tracking.untangling import odds_of_a_swap
+
+
+def prepare_kernels() -> None:
+    """Compile or load every kernel."""
+    load_compiler()
+    zones = [{"name": "zone", "circle": {"center": [0, 0], "radius": 1}}]
+    for policy, steps in (("robustness", 12), ("probability", 1)):  # 12 is enough to confirm an unnamed track
+        site = make_site(zones=zones, risk={"policy": policy})
+        monitor, history = Monitor(site), History(site)
+        for step in range(steps):
+            reports = Detections.of(step * site.period, ["a", "b"], ["named", ""], x=[0, 5], y=0.0)
+            history.add(monitor.step_to(step, reports))
+    # Called directly, since tracks that compete would first wait for `load_solvers`.
+    pairs, fixes = np.zeros(0, CANDIDATE), np.zeros(0, FIX)
+    soften(pairs, pairs, np.zeros(0, TRACK), fixes, np.zeros(0, np.int64), fixes)
+    odds_of_a_swap(np.zeros(1), np.ones((1, 2)), np.ones(2), 1, np.ones(2), 1.0)
+
+
+def load_solvers() -> None:
+    """Only unnamed tracks need these, and importing them is a fifth of a start."""
+    for name in ("scipy.optimize", "scipy.spatial"):
+        importlib.import_module(name)
