@@ -1,17 +1,21 @@
 """Inflated and shrunk zones as polygons, for drawing. Warnings never depend on these."""
 
+from typing import TypeVar
+
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
+from numpy.typing import NDArray
 
 from uavwatch.airspace.ellipse import Ellipse
 
+Shapes = TypeVar("Shapes", shapely.Geometry, NDArray[np.object_])
 
-def minkowski(shape: BaseGeometry, ellipse: Ellipse, shrink: bool = False) -> BaseGeometry:
+
+def minkowski(shape: Shapes, ellipse: Ellipse, shrink: bool = False) -> Shapes:
     """shape ⊕ ellipse, or ⊖: a round buffer in the frame where the ellipse is a unit circle."""
     a, b, cos, sin = ellipse
     b = max(b, a / 1000)
     stretch = np.array([[a * cos, a * sin], [-b * sin, b * cos]])
     squeezed = shapely.transform(shape, lambda points: points @ np.linalg.inv(stretch))
-    grown = squeezed.simplify(0.01).buffer(-1.0 if shrink else 1.0, quad_segs=12)
+    grown = shapely.buffer(shapely.simplify(squeezed, 0.01), -1.0 if shrink else 1.0, quad_segs=12)
     return shapely.transform(grown, lambda points: points @ stretch)

@@ -95,11 +95,8 @@ class Drafts(QObject):
             self._folder.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
+            draft = {"path": document.path and str(document.path.resolve()), "site": site_document(document.site)}
             with replacing_text(self._path) as file:
-                file.write(
-                    json.dumps(
-                        {"path": document.path and str(document.path.resolve()), "site": site_document(document.site)}
-                    )
-                )
+                file.write(json.dumps(draft))
         except (OSError, UavwatchError):
             _log.exception("Unsaved changes cannot be kept against a crash")

@@ -126,9 +126,8 @@ class FileMenu:
     def _note_recent(self) -> None:
         opened, preferences = self._console.opened, self._window.preferences
         newest = [str(path.resolve()) for path in (opened.log_path, opened.site_path) if path]
-        names = list(dict.fromkeys(filter(None, newest + str(preferences.value("recent", "")).split("\n"))))[
-            :_MOST_RECENT
-        ]
+        earlier = str(preferences.value("recent", "")).split("\n")
+        names = list(dict.fromkeys(filter(None, newest + earlier)))[:_MOST_RECENT]
         preferences.setValue("recent", "\n".join(names))
         self.recent.clear()
         self.recent.setEnabled(bool(names))

@@ -5,29 +5,16 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QTextCursor
-from PySide6.QtWidgets import QDialog, QMenu, QMessageBox, QPlainTextEdit
+from PySide6.QtWidgets import QMenu
 
-from uavwatch import __version__
-from uavwatch.error_log import error_log_path
-from uavwatch.gui.actions import add_action, stacked
-from uavwatch.gui.dialogs import plain_label, present, tell
+from uavwatch.gui.actions import add_action
 from uavwatch.gui.file_menu import FileMenu
+from uavwatch.gui.help_menu import add_help
 from uavwatch.gui.map.scene import LAYERS
 from uavwatch.gui.playback_menu import PlaybackMenu
 
 if TYPE_CHECKING:
     from uavwatch.gui.window import MainWindow
-
-_STEPS = """1. File, New site.
-2. Choose Circle, Box or Polygon above the map and draw a zone, or File, Import zones.
-3. Sensors, Add sensor. Then Start watch, or Simulate to try it with no hardware.
-4. When the banner warns, press A or Acknowledge.
-5. File, Open recording replays the watch, and File, Export report writes the debrief."""
-_ABOUT = (
-    f"uavwatch {__version__}\n\nIt tracks drones and warns before one enters a no-fly zone. "
-    "It is a monitoring aid, not a certified safety system, and it commands nothing."
-)
 
 
 class Menus:
@@ -49,37 +36,7 @@ class Menus:
             "Unnamed drones among clutter, a radar and two cameras",
             partial(self._console.open_demo, "harbour"),
         )
-        self._help(bar.addMenu("&Help"))
-
-    def _help(self, menu: QMenu) -> None:
-        inform = partial(tell, self._window, icon=QMessageBox.Icon.Information)
-        add_action(
-            menu,
-            "&Getting started",
-            "From the demo to a watch, in five steps",
-            partial(inform, "Getting started", _STEPS),
-            "F1",
-        )
-        add_action(menu, "Open the &error log", "Where unexpected errors are written", self._open_error_log)
-        add_action(
-            menu,
-            "&About uavwatch",
-            "The version, and what this program is for",
-            partial(inform, "About uavwatch", _ABOUT),
-        )
-
-    def _open_error_log(self) -> None:
-        path, dialog = error_log_path(), QDialog(self._window)
-        try:
-            text = path.read_text(encoding="utf-8", errors="replace")
-        except OSError:
-            text = ""
-        dialog.setWindowTitle("Error log")
-        dialog.resize(900, 500)
-        view = QPlainTextEdit(readOnly=True, plainText=text or "No unexpected error has been recorded.")
-        view.moveCursor(QTextCursor.MoveOperation.End)
-        stacked(dialog, plain_label(str(path), "hint"), view)
-        present(dialog)
+        add_help(window, bar.addMenu("&Help"))
 
     def _edit(self, menu: QMenu) -> None:
         undo = self._console.document.undo

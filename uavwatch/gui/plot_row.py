@@ -31,4 +31,5 @@ class PlotRow:
             series = Series(none, none, none, none, none, np.zeros((0, len(averages))), np.zeros((0, 1)))
         for panel in self.panels:
             if not panel.parent().isHidden():
+                panel.hint.setVisible(not len(series.times))
                 panel.show_series(series, series.times - now, averages)

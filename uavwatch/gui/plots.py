@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, QSize
+from PySide6.QtCore import QMargins, QRectF, QSize, Qt
 from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QVBoxLayout
 
 from uavwatch.arrays import Floats
+from uavwatch.gui.dialogs import plain_label
 from uavwatch.gui.theme import TONES, Theme, pen
 from uavwatch.risk import outlook
 from uavwatch.risk.levels import Level
@@ -19,7 +21,8 @@ _ROBUSTNESS_RANGE = -1.5, 4.0  # in margins
 
 
 class PlotPanel(pg.GraphicsLayoutWidget):
-    title, explanation = "", ""
+    title, explanation, when_empty = "", "", "No drone yet"
+    _HINT_MARGINS = QMargins(30, 0, 0, 0)
 
     def __init__(self) -> None:
         super().__init__()
@@ -28,6 +31,11 @@ class PlotPanel(pg.GraphicsLayoutWidget):
         self.setMinimumSize(150, 120)
         self.ci.setContentsMargins(2, 6, 8, 2)
         self.ci.setSpacing(2)
+        self.hint = plain_label(self.when_empty, "hint", wrap=True)
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(self._HINT_MARGINS)
+        column.addWidget(self.hint)
         self._font = QFont(self.font())
         self._font.setPixelSize(11)
 
@@ -82,6 +90,8 @@ class PlotPanel(pg.GraphicsLayoutWidget):
 class ModelPlot(PlotPanel):
     title = "Model probabilities, and their averages"
     explanation = "How likely each motion model is, and its average over the track's life. ↺ and ↻ are turns, in rad/s."
+    when_empty = "Start a watch or open a log\nto plot a drone here."
+    _HINT_MARGINS = QMargins(30, 0, 130, 0)
 
     def _build(self) -> None:
         names = [

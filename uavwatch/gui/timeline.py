@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
@@ -60,7 +61,10 @@ class Timeline(QWidget):
             self.update()
 
     def x_of(self, time: float) -> float:
-        return _INSET + float(np.interp(time, *self.axis)) * (self.width() - 2 * _INSET)
+        return float(self._places(time))
+
+    def _places(self, times: ArrayLike) -> Floats:
+        return np.asarray(_INSET + np.interp(np.asarray(times), *self.axis) * (self.width() - 2 * _INSET))
 
     def time_at(self, x: float) -> float:
         return float(np.interp((x - _INSET) / (self.width() - 2 * _INSET), *self.axis[::-1]))
@@ -69,8 +73,10 @@ class Timeline(QWidget):
         playback = self._playback
         if playback is None:
             return []
-        alarms = [Mark(time, "alarm", text) for time, text in playback.lane.alarms]
-        return [*alarms, *(Mark(action.time, "action", str(action)) for action in playback.actions), *self.marks]
+        return [*(Mark(time, "alarm", text) for time, text in playback.lane.alarms), *self._other_marks(playback)]
+
+    def _other_marks(self, playback: Playback) -> list[Mark]:
+        return [*(Mark(action.time, "action", str(action)) for action in playback.actions), *self.marks]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
@@ -125,10 +131,16 @@ class Timeline(QWidget):
                 left, right = map(self.x_of, playback.loop)
                 painter.setPen(pen(self.theme.accent, 2))
                 painter.drawRect(QRectF(left, _TOP - 1, right - left, _HEIGHT - _TOP - 1))
-            for x, kind in dict.fromkeys((round(self.x_of(mark.time) / 3) * 3, mark.kind) for mark in self.all_marks()):
-                painter.setPen(colour(self.theme.muted if kind == "alarm" else self.theme.accent))
-                painter.drawText(QPointF(x - 5, _TOP - 3), _GLYPHS[kind])
+            self._draw_marks(painter, "alarm", [time for time, _ in playback.lane.alarms])
+            others = self._other_marks(playback)
+            for kind in ("action", "edit", "note"):
+                self._draw_marks(painter, kind, [mark.time for mark in others if mark.kind == kind])
         return picture
+
+    def _draw_marks(self, painter: QPainter, kind: str, times: list[float]) -> None:
+        painter.setPen(colour(self.theme.muted if kind == "alarm" else self.theme.accent))
+        for x in np.unique((self._places(times) / 3).round() * 3).tolist():
+            painter.drawText(QPointF(x - 5, _TOP - 3), _GLYPHS[kind])
 
     def _draw_lane(self, painter: QPainter, lane: Lane, top: float, height: float) -> None:
         known = self.x_of(lane.known_until)
@@ -136,7 +148,7 @@ class Timeline(QWidget):
         painter.fillRect(QRectF(_INSET, top, known - _INSET, height), colour(self.theme.line))
         if lane.levels:
             times, levels = np.array(lane.levels).T
-            edges = np.append(_INSET + np.interp(times, *self.axis) * (self.width() - 2 * _INSET), known)
+            edges = np.append(self._places(times), known)
             # Higher levels go on top and are never thinner than two pixels, so none is lost on a long log.
             for at in np.argsort(levels, kind="stable")[np.count_nonzero(levels == 0) :].tolist():
                 box = QRectF(edges[at], top, max(edges[at + 1] - edges[at], 2), height)

@@ -2,6 +2,9 @@
 
 import math
 
+from PySide6.QtWidgets import QSizePolicy
+
+from uavwatch.gui.dialogs import plain_label
 from uavwatch.gui.table import LiveTable, Row
 from uavwatch.runtime.headline import brief_entry_text, by_urgency, coasting, entry_text, tone_of
 from uavwatch.snapshot import Snapshot
@@ -19,8 +22,16 @@ class TrackList(LiveTable):
             "Seen by": "",
         }
         super().__init__(columns, "No drones. They appear here during a watch (Sensors menu) or a replay (File menu).")
+        self.detail = plain_label(name="hint")
+        self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def show_tracks(self, snapshot: Snapshot | None, selected: int | None, unlocated: list[str]) -> None:
+        chosen = (
+            ""
+            if not snapshot or selected is None
+            else f"{snapshot.names[selected][:24]}: {_whereabouts(snapshot, selected)}"
+        )
+        self.detail.setText(" ".join(chosen.split()))
         if snapshot is None:
             self.show_rows([], lambda _: Row("neutral", ()), None)
             return
@@ -35,18 +46,25 @@ class TrackList(LiveTable):
             judged = verdict["level"] or (snapshot.site.zones and not silent[row])
             tone = tone_of(verdict["level"]) if judged else "neutral"
             word = tone if judged else "coasting" if silent[row] else "tracked"
-            speed, age = math.hypot(track["vx"], track["vy"]), max(snapshot.time - track["seen"], 0.0)
-            brief = brief_entry_text(snapshot, verdict)
-            height = f"Height {length_text(track['z'])}" if math.isfinite(track["z"]) else "Height unknown"
-            holders = ", ".join(snapshot.sightings.holders(row, track["seen"] - max(2.5, 3 * track["interval"])))
-            tooltip = "\n".join(
-                filter(
-                    None, (name, f"{zone}: {entry}" if zone else "", height, f"Seen by {holders}, last {age:.1f} s ago")
-                )
-            )
-            return Row(
-                tone, (word, name, zone, brief, f"{speed:.1f}", f"{age:.1f} s ago" if silent[row] else holders), tooltip
-            )
+            last = f"{_age(snapshot, row):.1f} s ago" if silent[row] else _holders(snapshot, row)
+            cells = word, name, zone, brief_entry_text(snapshot, verdict), f"{math.hypot(track['vx'], track['vy']):.1f}"
+            lines = name, zone and f"{zone}: {entry}", _whereabouts(snapshot, row)
+            return Row(tone, (*cells, last), "\n".join(filter(None, lines)))
 
         names = [snapshot.names[row] for row in order] + unlocated
         self.show_rows(names, describe, None if selected is None else snapshot.names[selected])
+
+
+def _age(snapshot: Snapshot, row: int) -> float:
+    return float(max(snapshot.time - snapshot.tracks["seen"][row], 0.0))
+
+
+def _holders(snapshot: Snapshot, row: int) -> str:
+    track = snapshot.tracks[row]
+    return ", ".join(snapshot.sightings.holders(row, track["seen"] - max(2.5, 3 * track["interval"])))
+
+
+def _whereabouts(snapshot: Snapshot, row: int) -> str:
+    z = snapshot.tracks["z"][row]
+    height = f"height {length_text(z)}" if math.isfinite(z) else "height unknown"
+    return f"seen by {_holders(snapshot, row)}; {height}"

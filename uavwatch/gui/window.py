@@ -99,9 +99,8 @@ class MainWindow(QMainWindow):
             what_if = frame.playback is not None and frame.playback.original is not None
             self.banner.show_tag("WHAT IF" if what_if else "" if frame.mode == "idle" else frame.mode.upper())
             self.transport.show_frame(frame)
-            if (state := (frame.snapshot, frame.site, self._chosen, self.theme)) and any(
-                map(is_not, state, self._drawn)
-            ):
+            state = frame.snapshot, frame.site, self._chosen, self.theme
+            if any(map(is_not, state, self._drawn)):
                 self.console.give_way()
                 self._show_panels(frame)
                 self._drawn = state
@@ -158,7 +157,8 @@ class MainWindow(QMainWindow):
         stacked(centre, tools, self.zones.tools, self.map, self.zones.hint, self.notes)
         self.editor.changed.emit()
         self._side_dock = self._dock("Alarms", self.alarms, Qt.DockWidgetArea.RightDockWidgetArea)
-        self._track_dock = self._dock("Tracks", self.tracks, Qt.DockWidgetArea.RightDockWidgetArea)
+        stacked(tracks := QWidget(), self.tracks, self.tracks.detail)
+        self._track_dock = self._dock("Tracks", tracks, Qt.DockWidgetArea.RightDockWidgetArea)
         self._sensor_dock = self._dock("Sensors", self.sensors, Qt.DockWidgetArea.RightDockWidgetArea)
         self._zone_dock = self._dock("Zones", self.zones, Qt.DockWidgetArea.RightDockWidgetArea)
         self.tabifyDockWidget(self._track_dock, self._sensor_dock)
@@ -176,7 +176,7 @@ class MainWindow(QMainWindow):
 
     def _dock(self, title: str, panel: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
-        dock.setObjectName(type(panel).__name__)
+        dock.setObjectName(title)
         dock.setWidget(panel)
         dock.visibilityChanged.connect(self._redraw)
         self.addDockWidget(area, dock)

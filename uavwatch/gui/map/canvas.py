@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPixmap, QPixmapCache, QPolygonF
@@ -44,10 +45,10 @@ class Canvas:
                 self.painter.drawPolyline(polygon)
                 start += count
 
-    def path(self, shape: BaseGeometry) -> QPainterPath:
-        """The visible part of a shape, with no more detail than the screen can show."""
+    def path(self, shape: BaseGeometry | NDArray[np.object_]) -> QPainterPath:
+        """The visible part of one shape or several, with no more detail than the screen can show."""
         visible = shapely.clip_by_rect(shape, *self.view.bounds(20))
-        if shapely.get_num_coordinates(visible) > 100:
+        if np.max(shapely.get_num_coordinates(visible)) > 100:
             visible = shapely.simplify(visible, 0.2 / self.view.scale)
         path = QPainterPath()
         for ring in shapely.get_rings(shapely.get_parts(visible)):

@@ -40,7 +40,7 @@ def draw_tubes(canvas: Canvas, tubes: Records, ink: str, sets: int) -> None:
     """Each forecast's centres, and `sets` evenly spaced reachable sets ending at the horizon."""
     painter, view = canvas.painter, canvas.view
     shown = tubes[:, np.unique(np.linspace(tubes.shape[1] - 1, 0, sets).round().astype(int))].ravel()
-    painter.setPen(pen(ink, opacity=0.5))
+    painter.setPen(pen(ink, opacity=0.5 if sets > 1 else 0.25))  # the unselected drones' sets must not crowd the map
     painter.setBrush(colour(ink, 0.04) if sets > 3 else Qt.BrushStyle.NoBrush)
     origin, scale = QPointF(), view.scale
     shapes = shown[["major", "minor", "cos", "sin"]].tolist()

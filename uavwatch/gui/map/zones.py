@@ -76,12 +76,15 @@ class ZoneLayer:
         gaps = np.maximum(self._bounds[visible, :2] - here, here - self._bounds[visible, 2:]).clip(0)
         canvas.painter.setPen(pen(canvas.theme.zone, dashed=True))
         canvas.painter.setBrush(colour(canvas.theme.zone, 0))
+        alike: dict[tuple[int, bool], list[shapely.Geometry]] = {}  # inflated together, as each call is costly
         for row in visible[np.argsort(np.hypot(*gaps.T))[:_MOST_INFLATED]]:
-            program = self._programs[row]
-            ellipse = tube[min(program.look_ahead, len(tube) - 1)][["major", "minor", "cos", "sin"]].item()
-            nearby = shapely.clip_by_rect(self._shapes[row], *view.bounds(40 + ellipse[0] * view.scale))
-            outline = minkowski(shapely.simplify(nearby, 0.3 / view.scale), ellipse, self._keep_in[row])
-            canvas.painter.drawPath(canvas.path(outline))
+            step = min(self._programs[row].look_ahead, len(tube) - 1)
+            alike.setdefault((step, self._keep_in[row]), []).append(self._shapes[row])
+        for (step, shrink), shapes in alike.items():
+            ellipse = tube[step][["major", "minor", "cos", "sin"]].item()
+            nearby = shapely.clip_by_rect(shapes, *view.bounds(40 + ellipse[0] * view.scale))
+            outlines = minkowski(shapely.simplify(nearby, 0.3 / view.scale), ellipse, shrink)
+            canvas.painter.drawPath(canvas.path(outlines))
 
     def _draw_zone(self, canvas: Canvas, row: int, outline: QPen, opacity: float) -> None:
         west, south, east, north = self._bounds[row]

@@ -8,6 +8,7 @@ from uavwatch.gui.dialogs import plain_label, present
 from uavwatch.gui.sensors.dialog import SensorDialog
 from uavwatch.gui.table import LiveTable, Row
 from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import Tone
 from uavwatch.site.validation import revise
 from uavwatch.wording import plural
 
@@ -51,15 +52,9 @@ class SensorPanel(QWidget):
                 sensor = site.sensors[name]
                 state = "virtual" if sensor.virtual else "off" if sensor.feed else "no feed"
                 return Row("neutral", (state, name, "", "", ""))
-            age = (
-                ""
-                if health.age is None
-                else f"{health.age:.1f} s"
-                if health.age < 100
-                else f"{health.age / 60:.0f} min"
-            )
-            tone = "fault" if health.fault else "safe" if health.state == "receiving" else "neutral"
-            return Row(tone, (health.state, name, f"{health.rate:.0f}/s", age, f"{health.rejected:,}"), health.detail)  # type: ignore[arg-type]
+            tone: Tone = "fault" if health.fault else "safe" if health.state == "receiving" else "neutral"
+            cells = health.state, name, f"{health.rate:.0f}/s", _age_text(health.age), f"{health.rejected:,}"
+            return Row(tone, cells, health.detail)
 
         self.table.show_rows(names, describe, self._chosen)
         details = [
@@ -89,3 +84,9 @@ class SensorPanel(QWidget):
         site = self._console.opened.site
         kept = {name: sensor for name, sensor in site.sensors.items() if name != self._chosen}
         self._console.document.edit(revise(site, sensors=kept), "Remove sensor")
+
+
+def _age_text(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    return f"{seconds:.1f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
