@@ -22,3 +22,8 @@ def clock_text(seconds: float) -> str:
 
 def date_text(time: float) -> str:
     return datetime.fromtimestamp(time, UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
+
+
+def scale_text(metres: float) -> str:
+    """For the round length of a scale bar."""
+    return f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"

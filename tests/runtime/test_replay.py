@@ -155,7 +155,9 @@ def test_a_wild_time_stamp_is_left_out_and_named(tmp_path, wild):
 
 def test_no_kernel_is_left_to_compile_in_the_middle_of_a_watch():
     script = """
-import gc, itertools, numba
+import gc, io, itertools, numba
+from uavwatch.explanation import explain
+from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.player import Player
 from uavwatch.runtime.history import History
 from uavwatch.runtime.preparation import prepare_kernels
@@ -171,6 +173,8 @@ for make in SCENARIOS.values():
     history = History((scenario := make()).site)
     for snapshot in itertools.islice(Player(scenario.generate(), scenario.site), 600):
         history.add(snapshot)
+        AssessmentWriter(io.StringIO(), scenario.site).write(snapshot)
+        sentences = [explain(snapshot, alarm) for alarm in snapshot.alarms.rows]
 print(len(before) > 10, [name for name, _ in ready() - before])
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "True []\n"

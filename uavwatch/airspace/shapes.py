@@ -26,21 +26,8 @@ def pack_shapes(areas: Sequence[Area]) -> tuple[Records, Records]:
     for row, area in enumerate(areas):
         if area.circle is not None:
             (x, y), radius = area.circle.center, area.circle.radius
-            shapes[row] = (
-                x - radius,
-                y - radius,
-                x + radius,
-                y + radius,
-                x,
-                y,
-                radius,
-                -np.inf,
-                np.inf,
-                0,
-                0,
-                True,
-                False,
-            )
+            square = x - radius, y - radius, x + radius, y + radius
+            shapes[row] = (*square, x, y, radius, -np.inf, np.inf, 0, 0, True, False)
             continue
         bounds, edges, convex = _packed.get(area.geometry) or _packed.setdefault(area.geometry, _pack_polygon(area))
         shapes[row] = (*bounds, 0, 0, 0, -np.inf, np.inf, used, used + len(edges), convex, False)

@@ -107,12 +107,14 @@ class Zone(Area):
         return shapely.union_all([area.geometry for area in self.areas])  # type: ignore[return-value]
 
 
-def free_name(wanted: str, taken: set[str]) -> str:
-    """`wanted`, or that with the least number that makes it new. It is added to `taken`."""
-    name = next(
-        name
-        for number in range(1, len(taken) + 2)
-        if (name := f"{wanted} ({number})" if number > 1 else wanted) not in taken
-    )
+def free_name(wanted: str, taken: set[str], numbers: dict[str, int] | None = None) -> str:
+    """`wanted`, or that with the least number that makes it new. It is added to `taken`.
+
+    `numbers` keeps the last number given to each name, as a file may give thousands of zones the same one.
+    """
+    name, numbers = wanted, {} if numbers is None else numbers
+    while name in taken:
+        numbers[wanted] = numbers.get(wanted, 1) + 1
+        name = f"{wanted} ({numbers[wanted]})"
     taken.add(name)
     return name

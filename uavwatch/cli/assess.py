@@ -5,7 +5,8 @@ from collections import Counter
 
 from tqdm import tqdm
 
-from uavwatch.cli.common import open_inputs, refuse_overwriting, say, table_output
+from uavwatch.cli.inputs import open_inputs
+from uavwatch.cli.output import refuse_overwriting, say, table_output
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.player import Player
 from uavwatch.risk.levels import Level

@@ -3,7 +3,8 @@
 import time
 from argparse import Namespace
 
-from uavwatch.cli.common import BannerPrinter, has_display, say
+from uavwatch.cli.output import say
+from uavwatch.cli.terminal import BannerPrinter, has_display
 from uavwatch.runtime.replay import Replay
 from uavwatch.simulation.scenarios import delivery_hall
 

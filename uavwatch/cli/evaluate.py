@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 from tqdm import tqdm
 
-from uavwatch.cli.common import say, table_output
+from uavwatch.cli.output import say, table_output
 from uavwatch.errors import UavwatchError
 from uavwatch.files import replacing_text
 from uavwatch.logs.cells import text_cell

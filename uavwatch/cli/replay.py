@@ -3,7 +3,9 @@
 import os
 from argparse import Namespace
 
-from uavwatch.cli.common import has_display, open_inputs, refuse_overwriting, table_options
+from uavwatch.cli.inputs import open_inputs, table_options
+from uavwatch.cli.output import refuse_overwriting
+from uavwatch.cli.terminal import has_display
 from uavwatch.errors import UavwatchError
 
 

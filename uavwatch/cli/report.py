@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from tqdm import tqdm
 
-from uavwatch.cli.common import open_inputs, refuse_overwriting, say
+from uavwatch.cli.inputs import open_inputs
+from uavwatch.cli.output import refuse_overwriting, say
 from uavwatch.debrief import review, write_incidents, write_report
 from uavwatch.debrief.summary import headline
 from uavwatch.errors import UavwatchError

@@ -4,7 +4,8 @@ import math
 from argparse import Namespace
 from dataclasses import replace
 
-from uavwatch.cli.common import say, table_options, table_output
+from uavwatch.cli.inputs import table_options
+from uavwatch.cli.output import say, table_output
 from uavwatch.errors import UavwatchError
 from uavwatch.logs.opening import read_log
 from uavwatch.logs.writing import write_log

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TextIO
 
-from uavwatch.cli.common import BannerPrinter, has_display, refuse_overwriting, say
+from uavwatch.cli.output import refuse_overwriting, say
+from uavwatch.cli.terminal import BannerPrinter, has_display
 from uavwatch.errors import UavwatchError
 from uavwatch.files import replacing_text
 from uavwatch.logs.assessment import AssessmentWriter

@@ -1,22 +1,18 @@
-"""`uavwatch zones`: list a file's zones, and add them to a site or export them.
+"""`uavwatch zones`: list a file's zones, and add them to a site or export them."""
 
-It does without `cli.common`, which loads the engine.
-"""
-
-import io
 import re
-import sys
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from uavwatch.airspace.zone import Zone
+from uavwatch.cli.output import refuse_overwriting, say, table_output
 from uavwatch.errors import SiteError, UavwatchError
 from uavwatch.exchange import GeoZone, export_geo_zones, from_site_zone, looks_like_zones, read_zone_file, to_site_zones
 from uavwatch.exchange.geozone import heights_text
 from uavwatch.exchange.heights import Band
 from uavwatch.exchange.schedules import hours_text
-from uavwatch.exchange.text import counted, one_line
+from uavwatch.exchange.text import one_line
 from uavwatch.files import decode_text, replacing_text
 from uavwatch.logs.cells import text_cell
 from uavwatch.site.file import LARGEST_FILE, load_site
@@ -24,13 +20,14 @@ from uavwatch.site.frame import Origin
 from uavwatch.site.saving import site_text
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
+from uavwatch.wording import plural
 
 _SITE_KEY = re.compile(r"""(?:^|[{,])[ \t]*["']?(?:version|zones)["']?[ \t]*:""", re.MULTILINE)
 
 
 def run(arguments: Namespace) -> None:
     point = _point(arguments)
-    _refuse_overwriting(arguments.export, arguments.file, arguments.add_to)
+    refuse_overwriting(arguments.export, arguments.file, arguments.add_to)
     target = load_site(arguments.add_to) if arguments.add_to else None
     home = _origin(target, arguments.add_to) if target else None
     source = load_site(arguments.file) if _is_site(arguments.file) else None
@@ -50,7 +47,7 @@ def run(arguments: Namespace) -> None:
     if arguments.within and centre:
         near = [zone for zone in zones if zone.distance(centre.lat, centre.lon) <= arguments.within]
         if len(near) < len(zones):
-            notes.append(f"left out {counted(len(zones) - len(near), 'zone')} beyond {arguments.within:,.10g} m")
+            notes.append(f"left out {plural(len(zones) - len(near), 'zone')} beyond {arguments.within:,.10g} m")
         zones = near
 
     # Whatever can be refused is settled before either file is touched.
@@ -62,7 +59,7 @@ def run(arguments: Namespace) -> None:
     else:
         _export(zones, arguments.export)
     for note in notes:
-        print(one_line(f"{arguments.file}: {note}"), file=sys.stderr)
+        say(one_line(f"{arguments.file}: {note}"))
     _print_table(zones, [zone.distance(point.lat, point.lon) for zone in zones] if point else None)
 
 
@@ -75,18 +72,6 @@ def _point(arguments: Namespace) -> Origin | None:
         if not abs(value) <= limit:
             raise UavwatchError(f"{option} must be between -{limit} and {limit} degrees, not {value:g}")
     return Origin(lat=arguments.lat, lon=arguments.lon)
-
-
-def _refuse_overwriting(output: Path | None, *inputs: Path | None) -> None:
-    if output and any(source and _same_file(output, source) for source in inputs):
-        raise UavwatchError(f"{output}: is also an input; choose another name for the output")
-
-
-def _same_file(one: Path, other: Path) -> bool:
-    try:
-        return one.samefile(other)
-    except OSError:
-        return False
 
 
 def _is_site(path: Path) -> bool:
@@ -112,7 +97,7 @@ def _origin(site: Site, path: Path) -> Origin:
 def _enlarged(site: Site, path: Path, zones: Sequence[GeoZone], notes: list[str]) -> str | None:
     """The site file with `zones` added, if any are."""
     added, changes = to_site_zones(zones, _origin(site, path), [zone.name for zone in site.zones])
-    notes += [*changes, f"added {counted(len(added), 'zone')} to {path}"]
+    notes += [*changes, f"added {plural(len(added), 'zone')} to {path}"]
     if not added:
         return None
     try:
@@ -130,10 +115,10 @@ def _export(zones: Sequence[GeoZone], path: Path | None) -> None:
 
 
 def _print_table(zones: Iterable[Zone | GeoZone], distances: list[float] | None) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", newline="")
-    print("name,keep,enabled,heights,hours" + ("" if distances is None else ",distance"))
-    for row, zone in enumerate(zones):
-        heights = zone.heights_text if isinstance(zone, GeoZone) else heights_text(map(Band.of, zone.areas))
-        cells = [one_line(zone.name), zone.keep, str(zone.enabled).lower(), heights, hours_text(zone.hours)]
-        print(*map(text_cell, cells), *([] if distances is None else [f"{distances[row]:.3f}"]), sep=",")
+    with table_output(None) as file:
+        print("name,keep,enabled,heights,hours" + ("" if distances is None else ",distance"), file=file)
+        for row, zone in enumerate(zones):
+            heights = zone.heights_text if isinstance(zone, GeoZone) else heights_text(map(Band.of, zone.areas))
+            cells = [one_line(zone.name), zone.keep, str(zone.enabled).lower(), heights, hours_text(zone.hours)]
+            distance = [] if distances is None else [f"{distances[row]:.3f}"]
+            print(*map(text_cell, cells), *distance, sep=",", file=file)

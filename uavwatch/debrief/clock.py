@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from uavwatch.airspace.hours import is_calendar_time
+from uavwatch.units import DAY
 from uavwatch.wording import clock_text
 
-_DAY = 86_400
 _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
@@ -21,7 +21,7 @@ class Clock:
     def utc(self, time: float) -> str:
         """With the date if that is not the log's first. Empty if the log's clock does not tell it."""
         stamp = iso_text(round(time, 1))[:21].replace("T", " ")
-        first_day = self.start // _DAY == round(time, 1) // _DAY
+        first_day = self.start // DAY == round(time, 1) // DAY
         return stamp and f"{stamp[11:] if first_day else stamp} UTC"
 
 

@@ -167,5 +167,4 @@ class Spell:
 
 
 def _probability(alarm: np.void) -> float | None:
-    known = "entry_probability" in (alarm.dtype.fields or ()) and math.isfinite(alarm["entry_probability"])
-    return float(alarm["entry_probability"]) if known else None
+    return float(alarm["entry_probability"]) if math.isfinite(alarm["entry_probability"]) else None

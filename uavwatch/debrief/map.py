@@ -12,6 +12,7 @@ from uavwatch.arrays import Floats
 from uavwatch.debrief import svg
 from uavwatch.debrief.reviewing import Debrief
 from uavwatch.risk.levels import Level
+from uavwatch.wording import scale_text
 
 _TALLEST, _SHORTEST, _FOOT = 480, 240, 26
 _MOST_ZONES, _MOST_NAMED, _MOST_NUMBERED, _MOST_MARKED = 400, 30, 30, 2000
@@ -172,7 +173,7 @@ def _foot(view: _View) -> list[str]:
     end = 1 + metres * view.scale
     parts = [
         svg.path([np.array([(1, y - 5), (1, y), (end, y), (end, y - 5)])], "scale"),
-        svg.text(end + 6, y + 2, f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m", "scale-length"),
+        svg.text(end + 6, y + 2, scale_text(metres), "scale-length"),
         svg.text(230, y + 2, "↑ north (y)"),
     ]
     for level in Level:

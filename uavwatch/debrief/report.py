@@ -39,7 +39,7 @@ def write_report(debrief: Debrief, path: Path) -> None:
 def _contents(debrief: Debrief) -> dict[str, Any]:
     clock, axis, chart, recorded = Clock(*debrief.span), TimeAxis(debrief), draw_map(debrief), debrief.log.recorded
     longest = sorted(debrief.outages, key=lambda outage: outage.start - outage.end)[:_MOST_ROWS]
-    sites = recorded.sites if recorded else []
+    sites, drawn = recorded.sites if recorded else [], chart.zones[:_MOST_ZONES] if chart else []
     return {
         "version": __version__,
         "debrief": debrief,
@@ -57,9 +57,7 @@ def _contents(debrief: Debrief) -> dict[str, Any]:
         "changes": [
             (time, differences(sites[before][1], site)) for before, (time, site) in enumerate(sites[1 : _MOST_ROWS + 1])
         ],
-        "zones": list({zone.name: zone for zone in reversed(chart.zones[:_MOST_ZONES])}.values())[::-1]
-        if chart
-        else [],
+        "zones": list({zone.name: zone for zone in reversed(drawn)}.values())[::-1],
         "settings": settings_of(debrief.site),
         "most_rows": _MOST_ROWS,
     }

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from uavwatch.exchange.collecting import Draft
+from uavwatch.exchange.draft import Draft
 from uavwatch.exchange.heights import ANY_HEIGHT, Band, Stated, read_band
 from uavwatch.exchange.schedules import read_periods
 from uavwatch.exchange.text import plain_text, section, words

@@ -11,7 +11,7 @@ from uavwatch.airspace.hours import Hours
 from uavwatch.airspace.model import Model, Number, Point, Positive
 from uavwatch.airspace.zone import Reference
 from uavwatch.errors import RuleError
-from uavwatch.exchange.collecting import Draft
+from uavwatch.exchange.draft import Draft
 from uavwatch.exchange.geodesy import Plane
 from uavwatch.exchange.geozone import GeoZone, Keep, Volume, footprint
 from uavwatch.exchange.heights import Band

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uavwatch.arrays import Floats
+from uavwatch.units import EARTH_RADIUS
 
 if TYPE_CHECKING:
     from pyproj import Geod
 
-EARTH_RADIUS = 6.371e6
 _MOST_SIDES = 4096
 _MOST_PIECES = 2000
 

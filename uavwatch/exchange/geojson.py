@@ -1,18 +1,16 @@
 """GeoJSON, with the layers and circles that ED-318 adds."""
 
-import json
 import re
-from collections.abc import Callable, Iterable
-from typing import Any, TextIO
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from uavwatch.arrays import Floats
 from uavwatch.exchange import extension
 from uavwatch.exchange.attributes import Attributes
-from uavwatch.exchange.collecting import Collector, Draft, as_positions
+from uavwatch.exchange.collecting import Collector
+from uavwatch.exchange.draft import Draft, as_positions
 from uavwatch.exchange.geodesy import grid_bow, measure
-from uavwatch.exchange.geozone import GeoZone
 from uavwatch.exchange.heights import Band
 from uavwatch.exchange.limits import Flaw, Unreadable
 from uavwatch.exchange.text import brief, listed, section, words
@@ -113,26 +111,3 @@ def _conversion(crs: Any, collector: Collector) -> Convert:
         return list(zip(*transformer.transform(*as_positions(positions).T.tolist()), strict=True))
 
     return convert
-
-
-def write(file: TextIO, zones: Iterable[tuple[GeoZone, list[list[Floats]], str]]) -> None:
-    """Each zone comes with its polygons, as closed rings, and its `uavwatch` attribute."""
-    file.write('{"type": "FeatureCollection", "features": [')
-    for row, (zone, polygons, record) in enumerate(zones):
-        rings = [[ring.tolist() for ring in polygon] for polygon in polygons]
-        feature = {
-            "type": "Feature",
-            "properties": {
-                "name": zone.name,
-                "description": zone.description,
-                "keep": zone.keep,
-                "heights": zone.heights_text,
-                "hours": zone.hours_text,
-                extension.KEY: record,
-            },
-            "geometry": {"type": "Polygon", "coordinates": rings[0]}
-            if len(rings) == 1
-            else {"type": "MultiPolygon", "coordinates": rings},
-        }
-        file.write(f"{',' if row else ''}\n{json.dumps(feature, ensure_ascii=False)}")
-    file.write("\n]}\n")

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from uavwatch.airspace.zone import Reference
 from uavwatch.exchange.text import brief, words
+from uavwatch.units import FOOT
 
-FOOT = 0.3048
 _UNITS = {
     **dict.fromkeys(("M", "METER", "METERS", "METRE", "METRES"), 1.0),
     **dict.fromkeys(("FT", "F", "FEET", "'"), FOOT),

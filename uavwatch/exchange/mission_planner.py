@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from uavwatch.exchange.collecting import Collector
 from uavwatch.exchange.limits import Unreadable
-from uavwatch.exchange.text import brief, counted, number
+from uavwatch.exchange.text import brief, number
+from uavwatch.wording import plural
 
 _WAYPOINTS = re.compile(r"\s*QGC\s+WPL\s+1[12]0")
 _SAVED_BY = re.compile(r"\s*#\s*saved by (?:Mission|APM) ?Planner", re.IGNORECASE)
@@ -90,7 +91,7 @@ def read_waypoints(text: str, collector: Collector) -> str:
         elif numbers[3] != _RETURN_POINT:
             others += 1
     if others:
-        collector.note("", f"skipped {counted(others, 'mission item')}, not part of a fence")
+        collector.note("", f"skipped {plural(others, 'mission item')}, not part of a fence")
     collector.expect(len(shapes))
     for row, items in enumerate(shapes):
         first = items[0]

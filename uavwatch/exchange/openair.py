@@ -9,15 +9,16 @@ import numpy as np
 
 from uavwatch.airspace.hours import Hours
 from uavwatch.exchange import limits
-from uavwatch.exchange.collecting import Collector, Draft
+from uavwatch.exchange.collecting import Collector
+from uavwatch.exchange.draft import Draft
 from uavwatch.exchange.geodesy import measure, sides, travel
 from uavwatch.exchange.heights import Band, Stated, read_band
 from uavwatch.exchange.limits import Flaw
 from uavwatch.exchange.schedules import read_dates, unless_always
 from uavwatch.exchange.text import brief, number, one_line
+from uavwatch.units import NAUTICAL_MILE
 
 Position = tuple[float, float]  # longitude, latitude
-NAUTICAL_MILE = 1852.0
 _ARC_TOLERANCE = 0.1  # m
 _USUAL_AIRWAY = 10 * NAUTICAL_MILE
 _HEADING = re.compile(r"^[ \t]*A[CN][ \t]+[^\s:]", re.MULTILINE | re.IGNORECASE)

@@ -15,8 +15,9 @@ from uavwatch.exchange.geodesy import Plane, longest_chord, measure, travel
 from uavwatch.exchange.geozone import FINE, GeoZone, Volume
 from uavwatch.exchange.heights import Band
 from uavwatch.exchange.repair import GRID, join, mend, polygons_of, rings_of
-from uavwatch.exchange.text import brief, counted
+from uavwatch.exchange.text import brief
 from uavwatch.site.frame import Origin
+from uavwatch.wording import plural
 
 _BEND = 0.15  # m: a circle's polygon can be out by this twice, for its sides and for their projection
 _OUT_OF_ROUND = 1.0  # m
@@ -36,24 +37,15 @@ def to_site_zones(
     for zone in zones:
         said: list[str] = []
         if areas := _areas(zone, plane, said.append):
-            name = _free_name(zone.name, taken, numbers)
+            name = free_name(zone.name, taken, numbers)
             if name != zone.name:
                 renamed.append(name)
             shared = {key: getattr(zone, key) for key in _SHARED}
             placed.append(Zone(name=name, parts=tuple(Area(**area) for area in areas[1:]), **areas[0], **shared))
         notes += [f"{brief(zone.name)}: {text}" for text in dict.fromkeys(said)]
     if renamed:
-        notes.append(f"numbered {counted(len(renamed), 'zone')} whose name was taken, such as {brief(renamed[0])}")
+        notes.append(f"numbered {plural(len(renamed), 'zone')} whose name was taken, such as {brief(renamed[0])}")
     return placed, notes
-
-
-def _free_name(wanted: str, taken: set[str], numbers: dict[str, int]) -> str:
-    """As `free_name`, but counting on from the last number: a file may give thousands of zones one name."""
-    name = wanted
-    while name in taken:
-        numbers[wanted] = numbers.get(wanted, 1) + 1
-        name = f"{wanted} ({numbers[wanted]})"
-    return free_name(name, taken)
 
 
 def _areas(zone: GeoZone, plane: Plane, note: Callable[[str], None]) -> list[dict[str, Any]]:

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from uavwatch.exchange.collecting import Collector, Draft
+from uavwatch.exchange.collecting import Collector
+from uavwatch.exchange.draft import Draft
 from uavwatch.exchange.text import listed, section
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from uavwatch.airspace.hours import DAYS, Day, Hours
 from uavwatch.exchange.text import brief, listed, section, words
+from uavwatch.units import DAY
 
 Note = Callable[[str], None]
-_DAY = 86_400
 _CLOCK = re.compile(
     r"T?([01]?[0-9]|2[0-4]):?([0-5][0-9])(?::?([0-5][0-9])(?:\.[0-9]*)?)? ?"
     r"(Z|UTC|([-+])(0[0-9]|1[0-4]):?([0-5][0-9])?)?"
@@ -86,11 +86,11 @@ def _read_daily(entry: Any, note: Note) -> list[dict[str, Any]]:
     if not opens[4] or not closes[4]:
         note("a time has no time zone; taken as UTC")
     offset = _offset(opens)
-    start, end = _seconds(opens) % _DAY, (_seconds(closes) - _offset(closes) + offset) % _DAY
-    end = 0 if end >= _DAY - 60 and end > start else end  # 23:59 stands for midnight
+    start, end = _seconds(opens) % DAY, (_seconds(closes) - _offset(closes) + offset) % DAY
+    end = 0 if end >= DAY - 60 and end > start else end  # 23:59 stands for midnight
     timezone = f"{'-' if offset < 0 else '+'}{_clock(abs(offset))}" if offset else "UTC"
     all_day = {"days": days, "timezone": timezone}
-    timed = {**all_day, "start": _clock(start), "end": _clock(end or _DAY)}
+    timed = {**all_day, "start": _clock(start), "end": _clock(end or DAY)}
     if start == end and start:  # the calendar day, or 24 hours from the start
         note("a daily period ends when it starts; active all day")
         return [all_day, timed]

@@ -59,7 +59,3 @@ def number(value: Any) -> float:
 def brief(value: Any) -> str:
     text = one_line(str(value)[:200])
     return f"'{text[:60]}...'" if len(text) > 63 else f"'{text}'"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -11,14 +11,15 @@ from shapely.geometry.base import BaseGeometry
 from uavwatch.airspace.zone import Zone
 from uavwatch.arrays import Floats
 from uavwatch.errors import UavwatchError, ZoneFileError
-from uavwatch.exchange import extension, geojson, kml
+from uavwatch.exchange import extension
+from uavwatch.exchange.export_formats import Drawn, write_geojson, write_kml
 from uavwatch.exchange.geodesy import divide, grid_bow, measure
 from uavwatch.exchange.geozone import GeoZone, Volume
 from uavwatch.exchange.placing import from_site_zone
 from uavwatch.files import replacing_text
 from uavwatch.site.frame import Origin
 
-_WRITERS = {".geojson": geojson.write, ".json": geojson.write, ".kml": kml.write}
+_WRITERS = {".geojson": write_geojson, ".json": write_geojson, ".kml": write_kml}
 _TOLERANCE = 0.2  # m
 _DECIMALS = 9  # 0.1 mm
 
@@ -39,7 +40,7 @@ def export_geo_zones(zones: Sequence[GeoZone], path: Path) -> None:
         raise ZoneFileError(str(error)) from None
 
 
-def _drawn(zone: GeoZone) -> tuple[GeoZone, list[list[Floats]], str]:
+def _drawn(zone: GeoZone) -> Drawn:
     pieces = [_polygons(volume) for volume in zone.volumes]
     polygons = [
         [shapely.get_coordinates(ring).round(_DECIMALS) for ring in shapely.get_rings(shapely.orient_polygons(piece))]

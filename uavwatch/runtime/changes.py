@@ -1,13 +1,10 @@
 """Each change of a drone's level, for the recording and for other systems."""
 
-import json
 import math
-import socket
 from typing import Any
 
 import numpy as np
 
-from uavwatch.feeds.transports import resolve_udp
 from uavwatch.risk.levels import Level
 from uavwatch.snapshot import Snapshot
 
@@ -44,33 +41,3 @@ class LevelChanges:
                 }
             changes.append(change)
         return changes
-
-
-class UdpOutput:
-    """Never waits. A failure is kept in `fault` until a send works again."""
-
-    def __init__(self, address: str) -> None:
-        self.address, self.fault = address, ""
-        self._socket: socket.socket | None = None
-        try:
-            family, *self._destination = resolve_udp(address)
-            self._socket = socket.socket(family, socket.SOCK_DGRAM)
-            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
-            self._socket.setblocking(False)
-        except OSError as error:
-            self._failed(error)
-
-    def send(self, change: dict[str, Any]) -> None:
-        if self._socket:
-            try:
-                self._socket.sendto(json.dumps(change).encode() + b"\n", tuple(self._destination))
-                self.fault = ""
-            except OSError as error:
-                self._failed(error)
-
-    def close(self) -> None:
-        if self._socket:
-            self._socket.close()
-
-    def _failed(self, error: OSError) -> None:
-        self.fault = f"Warnings cannot be sent to {self.address}: {error.strerror}"

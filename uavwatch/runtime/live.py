@@ -1,6 +1,5 @@
 """A live watch: feeds in; frames, a recording and changes of level out."""
 
-import importlib
 import math
 import re
 import time
@@ -18,9 +17,11 @@ from uavwatch.logs.recording import format as layout
 from uavwatch.logs.recording.writer import Recorder
 from uavwatch.monitor import Monitor, step_at_or_after
 from uavwatch.risk.actions import Action
-from uavwatch.runtime.changes import LevelChanges, UdpOutput
+from uavwatch.runtime.changes import LevelChanges
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.history import History
+from uavwatch.runtime.output import UdpOutput
+from uavwatch.runtime.preparation import load_solvers
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
@@ -108,7 +109,7 @@ class Live:
             self._output.close()
 
     def _start(self, now: float) -> None:
-        importlib.import_module("scipy.optimize")  # now, rather than in the first crowded step
+        load_solvers()  # now, rather than in the first crowded step
         site = self._site
         self._monitor, self._history = Monitor(site), History(site)
         self._recorder = Recorder(self._recording, 60 * site.recording.roll_minutes)

@@ -1,11 +1,14 @@
 """Getting the engine ready, so that no step of a watch waits for a compiler or an import."""
 
 import importlib
+import io
 
 import numpy as np
 
 from uavwatch.compiled import load_compiler
 from uavwatch.detections import Detections
+from uavwatch.explanation import explain
+from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.monitor import Monitor
 from uavwatch.runtime.history import History
 from uavwatch.site.validation import make_site
@@ -24,7 +27,9 @@ def prepare_kernels() -> None:
         monitor, history = Monitor(site), History(site)
         for step in range(steps):
             reports = Detections.of(step * site.period, ["a", "b"], ["named", ""], x=[0, 5], y=0.0)
-            history.add(monitor.step_to(step, reports))
+            history.add(snapshot := monitor.step_to(step, reports))
+        explain(snapshot, snapshot.alarms.rows[0])
+        AssessmentWriter(io.StringIO(), site).write(snapshot)
     # Called directly, since tracks that compete would first wait for `load_solvers`.
     pairs, fixes = np.zeros(0, CANDIDATE), np.zeros(0, FIX)
     soften(pairs, pairs, np.zeros(0, TRACK), fixes, np.zeros(0, np.int64), fixes)

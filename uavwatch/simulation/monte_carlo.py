@@ -31,7 +31,6 @@ class Errors:
     """The RMS error of each flight, in metres: now, and at the end of the horizon."""
 
     name: str
-    single_model: bool
     position: Floats
     forecast: Floats
 
@@ -49,22 +48,18 @@ def compare_filters(flights: int, seed: int, progress: Callable[[float], object]
     for step in range(len(truth)):
         due = [sensor for sensor in scenario.sensors if step % round(1 / (sensor.rate * site.period)) == 0]
         copies = truth.values[np.full(flights, step)]
-        seen = [Detections(copies, np.full(flights, sensor.name, object), np.array(names, object)) for sensor in due]
-        batches.append(
-            Detections.join(
-                [
-                    observe(each, site.sensor(s.name), s.gives_velocity, random)
-                    for each, s in zip(seen, due, strict=True)
-                ]
-            )
-        )
+        reports = []
+        for sensor in due:
+            seen = Detections(copies, np.full(flights, sensor.name, object), np.array(names, object))
+            reports.append(observe(seen, site.sensor(sensor.name), sensor.gives_velocity, random))
+        batches.append(Detections.join(reports))
     runs = {name: _interacting(site, changes, batches) for name, changes in _VARIANTS.items()}
     runs |= {name.upper(): _single(site, model, batches) for model, name in enumerate(model_names(site.filter))}
     true, ahead, results = _points(truth.values)[:, None], site.horizon_steps, list[Errors]()
     for name, run in runs.items():
         now, later = np.array([_points(tubes[:, [0, -1]]).T for tubes in run]).transpose(1, 0, 2)
         errors = (np.sqrt(np.mean(np.abs(miss) ** 2, axis=0)) for miss in (now - true, later[:-ahead] - true[ahead:]))
-        results.append(Errors(name, name not in _VARIANTS, *errors))
+        results.append(Errors(name, *errors))
         progress(len(results) / len(runs))
     return results
 

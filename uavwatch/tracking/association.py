@@ -9,10 +9,9 @@ from uavwatch.arrays import Flags, Floats, Ints, Records, record_type
 from uavwatch.compiled import kernel
 from uavwatch.tracking.gate import manoeuvre_variance
 from uavwatch.tracking.geometry import covariance_of, sight_line, variance_across
-from uavwatch.tracking.records import CONFIRMED
+from uavwatch.tracking.records import CONFIRMED, SAME_SCAN
 
 GATE = 16.0  # squared Mahalanobis distance; a true report falls outside three times in 10,000
-_SAME_SCAN = 0.004  # s
 _HEIGHT_SIGMAS = 6.0
 # `density` is the log-density of the report under the track, per m² or, for a bearing, per radian.
 CANDIDATE = record_type("density gain", "fix track slot")
@@ -125,7 +124,7 @@ def _sweep(
 def scans_of(fixes: Records) -> Ints:
     """A number for each fix, the same for those made together."""
     times = fixes["time"]
-    return np.asarray((times - times.min() + _SAME_SCAN / 2) // _SAME_SCAN, np.int64)
+    return np.asarray((times - times.min() + SAME_SCAN / 2) // SAME_SCAN, np.int64)
 
 
 def gate(time: float, tuning: Records, tracks: Records, allowed: Flags, fixes: Records) -> Records:
@@ -138,9 +137,8 @@ def gate(time: float, tuning: Records, tracks: Records, allowed: Flags, fixes: R
     order, scans, count = np.argsort(keys, kind="stable"), scans_of(fixes), 2 * len(fixes) + 8
     while True:
         pairs = np.empty(count, CANDIDATE)
-        if (count := _sweep(time, tuning, tracks, allowed, fixes, scans, order, keys[order], axis, pairs)) <= len(
-            pairs
-        ):
+        count = _sweep(time, tuning, tracks, allowed, fixes, scans, order, keys[order], axis, pairs)
+        if count <= len(pairs):
             return pairs[:count]
 
 

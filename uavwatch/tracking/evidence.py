@@ -5,7 +5,7 @@ from typing import Any
 
 from uavwatch.arrays import Flags, Floats, Ints, Records
 from uavwatch.compiled import kernel
-from uavwatch.tracking.records import CONFIRMED, DORMANT, SENSOR_COLUMNS, TENTATIVE
+from uavwatch.tracking.records import CONFIRMED, DORMANT, SAME_SCAN, SENSOR_COLUMNS, TENTATIVE
 
 _MEMORY = 30.0  # s over which clutter is averaged
 _FALSE_TRACK_EVERY = 7200.0  # s, from one sensor, if its clutter is spread evenly
@@ -83,7 +83,7 @@ def weigh_hits(
         record, last = records[fix.source], heard[pair.track, fix.source % SENSOR_COLUMNS]
         waited = max(fix.time - max(last, track.born), 1e-3)
         if track.status == CONFIRMED:
-            if last > -math.inf and waited > 0.004:
+            if last > -math.inf and waited > SAME_SCAN:
                 record.revisit += (min(waited, 3 * record.revisit) - record.revisit) / 10 if record.revisit else waited
             continue
         rate = _clutter_rate(record, tuning, waited)

@@ -8,14 +8,13 @@ import numpy as np
 
 from uavwatch.arrays import Floats, Ints, Records, State, record_type, restored
 from uavwatch.tracking.bank import TrackBank
-from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS
+from uavwatch.tracking.records import CONFIRMED, SAME_SCAN, SENSOR_COLUMNS
 from uavwatch.tracking.untangling import odds_of_a_swap
 
 _MEET, _PART = 2.0, 2.5  # distances between the tracks, in standard deviations of a report
 _MEMORY, _MOST_SCANS = 10.0, 200  # s
 _LEAD = 1.5  # s before a meeting from which reports may have gone to the wrong track
 _LEAST_SCANS = 4  # a briefer meeting leaves the tracks no time to lose their way
-_SAME_SCAN = 0.004  # s
 _LEAST_ODDS = 1.0  # a change of name is itself a nuisance
 _SEEN = record_type("time x y z", "number source")
 
@@ -98,7 +97,7 @@ class Meetings:
         seen = seen[np.flatnonzero(np.isin(seen["number"], tracks["number"]))]
         seen = seen[(seen["source"] == fix["source"]) & (seen["time"] >= time - _MEMORY)]
         first, second = (seen[seen["number"] == number][-_MOST_SCANS:] for number in tracks["number"])
-        own, other = np.nonzero(abs(np.subtract.outer(first["time"], second["time"])) < _SAME_SCAN)
+        own, other = np.nonzero(abs(np.subtract.outer(first["time"], second["time"])) < SAME_SCAN)
         times, (offsets, variances) = first["time"][own], _in_sensor_axes(fix, first[own], second[other])
         now, order = _in_sensor_axes(fix, *tracks)[0], np.argsort(times, kind="stable")
         known = np.isfinite(offsets).all(axis=0) & np.isfinite(now / variances)

@@ -3,6 +3,7 @@
 from uavwatch.arrays import record_type
 
 TENTATIVE, CONFIRMED, DORMANT = range(3)  # only confirmed tracks are shown and judged
+SAME_SCAN = 0.004  # s within which a sensor's reports were made together
 SENSOR_COLUMNS = 32  # sensors beyond this many share the columns and bits that say who holds a track
 
 # What is known of a track: the combined estimate, and what the next step needs from this one.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.arrays import Records, State, restored
-from uavwatch.tracking.records import FIX
+from uavwatch.tracking.records import FIX, SAME_SCAN
 
 _SHALLOWEST = math.sin(math.radians(4))
 _FRESH = 1.2  # s for which a bearing can be crossed with another
@@ -54,7 +54,7 @@ class LoneBearings:
             [
                 each
                 for each in kept.values()
-                if each[0]["source"] != source or each[2] > 2 or each[0]["time"] > newest - 0.004
+                if each[0]["source"] != source or each[2] > 2 or each[0]["time"] > newest - SAME_SCAN
             ]
         )
 
@@ -71,7 +71,7 @@ class LoneBearings:
         named = [
             each for each in found if self.labels[each.rows[0]] and len({self.labels[row] for row in each.rows}) == 1
         ]
-        witnessed = [each for each in found if self._has_witness(each, rows)]
+        witnessed = [each for each in found if self._witnesses(each, rows)]
         taken: set[int] = set()
         chosen = []
 
@@ -135,9 +135,6 @@ class LoneBearings:
         if (heights[0] - heights[1]) ** 2 > _GATE * spread:
             return None
         return Crossing(rows, a["sx"] + ranges[0] * a["cos"], a["sy"] + ranges[0] * a["sin"], (xx, xy, yy))
-
-    def _has_witness(self, crossing: Crossing, rows: list[int]) -> bool:
-        return bool(self._witnesses(crossing, rows))
 
     def _witnesses(self, crossing: Crossing, rows: list[int]) -> list[int]:
         """Bearings of a third sensor that pass through the crossing."""

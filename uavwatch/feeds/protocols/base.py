@@ -11,7 +11,6 @@ Value = TypeVar("Value")
 NAN = math.nan
 LONGEST_NAME = 100
 MOST_NAMES = 4096  # that one feed remembers anything about
-KNOT = 1852 / 3600
 
 
 class Report(NamedTuple):

@@ -7,13 +7,14 @@ from datetime import UTC, datetime
 from typing import Any, get_args
 
 from uavwatch.detections import LARGEST_VALUE
-from uavwatch.feeds.protocols.base import KNOT, NAN, Decoder, Report, clean_name
+from uavwatch.feeds.protocols.base import NAN, Decoder, Report, clean_name
 from uavwatch.site.sensors import FieldName, Units
+from uavwatch.units import FOOT, KNOT, MILE
 
 LONGEST_LINE = 65_536
 DEFAULT_COLUMNS = ("time", "sensor", "target", "x", "y", "z", "vx", "vy", "vz")
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
-_SPEEDS = {"m/s": 1.0, "cm/s": 0.01, "mm/s": 0.001, "km/h": 1 / 3.6, "kn": KNOT, "mph": 0.44704, "ft/s": 0.3048}
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": FOOT}
+_SPEEDS = {"m/s": 1.0, "cm/s": 0.01, "mm/s": 0.001, "km/h": 1 / 3.6, "kn": KNOT, "mph": MILE / 3600, "ft/s": FOOT}
 _TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 

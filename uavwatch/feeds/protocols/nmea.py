@@ -6,13 +6,13 @@ from datetime import UTC, datetime
 
 import pynmea2
 
-from uavwatch.feeds.protocols.base import KNOT, NAN, Decoder, Report, east_and_north
+from uavwatch.feeds.protocols.base import NAN, Decoder, Report, east_and_north
+from uavwatch.units import DAY, KNOT, MILE, NAUTICAL_MILE
 
-DAY = 86_400
 SENTENCE = re.compile(rb"\$[A-Z0-9]{4,}[ -#%-)+-~]{0,200}\*[0-9A-Fa-f]{2}")
 TRAFFIC = re.compile(r"PFLA.|..TT[MD]|..TLL")
 _LONGEST = 256
-_DISTANCES = {"N": 1852.0, "K": 1000.0, "S": 1609.344}
+_DISTANCES = {"N": NAUTICAL_MILE, "K": 1000.0, "S": MILE}
 
 
 class NmeaDecoder(Decoder):

@@ -9,6 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour, pen
 from uavwatch.site.frame import Origin
+from uavwatch.wording import scale_text
 
 LegendEntry = tuple[Literal["line", "dashes", "dot", "ring"], str, str]  # mark, colour, text
 
@@ -33,7 +34,7 @@ def draw_scale_bar(canvas: Canvas) -> None:
     left, right, y = 14, 14 + metres * view.scale, view.height - 12
     painter.setPen(pen(canvas.theme.text, 1.5))
     painter.drawPolyline([QPointF(left, y - 5), QPointF(left, y), QPointF(right, y), QPointF(right, y - 5)])
-    text = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    text = scale_text(metres)
     painter.drawText(QRectF(left, y - 22, right - left, 20), Qt.AlignmentFlag.AlignCenter, text)
 
 

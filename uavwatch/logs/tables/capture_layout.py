@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 from uavwatch.logs.tables.delimited import delimited_sheet, split_line, trimmed
 from uavwatch.logs.tables.flight import DEFAULT_TARGET
@@ -42,6 +43,15 @@ class Capture:
     y_up: bool = False
 
 
+class _Top(NamedTuple):
+    """The row that starts with Frame, the rows above it, and the first lines below it."""
+
+    header: list[str]
+    above: list[list[str]]
+    delimiter: str
+    below: Chunk
+
+
 def open_capture(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> Capture | None:
     """None, with `rest` untouched, if the file is not such an export."""
     titles = [match[1].lower() for line in start.lines[:_HEADER_LINES] if (match := _SECTION.fullmatch(line))]
@@ -56,9 +66,9 @@ def open_capture(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> Captu
             above = [row for text in start.lines[:place] if (row := trimmed(split_line(text, delimiter)))]
             below = Chunk(start.first + place + 1, start.lines[place + 1 :])
             if any(row[0].lower() == "format version" or "position" in map(str.lower, row[2:]) for row in above):
-                return _motive(header, above, delimiter, below, rest, reading)
+                return _motive(_Top(header, above, delimiter, below), rest, reading)
             if sectioned or "subframe" in (parse_heading(cell).name for cell in header[:2]):
-                return _vicon(header, above, delimiter, below, rest, reading)
+                return _vicon(_Top(header, above, delimiter, below), rest, reading)
     if sectioned:
         raise reading.error(f"line {start.first}: no header that starts with Frame follows")
     return None
@@ -81,14 +91,8 @@ def _until_next_section(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
         yield chunk
 
 
-def _vicon(
-    header: list[str],
-    above: list[list[str]],
-    delimiter: str,
-    below: Chunk,
-    rest: Iterator[Chunk],
-    reading: Reading,
-) -> Capture:
+def _vicon(top: _Top, rest: Iterator[Chunk], reading: Reading) -> Capture:
+    header, above, delimiter, below = top
     line, units = below.first - 1, [""] * len(header)
     for place, text in enumerate(below.lines[:_HEADER_LINES]):
         if row := trimmed(split_line(text, delimiter)):
@@ -121,14 +125,8 @@ def _vicon(
     return Capture(sheet, bodies, unit if unit in LENGTHS else "", rate, first_frame=1)
 
 
-def _motive(
-    header: list[str],
-    above: list[list[str]],
-    delimiter: str,
-    below: Chunk,
-    rest: Iterator[Chunk],
-    reading: Reading,
-) -> Capture:
+def _motive(top: _Top, rest: Iterator[Chunk], reading: Reading) -> Capture:
+    header, above, delimiter, below = top
     line = below.first - 1
     settings = {
         key.lower(): value

@@ -9,8 +9,7 @@ import numpy as np
 
 from uavwatch.arrays import Floats
 from uavwatch.logs.tables.options import Reading, quoted
-
-DAY = 86400.0
+from uavwatch.units import DAY
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EPOCH = date(1970, 1, 1)

@@ -5,8 +5,8 @@ import numpy as np
 from uavwatch.arrays import Flags, Floats, Ints
 from uavwatch.logs.tables.options import Reading
 from uavwatch.site.frame import Origin
+from uavwatch.units import EARTH_RADIUS
 
-_EARTH_RADIUS = 6.371e6  # m
 _FIRST_FIXES = 15
 _WILD_DISTANCE, _WILD_CLIMB = 500.0, 50.0  # m from the other early fixes
 
@@ -22,7 +22,7 @@ def origin_at_start(lat: Floats, lon: Floats, alt: Floats, height: Floats, rows:
     early = rows[:_FIRST_FIXES]
     north, east = np.radians(lat[early]), np.radians(lon[early])
     points = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    first = early[_first_sound(points * _EARTH_RADIUS, _WILD_DISTANCE)]
+    first = early[_first_sound(points * EARTH_RADIUS, _WILD_DISTANCE)]
     rows = rows[np.isfinite(alt[rows]) & (np.arange(len(rows)) >= np.argmax(rows == first))]
     ground = None
     if len(rows):

@@ -5,6 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from uavwatch.units import FOOT, KNOT, MILE
+
 
 def _spellings(table: dict[str, float]) -> dict[str, float]:
     return {name: size for names, size in table.items() for name in names.split()}
@@ -20,7 +22,7 @@ LENGTHS = _spellings(
         f"cm {_metric('centi')}": 0.01,
         f"mm {_metric('milli')}": 0.001,
         f"km {_metric('kilo')}": 1000.0,
-        "ft foot feet": 0.3048,
+        "ft foot feet": FOOT,
         "in inch inches": 0.0254,
     }
 )
@@ -35,7 +37,7 @@ TICKS_PER_SECOND = _spellings(
 )
 SPEEDS = {
     **{name + per: size for name, size in LENGTHS.items() for per in ("/s", "/sec", "s^-1", "s-1")},
-    **_spellings({"mps": 1.0, "km/h kmh kph": 1 / 3.6, "mph": 0.44704, "kn kt kts knots": 1852 / 3600}),
+    **_spellings({"mps": 1.0, "km/h kmh kph": 1 / 3.6, "mph": MILE / 3600, "kn kt kts knots": KNOT}),
 }
 ANGLES = _spellings({"deg degree degrees °": 1.0, "rad radian radians": 57.29577951308232, "dege7 e7": 1e-7})
 UNITS = {*LENGTHS, *TICKS_PER_SECOND, *SPEEDS, *ANGLES}

@@ -1,43 +1,16 @@
 """What a file may leave open, and how the reader asks about it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from uavwatch.errors import LogError
+from uavwatch.site.sensors import FieldName
 
-FIELDS = (
-    "time",
-    "sensor",
-    "target",
-    "x",
-    "y",
-    "z",
-    "vx",
-    "vy",
-    "vz",
-    "lat",
-    "lon",
-    "alt",
-    "height",
-    "frame",
-    "range",
-    "azimuth",
-    "elevation",
-    "radial_speed",
-    "accuracy",
-)
+FIELDS = (*get_args(FieldName), "sensor", "frame")
 RATE_RANGE = (1e-3, 1e6)  # Hz
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
-_ALLOWED = {
-    "length_unit": ("m", "cm", "mm", "ft"),
-    "time_unit": ("s", "ms", "us", "ns"),
-    "angle_unit": ("rad", "deg"),
-    "date_order": ("dmy", "mdy"),
-    "decimal": ("point", "comma"),
-    "up": ("z", "y"),
-}
 
 
 @dataclass(frozen=True)
@@ -91,9 +64,10 @@ class Reading:
     ends_mid_line: bool = False
 
     def check_options(self) -> None:
-        for name, allowed in _ALLOWED.items():
-            if getattr(self.options, name) not in (None, *allowed):
-                raise self.error(f"--{name.replace('_', '-')} must be one of {', '.join(allowed)}")
+        for option in fields(TableOptions):
+            allowed = [word for choice in get_args(option.type) for word in get_args(choice)]
+            if allowed and getattr(self.options, option.name) not in (None, *allowed):
+                raise self.error(f"--{option.name.replace('_', '-')} must be one of {', '.join(allowed)}")
         if self.options.rate is not None and not RATE_RANGE[0] <= self.options.rate <= RATE_RANGE[1]:
             raise self.error(f"--rate must be from {RATE_RANGE[0]} to {RATE_RANGE[1]:.0f} Hz")
         for name in self.options.columns:
