@@ -1,3 +1,5 @@
+from datetime import UTC, datetime, timedelta
+
 import numpy as np
 import pytest
 
@@ -121,3 +123,14 @@ def test_the_shortcuts_give_what_every_step_against_every_zone_does(policy, stri
     thinned = clearances.min(axis=1)[:, ::stride]
     outlook = np.transpose([thinned[:, point : point + 7].min(axis=1) for point in range(21)])
     assert last.outlook[:, 1:] == pytest.approx(outlook.clip(-6, 10)[:, 1:])
+
+
+def test_a_named_zone_that_closes_before_the_drone_gets_there_does_not_count():
+    noon = datetime(2026, 6, 1, 12, tzinfo=UTC)
+    zones = [
+        circle("Crane", 3, 0, 0.5, hours=[{"until": noon + timedelta(seconds=2.05)}]),
+        circle("Yard", 0, 9, 1, rule='always[0, 1] not inside("Crane")'),
+    ]
+    flight = straight((0, 0), (1, 0), 1.8)
+    flight.values["time"] += noon.timestamp()
+    assert run(make_site(zones=zones, **PRECISE), flight)[-1].verdicts["robustness"][0] == pytest.approx(0.45, abs=0.1)

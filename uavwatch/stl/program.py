@@ -55,8 +55,13 @@ class Program:
 
     @property
     def is_one_minimum(self) -> bool:
-        """Whether the robustness is simply the least of one predicate over every step that the rule reads."""
-        return all(operator == ALWAYS and first == 0 for operator, first, _, _ in self.instructions[1:])
+        """Whether the robustness is simply the least of one predicate over every step that the rule reads.
+
+        Another zone has its own hours, so some of the steps may not count for a predicate that names one.
+        """
+        (*_, predicate), *operators = self.instructions
+        own = predicate is not None and predicate.zone is None
+        return own and all(operator == ALWAYS and first == 0 for operator, first, _, _ in operators)
 
     def thinned(self, share: float) -> "Program":
         """For a tube with only that share of the steps. Windows are widened to whole steps."""
