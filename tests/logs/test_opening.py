@@ -142,3 +142,15 @@ def test_a_damaged_capture_or_notes_file_is_read_or_refused(tmp_path_factory, ki
     except LogError:
         times = None
     assert np.isfinite(times).all() if times is not None else damage
+
+
+@pytest.mark.parametrize(
+    ("spelling", "x", "note"),
+    [("mast", 100, ""), ("MAST", 100, "'MAST' was taken for the site's 'mast'"), ("must", 0, "does not list 'must'")],
+)
+def test_a_radar_keeps_its_place_however_its_name_is_cased_and_never_loses_it_in_silence(tmp_path, spelling, x, note):
+    rows = [f"{step / 10},{spelling},a,50,0\n" for step in range(5)]
+    (path := tmp_path / "log.csv").write_text("".join(["time,sensor,target,range,azimuth\n", *rows]))
+    log, site = open_log(path, make_site(preset="outdoor", sensors={"mast": {"position": [100, 0]}}))
+    assert list(Player(log, site))[-1].tracks[["x", "y"]][0].item() == pytest.approx((x, 50), abs=0.1)
+    assert [note in each for each in log.notes] == [True] * bool(note)

@@ -15,8 +15,9 @@ from uavwatch.gui.console import Console
 from uavwatch.gui.dialogs import ask, choose_new_file, report_error, tell
 from uavwatch.gui.jobs import Job, Progress
 from uavwatch.logs.assessment import AssessmentWriter
+from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
-from uavwatch.logs.opening import moved_to, open_log
+from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
 from uavwatch.risk.actions import Action
 from uavwatch.site.settings import Site

@@ -5,11 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from uavwatch.detections import Detections
 from uavwatch.errors import LogError
-from uavwatch.feeds.placement import move, own_names
-from uavwatch.feeds.virtual import VirtualSensors
 from uavwatch.logs.captures import Progress, capture_protocol, read_capture
+from uavwatch.logs.fitting import calibrated, moved_to, with_virtual_sensors
 from uavwatch.logs.log import Log
 from uavwatch.logs.recording.format import MAGIC
 from uavwatch.logs.tables import TableOptions, read_table
@@ -36,7 +34,7 @@ def open_log(
                 f"add one to the site, such as origin: {{lat: {log.origin.lat:.6f}, lon: {log.origin.lon:.6f}}}"
             )
         site = site.model_copy(update={"origin": log.origin})
-    return (moved_to(site, log) if log.recorded else _with_virtual_sensors(log, site)), site
+    return (moved_to(site, log) if log.recorded else with_virtual_sensors(log, site)), site
 
 
 def read_log(
@@ -52,7 +50,7 @@ def read_log(
     if protocol := capture_protocol(head):
         return _without_wild_times(read_capture(path, protocol, site, options.rate, progress or (lambda _: None)), path)
     log = _without_wild_times(read_table(path, site.origin if site else None, options, progress), path)
-    return _calibrated(log, site) if site else log
+    return calibrated(log, site) if site else log
 
 
 def _without_wild_times(log: Log, path: Path) -> Log:
@@ -83,47 +81,3 @@ def head_of(path: Path) -> bytes:
 
 def is_recording(path: Path) -> bool:
     return head_of(path).startswith(MAGIC)
-
-
-def _calibrated(log: Log, site: Site) -> Log:
-    """Apply each sensor's offset, rotation, latency and names, as its feed would."""
-    detections, changed = log.detections, False
-    for name, sensor in site.sensors.items():
-        if any(sensor.offset) or sensor.rotation or sensor.latency or sensor.local_targets:
-            rows, changed = detections.sensors == name, True
-            values = detections.values[rows]
-            values["time"] -= sensor.latency
-            if log.origin is None:
-                move(values, sensor)
-            detections.values[rows] = values
-            detections.targets[rows] = own_names(detections.targets[rows].tolist(), name, sensor)
-    return replace(log, detections=detections.in_time_order()) if changed else log
-
-
-def _with_virtual_sensors(log: Log, site: Site) -> Log:
-    virtual, detections = VirtualSensors(site), log.detections
-    if not virtual.sources:
-        return log
-    if len(virtual.sources) == 1 and set(detections.sensors.tolist()) == {"log"}:  # the log names no sensor
-        detections.sensors[:] = next(iter(virtual.sources))
-    reports, truth = virtual.apply(detections)
-    return replace(log, detections=reports, truth=truth)
-
-
-def moved_to(site: Site, log: Log) -> Log:
-    """The log in the frame of a site with another origin."""
-    old, new = log.origin, site.origin
-    if old is None or new is None or old == new:
-        return log
-
-    def moved(batch: Detections) -> Detections:
-        values, located = batch.values.copy(), np.isfinite(batch.values["x"])
-        if (old.lat, old.lon) != (new.lat, new.lon):
-            values["x"][located], values["y"][located] = new.to_local(
-                *old.to_geographic(values["x"][located], values["y"][located])
-            )
-        if old.alt is not None and new.alt is not None:
-            values["z"] += old.alt - new.alt
-        return replace(batch, values=values)
-
-    return replace(log, detections=moved(log.detections), truth=log.truth and moved(log.truth), origin=new)

@@ -6,8 +6,8 @@ from bisect import bisect_right
 from dataclasses import replace
 
 from uavwatch.detections import NO_DETECTIONS, Detections
+from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
-from uavwatch.logs.opening import moved_to
 from uavwatch.logs.player import Player
 from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.risk.actions import Action
