@@ -8,6 +8,7 @@ from uavwatch.risk.actions import Action
 from uavwatch.risk.alarms import AlarmBoard
 from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.outlook import outlook_of
+from uavwatch.risk.reach import within_reach
 from uavwatch.risk.rulebook import build_rulebook
 from uavwatch.risk.timetable import book_at
 from uavwatch.site.settings import Site
@@ -75,8 +76,9 @@ class Monitor:
         tracker.step(time, detections)
         names, tracks, weights, weight_sums, tubes, knots, sightings = tracker.picture(time)
         book = self._rulebook = book_at(self._rulebook, self.site, time)
-        verdicts, pairs = assess_tracks(book, time, tracks, tubes, knots)
-        outlook = outlook_of(self.site, book, time, tracks, tubes, verdicts)
+        near = within_reach(book, tubes)
+        verdicts, pairs = assess_tracks(near, time, tracks, tubes, knots)
+        outlook = outlook_of(self.site, near, time, tracks, tubes, verdicts)
         tracker.feed_back(verdicts["risk"])
         alarms = self._board.step(time, names, tracks, pairs, verdicts)
         self._last_step = step

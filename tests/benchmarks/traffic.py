@@ -46,3 +46,9 @@ def step_seconds(site, batches):
     for step, batch in enumerate(batches[1:], 1):
         monitor.step_to(step, batch)
     return (time.perf_counter() - began) / (len(batches) - 1)
+
+
+def paired_steps(first, second, rounds):
+    """The step of the first site and batches, and the second's over it. Taking turns evens out a shared machine."""
+    seconds = np.array([(step_seconds(*first), step_seconds(*second)) for _ in range(rounds)])
+    return np.median(seconds[:, 0]), np.median(seconds[:, 1] / seconds[:, 0])

@@ -10,7 +10,7 @@ from uavwatch.arrays import Floats, Ints, Records, record_type
 from uavwatch.compiled import allocating_kernel, kernel
 from uavwatch.risk.entry import describe_entry, gap_at
 from uavwatch.risk.probability import PATHS, chance_of_entry, closeness, draw_paths, risk_of, standard_paths
-from uavwatch.risk.reach import NO_ZONE, Extent, extent_of, least_possible, nearest_zone
+from uavwatch.risk.reach import NO_ZONE, Extent, extent_of, is_beyond, nearest_zone
 from uavwatch.risk.rulebook import Rulebook
 from uavwatch.risk.signals import evaluate_rule, is_active
 
@@ -118,7 +118,7 @@ def _assess(
         nearest = nearest_zone(rules, groups, order, judged)
         # Group −1 stands for the nearest zone alone.
         for at in range(-1 if nearest != NO_ZONE else 0, len(groups)):
-            if at >= 0 and least_possible(groups[at], whole) >= max(groups[at].margin, verdict.robustness):
+            if at >= 0 and is_beyond(groups[at], whole, max(groups[at].margin, verdict.robustness)):
                 continue
             for place in range(groups[at].first, groups[at].stop) if at >= 0 else range(-1, 0):
                 zone = order[place] if at >= 0 else nearest
@@ -134,7 +134,7 @@ def _assess(
                     )
                 # A greater robustness would neither put the pair at risk nor make it the track's worst.
                 matters = math.inf if risk > 0 else max(rule.margin, verdict.robustness)
-                if least_possible(rule, judged) >= matters:
+                if is_beyond(rule, judged, matters):
                     continue
                 steady = rule.opens <= time and end < rule.closes
                 wanted = (

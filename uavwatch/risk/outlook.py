@@ -6,7 +6,7 @@ import numpy as np
 
 from uavwatch.arrays import Floats, Ints, Records
 from uavwatch.compiled import allocating_kernel, kernel
-from uavwatch.risk.reach import NO_ZONE, extent_of, least_possible
+from uavwatch.risk.reach import NO_ZONE, extent_of, is_beyond
 from uavwatch.risk.rulebook import Rulebook, outlook_steps
 from uavwatch.risk.signals import evaluate_rule
 from uavwatch.site.settings import Site
@@ -64,11 +64,11 @@ def _fill(
         points, first, extent = len(thinned), worst[row].zone, extent_of(thinned)
         # Group −1 stands for the worst zone alone, which is likely to settle the far points.
         for at in range(-1 if first != NO_ZONE else 0, len(groups)):
-            if at >= 0 and least_possible(groups[at], extent) >= high:
+            if at >= 0 and is_beyond(groups[at], extent, high):
                 continue
             for place in range(groups[at].first, groups[at].stop) if at >= 0 else range(-1, 0):
                 zone = order[place] if at >= 0 else first
-                if points and (at < 0 or zone != first) and least_possible(rules[zone], extent) < high:
+                if points and (at < 0 or zone != first) and not is_beyond(rules[zone], extent, high):
                     tube = thinned[: points + limits.look_ahead]
                     evaluate_rule(
                         limits, time, zone, rules, instructions, shapes, edges, tracks[row], tube, wanted, stack

@@ -1,14 +1,47 @@
 """Which zones a tube can come near, from bounding boxes alone."""
 
 import math
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.arrays import Ints, Records
 from uavwatch.compiled import kernel
+from uavwatch.risk.rulebook import RULE, Rulebook
 
 NO_ZONE = -1
 Extent = tuple[float, float, float, float, float]  # west, south, east and north of the centres; the longest semi-axis
+
+
+def within_reach(book: Rulebook, tubes: Records) -> Rulebook:
+    """`book` with only those zones in its groups that some tube could bring within the limit on robustness."""
+    groups, order = np.empty(len(book.groups), RULE), np.empty_like(book.order)
+    count = _narrow(book.limits, book.rules, book.groups, book.order, tubes.reshape(-1), groups, order)
+    return replace(book, groups=groups[:count], order=order)
+
+
+@kernel
+def _narrow(
+    limits: Records, rules: Records, groups: Records, order: Ints, steps: Records, kept: Records, kept_order: Ints
+) -> int:
+    extent, limit, count, place = extent_of(steps), limits[0].robustness, 0, 0
+    for row in range(len(groups)):
+        if is_beyond(groups[row], extent, limit):
+            continue
+        group = kept[count]
+        group.first, group.reach, group.margin = place, groups[row].reach, groups[row].margin
+        group.west, group.south, group.east, group.north = math.inf, math.inf, -math.inf, -math.inf
+        for zone in order[groups[row].first : groups[row].stop]:
+            rule = rules[zone]
+            if not is_beyond(rule, extent, limit):
+                kept_order[place], place = zone, place + 1
+                group.west, group.south = min(group.west, rule.west), min(group.south, rule.south)
+                group.east, group.north = max(group.east, rule.east), max(group.north, rule.north)
+        group.stop = place
+        count += group.stop > group.first
+    return count
 
 
 @kernel
@@ -22,23 +55,28 @@ def extent_of(tube: Records) -> Extent:
 
 
 @kernel
-def least_possible(bounded: Any, extent: Extent) -> float:
-    """A lower bound on the robustness of a zone, or of any zone of a group."""
+def is_beyond(bounded: Any, extent: Extent, robustness: float) -> bool:
+    """Whether a zone, or every zone of a group, is sure to have at least that robustness."""
     west, south, east, north, radius = extent
-    gap = bounds_distance(bounded, west, south, east, north)
-    return float(gap - radius - bounded.reach) if gap > 0 else -math.inf
+    needed = max(robustness + radius + bounded.reach, 1e-12)
+    if bounded.west - east >= needed or west - bounded.east >= needed:  # as for most, with no square root
+        return True
+    return bool(bounds_distance(bounded, west, south, east, north) >= needed)
 
 
 @kernel
 def nearest_zone(rules: Records, groups: Records, order: Ints, extent: Extent) -> int:
     """A zone close to the tube. Any would do, but a close one lets most of the others be skipped."""
     west, south, east, north, _ = extent
-    least, nearest = math.inf, NO_ZONE
+    least, first, stop, nearest = math.inf, 0, 0, NO_ZONE
     for row in range(len(groups)):
         group = groups[row]
-        if bounds_distance(group, west, south, east, north) < least:
-            for place in range(group.first, group.stop):
-                gap = bounds_distance(rules[order[place]], west, south, east, north)
-                if gap < least:
-                    least, nearest = gap, order[place]
+        gap = max(group.west - east, west - group.east, group.south - north, south - group.north)
+        if gap < least:
+            least, first, stop = gap, group.first, group.stop
+    least = math.inf
+    for zone in order[first:stop]:
+        gap = bounds_distance(rules[zone], west, south, east, north)
+        if gap < least:
+            least, nearest = gap, zone
     return nearest
