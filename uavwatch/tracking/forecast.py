@@ -83,6 +83,7 @@ def _match_moments(track: Any, sums: Floats, tube: Records) -> None:
 
 @allocating_kernel
 def forecast_tracks(
+    tunings: Records,
     table: Records,
     tracks: Records,
     switching: Floats,
@@ -91,7 +92,7 @@ def forecast_tracks(
     covariances: Floats,
     tubes: Records,
 ) -> None:
-    """Fill the mean, covariance and speed of `tubes` (tracks, steps + 1). Step 0 is the estimate."""
+    """Fill `tubes` (tracks, steps + 1). Step 0 is the estimate."""
     count, points = table.shape
     shares, sums = np.empty((points, count)), np.empty((points, 7))
     starts, start_covariances = np.empty((count, 6)), np.empty((count, 6, 6))
@@ -107,15 +108,14 @@ def forecast_tracks(
             starts[m, Y] -= track.y
             _add_model(table[m], shares, m, _row(starts, m), start_covariances[m], sums)
         _match_moments(track, sums, tubes[row])
+        add_reachable_sets(tunings[0], track, tubes[row])
 
 
 @kernel
-def add_reachable_sets(tunings: Records, tracks: Records, tubes: Records) -> None:
-    """Give each step of `tubes` its ellipse and its altitude."""
-    tuning = tunings[0]
-    for row in range(len(tracks)):
-        for step in range(tubes.shape[1]):
-            then = tubes[row, step]
-            then.major, then.minor, then.cos, then.sin = ellipse_of(then.xx, then.xy, then.yy, tuning.ellipse_scale)
-            then.z, variance, _, _ = coast_altitude(tracks[row], tuning, step * tuning.tube_period / tuning.period)
-            then.z_sigma = math.sqrt(max(variance, 0.0))
+def add_reachable_sets(tuning: Any, track: Any, tube: Records) -> None:
+    """Give each step its ellipse and its altitude. Called as each tube is made, while it is still in the cache."""
+    for step in range(len(tube)):
+        then = tube[step]
+        then.major, then.minor, then.cos, then.sin = ellipse_of(then.xx, then.xy, then.yy, tuning.ellipse_scale)
+        then.z, variance, _, _ = coast_altitude(track, tuning, step * tuning.tube_period / tuning.period)
+        then.z_sigma = math.sqrt(max(variance, 0.0))

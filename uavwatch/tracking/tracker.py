@@ -15,7 +15,7 @@ from uavwatch.tracking.adaptive.tube import fill_tubes, knots_needed, sharpen
 from uavwatch.tracking.bank import TrackBank
 from uavwatch.tracking.evidence import review_tracks
 from uavwatch.tracking.filtering import predict_tracks, update_tracks
-from uavwatch.tracking.forecast import add_reachable_sets, coasting_table, forecast_tracks
+from uavwatch.tracking.forecast import coasting_table, forecast_tracks
 from uavwatch.tracking.geometry import to_fixes
 from uavwatch.tracking.matching import Matcher
 from uavwatch.tracking.meetings import Meetings
@@ -155,9 +155,8 @@ class Tracker:
         site, bank = self._site, self.bank
         tubes, adaptive = np.empty((len(tracks), self._coasting.shape[1]), TUBE_STEP), self._knot_count > 1
         if not adaptive:
-            forecast_tracks(
-                self._coasting, tracks, rows["switching"], rows["weights"], rows["states"], rows["covariances"], tubes
-            )
+            filters = rows["switching"], rows["weights"], rows["states"], rows["covariances"]
+            forecast_tracks(self._tuning, self._coasting, tracks, *filters, tubes)
         knots = _NO_KNOTS
         if adaptive or site.tracks.sharpen:
             chosen = np.arange(len(tracks)) if adaptive else np.flatnonzero(tracks["labelled_by"] == 0)
@@ -169,9 +168,8 @@ class Tracker:
                 foresee(time, site.period, load_weights(), bank.tracks, bank.past, in_bank, knots)
                 if adaptive:
                     temper(site.period, self._knot_tables, rows["switching"], rows["weights"], rows["states"], knots)
-                    fill_tubes(site.tube_period, tracks, knots, tubes)
+                    fill_tubes(self._tuning, tracks, knots, tubes)
                 sharpen(chosen, knots, tracks, tubes)
-        add_reachable_sets(self._tuning, tracks, tubes)
         return tubes, knots if adaptive else _NO_KNOTS
 
     def _filter_arrays(self) -> tuple[Records, Floats, Floats, Floats, Floats]:

@@ -7,6 +7,7 @@ import numpy as np
 from uavwatch.arrays import Ints, Records
 from uavwatch.compiled import kernel
 from uavwatch.tracking.adaptive.network import KNOTS, TAIL
+from uavwatch.tracking.forecast import add_reachable_sets
 
 # The covariance is that of the Gaussian whose 95 % ellipse is the Student t's, so that it can be read as usual.
 _COVER = TAIL * (0.05 ** (-2 / TAIL) - 1) / (-2 * math.log(0.05))
@@ -25,8 +26,9 @@ def _tangent(knots: Records, at: int) -> complex:
 
 
 @kernel
-def fill_tubes(tube_period: float, tracks: Records, all_knots: Records, tubes: Records) -> None:
+def fill_tubes(tunings: Records, tracks: Records, all_knots: Records, tubes: Records) -> None:
     """The mean follows a cubic through the knots, and the spread a straight line between them."""
+    tube_period = tunings[0].tube_period
     for row in range(len(tracks)):
         knots, at = all_knots[row], 0
         for step in range(tubes.shape[1]):
@@ -48,6 +50,7 @@ def fill_tubes(tube_period: float, tracks: Records, all_knots: Records, tubes: R
                 _COVER * (ay * ay + by * by),
             )
         tubes[row, 0].speed = math.sqrt(tracks[row].vx ** 2 + tracks[row].vy ** 2)
+        add_reachable_sets(tunings[0], tracks[row], tubes[row])
 
 
 @kernel
