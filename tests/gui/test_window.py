@@ -134,6 +134,15 @@ def test_plots_follow_the_most_urgent_drone_until_another_is_clicked(window, unt
     assert risk.curve.yData[-1] == 0
     assert [row[1] for row in cells(window.tracks)] == ["near", "far"]
     assert window.tracks.currentIndex().row() == 1
+    assert window.tracks.detail.text().startswith("far: seen by ")
+
+
+def test_empty_plots_say_so_until_a_drone_is_tracked(window, until):
+    window.refresh()
+    assert all(panel.hint.isVisible() for panel in window.plots.panels)
+    replay(window, SITE, straight((0, 0), (0, 0), 2), paused_at=1)
+    until(lambda: shown_time(window) == 1)
+    assert not any(panel.hint.isVisible() for panel in window.plots.panels)
 
 
 def test_the_map_pans_zooms_follows_and_fits(window, until, qtbot):

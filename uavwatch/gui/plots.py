@@ -31,11 +31,11 @@ class PlotPanel(pg.GraphicsLayoutWidget):
         self.setMinimumSize(150, 120)
         self.ci.setContentsMargins(2, 6, 8, 2)
         self.ci.setSpacing(2)
-        self.hint = plain_label(self.when_empty, "hint", wrap=True)
+        self.hint = plain_label(self.when_empty, "hint")
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         column = QVBoxLayout(self)
         column.setContentsMargins(self._HINT_MARGINS)
-        column.addWidget(self.hint)
+        column.addWidget(self.hint, alignment=Qt.AlignmentFlag.AlignCenter)
         self._font = QFont(self.font())
         self._font.setPixelSize(11)
 
@@ -46,6 +46,7 @@ class PlotPanel(pg.GraphicsLayoutWidget):
         self.site, self.theme = site, theme
         self.ci.clear()
         self.setBackground(theme.canvas)
+        self.hint.setStyleSheet(f"background: {theme.canvas}; padding: 3px")
         self._build()
 
     def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
@@ -90,7 +91,7 @@ class PlotPanel(pg.GraphicsLayoutWidget):
 class ModelPlot(PlotPanel):
     title = "Model probabilities, and their averages"
     explanation = "How likely each motion model is, and its average over the track's life. ↺ and ↻ are turns, in rad/s."
-    when_empty = "Start a watch or open a log\nto plot a drone here."
+    when_empty = "Drones are plotted here during\na watch or a replay."
     _HINT_MARGINS = QMargins(30, 0, 130, 0)
 
     def _build(self) -> None:
