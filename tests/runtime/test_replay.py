@@ -11,6 +11,7 @@ from uavwatch.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
+from uavwatch.monitor import Monitor
 from uavwatch.risk.actions import Action
 from uavwatch.runtime.history import STEPS, History
 from uavwatch.runtime.replay import Replay
@@ -178,3 +179,18 @@ for make in SCENARIOS.values():
 print(len(before) > 10, [name for name, _ in ready() - before])
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "True []\n"
+
+
+@pytest.mark.parametrize(("before", "after"), [(0.5, 2.0), (2.0, 0.5)])
+def test_the_plots_stay_whole_when_the_horizon_is_changed_under_them(before, after):
+    sites = [make_site(zones=[box("Yard", 3, 0, 2, 2)], risk={"horizon": horizon}) for horizon in (before, after)]
+    monitor, history, flight = Monitor(sites[0]), History(sites[0]), straight((0, 0), (0.5, 0), 3)
+    snapshots = []
+    for step in range(30):
+        if step == 10:
+            monitor.change_site(sites[1])
+        snapshots.append(monitor.step_to(step, flight[step : step + 1]))
+        history.add(snapshots[-1])
+    series = history.series(0, math.inf)
+    assert len(series.times) == 30
+    assert series.outlook[:, [0, -1]].tolist() == [snapshot.outlook[0, [0, -1]].tolist() for snapshot in snapshots]

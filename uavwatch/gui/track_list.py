@@ -46,17 +46,14 @@ class TrackList(LiveTable):
             judged = verdict["level"] or (snapshot.site.zones and not silent[row])
             tone = tone_of(verdict["level"]) if judged else "neutral"
             word = tone if judged else "coasting" if silent[row] else "tracked"
-            last = f"{_age(snapshot, row):.1f} s ago" if silent[row] else _holders(snapshot, row)
+            age = f"{max(snapshot.time - track['seen'], 0.0):.1f} s ago"
+            last = age if silent[row] else _holders(snapshot, row)
             cells = word, name, zone, brief_entry_text(snapshot, verdict), f"{math.hypot(track['vx'], track['vy']):.1f}"
-            lines = name, zone and f"{zone}: {entry}", _whereabouts(snapshot, row)
+            lines = name, zone and f"{zone}: {entry}", _whereabouts(snapshot, row), f"last seen {age}"
             return Row(tone, (*cells, last), "\n".join(filter(None, lines)))
 
         names = [snapshot.names[row] for row in order] + unlocated
         self.show_rows(names, describe, None if selected is None else snapshot.names[selected])
-
-
-def _age(snapshot: Snapshot, row: int) -> float:
-    return float(max(snapshot.time - snapshot.tracks["seen"][row], 0.0))
 
 
 def _holders(snapshot: Snapshot, row: int) -> str:

@@ -149,5 +149,6 @@ def _store(
         out[_ROBUSTNESS], out[_RISK], out[_LEVEL] = verdict.robustness, verdict.risk, verdict.level
         for m in range(weights.shape[1]):
             out[_WEIGHTS + m] = weights[row, m]
-        for point in range(outlook.shape[1]):
-            out[_WEIGHTS + weights.shape[1] + point] = outlook[row, point]
+        points = len(out) - _WEIGHTS - weights.shape[1]  # not the outlook's own count, once the horizon is changed
+        for point in range(points):
+            out[len(out) - points + point] = outlook[row, round(point * (outlook.shape[1] - 1) / (points - 1))]
