@@ -1,5 +1,6 @@
 """Names for the array types used throughout."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,11 @@ State = dict[str, Any]
 def record_type(floats: str = "", ints: str = "") -> np.dtype[np.void]:
     """A structured type from space-separated field names."""
     return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()])
+
+
+def joined(batches: Iterable[Records], kind: np.dtype[np.void]) -> Records:
+    """Joining the bytes is many times quicker than joining structured arrays."""
+    return np.frombuffer(bytearray().join(batch.tobytes() for batch in batches), kind)
 
 
 def restored(saved: Any, like: NDArray[Any], rows: int) -> NDArray[Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats, Ints, Records
+from uavwatch.arrays import Flags, Floats, Ints, Records, joined
 from uavwatch.compiled import kernel
 from uavwatch.risk.rulebook import outlook_steps
 from uavwatch.site.settings import Site
@@ -112,8 +112,7 @@ class History:
         """The FIX records of the last few steps."""
         with self._lock:
             batches = [batch for time, batch in self._reports if time <= until]
-        # Joining the bytes is many times quicker than joining structured arrays.
-        return np.frombuffer(b"".join(batch.tobytes() for batch in batches[-steps:]), FIX)
+        return joined(batches[-steps:], FIX)
 
     def _order(self, until: float) -> Ints:
         order = np.arange(max(self._written - STEPS, 0), self._written) % STEPS

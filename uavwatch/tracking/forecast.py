@@ -45,16 +45,11 @@ def _position(coast: Any, state: imm.Row) -> tuple[float, float]:
     return state[X] + dx, state[Y] + dy
 
 
-@kernel
-def _row(matrix: Floats, i: int) -> imm.Row:
-    return matrix[i, 0], matrix[i, 1], matrix[i, 2], matrix[i, 3], matrix[i, 4], matrix[i, 5]
-
-
 @fast_kernel
 def _add_model(coasts: Records, shares: Floats, m: int, start: imm.Row, covariance: Floats, sums: Floats) -> None:
     """Add model `m`'s share of x, y, vx, vy and of the second moments xx, xy, yy to `sums` (steps + 1, 7)."""
-    p0, p1, p2 = _row(covariance, 0), _row(covariance, 1), _row(covariance, 2)
-    p3, p4, p5 = _row(covariance, 3), _row(covariance, 4), _row(covariance, 5)
+    p0, p1, p2 = imm.row_of(covariance, 0), imm.row_of(covariance, 1), imm.row_of(covariance, 2)
+    p3, p4, p5 = imm.row_of(covariance, 3), imm.row_of(covariance, 4), imm.row_of(covariance, 5)
     for step in range(1, len(sums)):
         coast, share = coasts[step], shares[step, m]
         x, y = _position(coast, start)
@@ -76,7 +71,7 @@ def _match_moments(track: Any, sums: Floats, tube: Records) -> None:
     now.x, now.y, now.xx, now.xy, now.yy = track.x, track.y, track.xx, track.xy, track.yy
     now.speed = math.sqrt(track.vx**2 + track.vy**2)
     for step in range(1, len(tube)):
-        then, (x, y, vx, vy, xx, xy) = tube[step], _row(sums, step)
+        then, (x, y, vx, vy, xx, xy) = tube[step], imm.row_of(sums, step)
         then.x, then.y, then.speed = track.x + x, track.y + y, math.sqrt(vx * vx + vy * vy)
         then.xx, then.xy, then.yy = xx - x * x, xy - x * y, sums[step, 6] - y * y
 
@@ -106,7 +101,7 @@ def forecast_tracks(
             # Moments are taken about the present position, so that large coordinates cost no precision.
             starts[m, X] -= track.x
             starts[m, Y] -= track.y
-            _add_model(table[m], shares, m, _row(starts, m), start_covariances[m], sums)
+            _add_model(table[m], shares, m, imm.row_of(starts, m), start_covariances[m], sums)
         _match_moments(track, sums, tubes[row])
         add_reachable_sets(tunings[0], track, tubes[row])
 

@@ -183,9 +183,14 @@ def dot(row: Row, other: Row) -> float:
 
 
 @kernel
+def row_of(matrix: Floats, i: int) -> Row:
+    return matrix[i, 0], matrix[i, 1], matrix[i, 2], matrix[i, 3], matrix[i, 4], matrix[i, 5]
+
+
+@kernel
 def expected(states: Floats, m: int, row: Row) -> float:
     """H x."""
-    return dot(row, (states[m, 0], states[m, 1], states[m, 2], states[m, 3], states[m, 4], states[m, 5]))
+    return dot(row, row_of(states, m))
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavwatch.arrays import Floats, Ints, Records, State, record_type, restored
+from uavwatch.arrays import Floats, Ints, Records, State, joined, record_type, restored
 from uavwatch.tracking.bank import TrackBank
 from uavwatch.tracking.records import CONFIRMED, SAME_SCAN, SENSOR_COLUMNS
 from uavwatch.tracking.untangling import odds_of_a_swap
@@ -51,15 +51,12 @@ class Meetings:
             self._open = {pair: met for pair, met in self._open.items() if met.began - _LEAD > time - _MEMORY}
 
     def state(self) -> State:
-        return {"seen": self._all_seen(), "open": [[*pair, *meeting] for pair, meeting in self._open.items()]}
+        return {"seen": joined(self._seen, _SEEN), "open": [[*pair, *meeting] for pair, meeting in self._open.items()]}
 
     def restore(self, state: State) -> None:
         seen = restored(state["seen"], np.zeros(0, _SEEN), len(state["seen"]))
         self._seen = deque([seen] if len(seen) else [])
         self._open = {(first, second): _Meeting(*rest) for first, second, *rest in state["open"]}
-
-    def _all_seen(self) -> Records:
-        return np.frombuffer(bytearray().join(batch.tobytes() for batch in self._seen), _SEEN)
 
     def _remember(self, fixes: Records, numbers: Ints) -> None:
         seen = np.empty(len(fixes), _SEEN)
@@ -93,8 +90,8 @@ class Meetings:
         others = np.delete(self._bank.heard[list(rows)], fix["source"] % SENSOR_COLUMNS, axis=1)
         if others.max() > doubtful_from:
             return False
-        seen = self._all_seen()
-        seen = seen[np.flatnonzero(np.isin(seen["number"], tracks["number"]))]
+        seen = joined(self._seen, _SEEN)
+        seen = seen[np.isin(seen["number"], tracks["number"])]
         seen = seen[(seen["source"] == fix["source"]) & (seen["time"] >= time - _MEMORY)]
         first, second = (seen[seen["number"] == number][-_MOST_SCANS:] for number in tracks["number"])
         own, other = np.nonzero(abs(np.subtract.outer(first["time"], second["time"])) < SAME_SCAN)

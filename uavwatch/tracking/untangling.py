@@ -91,7 +91,7 @@ def _branch(parent: Floats, offset: Floats, sign: float, spreads: Floats, gains:
         area += math.log(spreads[axis])
         for i in range(4):
             child[axis, i] = parent[axis, i] + gains[axis, i] * innovation
-    return -(min(miss, _WILD * (1 - math.log(trust) / 2) if trust < 1 else miss) + area) / 2
+    return -((_WILD * (1 - math.log(trust) / 2) if trust < 1 else miss) + area) / 2
 
 
 @kernel
