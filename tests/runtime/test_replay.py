@@ -184,7 +184,7 @@ print(len(before) > 10, [name for name, _ in ready() - before])
 @pytest.mark.parametrize(("before", "after"), [(0.5, 2.0), (2.0, 0.5)])
 def test_the_plots_stay_whole_when_the_horizon_is_changed_under_them(before, after):
     sites = [make_site(zones=[box("Yard", 3, 0, 2, 2)], risk={"horizon": horizon}) for horizon in (before, after)]
-    monitor, history, flight = Monitor(sites[0]), History(sites[0]), straight((0, 0), (0.5, 0), 3)
+    monitor, history, flight = Monitor(sites[0]), History(sites[0]), straight((-1, 0), (0, 0), 3)
     snapshots = []
     for step in range(30):
         if step == 10:
