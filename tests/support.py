@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from uavwatch.detections import Detections
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
 

@@ -8,10 +8,10 @@ import pytest
 
 import uavwatch
 from tests.support import DATA, METHOD, table
-from uavwatch.error_log import error_log_path
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
 from uavwatch.runtime.changes import LevelChanges
+from uavwatch.support.error_log import error_log_path
 
 
 def test_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
@@ -54,7 +54,7 @@ def test_a_recording_of_format_version_1_opens_whole_and_gives_its_warnings():
 def test_unexpected_errors_go_to_a_rotating_file():
     script = """
 import logging, threading
-from uavwatch.error_log import start_error_log
+from uavwatch.support.error_log import start_error_log
 start_error_log()
 for _ in range(60):
     logging.getLogger("uavwatch.any").error("x" * 100_000)

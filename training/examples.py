@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from training.flights import PERIOD, SAMPLES, flight, spread
-from uavwatch.detections import Detections
+from uavwatch.forecast.learnt import features
+from uavwatch.forecast.learnt.network import KNOTS
+from uavwatch.intake.detections import Detections
 from uavwatch.site.presets import PRESETS
 from uavwatch.site.validation import make_site
-from uavwatch.tracking.adaptive import features
-from uavwatch.tracking.adaptive.network import KNOTS
 from uavwatch.tracking.tracker import Tracker
 
 _DRONES, _KEPT_SHARE = 100, 0.12
@@ -49,10 +49,10 @@ def batch(seed: int) -> tuple[Any, Any, Any]:
         motion = velocity[:, step] + random.normal(0, sensor.velocity_sigma, (_DRONES, 2)) @ (1, 1j)
         given = {"vx": motion.real, "vy": motion.imag} if gives_velocity else {}
         tracker.step(step * PERIOD, Detections.of(step * PERIOD, "s", names, x=at.real, y=at.imag, **given)[seen])
-        bank = tracker.bank
+        table = tracker.table
         for row in np.flatnonzero(random.random(_DRONES) < _KEPT_SHARE * (2 if step < 100 else 1)).tolist():
-            track, inputs = bank.tracks[row], np.empty(features.COUNT, np.float32)
-            heading, scale, doubt = features.describe(step * PERIOD, PERIOD, track, bank.past[row], bins, inputs)
+            track, inputs = table.tracks[row], np.empty(features.COUNT, np.float32)
+            heading, scale, doubt = features.describe(step * PERIOD, PERIOD, track, table.past[row], bins, inputs)
             examples.append(
                 (inputs, (path[row, step + _AHEAD] - complex(track["x"], track["y"])) / heading, (scale, doubt))
             )

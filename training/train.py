@@ -8,9 +8,9 @@ import numpy as np
 import torch
 
 from training.examples import batch
-from uavwatch.bundled import bundled
-from uavwatch.tracking.adaptive import features
-from uavwatch.tracking.adaptive.network import BLOCKS, INNER, KNOTS, TAIL, WIDTH, layer_shapes, unit_of
+from uavwatch.forecast.learnt import features
+from uavwatch.forecast.learnt.network import BLOCKS, INNER, KNOTS, TAIL, WIDTH, layer_shapes, unit_of
+from uavwatch.support.bundled import bundled
 
 _BATCH, _RATE = 1024, 3e-3
 _SQUARED_ERROR_WEIGHT = 6.0  # the likelihood alone would neglect the mean of the hardest cases

@@ -6,7 +6,7 @@ The names in `__all__` are the public Python API; docs/api.md describes them. Ev
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from uavwatch.errors import UavwatchError
+from uavwatch.support.errors import UavwatchError
 
 if TYPE_CHECKING:
     from uavwatch.api import Assessment, Engine, assess

@@ -7,16 +7,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from uavwatch.detections import REPORT, Detections
-from uavwatch.errors import UavwatchError
+from uavwatch.alarms.levels import Level
+from uavwatch.intake.detections import DETECTION, Detections
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
 from uavwatch.monitor import Monitor
-from uavwatch.risk.levels import Level
 from uavwatch.site.file import load_site
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.errors import UavwatchError
 
-_MEASURED = set(REPORT.names or ()) - {"time"}
+_MEASURED = set(DETECTION.names or ()) - {"time"}
 
 
 @dataclass(frozen=True, kw_only=True)

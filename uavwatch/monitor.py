@@ -2,17 +2,18 @@
 
 import math
 
-from uavwatch.arrays import State
-from uavwatch.detections import NO_DETECTIONS, Detections
-from uavwatch.risk.actions import Action
-from uavwatch.risk.alarms import AlarmBoard
+from uavwatch.alarms.actions import Action
+from uavwatch.alarms.board import AlarmBoard
+from uavwatch.forecast.forecaster import Forecaster
+from uavwatch.intake.detections import NO_DETECTIONS, Detections
+from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.assessment import assess_tracks
-from uavwatch.risk.outlook import outlook_of
+from uavwatch.risk.predicted_robustness import outlook_of
 from uavwatch.risk.reach import within_reach
-from uavwatch.risk.rulebook import build_rulebook
-from uavwatch.risk.timetable import book_at
+from uavwatch.risk.rule_table import build_rule_table
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import State
 from uavwatch.tracking.tracker import Tracker
 
 SLACK = 1e-6  # s: a report this little after a step still belongs to it
@@ -25,8 +26,8 @@ def step_at_or_after(time: float, period: float) -> int:
 class Monitor:
     def __init__(self, site: Site) -> None:
         self.site = site
-        self._tracker = Tracker(site)
-        self._rulebook = build_rulebook(site)
+        self._tracker, self._forecaster = Tracker(site), Forecaster(site)
+        self._rule_table = build_rule_table(site)
         self._board = AlarmBoard(site)
         self._last_step: int | None = None
 
@@ -49,8 +50,9 @@ class Monitor:
         """Use other zones and settings from the next step on, keeping every track."""
         if not site.can_replace(self.site):
             raise ValueError("the period, the turn rates and the origin cannot change while monitoring")
-        self.site, self._rulebook = site, build_rulebook(site)
+        self.site, self._rule_table = site, build_rule_table(site)
         self._tracker.retune(site)
+        self._forecaster = Forecaster(site)
         self._board.retune(site)
 
     def act(self, action: Action) -> None:
@@ -74,15 +76,29 @@ class Monitor:
     def _advance(self, step: int, detections: Detections) -> Snapshot:
         time, tracker = round(step * self.site.period, 6), self._tracker
         tracker.step(time, detections)
-        names, tracks, weights, weight_sums, tubes, knots, sightings = tracker.picture(time)
-        book = self._rulebook = book_at(self._rulebook, self.site, time)
-        near = within_reach(book, tubes)
+        estimates = tracker.estimates()
+        tracks, (tubes, knots) = estimates.tracks, self._forecaster.forecast(time, estimates)
+        self._rule_table = with_active_hours(self._rule_table, self.site, time)
+        near = within_reach(self._rule_table, tubes)
         verdicts, pairs = assess_tracks(near, time, tracks, tubes, knots)
         outlook = outlook_of(self.site, near, time, tracks, tubes, verdicts)
         tracker.feed_back(verdicts["risk"])
-        alarms = self._board.step(time, names, tracks, pairs, verdicts)
+        alarms = self._board.step(time, estimates.names, tracks, pairs, verdicts)
         self._last_step = step
-        estimates, judgement = (names, tracks, weights, weight_sums, tubes), (verdicts, outlook, alarms)
         return Snapshot(
-            time, self.site, book, *estimates, *judgement, detections, sightings, tracker.late, tracker.matcher.refused
+            time=time,
+            site=self.site,
+            rule_table=self._rule_table,
+            names=estimates.names,
+            tracks=tracks,
+            weights=estimates.weights,
+            weight_sums=estimates.weight_sums,
+            tubes=tubes,
+            verdicts=verdicts,
+            outlook=outlook,
+            alarms=alarms,
+            detections=detections,
+            sightings=tracker.sightings(estimates),
+            late=tracker.late,
+            refused=tracker.associator.refused,
         )

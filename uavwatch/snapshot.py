@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats, Records
-from uavwatch.detections import Detections
-from uavwatch.risk.alarms import Alarms
-from uavwatch.risk.rulebook import Rulebook
+from uavwatch.alarms.board import Alarms
+from uavwatch.intake.detections import Detections
+from uavwatch.risk.rule_table import RuleTable
 from uavwatch.site.settings import Site
-from uavwatch.tracking.tracker import Sightings
+from uavwatch.support.arrays import Flags, Floats, Records
+from uavwatch.tracking.estimates import Sightings
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Snapshot:
     """One row per confirmed track in every array. The monitor never touches a snapshot again.
 
@@ -29,7 +29,7 @@ class Snapshot:
 
     time: float
     site: Site
-    rulebook: Rulebook
+    rule_table: RuleTable
     names: tuple[str, ...]
     tracks: Records
     weights: Floats
@@ -47,7 +47,7 @@ class Snapshot:
         return self.site.zones[zone].name if zone >= 0 else ""
 
     def active_zones(self) -> Flags:
-        rules = self.rulebook.rules
+        rules = self.rule_table.rules
         return np.asarray((rules["opens"] <= self.time) & (self.time < rules["closes"]))
 
     def leading(self, track: int) -> np.void:

@@ -12,7 +12,7 @@ import numpy as np
 
 from tests.benchmarks.support import SAMPLES
 from tests.scoring import positions_by_name, score_tracks, truths_at
-from uavwatch.detections import Detections
+from uavwatch.intake.detections import Detections
 from uavwatch.monitor import Monitor
 from uavwatch.simulation.flights import Flight
 from uavwatch.simulation.sensors import Flaws, VirtualSensor

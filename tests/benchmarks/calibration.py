@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from tests.benchmarks.support import SAMPLES
-from uavwatch.detections import Detections
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
 from uavwatch.simulation.flights import Flight

@@ -8,8 +8,8 @@ import numpy as np
 
 from tests.benchmarks.support import real_window, run_events
 from tests.support import circle, free_address, send_to
-from uavwatch.feeds.protocols.base import Report
 from uavwatch.gui.console import Opened
+from uavwatch.intake.report import Report
 from uavwatch.runtime.live import Live
 from uavwatch.simulation.encoders import ENCODERS
 from uavwatch.site.validation import make_site

@@ -9,8 +9,8 @@ import numpy as np
 
 from tests.benchmarks.support import best_of, real_window, run_events
 from tests.benchmarks.traffic import circling, grid_of_zones
-from uavwatch.detections import Detections
 from uavwatch.gui.console import Opened
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.runtime.replay import Replay
 from uavwatch.site.validation import make_site

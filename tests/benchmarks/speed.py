@@ -10,10 +10,10 @@ from filterpy.kalman import IMMEstimator, KalmanFilter
 from tests.benchmarks.support import best_of
 from tests.benchmarks.traffic import circling, grid_of_zones, paired_steps, step_seconds
 from tests.support import COMMAND, write_site
-from uavwatch.detections import Detections
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.writing import write_log
 from uavwatch.site.validation import make_site
-from uavwatch.tracking.models import build_models
+from uavwatch.tracking.filter.models import build_models
 
 POLICIES = "robustness", "probability"
 PRESETS = ("indoor", 1), ("outdoor", 30)  # and the scale of the traffic

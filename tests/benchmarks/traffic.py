@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from tests.support import box, circle
-from uavwatch.detections import Detections
+from uavwatch.intake.detections import Detections
 from uavwatch.monitor import Monitor
 
 SPACING = 3.0

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tests.support import METHOD, table, uavwatch
-from uavwatch.bundled import bundled
 from uavwatch.cli.main import main
+from uavwatch.support.bundled import bundled
 
 LOG, SITE = METHOD / "log.csv", METHOD / "site.yaml"
 NO_DISPLAY = {name: value for name, value in os.environ.items() if "DISPLAY" not in name and "QT_" not in name}

@@ -11,8 +11,8 @@ from mcap.reader import make_reader
 from scipy.spatial import KDTree
 
 from tests.support import box, free_address, running, send_to, table, uavwatch, wait_for, write_site
-from uavwatch.errors import LogError
 from uavwatch.logs.opening import open_log
+from uavwatch.support.errors import LogError
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals and signals")
 ORIGIN = {"lat": 22.3042, "lon": 114.1795, "alt": 10}

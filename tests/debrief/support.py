@@ -3,8 +3,10 @@ from html.parser import HTMLParser
 
 import numpy as np
 
-from uavwatch.debrief import review, write_incidents, write_report
-from uavwatch.detections import Detections
+from uavwatch.debrief.report import write_report
+from uavwatch.debrief.reviewing import review
+from uavwatch.debrief.spreadsheet import write_incidents
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.site.validation import make_site
 

@@ -5,10 +5,10 @@ import pytest
 
 from tests.debrief.support import Page
 from tests.support import circle, straight, table, uavwatch, write_site
+from uavwatch.alarms.actions import Action
 from uavwatch.cli.main import main
 from uavwatch.logs.notes import notes_path, write_notes
 from uavwatch.logs.writing import write_log
-from uavwatch.risk.actions import Action
 
 LOG, REPORT = Path("log.csv"), Path("report.html")
 CALL = ["report", "log.csv", "--site", "site.yaml", "--output", "report.html"]

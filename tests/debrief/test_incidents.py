@@ -7,8 +7,8 @@ from numpy.lib.recfunctions import append_fields
 
 from tests.debrief.support import Page, debrief_of, flown, incident_rows
 from tests.support import box, circle, run, straight
+from uavwatch.alarms.actions import Action
 from uavwatch.logs.player import Player
-from uavwatch.risk.actions import Action
 
 YARD = box("Yard", 6.03, 0, 2, 4)  # from x = 5.03 to 7.03
 ACROSS = straight((0, 0), (1, 0), 14)

@@ -5,9 +5,9 @@ import pytest
 
 from tests.debrief.support import Page, incident_rows
 from tests.support import box, free_address, send_to, wait_for
-from uavwatch.debrief import review
+from uavwatch.alarms.actions import Action
+from uavwatch.debrief.reviewing import review
 from uavwatch.logs.opening import open_log
-from uavwatch.risk.actions import Action
 from uavwatch.runtime.live import Live
 from uavwatch.runtime.worker import Worker
 from uavwatch.site.validation import make_site, revise

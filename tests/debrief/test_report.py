@@ -7,11 +7,11 @@ import shapely
 
 from tests.debrief.support import Page, debrief_of, flown, incident_rows, points_of
 from tests.support import box, circle, straight
+from uavwatch.alarms.actions import Action
 from uavwatch.debrief import paths
-from uavwatch.debrief.casebook import MOST_PLOTTED
+from uavwatch.debrief.incident_builder import MOST_PLOTTED
 from uavwatch.debrief.traces import BUCKETS, RISK, TIME, thinned
-from uavwatch.detections import Detections
-from uavwatch.risk.actions import Action
+from uavwatch.intake.detections import Detections
 
 PAD = circle("Pad", 5, 0, 1)
 ACROSS = straight((0, 0), (1, 0), 10)

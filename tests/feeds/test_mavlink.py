@@ -7,7 +7,7 @@ import pytest
 from pymavlink.dialects.v20 import common
 
 from tests.feeds.support import decoder, in_pieces, settings
-from uavwatch.feeds.protocols.base import Report
+from uavwatch.intake.report import Report
 from uavwatch.simulation.encoders import ENCODERS
 
 MAC = bytes(range(1, 7)).ljust(20, b"\0")

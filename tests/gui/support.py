@@ -3,8 +3,8 @@ from PySide6.QtGui import QAction, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLineEdit, QListView, QMessageBox
 
-from uavwatch.detections import Detections
 from uavwatch.gui.console import Opened
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 
 LEFT, NO_KEYS = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier

@@ -10,7 +10,7 @@ from tests.gui.support import LEFT, Mouse, action, answer, cells, choose, dialog
 from tests.support import box, free_address, send_to, straight, table, uavwatch
 from uavwatch.gui.alarms import sound
 from uavwatch.gui.console import Opened
-from uavwatch.gui.forms import Prompt
+from uavwatch.gui.widgets.forms import Prompt
 from uavwatch.logs.notes import notes_path
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player

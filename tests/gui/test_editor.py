@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMessageBox
 from tests.gui.support import Mouse, action, answer, cells, choose, dialog, fill
 from tests.support import DATA, box, circle, free_address, send_to
 from uavwatch.gui.console import Opened
-from uavwatch.gui.settings import SettingsDialog
+from uavwatch.gui.site.settings import SettingsDialog
 from uavwatch.gui.zones.properties import ZoneProperties, ready_made_rules
 from uavwatch.logs.opening import open_log
 from uavwatch.site.file import load_site

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from tests.gui.support import LEFT, action, choose, dialog, drop, fill
 from uavwatch.gui.console import Opened
-from uavwatch.gui.settings import OriginDialog
+from uavwatch.gui.site.settings import OriginDialog
 from uavwatch.gui.zones.importing import ImportDialog
 from uavwatch.site.validation import make_site
 

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QMenu, QMessageBox, QPlain
 
 from tests.gui.support import LEFT, action, banner_colour, cells, dialog, drop, replay, shown_time
 from tests.support import METHOD, box, straight
-from uavwatch.error_log import error_log_path
 from uavwatch.gui.theme import TONES
 from uavwatch.monitor import Monitor
 from uavwatch.runtime.replay import Replay
 from uavwatch.site.validation import make_site
+from uavwatch.support.error_log import error_log_path
 
 SITE = make_site(zones=[box("Yard", 3, 0, 2, 2)], default_sensor={"position_sigma": 0.01})
 HOVER = straight((0, 0), (0, 0), 600)

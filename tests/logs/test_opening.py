@@ -9,12 +9,12 @@ from pymavlink import mavutil
 
 from tests.feeds.support import nmea
 from tests.feeds.test_mavlink import common, pack
-from uavwatch.errors import LogError
 from uavwatch.logs.notes import notes_path, read_notes
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
 from uavwatch.logs.tables import TableOptions
 from uavwatch.site.validation import make_site
+from uavwatch.support.errors import LogError
 
 
 def first_fix(log):

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support import box, circle, of_verdicts, run, straight
 from uavwatch.airspace.clearance import inflated_distance
-from uavwatch.risk.levels import Level
+from uavwatch.alarms.levels import Level
 from uavwatch.site.validation import make_site
 
 PRECISE = {"default_sensor": {"position_sigma": 0.01}, "filter": {"process_sigma": {"cv": 0.1, "ca": 0.05, "ct": 0.1}}}
@@ -100,17 +100,17 @@ def test_the_shortcuts_give_what_every_step_against_every_zone_does(policy, stri
     ]
     flights = [straight(random.uniform(-400, 400, 2), random.normal(0, 6, 2), 3, target=f"u{i}") for i in range(40)]
     last = run(make_site(preset="outdoor", risk={"policy": policy}, zones=zones), *flights)[-1]
-    book, window = last.rulebook, 6 * stride
+    table, window = last.rule_table, 6 * stride
     clearances = np.array(
         [
             [
                 [
                     inflated_distance(
-                        shape, book.edges, then[["major", "minor", "cos", "sin"]].item(), *then.item()[:2]
+                        shape, table.edges, then[["major", "minor", "cos", "sin"]].item(), *then.item()[:2]
                     )
                     for then in tube
                 ]
-                for shape in book.shapes
+                for shape in table.shapes
             ]
             for tube in last.tubes
         ]

@@ -7,7 +7,7 @@ import pytest
 from tests.risk.test_assessment import PRECISE, verdict
 from tests.support import box, circle, of_verdicts, run, straight
 from uavwatch.airspace.hours import Hours, active_spans
-from uavwatch.risk.levels import Level
+from uavwatch.alarms.levels import Level
 from uavwatch.site.validation import make_site
 
 SAFE, CRITICAL = Level.SAFE, Level.CRITICAL

@@ -8,16 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import box, circle, of_verdicts, run, straight
-from uavwatch.detections import Detections
-from uavwatch.explanation import explain
-from uavwatch.risk.levels import Level
+from uavwatch.alarms.levels import Level
+from uavwatch.debrief.explanation import explain
+from uavwatch.forecast.learnt import features, network
+from uavwatch.forecast.records import TUBE_STEP
+from uavwatch.intake.detections import Detections
 from uavwatch.risk.probability import PATHS, chance_of_entry, draw_paths, standard_paths
-from uavwatch.risk.rulebook import build_rulebook
+from uavwatch.risk.rule_table import build_rule_table
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import headline
 from uavwatch.site.validation import make_site
-from uavwatch.tracking.adaptive import features, network
-from uavwatch.tracking.records import TUBE_STEP
 
 
 def field(*zones, horizon=10, **settings):
@@ -61,8 +61,8 @@ def test_the_kernel_computes_what_plain_matrix_algebra_does():
 )
 def test_the_probability_follows_the_share_of_paths_that_shapely_says_enter(zone):
     site, seconds = field(zone, horizon=5), network.KNOTS[:10]
-    book, knots = (
-        build_rulebook(site),
+    table, knots = (
+        build_rule_table(site),
         np.array([(5 * t, 0, 0.3 + t, 0.2 * t, 0, 0.3 + t) for t in seconds], network.KNOT),
     )
     paths, centres = np.empty((10, 3, PATHS)), np.empty((10, 4))
@@ -70,7 +70,7 @@ def test_the_probability_follows_the_share_of_paths_that_shapely_says_enter(zone
     lines = shapely.linestrings(paths[:, :2].transpose(2, 0, 1))
     expected = np.mean(shapely.intersects(lines, site.zones[0].geometry.boundary))
     assert 0.1 < expected < 0.9
-    found = chance_of_entry(book.rules[0], book.shapes, book.edges, 0.0, 5.0, paths, centres, np.empty(PATHS))
+    found = chance_of_entry(table.rules[0], table.shapes, table.edges, 0.0, 5.0, paths, centres, np.empty(PATHS))
     odds = (expected / (1 - expected)) ** (1 + 0.1 * math.log(5)) * 5**0.28  # the calibration for 5 s
     assert found[0] == pytest.approx(odds / (1 + odds))
 

@@ -11,14 +11,15 @@ from hypothesis import strategies as st
 from mcap.writer import Writer
 
 from tests.support import box, free_address, send_to, wait_for
-from uavwatch.errors import LogError
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
 from uavwatch.logs.recording import writer
 from uavwatch.runtime.headline import headline
 from uavwatch.runtime.live import Live
 from uavwatch.runtime.worker import Worker
+from uavwatch.sharing.udp import UdpOutput
 from uavwatch.site.validation import make_site, revise
+from uavwatch.support.errors import LogError
 
 
 class Watch:
@@ -28,7 +29,7 @@ class Watch:
         self.site = make_site(
             sensors={"s": {"feed": feed}, **dict(sensors)}, zones=[box("Yard", 9, 0, 2, 2)], **settings
         )
-        self.live = Live(self.site, self.path, self.snapshots.append)
+        self.live = Live(self.site, self.path, self.snapshots.append, UdpOutput())
         self.worker = Worker(self.live)
 
     def __enter__(self):

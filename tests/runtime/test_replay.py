@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from tests.support import box, straight
-from uavwatch.detections import Detections
+from uavwatch.alarms.actions import Action
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
 from uavwatch.monitor import Monitor
-from uavwatch.risk.actions import Action
 from uavwatch.runtime.history import STEPS, History
 from uavwatch.runtime.replay import Replay
 from uavwatch.simulation.scenarios import delivery_hall
@@ -157,7 +157,7 @@ def test_a_wild_time_stamp_is_left_out_and_named(tmp_path, wild):
 def test_no_kernel_is_left_to_compile_in_the_middle_of_a_watch():
     script = """
 import gc, io, itertools, numba
-from uavwatch.explanation import explain
+from uavwatch.debrief.explanation import explain
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.player import Player
 from uavwatch.runtime.history import History

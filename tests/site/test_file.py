@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import METHOD
-from uavwatch.bundled import bundled
-from uavwatch.errors import SiteError, UavwatchError
-from uavwatch.files import decode_text
 from uavwatch.site.file import load_site, parse_site
+from uavwatch.support.bundled import bundled
+from uavwatch.support.errors import SiteError, UavwatchError
+from uavwatch.support.files import decode_text
 
 ZONE = "zones:\n  - name: A\n    circle: {center: [0, 0], radius: 1}\n"
 

@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import DATA, circle
-from uavwatch.errors import UavwatchError
 from uavwatch.site.file import load_site, parse_site
 from uavwatch.site.saving import save_site, site_text
 from uavwatch.site.validation import make_site
+from uavwatch.support.errors import UavwatchError
 
 
 def test_saving_loses_no_setting(tmp_path):

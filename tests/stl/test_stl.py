@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from uavwatch.errors import RuleError
 from uavwatch.stl.parser import parse_rule
 from uavwatch.stl.program import PREDICATE, compile_rule
 from uavwatch.stl.robustness import apply_operator
+from uavwatch.support.errors import RuleError
 
 QUANTITIES = ["distance", "speed", "altitude"]
 

@@ -7,16 +7,17 @@ from scipy.stats import multivariate_normal
 
 from tests.scoring import positions_by_name, score_tracks, truths_at
 from tests.support import box, run, straight
-from uavwatch.detections import Detections
+from uavwatch.alarms.levels import Level
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.player import Player
 from uavwatch.monitor import Monitor
-from uavwatch.risk.levels import Level
 from uavwatch.simulation.flights import Flight
 from uavwatch.simulation.scenarios import harbour
 from uavwatch.simulation.sensors import Flaws, VirtualSensor
 from uavwatch.site.validation import make_site
-from uavwatch.tracking import untangling
-from uavwatch.tracking.association import CANDIDATE, choose
+from uavwatch.tracking.association import swap_hypotheses
+from uavwatch.tracking.association.assignment import choose
+from uavwatch.tracking.association.gater import CANDIDATE
 
 FIELD = make_site(preset="outdoor", default_sensor={"position_sigma": 1.0}, risk={"horizon": 3})
 CLUTTER = Flaws(missed=0.1, clutter=10, unlabelled=True)
@@ -185,7 +186,7 @@ def test_drones_that_weave_through_each_other_get_their_own_names_back(monkeypat
         )
 
     mended = wrong_afterwards()
-    monkeypatch.setattr("uavwatch.tracking.meetings.odds_of_a_swap", lambda *_: -np.inf)
+    monkeypatch.setattr("uavwatch.tracking.association.close_passes.odds_of_a_swap", lambda *_: -np.inf)
     assert mended < wrong_afterwards() / 2
 
 
@@ -198,7 +199,7 @@ def test_the_odds_of_a_swap_are_those_of_a_gaussian_process_summed_over_every_se
     ages = times - times[0]
     early, apart = np.minimum.outer(ages, ages), abs(np.subtract.outer(ages, ages))
     totals = np.zeros(2)
-    for density, rate, speed in untangling._STYLES:
+    for density, rate, speed in swap_hypotheses._STYLES:
         decay, damped = 0.15 * rate, rate * np.sqrt(1 - 0.15**2)
         weave = np.exp(-decay * apart) * (np.cos(damped * apart) + decay / damped * np.sin(damped * apart))
         motion = density * (early**3 / 3 + apart * early**2 / 2) + (speed / rate) ** 2 * weave
@@ -210,7 +211,7 @@ def test_the_odds_of_a_swap_are_those_of_a_gaussian_process_summed_over_every_se
                 weight *= multivariate_normal(cov=spread).pdf(values - values[0])
                 side += (values[0] + prior[-1] @ np.linalg.solve(spread, values - values[0])) * towards / variance
             totals[int(side <= 0)] += weight
-    odds = untangling.odds_of_a_swap(times, offsets, variances, sure, now, 1.0)
+    odds = swap_hypotheses.odds_of_a_swap(times, offsets, variances, sure, now, 1.0)
     assert odds == pytest.approx(np.log(totals[1] / totals[0]), abs=0.05)
 
 

@@ -7,13 +7,14 @@ from scipy.linalg import expm
 from scipy.stats import chi2
 
 from tests.support import circle, of_tracks, run, straight
-from uavwatch.detections import Detections
+from uavwatch.forecast.records import TUBE_STEP
+from uavwatch.intake.detections import Detections
 from uavwatch.monitor import Monitor
 from uavwatch.site.validation import make_site
-from uavwatch.tracking.imm import observation, switching_matrix
-from uavwatch.tracking.models import build_models
-from uavwatch.tracking.records import TUBE_STEP
-from uavwatch.tracking.tracker import Tracker, chi_squared_6
+from uavwatch.tracking.filter.imm import observation, switching_matrix
+from uavwatch.tracking.filter.models import build_models
+from uavwatch.tracking.tracker import Tracker
+from uavwatch.tracking.tuning import chi_squared_6
 
 NONE = {"cv": 0, "ca": 0, "ct": 0}
 
@@ -43,10 +44,10 @@ def test_matches_filterpy_when_the_feedback_is_off(period, turn_rates):
         peer = KalmanFilter(6, 2)
         peer.F, gain = motion(turn_rate, period, m == 1)
         peer.Q = gain @ gain.T * sigma**2
-        peer.x, peer.P = tracker.bank.states[0, m].copy(), tracker.bank.covariances[0, m].copy()
+        peer.x, peer.P = tracker.table.states[0, m].copy(), tracker.table.covariances[0, m].copy()
         filters.append(peer)
     count = len(filters)
-    imm = IMMEstimator(filters, tracker.bank.weights[0].copy(), np.where(np.eye(count), 0.8, 0.2 / (count - 1)))
+    imm = IMMEstimator(filters, tracker.table.weights[0].copy(), np.where(np.eye(count), 0.8, 0.2 / (count - 1)))
     for step in range(1, 120):
         time = step * period
         truth = np.array([np.cos(time), -np.sin(time), 0, np.sin(0.7 * time), 0.7 * np.cos(0.7 * time), 0])
@@ -64,8 +65,8 @@ def test_matches_filterpy_when_the_feedback_is_off(period, turn_rates):
             peer.dim_z, peer.H, peer.R = len(rows), np.eye(6)[rows], np.diag(np.square(sigmas))
         imm.predict()
         imm.update(measured)
-        track = tracker.bank.tracks[0]
-        np.testing.assert_allclose(tracker.bank.weights[0], imm.mu, atol=1e-9)
+        track = tracker.table.tracks[0]
+        np.testing.assert_allclose(tracker.table.weights[0], imm.mu, atol=1e-9)
         np.testing.assert_allclose(track[["x", "vx", "y", "vy"]].item(), imm.x[[0, 1, 3, 4]], atol=1e-9)
         np.testing.assert_allclose(track[["xx", "xy", "yy"]].item(), imm.P[[0, 0, 3], [0, 3, 3]], atol=1e-12)
 
@@ -113,7 +114,7 @@ def test_no_hover_gap_or_wild_report_breaks_the_filter(events, gate, sigma):
             for values in (snapshot.weights, snapshot.outlook, *(snapshot.tubes[field] for field in planar)):
                 assert np.isfinite(values).all()
             np.testing.assert_allclose(snapshot.weights.sum(axis=1), 1)
-            eigenvalues = np.linalg.eigvalsh(monitor._tracker.bank.covariances)
+            eigenvalues = np.linalg.eigvalsh(monitor._tracker.table.covariances)
             assert (eigenvalues[..., 0] >= -1e-9 * eigenvalues[..., -1]).all()
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from tests.feeds.support import decoder
 from tests.support import box, run
-from uavwatch.detections import Detections
-from uavwatch.feeds.placement import place
+from uavwatch.intake.detections import Detections
+from uavwatch.intake.placement import place
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.tables import AmbiguousLog
 from uavwatch.runtime.frame import Frame

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support import of_tracks, run, straight
-from uavwatch.detections import Detections
+from uavwatch.intake.detections import Detections
 from uavwatch.site.validation import make_site
 
 

@@ -4,16 +4,15 @@
 """
 
 import math
-from typing import Any
 
 from uavwatch.airspace.ellipse import Ellipse, corner_distance, farthest_distance, segment_distance, support
-from uavwatch.airspace.shapes import RUN
-from uavwatch.arrays import Records
-from uavwatch.compiled import kernel
+from uavwatch.airspace.shapes import RUN, Bounds, Edge, Shape
+from uavwatch.support.arrays import Records
+from uavwatch.support.kernels import kernel
 
 
 @kernel
-def bounds_distance(bounds: Any, west: float, south: float, east: float, north: float) -> float:
+def bounds_distance(bounds: Bounds, west: float, south: float, east: float, north: float) -> float:
     """The gap between a record's bounds and a rectangle: zero if they touch."""
     dx = max(bounds.west - east, west - bounds.east, 0.0)
     dy = max(bounds.south - north, south - bounds.north, 0.0)
@@ -21,14 +20,14 @@ def bounds_distance(bounds: Any, west: float, south: float, east: float, north: 
 
 
 @kernel
-def _offset_from_edge(edge: Any, x: float, y: float) -> tuple[float, float]:
+def _offset_from_edge(edge: Edge, x: float, y: float) -> tuple[float, float]:
     x, y = x - edge.x, y - edge.y
     part = min(max((x * edge.dx + y * edge.dy) / (edge.dx**2 + edge.dy**2), 0.0), 1.0)
     return x - part * edge.dx, y - part * edge.dy
 
 
 @kernel
-def _nearest_edge(shape: Any, edges: Records, x: float, y: float) -> tuple[float, int]:
+def _nearest_edge(shape: Shape, edges: Records, x: float, y: float) -> tuple[float, int]:
     """The signed distance to a polygon, and the row of its nearest edge."""
     # Starting from the nearest run's first edge lets most other runs be skipped.
     least, nearest, inside = math.inf, shape.first, False
@@ -51,14 +50,14 @@ def _nearest_edge(shape: Any, edges: Records, x: float, y: float) -> tuple[float
 
 
 @kernel
-def plain_distance(shape: Any, edges: Records, x: float, y: float) -> float:
+def plain_distance(shape: Shape, edges: Records, x: float, y: float) -> float:
     if shape.radius > 0:
         return float(math.sqrt((x - shape.x) ** 2 + (y - shape.y) ** 2) - shape.radius)
     return _nearest_edge(shape, edges, x, y)[0]
 
 
 @kernel
-def _outline_distance(shape: Any, edges: Records, ellipse: Ellipse, x: float, y: float, nearest: int) -> float:
+def _outline_distance(shape: Shape, edges: Records, ellipse: Ellipse, x: float, y: float, nearest: int) -> float:
     """The least signed distance to any one inflated edge."""
     edge = edges[nearest]
     least = segment_distance(ellipse, x - edge.x, y - edge.y, edge.dx, edge.dy)
@@ -75,7 +74,7 @@ def _outline_distance(shape: Any, edges: Records, ellipse: Ellipse, x: float, y:
 
 
 @kernel
-def _convex_distance(shape: Any, edges: Records, ellipse: Ellipse, x: float, y: float) -> float:
+def _convex_distance(shape: Shape, edges: Records, ellipse: Ellipse, x: float, y: float) -> float:
     """max over unit u of u·p − support(shape, u) − support(ellipse, u): at an edge's normal or a corner."""
     best = -math.inf
     for row in range(shape.first, shape.stop):
@@ -102,7 +101,7 @@ def _convex_distance(shape: Any, edges: Records, ellipse: Ellipse, x: float, y: 
 
 
 @kernel
-def inflated_distance(shape: Any, edges: Records, ellipse: Ellipse, x: float, y: float) -> float:
+def inflated_distance(shape: Shape, edges: Records, ellipse: Ellipse, x: float, y: float) -> float:
     """Signed distance to shape ⊕ ellipse. Exact, except that depth within a concave shape is a lower bound."""
     if shape.radius > 0:
         return float(corner_distance(ellipse, x - shape.x, y - shape.y, (0.0, 0.0), (0.0, 0.0)) - shape.radius)
@@ -116,7 +115,7 @@ def inflated_distance(shape: Any, edges: Records, ellipse: Ellipse, x: float, y:
 
 
 @kernel
-def shrunk_distance(shape: Any, edges: Records, ellipse: Ellipse, x: float, y: float) -> float:
+def shrunk_distance(shape: Shape, edges: Records, ellipse: Ellipse, x: float, y: float) -> float:
     """Signed distance to shape ⊖ ellipse. Exact within it; outside, the sign is exact."""
     if shape.radius > 0:
         return float(farthest_distance(ellipse, x - shape.x, y - shape.y) - shape.radius)
@@ -128,7 +127,7 @@ def shrunk_distance(shape: Any, edges: Records, ellipse: Ellipse, x: float, y: f
 
 
 @kernel
-def first_crossing(shape: Any, edges: Records, x: float, y: float, dx: float, dy: float) -> float:
+def first_crossing(shape: Shape, edges: Records, x: float, y: float, dx: float, dy: float) -> float:
     """How far along the move from (x, y) by (dx, dy) the outline is first met: 0 to 1, or inf."""
     first = math.inf
     if shape.radius > 0:

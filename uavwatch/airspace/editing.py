@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from uavwatch.airspace.zone import Area, Zone
-from uavwatch.arrays import Floats
+from uavwatch.support.arrays import Floats
 
 Kind = Literal["circle", "box", "polygon"]
 

@@ -7,7 +7,7 @@ value of g(u) = u·p − h(u).
 
 import math
 
-from uavwatch.compiled import kernel
+from uavwatch.support.kernels import kernel
 
 Ellipse = tuple[float, float, float, float]
 _THINNEST = 1e-9

@@ -7,13 +7,46 @@ import numpy as np
 import shapely
 
 from uavwatch.airspace.zone import Area
-from uavwatch.arrays import Floats, Records, record_type
+from uavwatch.support.arrays import Floats, Record, Records, dtype_of
 
 BOUNDS = "west south east north"
-# A circle has a radius and no edges. A polygon owns the rows first..stop of the edge array.
-SHAPE = record_type(f"{BOUNDS} x y radius floor ceiling", "first stop convex doubtful")
-# The first edge of each run of RUN edges carries the run's bounds, so that far runs can be skipped.
-EDGE = record_type(f"{BOUNDS} x y dx dy end_y")
+
+
+class Bounds(Record):
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+class Shape(Bounds):
+    """A circle has a radius and no edges. A polygon owns the rows first..stop of the edge array."""
+
+    x: float
+    y: float
+    radius: float
+    floor: float
+    ceiling: float
+    first: int
+    stop: int
+    convex: int
+    doubtful: int
+
+
+SHAPE = dtype_of(Shape)
+
+
+class Edge(Bounds):
+    """The first edge of each run of RUN edges carries the run's bounds, so that far runs can be skipped."""
+
+    x: float
+    y: float
+    dx: float
+    dy: float
+    end_y: float
+
+
+EDGE = dtype_of(Edge)
 RUN = 32
 _Packed = tuple[tuple[float, ...], Records, bool]
 _packed: WeakKeyDictionary[shapely.Polygon, _Packed] = WeakKeyDictionary()  # so that an edit repacks only its own zone

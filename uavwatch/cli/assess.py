@@ -5,12 +5,12 @@ from collections import Counter
 
 from tqdm import tqdm
 
+from uavwatch.alarms.levels import Level
 from uavwatch.cli.inputs import open_inputs
 from uavwatch.cli.output import refuse_overwriting, say, table_output
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.player import Player
-from uavwatch.risk.levels import Level
-from uavwatch.wording import plural
+from uavwatch.support.wording import plural
 
 
 def run(arguments: Namespace) -> None:

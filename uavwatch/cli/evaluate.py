@@ -6,11 +6,11 @@ import numpy as np
 from tqdm import tqdm
 
 from uavwatch.cli.output import say, table_output
-from uavwatch.errors import UavwatchError
-from uavwatch.files import replacing_text
 from uavwatch.logs.cells import text_cell
 from uavwatch.simulation.box_plots import box_plots
 from uavwatch.simulation.monte_carlo import FULL, compare_filters
+from uavwatch.support.errors import UavwatchError
+from uavwatch.support.files import replacing_text
 
 _MOST_FLIGHTS = 2000
 

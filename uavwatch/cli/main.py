@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from uavwatch.cli.arguments import build_parser
-from uavwatch.error_log import start_error_log
-from uavwatch.errors import UavwatchError
+from uavwatch.support.error_log import start_error_log
+from uavwatch.support.errors import UavwatchError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at the usual 700, a tenth of a start goes on collecting nothing
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from uavwatch.errors import UavwatchError
-from uavwatch.files import replacing_text
+from uavwatch.support.errors import UavwatchError
+from uavwatch.support.files import replacing_text
 
 
 def say(message: str) -> None:

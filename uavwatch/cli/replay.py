@@ -6,7 +6,7 @@ from argparse import Namespace
 from uavwatch.cli.inputs import open_inputs, table_options
 from uavwatch.cli.output import refuse_overwriting
 from uavwatch.cli.terminal import has_display
-from uavwatch.errors import UavwatchError
+from uavwatch.support.errors import UavwatchError
 
 
 def run(arguments: Namespace) -> None:

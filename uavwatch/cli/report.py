@@ -7,11 +7,13 @@ from tqdm import tqdm
 
 from uavwatch.cli.inputs import open_inputs
 from uavwatch.cli.output import refuse_overwriting, say
-from uavwatch.debrief import review, write_incidents, write_report
+from uavwatch.debrief.report import write_report
+from uavwatch.debrief.reviewing import review
+from uavwatch.debrief.spreadsheet import write_incidents
 from uavwatch.debrief.summary import headline
-from uavwatch.errors import UavwatchError
-from uavwatch.files import replacing
 from uavwatch.logs.notes import notes_path, read_notes
+from uavwatch.support.errors import UavwatchError
+from uavwatch.support.files import replacing
 
 
 def run(arguments: Namespace) -> None:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from uavwatch.cli.inputs import table_options
 from uavwatch.cli.output import say, table_output
-from uavwatch.errors import UavwatchError
 from uavwatch.logs.opening import read_log
 from uavwatch.logs.writing import write_log
 from uavwatch.simulation.broadcast import Broadcast
@@ -15,8 +14,9 @@ from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
 from uavwatch.simulation.sensors import Flaws
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
-from uavwatch.stopping import on_stop_signal
-from uavwatch.wording import plural
+from uavwatch.support.errors import UavwatchError
+from uavwatch.support.stopping import on_stop_signal
+from uavwatch.support.wording import plural
 
 _LONGEST, _MOST_CLUTTER = 86_400, 1000
 

@@ -9,16 +9,17 @@ from typing import TextIO
 
 from uavwatch.cli.output import refuse_overwriting, say
 from uavwatch.cli.terminal import BannerPrinter, has_display
-from uavwatch.errors import UavwatchError
-from uavwatch.files import replacing_text
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.live import Live, new_recording_path
 from uavwatch.runtime.worker import Worker
+from uavwatch.sharing.udp import UdpOutput
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
-from uavwatch.stopping import on_stop_signal
+from uavwatch.support.errors import UavwatchError
+from uavwatch.support.files import replacing_text
+from uavwatch.support.stopping import on_stop_signal
 
 
 class _Table:
@@ -71,7 +72,12 @@ def run(arguments: Namespace) -> None:
     keeper = _Timekeeper(arguments.duration)
     with ExitStack() as stack:
         table = _Table(stack.enter_context(replacing_text(arguments.output)), site) if arguments.output else None
-        live = Live(site, arguments.record or new_recording_path(site, arguments.site), table.write if table else None)
+        live = Live(
+            site,
+            arguments.record or new_recording_path(site, arguments.site),
+            table.write if table else None,
+            UdpOutput(),
+        )
         if arguments.headless:
             _watch_headless(live, keeper.is_over)
         else:

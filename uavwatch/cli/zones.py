@@ -7,20 +7,27 @@ from pathlib import Path
 
 from uavwatch.airspace.zone import Zone
 from uavwatch.cli.output import refuse_overwriting, say, table_output
-from uavwatch.errors import SiteError, UavwatchError
-from uavwatch.exchange import GeoZone, export_geo_zones, from_site_zone, looks_like_zones, read_zone_file, to_site_zones
-from uavwatch.exchange.geozone import heights_text
-from uavwatch.exchange.heights import Band
-from uavwatch.exchange.schedules import hours_text
-from uavwatch.exchange.text import one_line
-from uavwatch.files import decode_text, replacing_text
 from uavwatch.logs.cells import text_cell
 from uavwatch.site.file import LARGEST_FILE, load_site
 from uavwatch.site.frame import Origin
 from uavwatch.site.saving import site_text
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
-from uavwatch.wording import plural
+from uavwatch.support.errors import SiteError, UavwatchError
+from uavwatch.support.files import decode_text, replacing_text
+from uavwatch.support.wording import plural
+from uavwatch.zone_files import (
+    GeoZone,
+    export_geo_zones,
+    from_site_zone,
+    looks_like_zones,
+    read_zone_file,
+    to_site_zones,
+)
+from uavwatch.zone_files.geozone import heights_text
+from uavwatch.zone_files.heights import Band
+from uavwatch.zone_files.schedules import hours_text
+from uavwatch.zone_files.text import one_line
 
 _SITE_KEY = re.compile(r"""(?:^|[{,])[ \t]*["']?(?:version|zones)["']?[ \t]*:""", re.MULTILINE)
 

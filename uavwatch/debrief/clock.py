@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from uavwatch.airspace.hours import is_calendar_time
-from uavwatch.units import DAY
-from uavwatch.wording import clock_text
+from uavwatch.support.units import DAY
+from uavwatch.support.wording import clock_text
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from uavwatch.airspace.zone import Zone
-from uavwatch.arrays import Floats
-from uavwatch.explanation import explain
-from uavwatch.risk.alarm_step import AUTHORISED, SHELVED
+from uavwatch.alarms.hysteresis import AUTHORISED, SHELVED
+from uavwatch.alarms.levels import Level
+from uavwatch.debrief.explanation import explain
 from uavwatch.risk.entry import jump_over
-from uavwatch.risk.levels import Level
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Floats
 
 
 @dataclass(eq=False, slots=True)
@@ -101,7 +101,7 @@ class Spell:
             snapshot.alarms.drone(alarm),
             snapshot.site,
             snapshot.site.zones[zone],
-            bool(snapshot.rulebook.rules["keep_in"][zone]),
+            bool(snapshot.rule_table.rules["keep_in"][zone]),
             time,
             time,
             self._place,
@@ -154,7 +154,7 @@ class Spell:
         elif before <= 0 < gap:
             incident.time_inside += before / (before - gap) * elapsed
         elif before + gap < math.dist(place, self._place):  # far enough to have crossed a thin zone
-            book, (x, y) = snapshot.rulebook, self._place
+            book, (x, y) = snapshot.rule_table, self._place
             move = x, y, float(track["z"]), place[0] - x, place[1] - y
             along = jump_over(book.rules[alarm["zone"]], book.shapes, book.edges, *move)
         if along <= 1:

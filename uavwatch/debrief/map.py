@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 
 from uavwatch.airspace.zone import Zone
-from uavwatch.arrays import Floats
+from uavwatch.alarms.levels import Level
 from uavwatch.debrief import svg
 from uavwatch.debrief.reviewing import Debrief
-from uavwatch.risk.levels import Level
-from uavwatch.wording import scale_text
+from uavwatch.support.arrays import Floats
+from uavwatch.support.wording import scale_text
 
 _TALLEST, _SHORTEST, _FOOT = 480, 240, 26
 _MOST_ZONES, _MOST_NAMED, _MOST_NUMBERED, _MOST_MARKED = 400, 30, 30, 2000

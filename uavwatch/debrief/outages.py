@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.arrays import Floats, Ints, Names
 from uavwatch.logs.log import Log, Recorded
+from uavwatch.support.arrays import Floats, Ints, Names
 
 _MISSED_REPORTS = 5
 _SHORTEST = 1.0  # s

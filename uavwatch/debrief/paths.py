@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from uavwatch.arrays import Floats, Records
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Floats, Records
 
 MOST_POINTS = 50_000  # besides the two ends of each piece
 _BATCH = 20_000

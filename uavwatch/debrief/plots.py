@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from uavwatch.arrays import Floats
 from uavwatch.debrief import svg
 from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.traces import RISK, ROBUSTNESS, TIME, TURN_RATE, WEIGHTS
-from uavwatch.tracking.models import model_names
+from uavwatch.support.arrays import Floats
+from uavwatch.tracking.filter.models import model_names
 
 _WIDTH, _HEIGHT = svg.PAGE_WIDTH // 2, 126
 _LEFT, _RIGHT, _TOP, _FOOT = 36, _WIDTH - 62, 20, _HEIGHT - 20

@@ -7,7 +7,6 @@ import jinja2
 
 from uavwatch import __version__
 from uavwatch.airspace.hours import is_calendar_time
-from uavwatch.bundled import bundled
 from uavwatch.debrief import summary
 from uavwatch.debrief.clock import Clock, duration_text
 from uavwatch.debrief.map import draw_map
@@ -15,8 +14,9 @@ from uavwatch.debrief.plots import draw_plots
 from uavwatch.debrief.reviewing import Debrief
 from uavwatch.debrief.settings import differences, settings_of
 from uavwatch.debrief.timeline import TimeAxis, draw_timeline
-from uavwatch.files import replacing
-from uavwatch.wording import date_text, length_text, plural
+from uavwatch.support.bundled import bundled
+from uavwatch.support.files import replacing
+from uavwatch.support.wording import date_text, length_text, plural
 
 _MOST_ROWS = 200
 _MOST_ZONES = 40

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import shapely
 
-from uavwatch.debrief.casebook import Casebook
+from uavwatch.alarms.actions import Action
+from uavwatch.debrief.incident_builder import IncidentBuilder
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.outages import Outage, find_outages
 from uavwatch.debrief.paths import Paths
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
 from uavwatch.monitor import SLACK
-from uavwatch.risk.actions import Action
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
-from uavwatch.wording import plural
+from uavwatch.support.wording import plural
 
 NO_TRACK = -1
 _PROGRESS_STEPS = 20
@@ -61,12 +61,12 @@ def review(
     as_recorded = recorded is not None and recorded.uses(site)
     sites = recorded.sites if recorded and as_recorded else [(log.span[0], site)]
     all_actions = sorted((*(recorded.actions if recorded else ()), *actions), key=lambda action: action.time)
-    casebook, paths, waiting = Casebook(), Paths(), deque(all_actions)
+    builder, paths, waiting = IncidentBuilder(), Paths(), deque(all_actions)
     drones, levels, reports, snapshot = set[str](), list[tuple[float, int]](), 0, None
     for count, snapshot in enumerate(Player(log, site, actions)):
         while waiting and waiting[0].time <= snapshot.time + SLACK:
-            casebook.act(waiting.popleft())
-        casebook.add(snapshot)
+            builder.act(waiting.popleft())
+        builder.add(snapshot)
         paths.add(snapshot)
         drones.update(snapshot.names)
         level = int(snapshot.verdicts["level"].max(initial=NO_TRACK))
@@ -86,7 +86,7 @@ def review(
         what_if=recorded is not None and not as_recorded,
         span=(log.span[0], max(snapshot.time, log.span[0])),
         drones=len(drones),
-        incidents=casebook.finish(),
+        incidents=builder.finish(),
         levels=levels,
         paths=pieces,
         path_tolerance=paths.tolerance,

@@ -6,8 +6,8 @@ from pathlib import Path
 from uavwatch.debrief.clock import iso_text
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.reviewing import Debrief
-from uavwatch.files import replacing_text
 from uavwatch.logs.cells import text_cell
+from uavwatch.support.files import replacing_text
 
 
 def write_incidents(debrief: Debrief, path: Path) -> None:

@@ -3,11 +3,11 @@
 from collections import Counter
 from statistics import median
 
+from uavwatch.alarms.levels import Level
 from uavwatch.debrief.clock import Clock, duration_text
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.reviewing import Debrief
-from uavwatch.risk.levels import Level
-from uavwatch.wording import length_text, plural
+from uavwatch.support.wording import length_text, plural
 
 
 def headline(debrief: Debrief) -> str:

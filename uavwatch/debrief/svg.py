@@ -6,7 +6,7 @@ from html import escape
 
 import numpy as np
 
-from uavwatch.arrays import Floats
+from uavwatch.support.arrays import Floats
 
 PAGE_WIDTH = 700
 

@@ -5,10 +5,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from uavwatch.alarms.levels import Level
 from uavwatch.debrief import svg
 from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.reviewing import NO_TRACK, Debrief
-from uavwatch.risk.levels import Level
 
 _LEFT, _RIGHT, _RUNG, _ROW = 76, svg.PAGE_WIDTH - 20, 14, 15
 _SHORTEST_CUT = 60.0  # s

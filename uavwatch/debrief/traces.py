@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavwatch.arrays import Floats, Records
 from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Floats, Records
 
 TIME, ROBUSTNESS, RISK, TURN_RATE, WEIGHTS = range(5)
 BUCKETS = 150

@@ -8,12 +8,12 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import closing
 
-from uavwatch.detections import Detections
 from uavwatch.feeds.health import Health, State
-from uavwatch.feeds.intake import Arrival, Intake, is_wanted
 from uavwatch.feeds.protocols import DECODERS
 from uavwatch.feeds.protocols.base import Tally
 from uavwatch.feeds.transports import Transport, open_transport
+from uavwatch.intake.detections import Detections
+from uavwatch.intake.intake import Arrival, Intake, is_wanted
 from uavwatch.site.settings import Site
 
 MOST_QUEUED = 50_000  # reports

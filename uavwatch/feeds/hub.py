@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from uavwatch.detections import Detections
 from uavwatch.feeds.feed import Feed
 from uavwatch.feeds.health import Health
-from uavwatch.feeds.virtual import VirtualSensors
+from uavwatch.intake.detections import Detections
+from uavwatch.intake.virtual import VirtualSensors
 from uavwatch.site.settings import Site
 
 

@@ -12,12 +12,12 @@ from pathlib import Path
 from PySide6.QtCore import QMessageLogContext, QSettings, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
-from uavwatch.errors import UavwatchError
 from uavwatch.gui.console import Console
 from uavwatch.gui.exports import save_picture
 from uavwatch.gui.window import MainWindow
 from uavwatch.runtime.frame import Frame
-from uavwatch.stopping import on_stop_signal
+from uavwatch.support.errors import UavwatchError
+from uavwatch.support.stopping import on_stop_signal
 
 
 def run_window(

@@ -4,9 +4,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QAction, QColor, QFont, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from uavwatch.gui.dialogs import plain_label, plain_tooltip
-from uavwatch.gui.symbols import draw_symbol
 from uavwatch.gui.theme import TONES
+from uavwatch.gui.widgets.dialogs import plain_label, plain_tooltip
+from uavwatch.gui.widgets.symbols import draw_symbol
 from uavwatch.runtime.headline import Headline
 
 _HEIGHT, _GAP = 64, 28

@@ -10,22 +10,23 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from uavwatch.errors import UavwatchError
-from uavwatch.gui.dialogs import ask, report_error, tell
-from uavwatch.gui.document import SiteDocument
-from uavwatch.gui.jobs import Job
-from uavwatch.gui.notebook import Notebook
+from uavwatch.alarms.actions import Action
+from uavwatch.gui.playback.notebook import Notebook
+from uavwatch.gui.site.document import SiteDocument
+from uavwatch.gui.widgets.dialogs import ask, report_error, tell
+from uavwatch.gui.widgets.jobs import Job
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import TableOptions
-from uavwatch.risk.actions import Action
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.live import Live, new_recording_path
 from uavwatch.runtime.replay import Replay
 from uavwatch.runtime.worker import Worker
+from uavwatch.sharing.udp import UdpOutput
 from uavwatch.simulation.broadcast import Broadcast
 from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
+from uavwatch.support.errors import UavwatchError
 
 _log = logging.getLogger(__name__)
 
@@ -81,7 +82,9 @@ class Console(QObject):
         self._run(opened, replay)
 
     def watch(self, opened: Opened, live: Live | None = None) -> None:
-        self._run(opened, live or Live(opened.site, new_recording_path(opened.site, opened.site_path)))
+        self._run(
+            opened, live or Live(opened.site, new_recording_path(opened.site, opened.site_path), output=UdpOutput())
+        )
 
     def open_demo(self, name: str = "hall") -> None:
         def start() -> None:

@@ -8,19 +8,19 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices, QPixmap
 from PySide6.QtWidgets import QMenu, QWidget
 
-from uavwatch.errors import UavwatchError
-from uavwatch.files import replacing, replacing_text
-from uavwatch.gui.actions import add_action
+from uavwatch.alarms.actions import Action
 from uavwatch.gui.console import Console
-from uavwatch.gui.dialogs import ask, choose_new_file, report_error, tell
-from uavwatch.gui.jobs import Job, Progress
+from uavwatch.gui.widgets.actions import add_action
+from uavwatch.gui.widgets.dialogs import ask, choose_new_file, report_error, tell
+from uavwatch.gui.widgets.jobs import Job, Progress
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
-from uavwatch.risk.actions import Action
 from uavwatch.site.settings import Site
+from uavwatch.support.errors import UavwatchError
+from uavwatch.support.files import replacing, replacing_text
 
 Writer = Callable[[Log, Site, list[Action], Path, Progress], None]
 
@@ -33,13 +33,15 @@ def save_picture(picture: QPixmap, path: Path) -> None:
 
 
 def _report(log: Log, site: Site, actions: list[Action], path: Path, progress: Progress) -> None:
-    from uavwatch.debrief import review, write_report  # not needed to start
+    from uavwatch.debrief.report import write_report  # not needed to start
+    from uavwatch.debrief.reviewing import review
 
     write_report(review(log, site, actions, progress), path)
 
 
 def _incidents(log: Log, site: Site, actions: list[Action], path: Path, progress: Progress) -> None:
-    from uavwatch.debrief import review, write_incidents
+    from uavwatch.debrief.reviewing import review
+    from uavwatch.debrief.spreadsheet import write_incidents
 
     write_incidents(review(log, site, actions, progress), path)
 

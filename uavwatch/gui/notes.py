@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from uavwatch.errors import UavwatchError
 from uavwatch.gui.console import Console
-from uavwatch.gui.dialogs import plain_tooltip
 from uavwatch.gui.map.background import load_background
 from uavwatch.gui.map.view import MapView
+from uavwatch.gui.widgets.dialogs import plain_tooltip
+from uavwatch.support.errors import UavwatchError
 
 _LONGEST = 260
 

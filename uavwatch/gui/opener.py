@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from uavwatch.gui.console import Console, Opened
-from uavwatch.gui.dialogs import ask_about_log, report_error
-from uavwatch.gui.jobs import Job, Progress
+from uavwatch.gui.widgets.dialogs import ask_about_log, report_error
+from uavwatch.gui.widgets.jobs import Job, Progress
 from uavwatch.logs.opening import is_recording, open_log
 from uavwatch.logs.tables import AmbiguousLog, TableOptions
 from uavwatch.site.file import load_site

@@ -6,8 +6,8 @@ from functools import lru_cache
 from PySide6.QtGui import QColor, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
-from uavwatch.bundled import bundled
 from uavwatch.runtime.headline import Tone
+from uavwatch.support.bundled import bundled
 
 # Fill, and text on that fill. They are the same in both themes, so that a colour always means one thing.
 TONES: dict[Tone, tuple[str, str]] = {

@@ -10,27 +10,27 @@ from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QToolButton, QWidget
 
-from uavwatch.bundled import bundled
-from uavwatch.gui.actions import stacked
 from uavwatch.gui.alarms.panel import AlarmPanel
 from uavwatch.gui.banner import Banner
 from uavwatch.gui.console import Console
-from uavwatch.gui.drafts import Drafts
 from uavwatch.gui.map.canvas import positions
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.map.viewport import Bounds
-from uavwatch.gui.menus import Menus
+from uavwatch.gui.menus.bar import Menus
 from uavwatch.gui.notes import Notes
-from uavwatch.gui.plot_row import PlotRow
+from uavwatch.gui.playback.transport import Transport
+from uavwatch.gui.plotting.row import PlotRow
 from uavwatch.gui.sensors.panel import SensorPanel
+from uavwatch.gui.site.drafts import Drafts
 from uavwatch.gui.theme import THEMES, apply_theme
-from uavwatch.gui.track_list import TrackList
-from uavwatch.gui.transport import Transport
+from uavwatch.gui.tracks.list import TrackList
+from uavwatch.gui.widgets.actions import stacked
 from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.panel import ZonePanel
 from uavwatch.logs.log import Log
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import by_urgency, headline, unlocated_names
+from uavwatch.support.bundled import bundled
 
 _REFRESH_MS = 10
 _PLOT_WIDTHS = 19, 10, 12, 13, 12

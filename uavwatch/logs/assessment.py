@@ -4,13 +4,13 @@ from typing import TextIO
 
 import numpy as np
 
-from uavwatch.arrays import Floats, Records
-from uavwatch.compiled import kernel
+from uavwatch.alarms.levels import Level
 from uavwatch.logs.cells import text_cell
-from uavwatch.risk.levels import Level
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
-from uavwatch.tracking.models import model_names
+from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.kernels import kernel
+from uavwatch.tracking.filter.models import model_names
 
 _LENGTH, _SMALL = "%.5f", "%.7g"
 _NUMBERS = {

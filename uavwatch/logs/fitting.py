@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from uavwatch.detections import Detections
-from uavwatch.feeds.placement import move, own_names
-from uavwatch.feeds.virtual import VirtualSensors
+from uavwatch.intake.detections import Detections
+from uavwatch.intake.placement import move, own_names
+from uavwatch.intake.virtual import VirtualSensors
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables.options import quoted
 from uavwatch.site.settings import Site

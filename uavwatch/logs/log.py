@@ -4,13 +4,13 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from uavwatch.arrays import Floats, State
-from uavwatch.detections import Detections
+from uavwatch.alarms.actions import Action
+from uavwatch.alarms.levels import Level
 from uavwatch.feeds.health import Health
-from uavwatch.risk.actions import Action
-from uavwatch.risk.levels import Level
+from uavwatch.intake.detections import Detections
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Floats, State
 
 
 @dataclass(frozen=True)

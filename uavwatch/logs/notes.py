@@ -5,9 +5,9 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from uavwatch.errors import LogError
-from uavwatch.files import decode_text, read_bytes, replacing_text
-from uavwatch.risk.actions import Action
+from uavwatch.alarms.actions import Action
+from uavwatch.support.errors import LogError
+from uavwatch.support.files import decode_text, read_bytes, replacing_text
 
 _VERSION = 1
 _LARGEST_FILE = 16 << 20

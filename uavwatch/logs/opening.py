@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from uavwatch.errors import LogError
-from uavwatch.logs.captures import Progress, capture_protocol, read_capture
 from uavwatch.logs.fitting import calibrated, moved_to, with_virtual_sensors
+from uavwatch.logs.formats.captures import Progress, capture_protocol, read_capture
 from uavwatch.logs.log import Log
 from uavwatch.logs.recording.format import MAGIC
 from uavwatch.logs.tables import TableOptions, read_table
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
+from uavwatch.support.errors import LogError
 
 _HEAD = 16_384
 _WILD_GAP, _WILD_REPORTS, _LATEST = 86_400.0, 3, 1e12

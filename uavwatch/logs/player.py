@@ -7,13 +7,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from uavwatch.arrays import State
-from uavwatch.detections import NO_DETECTIONS
+from uavwatch.alarms.actions import Action
+from uavwatch.intake.detections import NO_DETECTIONS
 from uavwatch.logs.log import Log
 from uavwatch.monitor import SLACK, Monitor, step_at_or_after
-from uavwatch.risk.actions import Action
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import State
 
 
 class Bookmark(NamedTuple):

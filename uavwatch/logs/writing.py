@@ -5,12 +5,12 @@ from typing import TextIO
 
 import numpy as np
 
-from uavwatch.detections import REPORT, Detections
+from uavwatch.intake.detections import DETECTION, Detections
 from uavwatch.logs.cells import text_cell
 
 
 def write_log(detections: Detections, file: TextIO) -> None:
-    fields = [field for field in REPORT.names or () if not np.isnan(detections.values[field]).all()]
+    fields = [field for field in DETECTION.names or () if not np.isnan(detections.values[field]).all()]
     file.write(",".join(["time", "sensor", "target", *fields[1:]]) + "\n")
     rows = zip(detections.values[fields].tolist(), detections.sensors, detections.targets, strict=True)
     for (time, *measured), sensor, target in rows:

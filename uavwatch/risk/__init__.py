@@ -1,1 +1,1 @@
-"""From forecasts to risk and warning levels."""
+"""From forecasts to risk."""

@@ -1,22 +1,21 @@
 """Every track against every zone near it: robustness, risk and level."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
-from uavwatch.arrays import Floats, Ints, Records, record_type
-from uavwatch.compiled import allocating_kernel, kernel
 from uavwatch.risk.entry import describe_entry, gap_at
 from uavwatch.risk.probability import PATHS, chance_of_entry, closeness, draw_paths, risk_of, standard_paths
 from uavwatch.risk.reach import NO_ZONE, Extent, extent_of, is_beyond, nearest_zone
-from uavwatch.risk.rulebook import Rulebook
+from uavwatch.risk.rule_table import Limits, Rule, RuleTable
 from uavwatch.risk.signals import evaluate_rule, is_active
+from uavwatch.risk.verdict import VERDICT, Verdict
+from uavwatch.support.arrays import Floats, Ints, Records
+from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.tracking.records import Track
 
-# One track and one zone. `gap` is negative once the estimate is on the forbidden side. `height_assumed` marks
-# a drone that is taken to be within a floor or ceiling that could not be checked.
-VERDICT = record_type("robustness risk gap time_to_entry entry_probability", "track zone level height_assumed")
 Chance = tuple[float, float]  # the probability of entry, and its likely time
 
 
@@ -27,18 +26,20 @@ class Assessment(NamedTuple):
     pairs: Records
 
 
-def assess_tracks(book: Rulebook, time: float, tracks: Records, tubes: Records, knots: Records) -> Assessment:
+def assess_tracks(table: RuleTable, time: float, tracks: Records, tubes: Records, knots: Records) -> Assessment:
     worst, count = np.empty(len(tracks), VERDICT), 2 * len(tracks)
-    zones = book.rules, book.instructions, book.shapes, book.edges, book.groups, book.order
+    zones = table.rules, table.instructions, table.shapes, table.edges, table.groups, table.order
     while True:
         pairs = np.empty(count, VERDICT)
-        count = _assess(book.limits, time, *zones, tracks, tubes, knots, standard_paths(), worst, pairs)
+        count = _assess(table.limits, time, *zones, tracks, tubes, knots, standard_paths(), worst, pairs)
         if count <= len(pairs):
             return Assessment(worst, pairs[:count])
 
 
 @kernel
-def _judge(verdict: Any, limits: Any, track: int, zone: int, robustness: float, risk: float, chance: Chance) -> None:
+def _judge(
+    verdict: Verdict, limits: Limits, track: int, zone: int, robustness: float, risk: float, chance: Chance
+) -> None:
     verdict.track, verdict.zone, verdict.robustness, verdict.risk = track, zone, robustness, risk
     verdict.level = int(risk >= limits.advisory) + int(risk >= limits.alert) + int(risk >= limits.critical)
     verdict.gap, verdict.height_assumed = math.nan, False
@@ -47,7 +48,7 @@ def _judge(verdict: Any, limits: Any, track: int, zone: int, robustness: float, 
 
 @kernel
 def _describe(
-    verdict: Any, time: float, period: float, rule: Any, shapes: Records, edges: Records, tube: Records
+    verdict: Verdict, time: float, period: float, rule: Rule, shapes: Records, edges: Records, tube: Records
 ) -> None:
     """A time to entry that came from the paths stands in place of that of the forecast's centre."""
     likely = verdict.time_to_entry
@@ -57,7 +58,7 @@ def _describe(
 
 
 @kernel
-def _paths_may_enter(rule: Any, whole: Extent) -> bool:
+def _paths_may_enter(rule: Rule, whole: Extent) -> bool:
     west, south, east, north, radius = whole
     return bool(rule.keep_in or bounds_distance(rule, west, south, east, north) - radius < rule.margin)
 
@@ -66,10 +67,10 @@ def _paths_may_enter(rule: Any, whole: Extent) -> bool:
 def _by_chance(
     time: float,
     period: float,
-    rule: Any,
+    rule: Rule,
     shapes: Records,
     edges: Records,
-    track: Any,
+    track: Track,
     tube: Records,
     paths: Floats,
     centres: Floats,

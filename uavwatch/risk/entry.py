@@ -1,16 +1,17 @@
 """Where the centre of the forecast stands to a zone's forbidden side, and when it gets there."""
 
 import math
-from typing import Any
 
 from uavwatch.airspace.clearance import first_crossing, plain_distance
-from uavwatch.arrays import Records
-from uavwatch.compiled import kernel
+from uavwatch.risk.rule_table import Rule
 from uavwatch.risk.signals import beyond_band, is_active, with_height
+from uavwatch.risk.verdict import Verdict
+from uavwatch.support.arrays import Records
+from uavwatch.support.kernels import kernel
 
 
 @kernel
-def gap_at(rule: Any, shapes: Records, edges: Records, x: float, y: float, z: float) -> float:
+def gap_at(rule: Rule, shapes: Records, edges: Records, x: float, y: float, z: float) -> float:
     """The distance from a point to the forbidden side, negative once there."""
     least = math.inf
     for part in range(rule.first_part, rule.stop_part):
@@ -20,7 +21,7 @@ def gap_at(rule: Any, shapes: Records, edges: Records, x: float, y: float, z: fl
 
 
 @kernel
-def jump_over(rule: Any, shapes: Records, edges: Records, x: float, y: float, z: float, dx: float, dy: float) -> float:
+def jump_over(rule: Rule, shapes: Records, edges: Records, x: float, y: float, z: float, dx: float, dy: float) -> float:
     """How far along a move that starts and ends clear it crosses the forbidden side, or inf."""
     first = math.inf
     if not rule.keep_in or rule.stop_part - rule.first_part == 1:  # the seam between parts is no edge
@@ -32,7 +33,7 @@ def jump_over(rule: Any, shapes: Records, edges: Records, x: float, y: float, z:
 
 @kernel
 def describe_entry(
-    verdict: Any, time: float, period: float, rule: Any, shapes: Records, edges: Records, tube: Records
+    verdict: Verdict, time: float, period: float, rule: Rule, shapes: Records, edges: Records, tube: Records
 ) -> None:
     """Fill the verdict's `gap`, `time_to_entry` and `height_assumed`."""
     now = tube[0]

@@ -3,16 +3,16 @@
 import math
 from functools import cache
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
-from uavwatch.arrays import Floats, Records
-from uavwatch.compiled import kernel
+from uavwatch.forecast.learnt.network import KNOTS, TAIL
 from uavwatch.risk.entry import gap_at, jump_over
+from uavwatch.risk.rule_table import Rule
 from uavwatch.risk.signals import is_active
-from uavwatch.tracking.adaptive.network import KNOTS, TAIL
+from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.kernels import kernel
 
 PATHS = 96
 _LEAST_TIMED = 0.03  # below this probability, too few paths enter to give a time
@@ -62,7 +62,7 @@ def draw_paths(
 
 @kernel
 def _enter(
-    rule: Any, shapes: Records, edges: Records, time: float, paths: Floats, at: int, simple: bool, entries: Floats
+    rule: Rule, shapes: Records, edges: Records, time: float, paths: Floats, at: int, simple: bool, entries: Floats
 ) -> None:
     """Note when each path that is still clear enters, on its way to knot `at`."""
     began, span = KNOTS[max(at - 1, 0)], KNOTS[at] - KNOTS[max(at - 1, 0)]
@@ -101,7 +101,7 @@ def _calibrated(share: float, horizon: float) -> float:
 
 @kernel
 def chance_of_entry(
-    rule: Any,
+    rule: Rule,
     shapes: Records,
     edges: Records,
     time: float,
@@ -151,7 +151,7 @@ def chance_of_entry(
 
 
 @kernel
-def closeness(rule: Any, shapes: Records, edges: Records, time: float, period: float, tube: Records) -> float:
+def closeness(rule: Rule, shapes: Records, edges: Records, time: float, period: float, tube: Records) -> float:
     """How near the forecast's centre comes in the urgent part of the horizon: 0 a margin clear, 1 a margin deep."""
     least, last = rule.margin, _URGENT * (len(tube) - 1)
     for step in range(math.ceil(last) + 1):

@@ -2,24 +2,23 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
-from uavwatch.arrays import Ints, Records
-from uavwatch.compiled import kernel
-from uavwatch.risk.rulebook import RULE, Rulebook
+from uavwatch.risk.rule_table import RULE, Rule, RuleTable
+from uavwatch.support.arrays import Ints, Records
+from uavwatch.support.kernels import kernel
 
 NO_ZONE = -1
 Extent = tuple[float, float, float, float, float]  # west, south, east and north of the centres; the longest semi-axis
 
 
-def within_reach(book: Rulebook, tubes: Records) -> Rulebook:
-    """`book` with only those zones in its groups that some tube could bring within the limit on robustness."""
-    groups, order = np.empty(len(book.groups), RULE), np.empty_like(book.order)
-    count = _narrow(book.limits, book.rules, book.groups, book.order, tubes.reshape(-1), groups, order)
-    return replace(book, groups=groups[:count], order=order)
+def within_reach(table: RuleTable, tubes: Records) -> RuleTable:
+    """`table` with only those zones in its groups that some tube could bring within the limit on robustness."""
+    groups, order = np.empty(len(table.groups), RULE), np.empty_like(table.order)
+    count = _narrow(table.limits, table.rules, table.groups, table.order, tubes.reshape(-1), groups, order)
+    return replace(table, groups=groups[:count], order=order)
 
 
 @kernel
@@ -55,7 +54,7 @@ def extent_of(tube: Records) -> Extent:
 
 
 @kernel
-def is_beyond(bounded: Any, extent: Extent, robustness: float) -> bool:
+def is_beyond(bounded: Rule, extent: Extent, robustness: float) -> bool:
     """Whether a zone, or every zone of a group, is sure to have at least that robustness."""
     west, south, east, north, radius = extent
     needed = max(robustness + radius + bounded.reach, 1e-12)

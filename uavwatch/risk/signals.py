@@ -1,7 +1,6 @@
 """The robustness of a rule's predicates along one track's tube, with uncertainty against the drone."""
 
 import math
-from typing import Any
 
 from uavwatch.airspace.clearance import (
     bounds_distance,
@@ -10,11 +9,14 @@ from uavwatch.airspace.clearance import (
     plain_distance,
     shrunk_distance,
 )
-from uavwatch.arrays import Floats, Records
-from uavwatch.compiled import kernel
-from uavwatch.risk.rulebook import DISTANCE, OWN_ZONE, SPEED
+from uavwatch.airspace.shapes import Shape
+from uavwatch.forecast.records import TubeStep
+from uavwatch.risk.rule_table import DISTANCE, OWN_ZONE, SPEED, Limits, Operation, Rule
 from uavwatch.stl.program import PREDICATE
 from uavwatch.stl.robustness import apply_operator
+from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.kernels import kernel
+from uavwatch.tracking.records import Track
 
 # The range to which robustness is clamped, and whether only a predicate's least value is needed. The operators
 # take minima and maxima, so clamping the predicates clamps the result, and spares most of the exact distances.
@@ -23,12 +25,12 @@ _ROUNDING = 1e-6
 
 
 @kernel
-def is_active(rule: Any, time: float) -> bool:
+def is_active(rule: Rule, time: float) -> bool:
     return bool(rule.opens <= time < rule.closes or rule.reopens <= time < rule.recloses)
 
 
 @kernel
-def beyond_band(shape: Any, low: float, high: float) -> float:
+def beyond_band(shape: Shape, low: float, high: float) -> float:
     """How far heights `low` to `high` are outside a shape's band; negative within. Unknown is within."""
     return -math.inf if math.isnan(low) else float(max(low - shape.ceiling, shape.floor - high))
 
@@ -40,7 +42,7 @@ def with_height(across: float, up: float) -> float:
 
 
 @kernel
-def _margins(shape: Any, edges: Records, then: Any, outside: bool, sigmas: float) -> tuple[float, float, float]:
+def _margins(shape: Shape, edges: Records, then: TubeStep, outside: bool, sigmas: float) -> tuple[float, float, float]:
     """How far one step is on the wanted side of an inflated or shrunk part, and its shares across and up."""
     ellipse, spread = (then.major, then.minor, then.cos, then.sin), sigmas * then.z_sigma
     if outside:
@@ -53,7 +55,7 @@ def _margins(shape: Any, edges: Records, then: Any, outside: bool, sigmas: float
 
 
 @kernel
-def _jumps(shape: Any, edges: Records, last: Any, then: Any, outside: bool, sigmas: float) -> bool:
+def _jumps(shape: Shape, edges: Records, last: TubeStep, then: TubeStep, outside: bool, sigmas: float) -> bool:
     """Whether two steps that are both clear have the part between them."""
     through_band = (last.z > shape.ceiling) != (then.z > shape.ceiling)
     west, south, east, north = min(last.x, then.x), min(last.y, then.y), max(last.x, then.x), max(last.y, then.y)
@@ -68,7 +70,7 @@ def _jumps(shape: Any, edges: Records, last: Any, then: Any, outside: bool, sigm
 
 
 @kernel
-def _clearance_within(shape: Any, edges: Records, then: Any, sigmas: float, low: float, high: float) -> float:
+def _clearance_within(shape: Shape, edges: Records, then: TubeStep, sigmas: float, low: float, high: float) -> float:
     """The clearance from an inflated part, or `low` or `high` where a cheap bound shows it to be past one."""
     gap = bounds_distance(shape, then.x, then.y, then.x, then.y)
     if gap > 0 and gap - then.major >= high:
@@ -84,7 +86,7 @@ def _clearance_within(shape: Any, edges: Records, then: Any, sigmas: float, low:
 
 @kernel
 def _part_clearances(
-    shape: Any, edges: Records, tube: Records, outside: bool, sigmas: float, wanted: Wanted, out: Floats
+    shape: Shape, edges: Records, tube: Records, outside: bool, sigmas: float, wanted: Wanted, out: Floats
 ) -> None:
     """Fold in how far each step is on the wanted side of one part. The widest ellipse, the last, goes first."""
     low, high, least_only = wanted
@@ -103,14 +105,14 @@ def _part_clearances(
 
 @kernel
 def evaluate_predicate(
-    limits: Any,
+    limits: Limits,
     time: float,
-    instruction: Any,
+    instruction: Operation,
     zone: int,
     rules: Records,
     shapes: Records,
     edges: Records,
-    track: Any,
+    track: Track,
     tube: Records,
     wanted: Wanted,
     out: Floats,
@@ -140,14 +142,14 @@ def evaluate_predicate(
 
 @kernel
 def evaluate_rule(
-    limits: Any,
+    limits: Limits,
     time: float,
     zone: int,
     rules: Records,
     instructions: Records,
     shapes: Records,
     edges: Records,
-    track: Any,
+    track: Track,
     tube: Records,
     wanted: Wanted,
     stack: Floats,

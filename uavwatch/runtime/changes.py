@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uavwatch.risk.levels import Level
+from uavwatch.alarms.levels import Level
 from uavwatch.snapshot import Snapshot
 
 

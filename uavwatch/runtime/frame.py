@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from uavwatch.detections import NO_DETECTIONS, Detections
+from uavwatch.alarms.actions import Action
 from uavwatch.feeds.health import Health
-from uavwatch.risk.actions import Action
+from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.runtime.history import History
 from uavwatch.runtime.index import Lane
 from uavwatch.site.settings import Site

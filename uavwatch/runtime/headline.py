@@ -6,12 +6,12 @@ from typing import Literal, cast
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Ints
-from uavwatch.risk.alarm_step import SHELVED
-from uavwatch.risk.levels import Level
+from uavwatch.alarms.hysteresis import SHELVED
+from uavwatch.alarms.levels import Level
 from uavwatch.runtime.frame import Frame
 from uavwatch.snapshot import Snapshot
-from uavwatch.wording import length_text, plural
+from uavwatch.support.arrays import Flags, Ints
+from uavwatch.support.wording import length_text, plural
 
 Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
 
@@ -46,7 +46,7 @@ def coasting(snapshot: Snapshot) -> Flags:
 
 
 def entry_text(snapshot: Snapshot, verdict: np.void) -> str:
-    keep_in = verdict["zone"] >= 0 and snapshot.rulebook.rules["keep_in"][verdict["zone"]]
+    keep_in = verdict["zone"] >= 0 and snapshot.rule_table.rules["keep_in"][verdict["zone"]]
     if verdict["gap"] <= 0:
         return "OUTSIDE" if keep_in else "INSIDE"
     if math.isfinite(verdict["time_to_entry"]):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats, Ints, Records, joined
-from uavwatch.compiled import kernel
-from uavwatch.risk.rulebook import outlook_steps
+from uavwatch.risk.rule_table import outlook_steps
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Flags, Floats, Ints, Records, joined
+from uavwatch.support.kernels import kernel
 from uavwatch.tracking.records import FIX
 
 STEPS = 300

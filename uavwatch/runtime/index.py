@@ -7,10 +7,10 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from uavwatch.alarms.actions import Action
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Bookmark, Player
 from uavwatch.monitor import SLACK
-from uavwatch.risk.actions import Action
 from uavwatch.runtime.history import REPORT_STEPS, STEPS, Excerpt, History
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot

@@ -7,20 +7,20 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any, Protocol
 
 import platformdirs
 
-from uavwatch.detections import Detections
+from uavwatch.alarms.actions import Action
 from uavwatch.feeds.health import Health
 from uavwatch.feeds.hub import FeedHub
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.recording import format as layout
 from uavwatch.logs.recording.writer import Recorder
 from uavwatch.monitor import Monitor, step_at_or_after
-from uavwatch.risk.actions import Action
 from uavwatch.runtime.changes import LevelChanges
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.history import History
-from uavwatch.runtime.output import UdpOutput
 from uavwatch.runtime.preparation import load_solvers
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -61,16 +61,29 @@ class _Clock:
             self._offset = time.time() - time.perf_counter()
 
 
+class Output(Protocol):
+    def publish(self, snapshot: Snapshot, changes: list[dict[str, Any]]) -> str:
+        """Pass a step and its changes of level on, without waiting. Returns a fault or ""."""
+
+    def close(self) -> None: ...
+
+
 class Live:
     """A `Source` for feeds. `on_snapshot` sees every step, and returns a fault or ""."""
 
-    def __init__(self, site: Site, recording: Path, on_snapshot: Callable[[Snapshot], str] | None = None) -> None:
+    def __init__(
+        self,
+        site: Site,
+        recording: Path,
+        on_snapshot: Callable[[Snapshot], str] | None = None,
+        output: Output | None = None,
+    ) -> None:
         self._site, self._recording, self._on_snapshot = site, recording, on_snapshot
         self._clock, self._changes = _Clock(), LevelChanges()
         self._frame = Frame("live", site)
         self._truth: deque[Detections] = deque(maxlen=_TRUTH_STEPS)
         self._recorded_health: tuple[float, object] = -math.inf, None
-        self._output: UdpOutput | None = None
+        self._output = output
         self._actions: list[Action] = []
         self._step: int | None = None
         self._started: float | None = None
@@ -158,16 +171,10 @@ class Live:
         )
 
     def _announce(self, snapshot: Snapshot) -> str:
-        address = snapshot.site.output.udp
-        if address != (self._output.address if self._output else None):
-            if self._output:
-                self._output.close()
-            self._output = UdpOutput(address) if address else None
-        for change in self._changes.of(snapshot):
+        changes = self._changes.of(snapshot)
+        for change in changes:
             self._recorder.add(layout.WARNINGS, snapshot.time, change)
-            if self._output:
-                self._output.send(change)
-        return self._output.fault if self._output else ""
+        return self._output.publish(snapshot, changes) if self._output else ""
 
     def _record_health(self, now: float, sensors: tuple[Health, ...]) -> None:
         states = [(health.sensor, health.state, health.fault, health.unlocated) for health in sensors]

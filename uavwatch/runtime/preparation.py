@@ -5,17 +5,17 @@ import io
 
 import numpy as np
 
-from uavwatch.compiled import load_compiler
-from uavwatch.detections import Detections
-from uavwatch.explanation import explain
+from uavwatch.debrief.explanation import explain
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.monitor import Monitor
 from uavwatch.runtime.history import History
 from uavwatch.site.validation import make_site
-from uavwatch.tracking.association import CANDIDATE
+from uavwatch.support.kernels import load_compiler
+from uavwatch.tracking.association.gater import CANDIDATE
+from uavwatch.tracking.association.jpda import apply_jpda
+from uavwatch.tracking.association.swap_hypotheses import odds_of_a_swap
 from uavwatch.tracking.records import FIX, TRACK
-from uavwatch.tracking.softening import soften
-from uavwatch.tracking.untangling import odds_of_a_swap
 
 
 def prepare_kernels() -> None:
@@ -32,7 +32,7 @@ def prepare_kernels() -> None:
         AssessmentWriter(io.StringIO(), site).write(snapshot)
     # Called directly, since tracks that compete would first wait for `load_solvers`.
     pairs, fixes = np.zeros(0, CANDIDATE), np.zeros(0, FIX)
-    soften(pairs, pairs, np.zeros(0, TRACK), fixes, np.zeros(0, np.int64), fixes)
+    apply_jpda(pairs, pairs, np.zeros(0, TRACK), fixes, np.zeros(0, np.int64), fixes)
     odds_of_a_swap(np.zeros(1), np.ones((1, 2)), np.ones(2), 1, np.ones(2), 1.0)
 
 

@@ -5,12 +5,12 @@ import time
 from bisect import bisect_right
 from dataclasses import replace
 
-from uavwatch.detections import NO_DETECTIONS, Detections
+from uavwatch.alarms.actions import Action
+from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
 from uavwatch.monitor import SLACK, step_at_or_after
-from uavwatch.risk.actions import Action
 from uavwatch.runtime.frame import Frame, Mode, Playback
 from uavwatch.runtime.history import REPORT_STEPS, STEPS, History
 from uavwatch.runtime.index import Lane, LogIndex

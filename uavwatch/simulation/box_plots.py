@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from uavwatch.arrays import Floats
+from uavwatch.support.arrays import Floats
 
 _WIDTH, _HEIGHT, _LEFT, _TOP, _BOTTOM = 960, 340, 64, 36, 40
 

@@ -10,16 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.detections import REPORT, Detections
-from uavwatch.errors import UavwatchError
-from uavwatch.feeds.protocols.base import NAN, Report
-from uavwatch.feeds.virtual import observe
+from uavwatch.intake.detections import DETECTION, Detections
+from uavwatch.intake.report import NAN, Report
+from uavwatch.intake.virtual import observe
 from uavwatch.simulation.encoders import ENCODERS, Encoder
 from uavwatch.simulation.flights import STATE_FIELDS, Flight
 from uavwatch.simulation.outlets import Outlet, open_outlet
 from uavwatch.simulation.sensors import Flaws, bounds_of
 from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
+from uavwatch.support.errors import UavwatchError
 
 _VICON_RATE, _OTHER_RATE = 100.0, 10.0
 
@@ -94,7 +94,7 @@ class Broadcast:
         truth = Detections.of(np.full(len(seen), epoch + seconds), "", list(seen), **columns)
         truth = self._flaws.spoil(truth, np.array([epoch + seconds]), self._bounds, sensor.position_sigma, self._random)
         detections = observe(truth, sensor, True, self._random)
-        given = {field: detections.values[field] for field in REPORT.names or ()}
+        given = {field: detections.values[field] for field in DETECTION.names or ()}
         if origin and channel.encoder.sends_latitude and sensor.kind == "position":
             given["lat"], given["lon"] = origin.to_geographic(given.pop("x"), given.pop("y"))
             given["height"] = given.pop("z")

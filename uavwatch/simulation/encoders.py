@@ -12,10 +12,10 @@ from typing import Any
 import pynmea2
 
 from uavwatch.feeds.protocols import datastream, mavlink_frames, vicon
-from uavwatch.feeds.protocols.base import Report
 from uavwatch.feeds.protocols.lines import field_scales
+from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings, Protocol
-from uavwatch.units import KNOT
+from uavwatch.support.units import KNOT
 
 _BLOCK_SIZE = 1024
 _IDENTITY = 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0

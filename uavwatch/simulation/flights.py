@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uavwatch.arrays import Floats
-from uavwatch.detections import Detections
+from uavwatch.intake.detections import Detections
+from uavwatch.support.arrays import Floats
 
 STATE_FIELDS = "x", "y", "z", "vx", "vy", "vz"
 _RESOLUTION = 0.01  # s

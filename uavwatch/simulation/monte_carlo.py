@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.arrays import Floats, Records
-from uavwatch.detections import Detections
-from uavwatch.feeds.virtual import observe
+from uavwatch.forecast.forecaster import Forecaster
+from uavwatch.intake.detections import Detections
+from uavwatch.intake.virtual import observe
 from uavwatch.monitor import Monitor
 from uavwatch.simulation.flights import fly
 from uavwatch.simulation.scenarios import PAPER_LEGS, PAPER_START, delivery_hall
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
-from uavwatch.tracking.models import model_names
+from uavwatch.support.arrays import Floats, Records
+from uavwatch.tracking.filter.models import model_names
 from uavwatch.tracking.tracker import Tracker
 
 FULL = "STL-aware IMM"
@@ -75,8 +76,9 @@ def _interacting(site: Site, changes: dict[str, dict[str, int]], batches: list[D
 
 def _single(site: Site, model: int, batches: list[Detections]) -> Iterator[Records]:
     """With no switching and all the weight on one model, the IMM is that model's Kalman filter."""
-    tracker = Tracker(revise(site, filter=site.filter.model_dump() | {"stay_probability": 1}))
+    site = revise(site, filter=site.filter.model_dump() | {"stay_probability": 1})
+    tracker, forecaster = Tracker(site), Forecaster(site)
     for step, batch in enumerate(batches):
         tracker.step(step * site.period, batch)
-        tracker.bank.weights[:] = np.arange(tracker.bank.weights.shape[1]) == model
-        yield tracker.picture(step * site.period).tubes
+        tracker.table.weights[:] = np.arange(tracker.table.weights.shape[1]) == model
+        yield forecaster.forecast(step * site.period, tracker.estimates()).tubes

@@ -6,13 +6,13 @@ from math import pi
 import numpy as np
 import shapely
 
-from uavwatch.bundled import bundled
-from uavwatch.detections import Detections
+from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.simulation.flights import Flight, Leg, fly
 from uavwatch.simulation.sensors import Flaws, VirtualSensor
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
+from uavwatch.support.bundled import bundled
 
 _LAPS = 4
 PAPER_START = -1.0, 0.3, 1.0

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.arrays import Floats
-from uavwatch.detections import Detections
-from uavwatch.feeds.virtual import observe
+from uavwatch.intake.detections import Detections
+from uavwatch.intake.virtual import observe
 from uavwatch.simulation.flights import Flight
 from uavwatch.site.sensors import Sensor
+from uavwatch.support.arrays import Floats
 
 Bounds = tuple[float, ...]  # west, south, east, north
 _OUTLIER_SIGMAS = 20, 60

@@ -7,10 +7,10 @@ from typing import Any
 
 import yaml
 
-from uavwatch.errors import SiteError
-from uavwatch.files import decode_text, doubtful_line, read_bytes
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import Place, validate_site
+from uavwatch.support.errors import SiteError
+from uavwatch.support.files import decode_text, doubtful_line, read_bytes
 
 LARGEST_FILE = 64 << 20
 _DEEPEST = 20

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from uavwatch.airspace.heights import Datum
 from uavwatch.airspace.model import Model, NotNegative, Number
-from uavwatch.arrays import Floats
+from uavwatch.support.arrays import Floats
 
 if TYPE_CHECKING:
     from pyproj import Proj

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from uavwatch.files import replacing_text
 from uavwatch.site.settings import Site
+from uavwatch.support.files import replacing_text
 
 _PLAIN = re.compile(r"(?!(?i:null|true|false|yes|no|on|off)$)[A-Za-z][A-Za-z0-9_ -]*")
 _Base: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)

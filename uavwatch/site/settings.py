@@ -9,12 +9,12 @@ from uavwatch.airspace.heights import Band, Datum, band_of
 from uavwatch.airspace.hours import is_calendar_time
 from uavwatch.airspace.model import Model, NotNegative, Number, Point, Positive, Probability
 from uavwatch.airspace.zone import Zone
-from uavwatch.errors import RuleError
 from uavwatch.site.frame import Origin
 from uavwatch.site.presets import PRESETS, overlay
 from uavwatch.site.sensors import Address, Noise, Sensor
 from uavwatch.stl.parser import parse_rule
 from uavwatch.stl.program import Program, compile_rule, to_steps
+from uavwatch.support.errors import RuleError
 
 SITE_VERSION = 1
 MOST_HORIZON_STEPS = 3000

@@ -7,8 +7,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from uavwatch.errors import SiteError
 from uavwatch.site.settings import SITE_VERSION, Site
+from uavwatch.support.errors import SiteError
 
 Place = Sequence[str | int]
 _MOST_LISTED = 3

@@ -10,8 +10,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple, cast, get_args
 
-from uavwatch.errors import RuleError
 from uavwatch.stl.syntax import Comparison, Formula, Inside, Junction, Not, Quantity, Temporal, Until, Window
+from uavwatch.support.errors import RuleError
 
 MOST_TOKENS = 400
 MOST_NESTING = 40

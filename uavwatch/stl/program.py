@@ -9,8 +9,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from uavwatch.errors import RuleError
 from uavwatch.stl.syntax import Comparison, Formula, Inside, Junction, Not, Quantity, Temporal, Until, Window
+from uavwatch.support.errors import RuleError
 
 PREDICATE, AND, OR, ALWAYS, EVENTUALLY, UNTIL, RELEASE = range(7)
 

@@ -2,9 +2,9 @@
 
 import math
 
-from uavwatch.arrays import Floats
-from uavwatch.compiled import kernel
 from uavwatch.stl.program import ALWAYS, AND, EVENTUALLY, OR, UNTIL
+from uavwatch.support.arrays import Floats
+from uavwatch.support.kernels import kernel
 
 
 @kernel

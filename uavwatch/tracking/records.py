@@ -1,46 +1,148 @@
 """The records that the tracking kernels share."""
 
-from uavwatch.arrays import record_type
+from uavwatch.support.arrays import Record, dtype_of
 
 TENTATIVE, CONFIRMED, DORMANT = range(3)  # only confirmed tracks are shown and judged
 SAME_SCAN = 0.004  # s within which a sensor's reports were made together
 SENSOR_COLUMNS = 32  # sensors beyond this many share the columns and bits that say who holds a track
 
-# What is known of a track: the combined estimate, and what the next step needs from this one.
-# z, vz and their covariance belong to the altitude filter; z is NaN while altitude is unknown.
-# The suspect_ fields describe the run of reports that the outlier gate is holding back.
-# `evidence` is a log-likelihood ratio against clutter, and `labelled_by` has a bit for each sensor that names it.
-TRACK = record_type(
-    "x y vx vy xx xy yy speed_variance heading turn_rate risk "
-    "z vz z_variance z_vz_covariance vz_variance z_seen z_suspect z_suspect_since "
-    "born seen accepted interval suspect_since suspect_x suspect_y evidence",
-    "number steps suspects suspect_sensor z_suspects rejected status hits labelled_by triangulated twin",
-)
 
-# `facing` is the direction of azimuth zero, anticlockwise from east.
-SENSOR = record_type(
-    "position_variance velocity_variance altitude_variance range_variance azimuth_variance elevation_variance "
-    "x y z facing reach field_of_view"
-)
+class Track(Record):
+    """What is known of a track: the combined estimate, and what the next step needs from this one.
+    z, vz and their covariance belong to the altitude filter; z is NaN while altitude is unknown.
+    The suspect_ fields describe the run of reports that the outlier gate is holding back.
+    `evidence` is a log-likelihood ratio against clutter, and `labelled_by` has a bit for each sensor that names it.
+    """
 
-# What is learnt of a sensor that names no drone: how many of its reports start tracks that come to nothing,
-# over what time and area, and how often it sees the same drone.
-SENSOR_RECORD = record_type("strays seconds first last gap revisit west south east north")
+    x: float
+    y: float
+    vx: float
+    vy: float
+    xx: float
+    xy: float
+    yy: float
+    speed_variance: float
+    heading: float
+    turn_rate: float
+    risk: float
+    z: float
+    vz: float
+    z_variance: float
+    z_vz_covariance: float
+    vz_variance: float
+    z_seen: float
+    z_suspect: float
+    z_suspect_since: float
+    born: float
+    seen: float
+    accepted: float
+    interval: float
+    suspect_since: float
+    suspect_x: float
+    suspect_y: float
+    evidence: float
+    number: int
+    steps: int
+    suspects: int
+    suspect_sensor: int
+    z_suspects: int
+    rejected: int
+    status: int
+    hits: int
+    labelled_by: int
+    triangulated: int
+    twin: int
 
-# A report, ready for the filter. Its position has variance `along` in the direction (cos, sin) and `across` at
-# right angles. A bearing has no position: it runs from the sensor at (sx, sy, sz) in that direction, rising by
-# `slope`. `radial` is the speed away from the sensor.
-FIX = record_type(
-    "time x y z vx vy vz cos sin along across z_variance velocity_variance sx sy sz slope angle_variance "
-    "slope_variance radial",
-    "source is_bearing",
-)
 
-# One step of a forecast: the mean, its covariance, and the reachable set as an ellipse.
-TUBE_STEP = record_type("x y xx xy yy major minor cos sin speed z z_sigma")
+TRACK = dtype_of(Track)
 
-TUNING = record_type(
-    "period tube_period stay_probability turn_rate_limit turn_rate_deadband gate manoeuvre climb_sigma "
-    "initial_speed_sigma timeout ellipse_scale",
-    "most_reports",
-)
+
+class SensorModel(Record):
+    """`facing` is the direction of azimuth zero, anticlockwise from east."""
+
+    position_variance: float
+    velocity_variance: float
+    altitude_variance: float
+    range_variance: float
+    azimuth_variance: float
+    elevation_variance: float
+    x: float
+    y: float
+    z: float
+    facing: float
+    reach: float
+    field_of_view: float
+
+
+SENSOR = dtype_of(SensorModel)
+
+
+class ScanStatistics(Record):
+    """What is learnt of a sensor that names no drone: how many of its reports start tracks that come to nothing,
+    over what time and area, and how often it sees the same drone.
+    """
+
+    strays: float
+    seconds: float
+    first: float
+    last: float
+    gap: float
+    revisit: float
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+SENSOR_RECORD = dtype_of(ScanStatistics)
+
+
+class Fix(Record):
+    """A report, ready for the filter. Its position has variance `along` in the direction (cos, sin) and `across` at
+    right angles. A bearing has no position: it runs from the sensor at (sx, sy, sz) in that direction, rising by
+    `slope`. `radial` is the speed away from the sensor.
+    """
+
+    time: float
+    x: float
+    y: float
+    z: float
+    vx: float
+    vy: float
+    vz: float
+    cos: float
+    sin: float
+    along: float
+    across: float
+    z_variance: float
+    velocity_variance: float
+    sx: float
+    sy: float
+    sz: float
+    slope: float
+    angle_variance: float
+    slope_variance: float
+    radial: float
+    source: int
+    is_bearing: int
+
+
+FIX = dtype_of(Fix)
+
+
+class Tuning(Record):
+    period: float
+    tube_period: float
+    stay_probability: float
+    turn_rate_limit: float
+    turn_rate_deadband: float
+    gate: float
+    manoeuvre: float
+    climb_sigma: float
+    initial_speed_sigma: float
+    timeout: float
+    ellipse_scale: float
+    most_reports: int
+
+
+TUNING = dtype_of(Tuning)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from uavwatch.errors import LogError
 from uavwatch.logs.tables import AmbiguousLog, text
 from uavwatch.logs.tables.markers import centre_of
+from uavwatch.support.errors import LogError
 
 NEXUS = """Trajectories
 100

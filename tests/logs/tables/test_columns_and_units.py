@@ -3,8 +3,8 @@ import math
 import pytest
 from numpy.testing import assert_allclose
 
-from uavwatch.errors import LogError
 from uavwatch.logs.tables import AmbiguousLog, TableOptions
+from uavwatch.support.errors import LogError
 
 MARCH_25 = 1711375510  # 2024-03-25 14:05:10 UTC
 

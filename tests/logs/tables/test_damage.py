@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from tests.logs.tables.test_capture import MOTIVE, NEXUS, TRACKER
 from tests.logs.tables.test_formats import SPELLINGS
 from tests.logs.tables.test_geographic import FLIGHT, MIXED
-from uavwatch.detections import LARGEST_VALUE
-from uavwatch.errors import LogError
+from uavwatch.intake.detections import LARGEST_VALUE
 from uavwatch.logs.tables import read_table, rows, text
+from uavwatch.support.errors import LogError
 
 GOOD = "time,x,y,vx,vy\n0,1,2,,\n1,1,2,,\n"
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from uavwatch.errors import LogError
 from uavwatch.site.frame import Origin
+from uavwatch.support.errors import LogError
 
 # On the equator, a thousandth of a degree is 111.32 m east or 110.57 m north.
 FLIGHT = "time,lat,lon,alt\n0,0,30,100\n1,0.001,30.001,112\n"

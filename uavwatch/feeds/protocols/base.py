@@ -2,54 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
 
+from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings
+from uavwatch.support.bounded import remember
 
-Key = TypeVar("Key")
-Value = TypeVar("Value")
-NAN = math.nan
 LONGEST_NAME = 100
-MOST_NAMES = 4096  # that one feed remembers anything about
-
-
-class Report(NamedTuple):
-    """A report as its sensor gave it, in SI units. NaN means not given.
-
-    With `lat` and `lon`, any x, y and z are metres east, north and up from that point. Otherwise they
-    are in the sensor's frame, or only relative to its position if `north_up`.
-
-    Attributes
-    ----------
-    time : on the sensor's own clock, whatever that reads.
-    alt, ellipsoid, height : above sea level, the WGS-84 ellipsoid, and the ground.
-    delay : how old the sensor says that the report already is.
-    """
-
-    target: str
-    time: float = NAN
-    x: float = NAN
-    y: float = NAN
-    z: float = NAN
-    vx: float = NAN
-    vy: float = NAN
-    vz: float = NAN
-    lat: float = NAN
-    lon: float = NAN
-    alt: float = NAN
-    ellipsoid: float = NAN
-    height: float = NAN
-    delay: float = 0.0
-    north_up: bool = False
-    range: float = NAN
-    azimuth: float = NAN
-    elevation: float = NAN
-    radial_speed: float = NAN
-    accuracy: float = NAN
-
-    @property
-    def located(self) -> bool:
-        return not (math.isnan(self.x) and math.isnan(self.lat) and math.isnan(self.azimuth))
 
 
 @dataclass
@@ -109,14 +67,6 @@ class Decoder:
     def local_name(self, number: object) -> str:
         """A name for a number that means something only to this sensor."""
         return f"{self.sensor}/{number}"
-
-
-def remember(names: dict[Key, Value], key: Key, value: Value) -> None:
-    """Store a value, forgetting the one longest untouched when there are too many."""
-    names.pop(key, None)
-    names[key] = value
-    if len(names) > MOST_NAMES:
-        del names[next(iter(names))]
 
 
 def clean_name(raw: bytes) -> str:

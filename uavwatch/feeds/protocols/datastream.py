@@ -7,8 +7,10 @@ little-endian, and lists and strings start with their count.
 import struct
 from typing import Any
 
-from uavwatch.feeds.protocols.base import MOST_NAMES, NAN, clean_name
+from uavwatch.feeds.protocols.base import clean_name
 from uavwatch.feeds.protocols.vicon import ViconDecoder
+from uavwatch.intake.report import NAN
+from uavwatch.support.bounded import MOST_NAMES
 
 MAGIC = struct.pack("<I", 0x1A2B0001)
 STREAM_INFO, SUBJECT_INFO, FRAME_INFO, GLOBAL_SEGMENTS, LATENCY_INFO, APPLICATION_INFO = 1, 2, 5, 9, 26, 37

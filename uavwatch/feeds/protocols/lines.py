@@ -6,10 +6,11 @@ import math
 from datetime import UTC, datetime
 from typing import Any, get_args
 
-from uavwatch.detections import LARGEST_VALUE
-from uavwatch.feeds.protocols.base import NAN, Decoder, Report, clean_name
+from uavwatch.feeds.protocols.base import Decoder, clean_name
+from uavwatch.intake.detections import LARGEST_VALUE
+from uavwatch.intake.report import NAN, Report
 from uavwatch.site.sensors import FieldName, Units
-from uavwatch.units import FOOT, KNOT, MILE
+from uavwatch.support.units import FOOT, KNOT, MILE
 
 LONGEST_LINE = 65_536
 DEFAULT_COLUMNS = ("time", "sensor", "target", "x", "y", "z", "vx", "vy", "vz")

@@ -5,8 +5,10 @@ import re
 from typing import Any
 
 from uavwatch.feeds.protocols import mavlink_frames as frames
-from uavwatch.feeds.protocols.base import NAN, Decoder, Report, clean_name, east_and_north, remember
+from uavwatch.feeds.protocols.base import Decoder, clean_name, east_and_north
 from uavwatch.feeds.protocols.remote_id import RemoteId
+from uavwatch.intake.report import NAN, Report
+from uavwatch.support.bounded import remember
 
 _START = re.compile(b"[\xfd\xfe]")
 _BETTER_SOURCE_SECONDS = 3.0

@@ -6,8 +6,9 @@ from datetime import UTC, datetime
 
 import pynmea2
 
-from uavwatch.feeds.protocols.base import NAN, Decoder, Report, east_and_north
-from uavwatch.units import DAY, KNOT, MILE, NAUTICAL_MILE
+from uavwatch.feeds.protocols.base import Decoder, east_and_north
+from uavwatch.intake.report import NAN, Report
+from uavwatch.support.units import DAY, KNOT, MILE, NAUTICAL_MILE
 
 SENTENCE = re.compile(rb"\$[A-Z0-9]{4,}[ -#%-)+-~]{0,200}\*[0-9A-Fa-f]{2}")
 TRAFFIC = re.compile(r"PFLA.|..TT[MD]|..TLL")

@@ -4,7 +4,9 @@ import struct
 from typing import Any
 
 from uavwatch.feeds.protocols import mavlink_frames as frames
-from uavwatch.feeds.protocols.base import NAN, Decoder, Report, clean_name, east_and_north, remember
+from uavwatch.feeds.protocols.base import Decoder, clean_name, east_and_north
+from uavwatch.intake.report import NAN, Report
+from uavwatch.support.bounded import remember
 
 _SIZE = 25
 _BASIC_ID, _LOCATION = 0, 1

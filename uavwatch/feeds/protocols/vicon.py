@@ -4,7 +4,9 @@ import statistics
 import struct
 from collections import deque
 
-from uavwatch.feeds.protocols.base import NAN, Decoder, Report, clean_name, remember
+from uavwatch.feeds.protocols.base import Decoder, clean_name
+from uavwatch.intake.report import NAN, Report
+from uavwatch.support.bounded import remember
 
 HEADER = struct.Struct("<IB")  # frame number, items
 ITEM_HEADER = struct.Struct("<BH")  # type, length

@@ -9,19 +9,19 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from uavwatch.errors import UavwatchError
-from uavwatch.explanation import explain
-from uavwatch.gui.actions import add_action, stacked, toolbar_of
+from uavwatch.alarms.actions import LONGEST_SHELF, Action
+from uavwatch.alarms.board import expiry
+from uavwatch.debrief.explanation import explain
 from uavwatch.gui.alarms.sound import Sounder
 from uavwatch.gui.console import Console
-from uavwatch.gui.dialogs import plain_label, plain_tooltip
-from uavwatch.gui.forms import TEXT, Entry, prompt
-from uavwatch.gui.table import LiveTable, Row
-from uavwatch.risk.actions import LONGEST_SHELF, Action
-from uavwatch.risk.alarms import expiry
+from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
+from uavwatch.gui.widgets.dialogs import plain_label, plain_tooltip
+from uavwatch.gui.widgets.forms import TEXT, Entry, prompt
+from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone, brief_entry_text, tone_of
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.errors import UavwatchError
 
 Key = tuple[str, str]  # drone, zone
 _REASON = Entry("text", "Reason", "It is recorded", TEXT)

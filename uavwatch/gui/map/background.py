@@ -10,11 +10,11 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF
 from PySide6.QtGui import QImage, QImageReader, QPainter, QTransform
 
-from uavwatch.errors import UavwatchError
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Background
+from uavwatch.support.errors import UavwatchError
 
 _TILE = 256
 _CELL = 160  # pixels over which the two projections differ only by an affine map

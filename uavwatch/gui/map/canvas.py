@@ -11,9 +11,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPixmap, QPixmapCache, QPolygonF
 from shapely.geometry.base import BaseGeometry
 
-from uavwatch.arrays import Floats, Records
 from uavwatch.gui.map.viewport import Viewport
 from uavwatch.gui.theme import Theme, colour
+from uavwatch.support.arrays import Floats, Records
 
 _FAR = 1e6  # pixels: Qt's rasteriser overflows well beyond this
 

@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF, QTransform
 
-from uavwatch.arrays import Floats, Records
-from uavwatch.detections import Detections
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.theme import TONES, colour, pen
+from uavwatch.intake.detections import Detections
 from uavwatch.runtime.headline import tone_of
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Floats, Records
 
 _ARROW = QPolygonF([QPointF(11, 0), QPointF(-7, 7), QPointF(-3, 0), QPointF(-7, -7)])
 _EDGE = 12  # pixels

@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour, pen
 from uavwatch.site.frame import Origin
-from uavwatch.wording import scale_text
+from uavwatch.support.wording import scale_text
 
 LegendEntry = tuple[Literal["line", "dashes", "dot", "ring"], str, str]  # mark, colour, text
 

@@ -6,13 +6,13 @@ from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from uavwatch.errors import SiteError, UavwatchError
-from uavwatch.gui.dialogs import plain_label, present, report_error
-from uavwatch.gui.document import SiteDocument
-from uavwatch.gui.forms import NUMBERS, CheckedDialog, Entry, Form
 from uavwatch.gui.map.background import Tiles, read_picture
+from uavwatch.gui.site.document import SiteDocument
+from uavwatch.gui.widgets.dialogs import plain_label, present, report_error
+from uavwatch.gui.widgets.forms import NUMBERS, CheckedDialog, Entry, Form
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
+from uavwatch.support.errors import SiteError, UavwatchError
 
 BACKGROUND_FILES = "Maps and pictures (*.mbtiles *.png *.jpg *.jpeg *.tif *.tiff *.webp *.bmp)"
 

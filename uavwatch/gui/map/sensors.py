@@ -7,11 +7,11 @@ import shapely
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPen
 
-from uavwatch.arrays import Records
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour, pen
 from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Records
 
 _MOST_BEARINGS = 40
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from uavwatch.arrays import Floats
+from uavwatch.support.arrays import Floats
 
 Bounds = tuple[float, ...]  # west, south, east, north
 _SCALES = 1e-5, 1e5  # pixels per metre

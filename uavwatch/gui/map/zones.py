@@ -6,13 +6,13 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainterPath, QPen
 
 from uavwatch.airspace.outlines import minkowski
-from uavwatch.arrays import Flags, Floats
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.viewport import Bounds
 from uavwatch.gui.theme import TONES, colour, pen
 from uavwatch.runtime.headline import tone_of
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Flags, Floats
 
 _MOST_INFLATED = 6
 _MOST_LABELS = 60

@@ -6,17 +6,17 @@ import time
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QTabWidget, QWidget
 
-from uavwatch.errors import SiteError
 from uavwatch.feeds.feed import Feed
 from uavwatch.feeds.health import Health
 from uavwatch.feeds.transports import serial_ports
 from uavwatch.gui.console import Console
-from uavwatch.gui.dialogs import plain_label
-from uavwatch.gui.forms import CheckedDialog, Form, put
 from uavwatch.gui.sensors.entries import ACCURACY, CONNECTION, FORMAT, KINDS, USUAL_ADDRESSES
+from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.forms import CheckedDialog, Form, put
 from uavwatch.site.sensors import ONLY_TRANSPORT, TRANSPORTS
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
+from uavwatch.support.errors import SiteError
 
 _USUAL_ADDRESS = "127.0.0.1:5005"
 

@@ -3,7 +3,7 @@
 import math
 from typing import get_args
 
-from uavwatch.gui.forms import DEGREES, NUMBER, NUMBERS, PAIRS, TEXT, WORDS, Codec, Entry
+from uavwatch.gui.widgets.forms import DEGREES, NUMBER, NUMBERS, PAIRS, TEXT, WORDS, Codec, Entry
 from uavwatch.site.sensors import LengthUnit, Units
 
 _LENGTHS = {unit: unit for unit in get_args(LengthUnit)}

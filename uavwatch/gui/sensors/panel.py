@@ -2,15 +2,15 @@
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from uavwatch.gui.actions import add_action, stacked, toolbar_of
 from uavwatch.gui.console import Console
-from uavwatch.gui.dialogs import plain_label, present
 from uavwatch.gui.sensors.dialog import SensorDialog
-from uavwatch.gui.table import LiveTable, Row
+from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
+from uavwatch.gui.widgets.dialogs import plain_label, present
+from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone
 from uavwatch.site.validation import revise
-from uavwatch.wording import plural
+from uavwatch.support.wording import plural
 
 
 class SensorPanel(QWidget):

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPlainTextEdit, QVBoxLayou
 
 from uavwatch.airspace.editing import Sketch
 from uavwatch.airspace.zone import Area
-from uavwatch.arrays import Floats
-from uavwatch.errors import SiteError
-from uavwatch.gui.dialogs import plain_label
-from uavwatch.gui.forms import Entry, Form
+from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.forms import Entry, Form
 from uavwatch.site.frame import Origin
+from uavwatch.support.arrays import Floats
+from uavwatch.support.errors import SiteError
 
 _REFERENCES = {
     "site": "the site's z = 0",

@@ -7,11 +7,11 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 from uavwatch.airspace.editing import Sketch
-from uavwatch.arrays import Floats, Ints
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.drones import draw_dots
 from uavwatch.gui.map.viewport import Viewport
 from uavwatch.gui.theme import colour, pen
+from uavwatch.support.arrays import Floats, Ints
 
 REACH = 8  # pixels
 _SMALLEST = 28  # pixels: a smaller shape has no vertex handles, so that it can be dragged whole

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QTableWidget, QVBoxLayout, QWidget
 
 from uavwatch.airspace.hours import Hours
-from uavwatch.gui.dialogs import plain_label
+from uavwatch.gui.widgets.dialogs import plain_label
 
 # Key, header, what a blank means, and the width.
 _COLUMNS = [

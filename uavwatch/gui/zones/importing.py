@@ -18,18 +18,18 @@ from PySide6.QtWidgets import (
 )
 
 from uavwatch.airspace.zone import Zone
-from uavwatch.errors import SiteError
-from uavwatch.exchange import GeoZone, ZoneFile, export_zones, read_zone_file, to_site_zones
-from uavwatch.gui.dialogs import add_buttons, choose_new_file, plain_label, plain_tooltip, present, tell
-from uavwatch.gui.document import SiteDocument
-from uavwatch.gui.jobs import Job, Progress
 from uavwatch.gui.map.view import MapView
-from uavwatch.gui.settings import OriginDialog
+from uavwatch.gui.site.document import SiteDocument
+from uavwatch.gui.site.settings import OriginDialog
+from uavwatch.gui.widgets.dialogs import add_buttons, choose_new_file, plain_label, plain_tooltip, present, tell
+from uavwatch.gui.widgets.jobs import Job, Progress
 from uavwatch.runtime.frame import Frame
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
-from uavwatch.wording import length_text, plural
+from uavwatch.support.errors import SiteError
+from uavwatch.support.wording import length_text, plural
+from uavwatch.zone_files import GeoZone, ZoneFile, export_zones, read_zone_file, to_site_zones
 
 ZONE_FILES = "Zone files (*.json *.geojson *.kml *.kmz *.zip *.txt *.openair *.air *.plan *.fen *.poly *.waypoints)"
 _USUAL_KM = 20.0

@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QToolBar
 
 from uavwatch.airspace.editing import Kind
-from uavwatch.gui.actions import add_action
-from uavwatch.gui.dialogs import plain_label, present
 from uavwatch.gui.map.view import MapView
-from uavwatch.gui.table import LiveTable, Row
+from uavwatch.gui.widgets.actions import add_action
+from uavwatch.gui.widgets.dialogs import plain_label, present
+from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.properties import ZoneProperties
 from uavwatch.gui.zones.tool import ZoneTool

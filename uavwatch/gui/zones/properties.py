@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox, QSpinBox, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
-from uavwatch.gui.dialogs import plain_label
-from uavwatch.gui.forms import TEXT, CheckedDialog, Entry, Form
+from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.forms import TEXT, CheckedDialog, Entry, Form
 from uavwatch.gui.zones.area_page import AreaPage
 from uavwatch.gui.zones.hours_table import HoursTable
 from uavwatch.site.settings import Site

@@ -7,12 +7,12 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from uavwatch.airspace.editing import Sketch, sketches_of
-from uavwatch.arrays import Floats
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.drones import draw_dots, draw_line
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.zones import handles
 from uavwatch.gui.zones.editor import ZoneEditor
+from uavwatch.support.arrays import Floats
 
 Drag = Callable[[Floats], list[Sketch]]
 _SLIP = 4  # pixels that a click may move and still be a click

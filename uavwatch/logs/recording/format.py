@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uavwatch.detections import REPORT, Detections
+from uavwatch.intake.detections import DETECTION, Detections
 
 MAGIC = b"\x89MCAP"
 FORMAT_VERSION = 1
@@ -28,7 +28,7 @@ def _encode(value: Any) -> Any:
     if isinstance(value, Detections):
         # Python writes floats so that they read back exactly, which is what makes a replay exact.
         columns = {"sensor": value.sensors.tolist(), "target": value.targets.tolist()}
-        for field in REPORT.names or ():
+        for field in DETECTION.names or ():
             given = np.isfinite(value.values[field])
             if given.any():
                 columns[field] = np.where(given, value.values[field].astype(object), None).tolist()  # type: ignore[call-overload]

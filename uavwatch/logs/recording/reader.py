@@ -17,16 +17,16 @@ from mcap.stream_reader import StreamReader, breakup_chunk
 from pydantic import TypeAdapter
 from zstandard import ZstdError
 
-from uavwatch.arrays import State
-from uavwatch.detections import REPORT, Detections
-from uavwatch.errors import LogError, SiteError
+from uavwatch.alarms.actions import Action
 from uavwatch.feeds.health import Health
+from uavwatch.intake.detections import DETECTION, Detections
 from uavwatch.logs.log import Log, Recorded
 from uavwatch.logs.recording import format as layout
 from uavwatch.monitor import Monitor, step_at_or_after
-from uavwatch.risk.actions import Action
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import validate_site
+from uavwatch.support.arrays import State
+from uavwatch.support.errors import LogError, SiteError
 
 _LARGEST_RECORD = 256 << 20
 _LARGEST_CONTENT = 2 << 30
@@ -104,7 +104,7 @@ def _check_next_chunk(file: BinaryIO) -> None:
 class _Columns:
     def __init__(self) -> None:
         self.arrivals = array("d")
-        self._numbers = {field: array("d") for field in REPORT.names or ()}
+        self._numbers = {field: array("d") for field in DETECTION.names or ()}
         self._names: dict[str, list[str]] = {"sensor": [], "target": []}
 
     def extend(self, arrival: float, batch: dict[str, list[Any]]) -> None:

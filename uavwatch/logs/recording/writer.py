@@ -13,9 +13,9 @@ from typing import Any, BinaryIO
 from mcap.writer import Writer
 
 from uavwatch import __version__
-from uavwatch.arrays import State
 from uavwatch.logs.recording import format as layout
 from uavwatch.site.settings import Site
+from uavwatch.support.arrays import State
 
 _FLUSH = 0.15  # s
 _SYNC = 5.0

@@ -4,8 +4,7 @@ import sys
 
 import numpy as np
 
-from uavwatch.arrays import Floats
-from uavwatch.detections import LARGEST_VALUE, Detections
+from uavwatch.intake.detections import LARGEST_VALUE, Detections
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import units
 from uavwatch.logs.tables.capture_layout import Capture
@@ -14,6 +13,7 @@ from uavwatch.logs.tables.markers import centre_of
 from uavwatch.logs.tables.motion import Motion
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.rows import MOST_ROWS, Rows, gather
+from uavwatch.support.arrays import Floats
 
 
 def read_capture(capture: Capture, reading: Reading) -> Log:

@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from uavwatch.arrays import Floats
 from uavwatch.logs.tables.options import Reading, quoted
-from uavwatch.units import DAY
+from uavwatch.support.arrays import Floats
+from uavwatch.support.units import DAY
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EPOCH = date(1970, 1, 1)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats, Ints
-from uavwatch.detections import LARGEST_VALUE, REPORT, Detections
+from uavwatch.intake.detections import DETECTION, LARGEST_VALUE, Detections
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import geographic, polar, units
 from uavwatch.logs.tables.columns import choose_columns
@@ -14,6 +13,7 @@ from uavwatch.logs.tables.rows import Labels, gather
 from uavwatch.logs.tables.sheet import Sheet
 from uavwatch.logs.tables.vocabulary import points_down
 from uavwatch.site.frame import Origin
+from uavwatch.support.arrays import Flags, Floats, Ints
 
 DEFAULT_SENSOR, DEFAULT_TARGET = "log", "uav1"
 _VELOCITY = ("vx", "vy", "vz")
@@ -186,8 +186,8 @@ class _Flight:
         self.faults.mark(~measured, "no position", damage=False)
         self.faults.report()
         rows = self._in_time_order(self.faults.sound)
-        values = np.empty(len(rows), REPORT)
-        for field in REPORT.names or ():
+        values = np.empty(len(rows), DETECTION)
+        for field in DETECTION.names or ():
             values[field] = self.values.pop(field, self.absent)[rows]
         return Detections(values, self.sensors.take(rows), self.targets.take(rows))
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats, Ints
 from uavwatch.logs.tables.options import Reading
 from uavwatch.site.frame import Origin
-from uavwatch.units import EARTH_RADIUS
+from uavwatch.support.arrays import Flags, Floats, Ints
+from uavwatch.support.units import EARTH_RADIUS
 
 _FIRST_FIXES = 15
 _WILD_DISTANCE, _WILD_CLIMB = 500.0, 50.0  # m from the other early fixes

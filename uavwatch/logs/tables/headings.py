@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from uavwatch.units import FOOT, KNOT, MILE
+from uavwatch.support.units import FOOT, KNOT, MILE
 
 
 def _spellings(table: dict[str, float]) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats
+from uavwatch.support.arrays import Flags, Floats
 
 
 def centre_of(markers: Floats) -> Floats:

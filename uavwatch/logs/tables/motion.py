@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats, Ints
+from uavwatch.support.arrays import Flags, Floats, Ints
 
 ROOM_SIZE = 15.0  # m
 ROOM_SPEED = 6.0  # m/s

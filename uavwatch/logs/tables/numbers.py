@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from uavwatch.arrays import Floats
 from uavwatch.logs.tables.options import Reading, quoted
 from uavwatch.logs.tables.sheet import Block, Sheet
+from uavwatch.support.arrays import Floats
 
 NOT_MEASURED = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"})
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from uavwatch.errors import LogError
 from uavwatch.site.sensors import FieldName
+from uavwatch.support.errors import LogError
 
 FIELDS = (*get_args(FieldName), "sensor", "frame")
 RATE_RANGE = (1e-3, 1e6)  # Hz

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats
 from uavwatch.logs.tables.headings import ANGLES, LENGTHS, SPEEDS, Heading
 from uavwatch.logs.tables.options import Reading, quoted
+from uavwatch.support.arrays import Flags, Floats
 
 NAMES = {
     "azimuth": ("azimuth", "az", "bearing"),

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats, Ints, Names
 from uavwatch.logs.tables.dates import DateReader
 from uavwatch.logs.tables.numbers import NumberReader
 from uavwatch.logs.tables.options import Reading, printable
 from uavwatch.logs.tables.sheet import Sheet
+from uavwatch.support.arrays import Flags, Floats, Ints, Names
 
 MOST_ROWS = 5_000_000
 _LINES_LISTED = 10

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from uavwatch.arrays import Flags, Ints
+from uavwatch.support.arrays import Flags, Ints
 
 SAMPLE_ROWS = 500
 PREVIEW_ROWS = 8

@@ -7,8 +7,8 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from uavwatch.files import LEGACY_ENCODING, detect_encoding
 from uavwatch.logs.tables.options import Reading, quoted
+from uavwatch.support.files import LEGACY_ENCODING, detect_encoding
 
 LARGEST_FILE = 1 << 30  # bytes
 CHUNK = 1 << 19  # characters

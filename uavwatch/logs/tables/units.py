@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from uavwatch.arrays import Flags, Floats
 from uavwatch.logs.tables.headings import LENGTHS, TICKS_PER_SECOND, Heading
 from uavwatch.logs.tables.options import Reading, quoted
 from uavwatch.logs.tables.rows import Faults
 from uavwatch.logs.tables.vocabulary import unit_of_time
-from uavwatch.units import DAY
+from uavwatch.support.arrays import Flags, Floats
+from uavwatch.support.units import DAY
 
 FASTEST_DRONE = 70.0  # m/s
 LATEST_TIME = 1e11  # s

@@ -1,0 +1,1 @@
+"""Levels, holds and what operators do about them."""

@@ -1,0 +1,128 @@
+"""The alarms: one for each drone and zone, with what operators have done about them."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from uavwatch.alarms.actions import LONGEST_SHELF, Action
+from uavwatch.alarms.hysteresis import ALARM, AUTHORISED, EXCEPTION, SHELVED, TIMING, step_alarms
+from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Flags, Ints, Records, State, restored
+
+MOST_LOST = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Alarms:
+    """ALARM records, the drone's name for each track number, and the shelvings and authorisations in force.
+
+    An alarm at level 0 cleared before anyone acknowledged it.
+    """
+
+    rows: Records
+    drones: dict[int, str]
+    exceptions: tuple[Action, ...]
+
+    def drone(self, alarm: np.void) -> str:
+        return self.drones[int(alarm["number"])]
+
+    @property
+    def standing(self) -> Flags:
+        """Those that the banner counts."""
+        return np.asarray((self.rows["level"] > 0) & (self.rows["suppressed"] == 0))
+
+    @property
+    def sounding(self) -> Flags:
+        return np.asarray(self.standing & (self.rows["severity"] > self.rows["acknowledged"]))
+
+    def by_urgency(self) -> Ints:
+        """Standing first, tracked before lost, then by severity, time to entry and risk."""
+        rows = self.rows
+        entry = np.nan_to_num(rows["time_to_entry"], nan=np.inf)
+        return np.lexsort(
+            (-rows["risk"], entry, -rows["severity"], rows["track"] < 0, rows["suppressed"], ~self.standing)
+        )
+
+
+class AlarmBoard:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._rows = np.zeros(0, ALARM)
+        self._drones: dict[int, str] = {}
+        self._exceptions: dict[tuple[str, str], Action] = {}
+        self._names: tuple[str, ...] | None = None
+        self._packed = np.zeros(0, EXCEPTION)
+        self.retune(site)
+
+    def retune(self, site: Site) -> None:
+        """Alarms follow their zone by name. Those of a zone that is gone or disabled go with it."""
+        self._zone_rows = {zone.name: row for row, zone in enumerate(site.zones) if zone.enabled}
+        rows = self._rows.copy()
+        rows["zone"] = [self._zone_rows.get(self._site.zones[zone].name, -1) for zone in rows["zone"].tolist()]
+        levels = site.risk.levels
+        self._timing = np.array(
+            [(site.alarms.hold, site.alarms.deadband, levels.advisory, levels.alert, levels.critical)], TIMING
+        )
+        self._site, self._rows, self._names = site, rows[rows["zone"] >= 0], None
+
+    def act(self, action: Action) -> None:
+        key = action.track, action.zone
+        if action.kind == "acknowledge":
+            numbers = [number for number, name in self._drones.items() if name == action.track]
+            rows = self._rows = self._rows.copy()
+            meant = np.isin(rows["number"], numbers) & (rows["zone"] == self._zone_rows.get(action.zone, -1))
+            rows["acknowledged"][meant] = np.maximum(rows["acknowledged"][meant], max(action.severity, 1))
+        elif action.kind == "restore":
+            self._exceptions.pop(key, None)
+        elif action.kind != "note":
+            self._exceptions[key] = action
+        self._names = None
+
+    def step(self, time: float, names: tuple[str, ...], tracks: Records, pairs: Records, worst: Records) -> Alarms:
+        """Also replaces the levels in `worst` by those that are shown."""
+        for key in [key for key, action in self._exceptions.items() if time >= expiry(action)]:
+            del self._exceptions[key]
+            self._names = None
+        if names is not self._names:
+            self._follow_names(names, tracks)
+        old = len(self._rows)
+        if old or len(pairs):
+            rows = np.empty(old + len(pairs), ALARM)
+            rows[:old] = self._rows
+            count, any_new = step_alarms(time, self._timing, self._packed, tracks, pairs, worst, rows, old)
+            self._rows = rows[:count]
+            if any_new:
+                owners = self._rows[["number", "track"]].tolist()
+                self._drones = {number: self._drones[number] if row < 0 else names[row] for number, row in owners}
+        return Alarms(self._rows, self._drones, tuple(self._exceptions.values()))
+
+    def state(self) -> State:
+        exceptions = list(map(asdict, self._exceptions.values()))
+        return {"rows": self._rows.copy(), "drones": list(self._drones.items()), "exceptions": exceptions}
+
+    def restore(self, state: State) -> None:
+        self._rows, self._drones = restored(state["rows"], self._rows, len(state["rows"])), dict(state["drones"])
+        self._exceptions = {(each["track"], each["zone"]): Action(**each) for each in state["exceptions"]}
+        self._names = None
+
+    def _follow_names(self, names: tuple[str, ...], tracks: Records) -> None:
+        """Tracks have come, gone or been renamed. A drone that comes back takes up its lost alarms."""
+        self._names, number_of = names, dict(zip(names, tracks["number"].tolist(), strict=True))
+        kinds = {"shelve": SHELVED, "authorise": AUTHORISED}
+        packed = [
+            (number_of[track], self._zone_rows[zone], kinds[action.kind])
+            for (track, zone), action in self._exceptions.items()
+            if track in number_of and zone in self._zone_rows
+        ]
+        self._packed = np.array(packed, EXCEPTION)
+        if not len(self._rows):
+            return
+        rows, tracked = self._rows.copy(), {number: name for name, number in number_of.items()}
+        rows["number"] = [n if n in tracked else number_of.get(self._drones[n], n) for n in rows["number"].tolist()]
+        lost = np.flatnonzero(~np.isin(rows["number"], tracks["number"]))
+        self._rows = np.delete(rows, lost[:-MOST_LOST])
+        self._drones = {number: tracked.get(number) or self._drones[number] for number in self._rows["number"].tolist()}
+
+
+def expiry(action: Action) -> float:
+    return action.time + min(action.seconds, LONGEST_SHELF) - 1e-6 if action.kind == "shelve" else np.inf

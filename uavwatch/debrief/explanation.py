@@ -1,0 +1,103 @@
+"""An alarm in a sentence: which part of its rule fails, when, and by how much."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uavwatch.risk.rule_table import ALTITUDE, DISTANCE, OWN_ZONE
+from uavwatch.risk.signals import evaluate_predicate
+from uavwatch.snapshot import Snapshot
+from uavwatch.stl.program import ALWAYS, AND, EVENTUALLY, OR, PREDICATE
+from uavwatch.stl.robustness import apply_operator
+from uavwatch.support.arrays import Floats
+from uavwatch.support.wording import length_text
+
+
+class _Node(NamedTuple):
+    instruction: np.void
+    signal: Floats
+    operands: list["_Node"]
+
+
+def explain(snapshot: Snapshot, alarm: np.void) -> str:
+    drone, zone = snapshot.alarms.drone(alarm), snapshot.zone_name(alarm["zone"])
+    if alarm["level"] == 0:
+        return f"{drone} is clear of {zone} again; nobody acknowledged the alarm."
+    if alarm["track"] < 0:
+        return (
+            f"The track of {drone} ended {snapshot.time - alarm['ended']:.0f} s ago while it was in alarm for {zone}."
+        )
+    if alarm["risk"] == 0:
+        return f"{drone} keeps the rule of {zone} again; the level is held for a moment in case that does not last."
+    rule = snapshot.rule_table.rules[alarm["zone"]]
+    clauses = dict.fromkeys(_chance_clauses(snapshot, alarm) if rule["by_chance"] else ())
+    if not clauses or (rule["by_rule"] and alarm["robustness"] < rule["margin"]):
+        root = _evaluate(snapshot, int(alarm["track"]), int(alarm["zone"]))
+        clauses |= dict.fromkeys(_clause(snapshot, alarm, *cause) for cause in _causes(root, 0))
+    caveat = " Its height could not be checked against the zone's." * bool(alarm["height_assumed"])
+    return f"{drone} {', and '.join(clauses)}.{caveat}"
+
+
+def _chance_clauses(snapshot: Snapshot, alarm: np.void) -> list[str]:
+    zone, keep_in = snapshot.zone_name(alarm["zone"]), snapshot.rule_table.rules["keep_in"][alarm["zone"]]
+    if alarm["gap"] <= 0:
+        return [f"is {length_text(-alarm['gap'])} {'outside' if keep_in else 'inside'} {zone} now"]
+    if not alarm["entry_probability"]:
+        return []
+    when = f", most likely in {alarm['time_to_entry']:.1f} s" * math.isfinite(alarm["time_to_entry"])
+    chance = f"has a chance of {alarm['entry_probability']:.0%} of {'leaving' if keep_in else 'entering'}"
+    return [f"{chance} {zone} within {snapshot.site.risk.horizon:g} s{when}"]
+
+
+def _evaluate(snapshot: Snapshot, track: int, zone: int) -> _Node:
+    """The rule as a tree, with the robustness signal of every part."""
+    table, tube, stack = snapshot.rule_table, snapshot.tubes[track], list[_Node]()
+    wanted = -snapshot.site.robustness_limit, snapshot.site.robustness_limit, False
+    for instruction in table.instructions[table.rules["first"][zone] : table.rules["stop"][zone]]:
+        operator = instruction["operator"]
+        operands = [
+            stack.pop() for _ in range(0 if operator == PREDICATE else 1 if operator in (ALWAYS, EVENTUALLY) else 2)
+        ][::-1]
+        signals = np.array([node.signal for node in operands] or [np.empty(len(tube))])
+        if operands:
+            apply_operator(operator, instruction["first"], instruction["last"], signals, len(operands), len(tube))
+        else:
+            zones, drone = (table.rules, table.shapes, table.edges), (snapshot.tracks[track], tube)
+            evaluate_predicate(table.limits[0], snapshot.time, instruction, zone, *zones, *drone, wanted, signals[0])
+        stack.append(_Node(instruction, signals[0], operands))
+    return stack[0]
+
+
+def _causes(node: _Node, step: int) -> list[tuple[_Node, int]]:
+    """The predicates, and their steps, that set the node's value. Of an `or`, both sides are to blame."""
+    operator, first, last = node.instruction[["operator", "first", "last"]].item()
+    if operator == PREDICATE:
+        return [(node, step)]
+    if operator == OR:
+        return [cause for operand in node.operands for cause in _causes(operand, step)]
+    end = len(node.signal) - 1
+    steps = range(min(step + first * (len(node.operands) == 1), end), min(step + last, end) + 1)
+    matches = [
+        (operand, then) for then in steps for operand in node.operands if operand.signal[then] == node.signal[step]
+    ]
+    return _causes(*matches[0]) if matches or operator == AND else []
+
+
+def _clause(snapshot: Snapshot, alarm: np.void, node: _Node, step: int) -> str:
+    limit, quantity, above, zone = node.instruction[["limit", "quantity", "above", "zone"]].item()
+    spare, when = float(node.signal[step]), f"in {step * snapshot.site.tube_period:.3g} s" if step else "now"
+    if quantity == DISTANCE:
+        name = snapshot.zone_name(alarm["zone"] if zone == OWN_ZONE else zone)
+        if limit:
+            rule, nearer = f"the limit of {length_text(limit)}", "nearer to" if above else "farther from"
+            where = f"{nearer} {name} than {rule}" if spare < 0 else f"short of {rule} around {name}"
+            return f"may be {length_text(abs(spare))} {where} {when}"
+        if spare < 0:
+            return f"may be {length_text(-spare)} {'inside' if above else 'outside'} {name} {when}"
+        return f"may be only {length_text(spare)} from {'' if above else 'leaving '}{name} {when}"
+    if quantity == ALTITUDE and math.isnan(snapshot.tracks["z"][alarm["track"]]):
+        return "has no known altitude"
+    noun, unit = ("height", "m") if quantity == ALTITUDE else ("speed", "m/s")
+    side = "under" if (spare < 0) == above else "over"
+    return f"may be {'only ' * (spare >= 0)}{abs(spare):.2g} {unit} {side} the {noun} of {limit:g} {unit} {when}"

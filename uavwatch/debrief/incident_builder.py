@@ -1,0 +1,77 @@
+"""Cutting the alarms of a run into incidents."""
+
+from collections import deque
+
+import numpy as np
+
+from uavwatch.alarms.actions import Action
+from uavwatch.alarms.hysteresis import RETURNED_SECONDS
+from uavwatch.debrief.incidents import Incident, Spell
+from uavwatch.debrief.traces import Step, Trace
+from uavwatch.snapshot import Snapshot
+
+MOST_PLOTTED = 12
+_LEAD_STEPS = 30  # plotted before the first warning
+
+_Key = tuple[int, str]  # a track's number and a zone's name, as rows change with the site
+
+
+class IncidentBuilder:
+    def __init__(self) -> None:
+        self._incidents: list[Incident] = []
+        self._plotted: list[Incident] = []
+        self._open: dict[_Key, tuple[Spell, Trace]] = {}
+        self._latest: dict[tuple[str, str], Incident] = {}
+        self._recent: deque[Step] = deque(maxlen=_LEAD_STEPS)
+
+    def act(self, action: Action) -> None:
+        """To be called before the step at which the action takes effect."""
+        incident = self._latest.get((action.track, action.zone))
+        if action.kind == "acknowledge" and incident and incident.acknowledged is None:
+            still_listed = incident.ending == "lost" or action.time - incident.end <= RETURNED_SECONDS
+            incident.acknowledged = action.time if still_listed else None
+
+    def add(self, snapshot: Snapshot) -> None:
+        step = Step(snapshot.time, snapshot.site, snapshot.tracks, snapshot.verdicts, snapshot.weights)
+        rows, going_on = snapshot.alarms.rows, set()
+        for alarm in rows[(rows["level"] > 0) & (rows["track"] >= 0)] if len(rows) else ():
+            key = int(alarm["number"]), snapshot.zone_name(alarm["zone"])
+            going_on.add(key)
+            spell, trace = self._open.get(key) or self._begin(key, snapshot, alarm)
+            spell.follow(snapshot, alarm)
+            trace.add(step, alarm["track"], alarm)
+            self._latest[spell.incident.drone, key[1]] = spell.incident
+        for key in [key for key in self._open if key not in going_on]:
+            self._close(key, snapshot.time, _ending(snapshot, *key))
+        self._recent.append(step)
+
+    def finish(self) -> list[Incident]:
+        """Every incident, in order of first warning."""
+        for key in list(self._open):
+            self._close(key, self._recent[-1].time, "log ended")
+        return self._incidents
+
+    def _begin(self, key: _Key, snapshot: Snapshot, alarm: np.void) -> tuple[Spell, Trace]:
+        spell, trace = Spell(snapshot, alarm, not self._recent), Trace(key[1], snapshot.weights.shape[1])
+        for step in self._recent:
+            for row in np.flatnonzero(step.tracks["number"] == key[0]).tolist():
+                trace.add(step, row)
+        self._incidents.append(spell.incident)
+        spell.incident.number = len(self._incidents)
+        self._open[key] = spell, trace
+        return spell, trace
+
+    def _close(self, key: _Key, time: float, ending: str) -> None:
+        spell, trace = self._open.pop(key)
+        incident = spell.close(time, ending)
+        incident.trace = trace.rows()
+        self._plotted.append(incident)
+        if len(self._plotted) > MOST_PLOTTED:
+            self._plotted.sort(key=lambda each: each.seriousness, reverse=True)
+            self._plotted.pop().trace = None
+
+
+def _ending(snapshot: Snapshot, number: int, zone: str) -> str:
+    if number not in snapshot.tracks["number"]:
+        return "lost"
+    return "cleared" if any(each.name == zone and each.enabled for each in snapshot.site.zones) else "zone removed"

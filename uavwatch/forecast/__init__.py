@@ -1,0 +1,1 @@
+"""Where each track may be over the horizon."""

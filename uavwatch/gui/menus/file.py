@@ -1,0 +1,135 @@
+"""The File menu, and dropped files."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QMenu
+
+from uavwatch.gui.console import Opened
+from uavwatch.gui.exports import Exports
+from uavwatch.gui.map.placing import BACKGROUND_FILES, use_background
+from uavwatch.gui.opener import LOG_FILES, Opener
+from uavwatch.gui.site.document import SITE_FILES
+from uavwatch.gui.site.settings import NewSiteDialog, SettingsDialog
+from uavwatch.gui.widgets.actions import add_action
+from uavwatch.gui.widgets.dialogs import choose_file, present, tell
+from uavwatch.gui.zones.importing import ZONE_FILES, export_site_zones, import_zones
+from uavwatch.runtime.live import recordings_folder
+from uavwatch.site.validation import revise
+from uavwatch.zone_files import looks_like_zones
+
+if TYPE_CHECKING:
+    from uavwatch.gui.window import MainWindow
+
+_MOST_RECENT = 10
+
+
+class FileMenu:
+    def __init__(self, window: MainWindow, menu: QMenu) -> None:
+        self._window, self._console = window, window.console
+        self._opener, document = Opener(window, window.console), window.console.document
+        self._import = partial(import_zones, window, document, window.map)
+        self._background = partial(use_background, window, document)
+        choose = partial(partial, choose_file, window)
+        add_action(menu, "&New site…", "Start an empty site", self._new_site, "Ctrl+N")
+        add_action(
+            menu,
+            "&Open site…",
+            "Load zones, sensors and settings",
+            choose("Open site", SITE_FILES, self._opener.open_site),
+            "Ctrl+O",
+        )
+        self.recent = menu.addMenu("Open r&ecent")
+        add_action(menu, "&Save site", "Write zones, sensors and settings to the site's file", document.save, "Ctrl+S")
+        add_action(menu, "Save site &as…", "Write them to another file", document.save_as, "Ctrl+Shift+S")
+        add_action(
+            menu, "Se&ttings…", "The origin, the filter and the warning thresholds", self._edit_settings, "Ctrl+,"
+        )
+        menu.addSeparator()
+        add_action(
+            menu,
+            "Open &log…",
+            "Replay a flight log against the open site",
+            choose("Open log", LOG_FILES, self._opener.open_log),
+            "Ctrl+L",
+        )
+        add_action(menu, "Open &recording…", "Replay a watch as it was shown", self._open_recording, "Ctrl+R")
+        menu.addSeparator()
+        add_action(
+            menu,
+            "&Import zones…",
+            "Add zones that an authority publishes",
+            choose("Import zones", ZONE_FILES, self._import),
+            "Ctrl+I",
+        )
+        add_action(menu, "E&xport zones…", "As GeoJSON or KML", lambda: export_site_zones(window, document.site))
+        add_action(
+            menu,
+            "&Background…",
+            "Map tiles, a floor plan or an aerial picture",
+            choose("Background", BACKGROUND_FILES, self._background),
+        )
+        add_action(
+            menu,
+            "Remove background",
+            "Show the plain grid",
+            lambda: document.edit(revise(document.site, background=None), "Remove background"),
+        )
+        menu.addSeparator()
+        self._exports = Exports(window, window.console, menu)
+        menu.addSeparator()
+        add_action(menu, "&Quit", "Close uavwatch", window.close, "Ctrl+Q")
+        document.filed.connect(self._note_recent)
+        window.console.changed.connect(self._note_recent)
+        self._note_recent()
+
+    def open_files(self, paths: list[Path]) -> None:
+        """Open one file of any kind, or a log together with its site."""
+        sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml")]
+        others = [path for path in paths if path not in sites]
+        if len(sites) > 1 or len(others) > 1:
+            tell(self._window, "Too many files", "Drop one file at a time, or a log together with its site.")
+        elif not others:
+            self._opener.open_site(sites[0])
+        elif not sites and f"*{others[0].suffix.lower()}" in BACKGROUND_FILES.replace("(", " ").strip(")").split():
+            self._background(others[0])
+        elif not sites and looks_like_zones(others[0]):
+            self._import(others[0])
+        else:
+            self._opener.open_log(others[0], site_path=next(iter(sites), None))
+
+    def _new_site(self) -> None:
+        def start(dialog: NewSiteDialog) -> None:
+            self._console.show(Opened(dialog.build()))
+            self._console.document.mark_unsaved()
+            self._window.editor.set_editing(True)
+
+        def ask() -> None:
+            dialog = NewSiteDialog(self._window)
+            dialog.accepted.connect(lambda: start(dialog))
+            present(dialog)
+
+        self._console.when_free(ask)
+
+    def _edit_settings(self) -> None:
+        dialog = SettingsDialog(self._window, self._console.document.site)
+        dialog.accepted.connect(lambda: self._console.document.edit(dialog.build(), "Change settings"))
+        present(dialog)
+
+    def _open_recording(self) -> None:
+        folder = recordings_folder(self._console.document.site, self._console.document.path)
+        choose_file(self._window, "Open recording", "Recordings (*.mcap)", self._opener.open_log, folder)
+
+    def _note_recent(self) -> None:
+        opened, preferences = self._console.opened, self._window.preferences
+        newest = [str(path.resolve()) for path in (opened.log_path, opened.site_path) if path]
+        earlier = str(preferences.value("recent", "")).split("\n")
+        names = list(dict.fromkeys(filter(None, newest + earlier)))[:_MOST_RECENT]
+        preferences.setValue("recent", "\n".join(names))
+        self.recent.clear()
+        self.recent.setEnabled(bool(names))
+        for name in names:
+            add_action(self.recent, name.replace("&", "&&"), "Open it again", partial(self.open_files, [Path(name)]))

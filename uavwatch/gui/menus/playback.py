@@ -1,0 +1,131 @@
+"""The Playback menu: moving through a log, and notes."""
+
+from functools import partial
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QWidget
+
+from uavwatch.alarms.actions import Action
+from uavwatch.gui.console import Console
+from uavwatch.gui.widgets.actions import add_action
+from uavwatch.gui.widgets.dialogs import ask
+from uavwatch.gui.widgets.forms import TEXT, Codec, Entry, prompt
+from uavwatch.runtime.replay import Replay
+from uavwatch.support.errors import UavwatchError
+from uavwatch.support.wording import clock_text
+
+SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
+
+
+def _read_clock(text: str) -> float:
+    seconds = sum(float(part) * 60**power for power, part in enumerate(reversed(text.replace(",", ".").split(":"))))
+    if not 0 <= seconds < 1e12:
+        raise ValueError
+    return float(seconds)
+
+
+_CLOCK = Codec(clock_text, _read_clock, "seconds, or a time such as 12:30 or 1:02:30")
+
+
+class PlaybackMenu:
+    def __init__(self, window: QWidget, console: Console, menu: QMenu) -> None:
+        self._window, self._console, steer = window, console, console.steer
+        self.play = add_action(menu, "Pause", "Play or pause", self._toggle_playing, "Space")
+        add_action(menu, "&Faster", "The next speed up", partial(self._change_speed, 1), "]")
+        add_action(menu, "&Slower", "The next speed down", partial(self._change_speed, -1), "[")
+        menu.addSeparator()
+        restart = add_action(menu, "&Restart", "Go to the start", partial(steer, Replay.seek, 0), "Home")
+        back = add_action(menu, "Step &back", "One step back", partial(steer, Replay.step, False), ",")
+        forward = add_action(menu, "Step for&ward", "One step on", partial(steer, Replay.step, True), ".")
+        add_action(
+            menu, "&Previous alarm", "Go to where the last alarm was raised", partial(self._to_alarm, -1), "Shift+N"
+        )
+        alarm = add_action(menu, "&Next alarm", "Go to where the next alarm is raised", partial(self._to_alarm, 1), "N")
+        add_action(menu, "&Go to time…", "Jump to a time into the log", self._ask_time, "Ctrl+G")
+        menu.addSeparator()
+        add_action(menu, "&Loop a range…", "Or Shift-drag on the timeline", self._ask_loop, "L")
+        add_action(menu, "Stop l&ooping", "Play on to the end", partial(steer, Replay.set_loop, None), "Shift+L")
+        add_action(menu, "Cancel or resume &indexing", "Without the index, seeking is slower", self.toggle_indexing)
+        menu.addSeparator()
+        add_action(menu, "Remove this no&te", "The debrief note nearest to the present moment", self._remove_note)
+        self._of_replay = menu.actions()
+        note = add_action(
+            menu, "&Add note…", "A note at this moment, kept with the recording", self._ask_note, "Ctrl+M"
+        )
+        for action, text in ((restart, "|◀"), (back, "◁"), (forward, "▷")):
+            action.setIconText(text)
+        self.on_bar = [restart, back, self.play, forward, alarm]
+        console.changed.connect(lambda: self._enable(note))
+
+    def toggle_indexing(self) -> None:
+        if playback := self._console.frame.playback:
+            self._console.steer(Replay.set_indexing, not playback.indexing)
+
+    def _enable(self, note: QAction) -> None:
+        frame = self._console.frame
+        note.setEnabled(frame.mode != "idle")
+        for action in self._of_replay:
+            action.setEnabled(frame.playback is not None)
+
+    def _toggle_playing(self) -> None:
+        if playback := self._console.frame.playback:
+            self._console.steer(Replay.play, not playback.playing)
+
+    def _change_speed(self, by: int) -> None:
+        if playback := self._console.frame.playback:
+            self._console.steer(
+                Replay.set_speed, SPEEDS[min(max(SPEEDS.index(playback.speed) + by, 0), len(SPEEDS) - 1)]
+            )
+
+    def _to_alarm(self, direction: int) -> None:
+        if playback := self._console.frame.playback:
+            # While playing, the alarm that was just jumped to is already a little behind.
+            least = playback.speed if playback.playing and direction < 0 else 1e-3
+            times = [
+                time for time, _ in playback.lane.alarms[::direction] if (time - playback.position) * direction > least
+            ]
+            if times:
+                self._console.steer(Replay.go_to, times[0])
+
+    def _ask_time(self) -> None:
+        if playback := self._console.frame.playback:
+            entries = [Entry("time", "Time into the log", "Seconds, or minutes:seconds", _CLOCK)]
+            now = {"time": playback.position - playback.start}
+            prompt(
+                self._window, "Go to time", entries, now, lambda given: self._console.steer(Replay.seek, given["time"])
+            )
+
+    def _ask_loop(self) -> None:
+        if not (playback := self._console.frame.playback):
+            return
+
+        def check(given: dict[str, float]) -> None:
+            if given["to"] <= given["from"]:
+                raise UavwatchError("The end must come after the start")
+
+        def loop(given: dict[str, float]) -> None:
+            self._console.steer(
+                Replay.set_loop, (playback.start + given["from"], min(playback.start + given["to"], playback.end))
+            )
+            self._console.steer(Replay.seek, given["from"])
+
+        entries = [Entry(key, key.capitalize(), "Time into the log", _CLOCK) for key in ("from", "to")]
+        now = playback.position - playback.start
+        prompt(self._window, "Loop a range", entries, {"from": max(now - 5, 0), "to": now + 5}, loop, check)
+
+    def _ask_note(self) -> None:
+        playback = self._console.frame.playback
+
+        def keep(given: dict[str, str]) -> None:
+            if playback:
+                self._console.notebook.change(add=Action("note", text=given["text"], time=playback.position))
+            else:
+                self._console.act(Action("note", text=given["text"]))
+
+        prompt(self._window, "Add note", [Entry("text", "Note", "What happened", TEXT)], {}, keep)
+
+    def _remove_note(self) -> None:
+        playback, notebook = self._console.frame.playback, self._console.notebook
+        if playback and notebook.notes:
+            note = min(notebook.notes, key=lambda note: abs(note.time - playback.position))
+            ask(self._window, "Remove note", note.text, {"Remove": lambda: notebook.change(remove=note)})

@@ -1,0 +1,216 @@
+"""The paper's plots, live, for the selected track. Time runs left to right and ends at the present."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QMargins, QRectF, QSize, Qt
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QVBoxLayout
+
+from uavwatch.alarms.levels import Level
+from uavwatch.gui.theme import TONES, Theme, pen
+from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.risk import predicted_robustness as outlook
+from uavwatch.runtime.headline import tone_of
+from uavwatch.runtime.history import STEPS, Series
+from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Floats
+
+_ROBUSTNESS_RANGE = -1.5, 4.0  # in margins
+
+
+class PlotPanel(pg.GraphicsLayoutWidget):
+    title, explanation, when_empty = "", "", "No drone yet"
+    _HINT_MARGINS = QMargins(30, 0, 0, 0)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setToolTip(self.explanation)
+        self.setAntialiasing(True)
+        self.setMinimumSize(150, 120)
+        self.ci.setContentsMargins(2, 6, 8, 2)
+        self.ci.setSpacing(2)
+        self.hint = plain_label(self.when_empty, "hint")
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(self._HINT_MARGINS)
+        column.addWidget(self.hint, alignment=Qt.AlignmentFlag.AlignCenter)
+        self._font = QFont(self.font())
+        self._font.setPixelSize(11)
+
+    def sizeHint(self) -> QSize:
+        return QSize(260, 190)
+
+    def prepare(self, site: Site, theme: Theme) -> None:
+        self.site, self.theme = site, theme
+        self.ci.clear()
+        self.setBackground(theme.canvas)
+        self.hint.setStyleSheet(f"background: {theme.canvas}; padding: 3px")
+        self._build()
+
+    def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
+        raise NotImplementedError
+
+    def _build(self) -> None:
+        raise NotImplementedError
+
+    def _add_plot(self, low: float, high: float, axis_width: int = 34, **place: int) -> Any:
+        plot = self.ci.addPlot(enableMenu=False, **place)
+        plot.setMouseEnabled(False, False)
+        plot.hideButtons()
+        span = STEPS * self.site.period
+        plot.setRange(xRange=(-span, 0), yRange=(low, high), padding=0)
+        for side in ("left", "bottom"):
+            axis = plot.getAxis(side)
+            axis.setPen(self.theme.line)
+            axis.setTextPen(self.theme.muted)
+            axis.setStyle(tickFont=self._font, maxTickLevel=0, tickLength=3, hideOverlappingLabels=False)
+        plot.getAxis("left").setWidth(axis_width)
+        plot.getAxis("bottom").setHeight(18)
+        self._ticks(plot, "bottom", {-span * 2 / 3: f"−{span * 2 / 3:.3g} s", -span / 3: f"−{span / 3:.3g} s"})
+        return plot
+
+    def _ticks(self, plot: Any, side: str, labels: dict[float, str]) -> None:
+        plot.getAxis(side).setTicks([list(labels.items())])
+
+    def _curve(self, plot: Any, ink: str) -> Any:
+        curve = pg.PlotCurveItem(pen=pen(ink), antialias=True, skipFiniteCheck=True)
+        plot.addItem(curve)
+        return curve
+
+    def _threshold(self, plot: Any, value: float, ink: str, text: str = "") -> None:
+        plot.addItem(pg.InfiniteLine(value, angle=0, pen=pen(ink, opacity=0.8, dashed=True)))
+        if text:
+            label = pg.TextItem(text, color=self.theme.muted, anchor=(0, 0.15 if value == 0 else 0.85))
+            label.setFont(self._font)
+            label.setPos(-STEPS * self.site.period, value)
+            plot.addItem(label)
+
+
+class ModelPlot(PlotPanel):
+    title = "Model probabilities, and their averages"
+    explanation = "How likely each motion model is, and its average over the track's life. ↺ and ↻ are turns, in rad/s."
+    when_empty = "Drones are plotted here during\na watch or a replay."
+    _HINT_MARGINS = QMargins(30, 0, 130, 0)
+
+    def _build(self) -> None:
+        names = [
+            "CV",
+            "CA",
+            *(f"{'↺' if rate > 0 else '↻'} {abs(rate):g}" for rate in self.site.filter.turn_rates),
+        ]
+        inks = [self.theme.series_colour(index) for index in range(len(names))]
+        plot = self._add_plot(0, 1.02, 28)
+        self._ticks(plot, "left", {0: "0", 0.5: "0.5", 1: "1"})
+        self.curves = [self._curve(plot, ink) for ink in inks]
+        # The bars carry each model's name and colour, so they are the legend too.
+        self._averages = self._add_plot(0.5 - len(names), 0.5, 42, col=1)
+        self._averages.setXRange(0, 0.6, padding=0)
+        self._ticks(self._averages, "left", {-index: name for index, name in enumerate(names)})
+        self._ticks(self._averages, "bottom", {0: "0", 0.5: "0.5", 1: "1"})
+        self.bars = pg.BarGraphItem(
+            x0=0, y=-np.arange(len(names)), height=0.6, width=0, brushes=inks, pen=pg.mkPen(None)
+        )
+        self._averages.addItem(self.bars)
+        self._averages.setMaximumWidth(120)
+        self._widest = 0.6
+
+    def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
+        for curve, weights in zip(self.curves, series.weights.T, strict=True):
+            curve.setData(ago, np.ascontiguousarray(weights))
+        self.bars.setOpts(width=averages)
+        if (widest := 0.6 if averages.max() < 0.6 else 1.05) != self._widest:
+            self._widest = widest
+            self._averages.setXRange(0, widest, padding=0)
+
+
+class TurnPlot(PlotPanel):
+    title = "Turn rate (rad/s)"
+    explanation = "How fast the estimated heading changes. Positive is anticlockwise."
+
+    def _build(self) -> None:
+        limit = self.site.filter.turn_rate_limit
+        plot = self._add_plot(-1.08 * limit, 1.08 * limit, 30)
+        self._ticks(plot, "left", {value: f"{value:g}" for value in (-limit, 0, limit)})
+        self._threshold(plot, 0, self.theme.line)
+        self.curve = self._curve(plot, self.theme.accent)
+
+    def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
+        self.curve.setData(ago, series.turn_rate)
+
+
+class RobustnessPlot(PlotPanel):
+    title = "Robustness (m)"
+    explanation = (
+        "How well the drone keeps the rule of its worst zone. Risk starts below the threshold; "
+        "below the boundary the rule may be broken. Values off the scale are drawn at its edge."
+    )
+
+    def _build(self) -> None:
+        margin = self.site.risk.margin
+        self._low, self._high = (margin * factor for factor in _ROBUSTNESS_RANGE)
+        plot = self._add_plot(self._low - margin / 10, self._high + margin / 4)
+        ticks = {margin * factor: f"{margin * factor:.3g}" for factor in (-1, 0, 1, 2, 3)}
+        self._ticks(plot, "left", ticks | {self._high: f"≥{self._high:.3g}"})
+        self._threshold(plot, margin, self.theme.muted, "threshold")
+        self._threshold(plot, 0, TONES["critical"][0], "boundary")
+        self.curve = self._curve(plot, self.theme.accent)
+
+    def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
+        self.curve.setData(ago, series.robustness.clip(self._low, self._high))
+
+
+class RiskPlot(PlotPanel):
+    title = "Risk and warning level"
+    explanation = "Risk with the thresholds of advisory, alert and critical, and below it the level that was shown."
+
+    def _build(self) -> None:
+        plot = self._add_plot(-0.03, 1.05, 62)
+        plot.hideAxis("bottom")
+        thresholds = self.site.risk.levels.model_dump()
+        self._ticks(plot, "left", {0: "0"} | {value: f"{value:g}" for value in thresholds.values()})
+        for level, value in enumerate(thresholds.values(), Level.ADVISORY):
+            self._threshold(plot, value, TONES[tone_of(level)][0])
+        self.curve = self._curve(plot, self.theme.accent)
+        strip = self._add_plot(-0.5, 3.5, 62, row=1, col=0)
+        strip.setFixedHeight(76)
+        strip.getAxis("left").setStyle(textFillLimits=[(0, 9.0)])
+        self._ticks(strip, "left", {level.value: str(level) for level in Level})
+        self.levels = pg.ImageItem(axisOrder="col-major")
+        strip.addItem(self.levels)
+        self._colours = np.array([pg.mkColor(TONES[tone_of(level)][0]).getRgb() for level in Level], np.uint8)
+
+    def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
+        self.curve.setData(ago, series.risk)
+        shown = series.level[:, None] == np.arange(len(Level))
+        _show_picture(self.levels, self._colours * shown[..., None], ago, self.site.period, -0.5, 3.5)
+
+
+class OutlookPlot(PlotPanel):
+    title = "Predicted robustness"
+    explanation = "Robustness foreseen at each time (across) for each point of the horizon (up), in warning colours."
+
+    def _build(self) -> None:
+        horizon, levels = self.site.risk.horizon, self.site.risk.levels
+        plot = self._add_plot(0, horizon, 44)
+        self._ticks(plot, "left", {0: "now"} | {horizon * share: f"+{horizon * share:.3g} s" for share in (0.5, 1)})
+        self.picture = pg.ImageItem(axisOrder="col-major")
+        plot.addItem(self.picture)
+        stops = [outlook.LOWEST, 1 - levels.critical, 1 - levels.alert, 1 - levels.advisory, 1.0, outlook.HIGHEST]
+        warnings = [TONES["critical"][0], TONES["alert"][0], TONES["advisory"][0]]
+        self._colours = pg.ColorMap(stops, ["#4d0a12", *warnings, self.theme.line, self.theme.grid])
+
+    def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
+        colours = self._colours.map(series.outlook / self.site.risk.margin, mode="byte")
+        _show_picture(self.picture, colours, ago, self.site.period, 0, self.site.risk.horizon)
+
+
+def _show_picture(item: Any, colours: Any, ago: Floats, period: float, low: float, high: float) -> None:
+    item.setVisible(len(ago) > 0)
+    if len(ago):
+        item.setImage(colours.astype(np.uint8), autoLevels=False)
+        item.setRect(QRectF(ago[0] - period, low, ago[-1] - ago[0] + period, high - low))
+
+
+PLOTS = ModelPlot, TurnPlot, RobustnessPlot, RiskPlot, OutlookPlot

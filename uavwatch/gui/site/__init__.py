@@ -1,0 +1,1 @@
+"""The site as a document that is edited and saved."""

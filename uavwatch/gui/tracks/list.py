@@ -1,0 +1,67 @@
+"""Every track, most urgent first."""
+
+import math
+
+from PySide6.QtWidgets import QSizePolicy
+
+from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.table import LiveTable, Row
+from uavwatch.runtime.headline import brief_entry_text, by_urgency, coasting, entry_text, tone_of
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.wording import length_text
+
+
+class TrackList(LiveTable):
+    def __init__(self) -> None:
+        columns = {
+            "Level": "coasting",
+            "Drone": "",
+            "Zone": "",
+            "Entry": "88% 8.8 s",
+            "m/s": "88.8",
+            "Seen by": "",
+        }
+        super().__init__(columns, "No drones. They appear here during a watch (Sensors menu) or a replay (File menu).")
+        self.detail = plain_label(name="hint")
+        self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def show_tracks(self, snapshot: Snapshot | None, selected: int | None, unlocated: list[str]) -> None:
+        chosen = (
+            ""
+            if not snapshot or selected is None
+            else f"{snapshot.names[selected][:24]}: {_whereabouts(snapshot, selected)}"
+        )
+        self.detail.setText(" ".join(chosen.split()))
+        if snapshot is None:
+            self.show_rows([], lambda _: Row("neutral", ()), None)
+            return
+        order, silent = by_urgency(snapshot).tolist(), coasting(snapshot)
+
+        def describe(place: int) -> Row:
+            if place >= len(order):
+                return Row("neutral", ("detected", unlocated[place - len(order)], "position unknown", "", "", ""))
+            row = order[place]
+            track, verdict, name = snapshot.tracks[row], snapshot.leading(row), snapshot.names[row]
+            zone, entry = snapshot.zone_name(verdict["zone"]), entry_text(snapshot, verdict)
+            judged = verdict["level"] or (snapshot.site.zones and not silent[row])
+            tone = tone_of(verdict["level"]) if judged else "neutral"
+            word = tone if judged else "coasting" if silent[row] else "tracked"
+            age = f"{max(snapshot.time - track['seen'], 0.0):.1f} s ago"
+            last = age if silent[row] else _holders(snapshot, row)
+            cells = word, name, zone, brief_entry_text(snapshot, verdict), f"{math.hypot(track['vx'], track['vy']):.1f}"
+            lines = name, zone and f"{zone}: {entry}", _whereabouts(snapshot, row), f"last seen {age}"
+            return Row(tone, (*cells, last), "\n".join(filter(None, lines)))
+
+        names = [snapshot.names[row] for row in order] + unlocated
+        self.show_rows(names, describe, None if selected is None else snapshot.names[selected])
+
+
+def _holders(snapshot: Snapshot, row: int) -> str:
+    track = snapshot.tracks[row]
+    return ", ".join(snapshot.sightings.holders(row, track["seen"] - max(2.5, 3 * track["interval"])))
+
+
+def _whereabouts(snapshot: Snapshot, row: int) -> str:
+    z = snapshot.tracks["z"][row]
+    height = f"height {length_text(z)}" if math.isfinite(z) else "height unknown"
+    return f"seen by {_holders(snapshot, row)}; {height}"

@@ -1,0 +1,149 @@
+"""A list whose rows are replaced many times a second without losing the operator's selection."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from uavwatch.gui.widgets.dialogs import plain_tooltip
+from uavwatch.gui.widgets.symbols import tone_icon
+from uavwatch.runtime.headline import Tone
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_ICON, _MARGIN = 16, 3
+_DISPLAY, _DECORATION, _TOOLTIP = (
+    Qt.ItemDataRole.DisplayRole,
+    Qt.ItemDataRole.DecorationRole,
+    Qt.ItemDataRole.ToolTipRole,
+)
+
+
+class Row(NamedTuple):
+    """The tone marks the first cell."""
+
+    tone: Tone | None
+    cells: Sequence[str]
+    tooltip: str = ""
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, headers: Sequence[str]) -> None:
+        super().__init__()
+        self._headers = headers
+        self.keys: Sequence[Hashable] = ()
+        self._make: Callable[[int], Row] = lambda _: Row("neutral", ())
+        self._rows: dict[int, Row] = {}
+
+    def replace(self, keys: Sequence[Hashable], make: Callable[[int], Row]) -> None:
+        before, after = len(self.keys), len(keys)
+        if after > before:
+            self.beginInsertRows(_ROOT, before, after - 1)
+        elif after < before:
+            self.beginRemoveRows(_ROOT, after, before - 1)
+        self.keys, self._make, self._rows = keys, make, {}
+        if after > before:
+            self.endInsertRows()
+        elif after < before:
+            self.endRemoveRows()
+
+    def row(self, at: int) -> Row:
+        return self._rows.get(at) or self._rows.setdefault(at, self._make(at))  # only rows on show are made
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.keys)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self._headers)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        return self._headers[section] if role == _DISPLAY and orientation == Qt.Orientation.Horizontal else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        if role not in (_DISPLAY, _DECORATION, _TOOLTIP):
+            return None
+        row, column = self.row(index.row()), index.column()
+        if role == _DISPLAY:
+            return row.cells[column]
+        if role == _TOOLTIP:
+            return plain_tooltip(row.tooltip or row.cells[column])
+        return tone_icon(row.tone) if role == _DECORATION and column == 0 and row.tone else None
+
+
+class LiveTable(QTableView):
+    """`columns` maps each header to a sample that sets its width, or to "" for one that stretches."""
+
+    picked = Signal(object)  # the key of the row that the operator chose
+
+    def __init__(self, columns: dict[str, str], when_empty: str) -> None:
+        super().__init__()
+        self._model, self.when_empty = _Model(list(columns)), when_empty
+        self.setModel(self._model)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAutoScroll(False)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        header = self.horizontalHeader()
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setHighlightSections(False)
+        for column, sample in enumerate(columns.values()):
+            if sample:
+                self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + (34 if column == 0 else 12))
+            else:
+                header.setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+        self.pressed.connect(self._announce)
+
+    def show_rows(self, keys: Sequence[Hashable], make: Callable[[int], Row], selected: Hashable) -> None:
+        self._model.replace(keys, make)
+        if selected not in keys:
+            self.clearSelection()
+        elif keys.index(selected) != self.currentIndex().row() or not self.selectionModel().hasSelection():
+            self.setCurrentIndex(self._model.index(keys.index(selected), 0))
+        self.viewport().update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        before = self.currentIndex().row()
+        super().keyPressEvent(event)
+        if self.currentIndex().row() != before:
+            self.scrollTo(self.currentIndex())
+            self._announce(self.currentIndex())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self.viewport()) as painter:
+            if self._model.keys:
+                self._paint_rows(painter)
+            else:
+                painter.setPen(self.palette().placeholderText().color())
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(12, 0, -12, 0), flags, self.when_empty)
+
+    def _paint_rows(self, painter: QPainter) -> None:
+        """Qt's own painting asks the model seven questions a cell, which from Python takes a quarter of a frame."""
+        palette, metrics, area = self.palette(), self.fontMetrics(), self.viewport().rect()
+        height, elide = self.rowHeight(0), Qt.TextElideMode.ElideRight
+        columns = [(self.columnViewportPosition(at), self.columnWidth(at)) for at in range(self._model.columnCount())]
+        selected = self.currentIndex().row() if self.selectionModel().hasSelection() else -1
+        first = max(self.rowAt(0), 0)
+        for at in range(first, min(first + area.height() // height + 2, len(self._model.keys))):
+            row, top = self._model.row(at), self.rowViewportPosition(at)
+            if at == selected:
+                painter.fillRect(0, top, area.width(), height, palette.highlight())
+            painter.setPen((palette.highlightedText() if at == selected else palette.text()).color())
+            baseline, indent = top + (height - metrics.height()) // 2 + metrics.ascent(), _MARGIN
+            if row.tone:
+                tone_icon(row.tone).paint(painter, QRect(columns[0][0] + indent, top, _ICON, height))
+                indent += _ICON + 2 * _MARGIN
+            for (left, width), cell in zip(columns, row.cells, strict=True):
+                text = metrics.elidedText(" ".join(cell.split()), elide, width - indent - _MARGIN)
+                painter.drawText(left + indent, baseline, text)
+                indent = _MARGIN
+
+    def _announce(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.picked.emit(self._model.keys[index.row()])

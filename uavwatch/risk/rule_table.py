@@ -1,0 +1,180 @@
+"""A site's zones and their compiled rules, laid out for the risk kernel."""
+
+import math
+from dataclasses import dataclass
+from itertools import accumulate
+from statistics import NormalDist
+from typing import get_args
+
+import numpy as np
+
+from uavwatch.airspace.shapes import BOUNDS, Bounds, pack_shapes
+from uavwatch.site.settings import Site
+from uavwatch.stl.program import PREDICATE, Instruction, Program
+from uavwatch.stl.syntax import Quantity
+from uavwatch.support.arrays import Ints, Record, Records, dtype_of
+
+DISTANCE, SPEED, ALTITUDE = range(3)
+OWN_ZONE = -1
+
+
+class Rule(Bounds):
+    """`reach` is that of the zone's program; `first` and `stop` are its rows of the instructions, and the `_part`
+    pair its rows of the shapes. It is active from `opens` to `closes`, and next from `reopens` to `recloses`.
+    Risk comes from the rule's robustness if `by_rule`, and from the probability of entry if `by_chance`.
+    """
+
+    reach: float
+    margin: float
+    opens: float
+    closes: float
+    reopens: float
+    recloses: float
+    first: int
+    stop: int
+    first_part: int
+    stop_part: int
+    look_ahead: int
+    is_one_minimum: int
+    keep_in: int
+    by_rule: int
+    by_chance: int
+    own_margin: int
+
+
+RULE = dtype_of(Rule)
+
+
+class Operation(Record):
+    limit: float
+    operator: int
+    first: int
+    last: int
+    quantity: int
+    above: int
+    zone: int
+
+
+INSTRUCTION = dtype_of(Operation)
+
+
+class Limits(Record):
+    period: float
+    robustness: float
+    sigmas: float
+    advisory: float
+    alert: float
+    critical: float
+    depth: int
+    look_ahead: int
+
+
+LIMITS = dtype_of(Limits)
+_OUTLOOK_STEPS = 20
+_GROUP_SIZE = 16
+
+
+@dataclass(frozen=True)
+class RuleTable:
+    """`limits` and `instructions` are for the tube's steps, and the `outlook_` pair for the fewer of the outlook."""
+
+    limits: Records
+    rules: Records
+    instructions: Records
+    outlook_limits: Records
+    outlook_instructions: Records
+    shapes: Records
+    edges: Records
+    groups: Records
+    order: Ints
+    valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
+
+
+def outlook_steps(site: Site) -> int:
+    return min(site.horizon_steps, _OUTLOOK_STEPS)
+
+
+def build_rule_table(site: Site) -> RuleTable:
+    shapes, edges = pack_shapes([area for zone in site.zones for area in zone.areas])
+    rules, programs = np.zeros(len(site.zones), RULE), site.programs()
+    distinct = list(dict.fromkeys(programs))
+    if site.zones:
+        _describe_areas(site, rules, shapes)
+        _describe_rules(site, rules, programs, distinct)
+    full, thinned = _lay_out(site, distinct, 1.0), _lay_out(site, distinct, outlook_steps(site) / site.horizon_steps)
+    return RuleTable(full[0], rules, full[1], *thinned, shapes, edges, *_group(rules))
+
+
+def _describe_areas(site: Site, rules: Records, shapes: Records) -> None:
+    shapes["floor"], shapes["ceiling"], doubts = zip(
+        *(band for zone in site.zones for band in site.bands(zone)), strict=True
+    )
+    shapes["doubtful"] = list(map(bool, doubts))
+    counts = [len(zone.areas) for zone in site.zones]
+    rules["stop_part"] = np.cumsum(counts)
+    rules["first_part"] = rules["stop_part"] - counts
+    _span(rules, shapes, rules["first_part"], BOUNDS)
+    rules["opens"] = [-math.inf if zone.enabled else math.inf for zone in site.zones]
+    rules["closes"] = rules["reopens"] = rules["recloses"] = math.inf
+
+
+def _describe_rules(site: Site, rules: Records, programs: list[Program], distinct: list[Program]) -> None:
+    stops = dict(zip(distinct, accumulate(len(program.instructions) for program in distinct), strict=True))
+    for rule, zone, program in zip(rules, site.zones, programs, strict=True):
+        rule["first"], rule["stop"] = stops[program] - len(program.instructions), stops[program]
+        rule["look_ahead"], rule["is_one_minimum"] = program.look_ahead, program.is_one_minimum
+        rule["reach"], rule["keep_in"] = program.reach, zone.keep == "in" or program.keeps_in
+        rule["margin"], rule["own_margin"] = zone.margin or site.risk.margin, zone.margin is not None
+        rule["by_rule"] = site.risk.policy == "robustness" or bool(zone.rule and zone.rule.strip())
+        rule["by_chance"] = site.risk.policy == "probability" and program.forbids_entry(bool(rule["keep_in"]))
+
+
+def _lay_out(site: Site, programs: list[Program], share: float) -> tuple[Records, Records]:
+    """The LIMITS and the INSTRUCTION records for a tube with that share of the site's steps."""
+    programs = [program.thinned(share) for program in programs]
+    zone_rows, levels = {zone.name: row for row, zone in enumerate(site.zones)}, site.risk.levels
+    instructions = [_encode(each, zone_rows) for program in programs for each in program.instructions]
+    depth = max((sum(i.operator == PREDICATE for i in program.instructions) for program in programs), default=1)
+    look_ahead = max((program.look_ahead for program in programs), default=0)
+    sigmas = max(NormalDist().inv_cdf(site.risk.confidence), 0.0)
+    thresholds = levels.advisory, levels.alert, levels.critical
+    limits = site.tube_period / share, site.robustness_limit, sigmas, *thresholds, depth, look_ahead
+    return np.array([limits], LIMITS), np.array(instructions, INSTRUCTION)
+
+
+def _encode(instruction: Instruction, zone_rows: dict[str, int]) -> tuple[float, ...]:
+    operator, first, last, predicate = instruction
+    if predicate is None:
+        return 0.0, operator, first, last, 0, 0, 0
+    zone = OWN_ZONE if predicate.zone is None else zone_rows[predicate.zone]
+    return (
+        predicate.limit,
+        operator,
+        0,
+        0,
+        get_args(Quantity).index(predicate.quantity),
+        predicate.above,
+        zone,
+    )
+
+
+def _group(rules: Records) -> tuple[Records, Ints]:
+    """Sort into strips and cut each strip into groups, so that one test can skip many far zones.
+
+    A group is a RULE that spans rows `first` to `stop` of the order, with their greatest reach and margin.
+    """
+    count = len(rules)
+    strip_size = _GROUP_SIZE * max(1, math.isqrt(count // _GROUP_SIZE))
+    strips = np.argsort(np.argsort(rules["west"] + rules["east"], kind="stable")) // strip_size
+    order = np.lexsort((rules["south"] + rules["north"], strips, np.isinf(rules["reach"])))
+    firsts = np.arange(0, count, _GROUP_SIZE)
+    groups = np.zeros(len(firsts), RULE)
+    groups["first"], groups["stop"] = firsts, np.minimum(firsts + _GROUP_SIZE, count)
+    if count:
+        _span(groups, rules[order], firsts, f"{BOUNDS} reach margin")
+    return groups, order
+
+
+def _span(wholes: Records, members: Records, firsts: Ints, fields: str) -> None:
+    for field in fields.split():
+        wholes[field] = (np.minimum if field in ("west", "south") else np.maximum).reduceat(members[field], firsts)

@@ -1,0 +1,22 @@
+"""The judgement of one track against one zone."""
+
+from uavwatch.support.arrays import Record, dtype_of
+
+
+class Verdict(Record):
+    """One track and one zone. `gap` is negative once the estimate is on the forbidden side. `height_assumed` marks
+    a drone that is taken to be within a floor or ceiling that could not be checked.
+    """
+
+    robustness: float
+    risk: float
+    gap: float
+    time_to_entry: float
+    entry_probability: float
+    track: int
+    zone: int
+    level: int
+    height_assumed: int
+
+
+VERDICT = dtype_of(Verdict)

@@ -1,0 +1,1 @@
+"""Sending the picture on to other systems."""

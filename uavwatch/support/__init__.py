@@ -1,0 +1,1 @@
+"""Arrays, kernels, errors, files, units and wording: nothing about drones."""

@@ -1,0 +1,15 @@
+"""Remembering things by name in bounded memory."""
+
+from typing import TypeVar
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+MOST_NAMES = 4096
+
+
+def remember(names: dict[Key, Value], key: Key, value: Value) -> None:
+    """Store a value, forgetting the one longest untouched when there are too many."""
+    names.pop(key, None)
+    names[key] = value
+    if len(names) > MOST_NAMES:
+        del names[next(iter(names))]

@@ -1,0 +1,39 @@
+"""What the tracker hands on after a step."""
+
+from typing import NamedTuple
+
+from uavwatch.support.arrays import Floats, Ints, Records
+from uavwatch.tracking.records import SENSOR_COLUMNS
+
+
+class Estimates(NamedTuple):
+    """The confirmed tracks, a row each. The arrays from `switching` on are the tracker's own, good until its next step.
+
+    `past_rows` gives each track's row of `past`, which is too large to copy.
+    """
+
+    names: tuple[str, ...]
+    tracks: Records
+    weights: Floats
+    weight_sums: Floats
+    heard: Floats
+    switching: Floats
+    states: Floats
+    covariances: Floats
+    past: Floats
+    past_rows: Ints
+
+
+class Sightings(NamedTuple):
+    """Who sees what. `heard` is when each sensor last reported each track.
+
+    `fixes` are this step's reports in the site's frame, and `lines` the bearings that have lasted with no track.
+    """
+
+    sensors: dict[str, int]
+    heard: Floats
+    fixes: Records
+    lines: Records
+
+    def holders(self, track: int, since: float) -> list[str]:
+        return [name for name, row in self.sensors.items() if self.heard[track, row % SENSOR_COLUMNS] >= since]

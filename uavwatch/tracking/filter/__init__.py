@@ -1,0 +1,1 @@
+"""Estimating one track's state from its reports."""

@@ -1,0 +1,155 @@
+"""Recognising a zone file by its content, and reading it."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path, PurePath
+
+from uavwatch.support.errors import UavwatchError, ZoneFileError
+from uavwatch.support.files import LEGACY_ENCODING, decode_text, detect_encoding, doubtful_line, read_bytes
+from uavwatch.zone_files import archives, limits
+from uavwatch.zone_files.collecting import Collector
+from uavwatch.zone_files.formats import json_files, kml, mission_planner, openair
+from uavwatch.zone_files.geozone import ZoneFile
+from uavwatch.zone_files.limits import OverLimit, Unreadable
+from uavwatch.zone_files.text import one_line
+
+_HEAD = 1 << 18
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w-]{1,30})""")
+_SITE = re.compile(r"^(?:version|zones|origin|sensors|preset)[ \t]*:", re.MULTILINE)
+_FORMATS = "GeoJSON, KML, KMZ, ED-269, ED-318, OpenAir, a QGroundControl plan or a Mission Planner fence"
+
+
+class _Progress:
+    """Maps a document's share onto the whole file's, and remembers what the caller raised to cancel."""
+
+    def __init__(self, report: Callable[[float], None] | None) -> None:
+        self.start, self.width = 0.0, 1.0
+        self.raised: BaseException | None = None
+        self._report = report
+
+    def __call__(self, share: float) -> None:
+        try:
+            if self._report:
+                self._report(min(self.start + share * self.width, 1.0))
+        except BaseException as error:
+            self.raised = error
+            raise
+
+
+def read_zone_file(path: Path, progress: Callable[[float], None] | None = None) -> ZoneFile:
+    """Read any supported file, or raise `ZoneFileError`. Whatever `progress` raises passes through."""
+    steps = _Progress(progress)
+    try:
+        return _read(path, steps)
+    except Exception as error:
+        if error is steps.raised:
+            raise
+        if isinstance(error, UavwatchError):
+            raise ZoneFileError(one_line(str(error))) from None
+        if isinstance(error, Unreadable):
+            raise ZoneFileError(one_line(f"{path}: {error}")) from None
+        # A file dropped on the window must not end a watch, whatever a library makes of it.
+        raise ZoneFileError(one_line(f"{path}: cannot be read: {type(error).__name__}: {error}")) from error
+
+
+def looks_like_zones(path: Path) -> bool:
+    """Whether the start of a file is that of a zone file, rather than of a log or a site."""
+    try:
+        if not path.is_file():  # looking into a pipe would use it up
+            return False
+        with path.open("rb") as file:
+            head = file.read(_HEAD)
+    except (OSError, ValueError):
+        return False
+    if not archives.is_archive(head):
+        return _starts_as_zones(path.name, head)
+    heads = [(path.name, head), *archives.heads(path, _HEAD)]
+    return any(name.lower().endswith(".kmz") or _starts_as_zones(name, head) for name, head in heads)
+
+
+def _starts_as_zones(name: str, head: bytes) -> bool:
+    text = _tidy(decode_text(head))
+    if json_files.is_json(text):
+        return json_files.holds_zones(text)
+    if kml.is_kml(text) or mission_planner.is_waypoints(text):
+        return True
+    if _SITE.search(text) or archives.is_archive(head):
+        return False
+    return openair.is_openair(text) or mission_planner.is_surely_outline(text, PurePath(name).suffix.lower())
+
+
+def _read(path: Path, progress: _Progress) -> ZoneFile:
+    if path.is_file() and path.stat().st_size > limits.LARGEST_FILE:
+        raise OverLimit(f"larger than the limit of {limits.LARGEST_FILE >> 20} MB")
+    data = read_bytes(path, limits.LARGEST_FILE)
+    collector = Collector(progress)
+    progress(0)
+    if archives.is_archive(data):
+        kind = _read_archive(data, collector, progress)
+    else:
+        kind = _read_document(path.name, data, collector)
+    if collector.failures and not collector.zones:
+        raise Unreadable(f"no zone can be read: {collector.failures[0]}")
+    collector.account_for_points()
+    if (fences := sum(zone.keep == "in" and not zone.from_site for zone in collector.zones)) > 1:
+        collector.note("", f"{fences} zones are keep-in; a drone must stay within every one of them")
+    progress.start = 1
+    progress(0)
+    return ZoneFile(kind, tuple(collector.zones), tuple(collector.notes))
+
+
+def _read_archive(data: bytes, collector: Collector, progress: _Progress) -> str:
+    members = archives.unpack(data)
+    total = sum(len(content) for _, content in members) or 1
+    kinds = []
+    for name, content in members:
+        collector.member = f"{name}: " if len(members) > 1 else ""
+        progress.width = len(content) / total
+        try:
+            kinds.append(_read_document(name, content, collector))
+        except Unreadable as error:
+            if isinstance(error, OverLimit) or len(members) == 1:
+                raise Unreadable(f"{name}: {error}") from None
+            (collector.fail if _starts_as_zones(name, content[:_HEAD]) else collector.note)("", f"skipped: {error}")
+        progress.start += progress.width
+    collector.member = ""
+    if not kinds and not collector.failures:
+        raise Unreadable(f"the archive holds no zone file; expected {_FORMATS}")
+    return ", ".join("KMZ" if kind == "KML" else f"{kind} (zipped)" for kind in dict.fromkeys(kinds))
+
+
+def _read_document(name: str, data: bytes, collector: Collector) -> str:
+    text, doubt = _decode(data)
+    path = PurePath(name)
+    if not text.strip():
+        raise Unreadable("the file is empty")
+    if json_files.is_json(text):
+        kind = json_files.read_json(text, collector)
+    elif kml.is_kml(text):
+        kind = kml.read_kml(text, collector)
+    elif mission_planner.is_waypoints(text):
+        kind = mission_planner.read_waypoints(text, collector)
+    elif openair.is_openair(text):
+        kind = openair.read_openair(text, collector)
+    elif mission_planner.is_point_list(text):
+        kind = mission_planner.read_point_list(text, path.stem, path.suffix.lower(), collector)
+    else:
+        raise Unreadable(f"not a zone file; expected {_FORMATS}")
+    if doubt:
+        collector.note(f"line {doubt}", "the text is in an unknown encoding, so names may be garbled; save it as UTF-8")
+    return kind
+
+
+def _decode(data: bytes) -> tuple[str, int | None]:
+    """The text, and the first line whose encoding is in doubt."""
+    if (declared := _DECLARED.match(data)) and detect_encoding(data) == LEGACY_ENCODING:
+        try:
+            if (text := data.decode(declared[1].decode())).lstrip().startswith("<?xml"):
+                return _tidy(text), None
+        except (LookupError, ValueError):
+            pass  # the declaration is wrong
+    return _tidy(decode_text(data)), doubtful_line(data)
+
+
+def _tidy(text: str) -> str:
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
