@@ -5,7 +5,9 @@ import math
 from uavwatch.alarms.actions import Action
 from uavwatch.alarms.board import AlarmBoard
 from uavwatch.forecast.forecaster import Forecaster
+from uavwatch.intake.account import Ledger
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
+from uavwatch.intake.fates import Declined
 from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.predicted_robustness import outlook_of
@@ -17,6 +19,7 @@ from uavwatch.support.arrays import State
 from uavwatch.tracking.tracker import Tracker
 
 SLACK = 1e-6  # s: a report this little after a step still belongs to it
+_NOTHING: Declined = {}
 
 
 def step_at_or_after(time: float, period: float) -> int:
@@ -28,23 +31,23 @@ class Monitor:
         self.site = site
         self._tracker, self._forecaster = Tracker(site), Forecaster(site)
         self._rule_table = build_rule_table(site)
-        self._board = AlarmBoard(site)
+        self._board, self._ledger = AlarmBoard(site), Ledger(site)
         self._last_step: int | None = None
 
-    def step(self, time: float, detections: Detections = NO_DETECTIONS) -> Snapshot:
+    def step(self, time: float, detections: Detections = NO_DETECTIONS, declined: Declined = _NOTHING) -> Snapshot:
         """Advance to the first step at or after `time`, with the reports that have arrived for it.
 
-        Tracks coast through any steps that were left out.
+        `declined` counts those that the intake did not pass on. Tracks coast through any steps that were left out.
         """
-        return self.step_to(step_at_or_after(time, self.site.period), detections)
+        return self.step_to(step_at_or_after(time, self.site.period), detections, declined)
 
-    def step_to(self, step: int, detections: Detections) -> Snapshot:
+    def step_to(self, step: int, detections: Detections, declined: Declined = _NOTHING) -> Snapshot:
         """The same, with time counted in periods."""
         if self._last_step is not None and step <= self._last_step:
             raise ValueError(f"the step for {step * self.site.period} s has already been taken")
         while self._last_step is not None and self._last_step + 1 < step and not self.at_rest:
-            self._advance(self._last_step + 1, NO_DETECTIONS)
-        return self._advance(step, detections)
+            self._advance(self._last_step + 1, NO_DETECTIONS, _NOTHING)
+        return self._advance(step, detections, declined)
 
     def change_site(self, site: Site) -> None:
         """Use other zones and settings from the next step on, keeping every track."""
@@ -54,6 +57,7 @@ class Monitor:
         self._tracker.retune(site)
         self._forecaster = Forecaster(site)
         self._board.retune(site)
+        self._ledger.retune(site)
 
     def act(self, action: Action) -> None:
         """Take an operator's action. It shows from the next step on."""
@@ -65,15 +69,21 @@ class Monitor:
         return self._tracker.at_rest
 
     def state(self) -> State:
-        return {"step": self._last_step, "tracker": self._tracker.state(), "alarms": self._board.state()}
+        return {
+            "step": self._last_step,
+            "tracker": self._tracker.state(),
+            "alarms": self._board.state(),
+            "account": self._ledger.state(),
+        }
 
     def restore(self, state: State) -> None:
         """Carry on from a `state` that was taken under the same site."""
         self._last_step = state["step"]
         self._tracker.restore(state["tracker"])
         self._board.restore(state["alarms"])
+        self._ledger.restore(state["account"])
 
-    def _advance(self, step: int, detections: Detections) -> Snapshot:
+    def _advance(self, step: int, detections: Detections, declined: Declined) -> Snapshot:
         time, tracker = round(step * self.site.period, 6), self._tracker
         tracker.step(time, detections)
         estimates = tracker.estimates()
@@ -99,6 +109,5 @@ class Monitor:
             alarms=alarms,
             detections=detections,
             sightings=tracker.sightings(estimates),
-            late=tracker.late,
-            refused=tracker.associator.refused,
+            account=self._ledger.step(time, detections, declined, tracker.counts()),
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uavwatch.alarms.board import Alarms
+from uavwatch.intake.account import Account
 from uavwatch.intake.detections import Detections
 from uavwatch.risk.rule_table import RuleTable
 from uavwatch.site.settings import Site
@@ -24,7 +25,9 @@ class Snapshot:
     verdicts : a VERDICT for each track's worst zone, with the level that is shown for the track.
     outlook : predicted robustness (tracks, evenly spaced points of the horizon).
     detections : the reports of this step.
-    late, refused : reports dropped so far for their age, or for the limit on tracks.
+    account : what has become of every report so far.
+    doubts : sentences on why the picture cannot be called safe, although there may be no alarm.
+    advice : sentences on sensors that differ from what the site says of them, with what to set.
     """
 
     time: float
@@ -40,8 +43,9 @@ class Snapshot:
     alarms: Alarms
     detections: Detections
     sightings: Sightings
-    late: int
-    refused: int
+    account: Account
+    doubts: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
 
     def zone_name(self, zone: int) -> str:
         return self.site.zones[zone].name if zone >= 0 else ""

@@ -22,6 +22,7 @@ class Alarms:
     rows: Records
     drones: dict[int, str]
     exceptions: tuple[Action, ...]
+    notices: tuple[str, ...] = ()
 
     def drone(self, alarm: np.void) -> str:
         return self.drones[int(alarm["number"])]

@@ -66,6 +66,11 @@ def _add_output(command: argparse.ArgumentParser) -> None:
     command.add_argument("--output", type=Path, metavar="FILE.csv", help="instead of standard output")
 
 
+def _add_status_and_account(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--status", type=Path, metavar="FILE.csv", help="also write each change of the banner")
+    command.add_argument("--account", type=Path, metavar="FILE.csv", help="also write what became of the reports")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="uavwatch",
@@ -82,12 +87,14 @@ def build_parser() -> argparse.ArgumentParser:
     assess = commands.add_parser("assess", help="write a log's tracks and warnings as a table")
     _add_log(assess)
     _add_output(assess)
+    _add_status_and_account(assess)
 
     watch = commands.add_parser("watch", help="monitor a site's live feeds, and record them")
     watch.add_argument("site", type=Path, metavar="SITE")
     watch.add_argument("--headless", action="store_true", help="print the banner instead of opening the window")
     watch.add_argument("--duration", type=_positive, metavar="SECONDS", help="stop after this long")
     watch.add_argument("--output", type=Path, metavar="FILE.csv", help="also write the assessment table")
+    _add_status_and_account(watch)
     watch.add_argument("--record", type=Path, metavar="FILE.mcap", help="instead of the recordings folder")
 
     report = commands.add_parser("report", help="write the debrief report of a log or recording")

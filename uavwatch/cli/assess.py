@@ -36,5 +36,3 @@ def run(arguments: Namespace) -> None:
         say(f"In {plural(assumed, 'row')} a height could not be checked, so the drone counted as within the zone's")
     if not site.zones:
         say(f"There are no zones, so nothing can warn; pass a --site that has some. Preset: {site.preset}")
-    if snapshot.refused:
-        say(f"{plural(snapshot.refused, 'report')} ignored at the limit of {site.tracks.limit} tracks (tracks.limit)")

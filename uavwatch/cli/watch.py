@@ -110,7 +110,5 @@ def _summarise(frame: Frame, snapshot: Snapshot) -> None:
         say(
             f"{health.sensor}: {health.state}, {health.rejected:,} rejected{f'; {health.detail}' * bool(health.detail)}"
         )
-    if snapshot.late or snapshot.refused:
-        say(f"{snapshot.late:,} reports came too late; {snapshot.refused:,} were beyond the limit on tracks")
     for fault in frame.faults:
         say(f"fault: {fault}")

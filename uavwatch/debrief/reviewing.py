@@ -97,5 +97,6 @@ def review(
 
 
 def _dropped(last: Snapshot) -> list[str]:
-    causes = {"came too late to use": last.late, f"fell to the limit of {last.site.tracks.limit} tracks": last.refused}
-    return [f"{plural(count, 'report')} {cause}" for cause, count in causes.items() if count]
+    return [
+        f"{sensor}: {plural(count, 'report')}, {fate}" for sensor, fate, count in last.account.rows() if fate != "used"
+    ]

@@ -1,12 +1,22 @@
 """All of a site's feeds, as one source of detections."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from uavwatch.feeds.feed import Feed
 from uavwatch.feeds.health import Health
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.fates import Declined
 from uavwatch.intake.virtual import VirtualSensors
 from uavwatch.site.settings import Site
+
+
+class Delivery(NamedTuple):
+    """What the feeds have for one step. `truth` is from the sources of virtual sensors."""
+
+    detections: Detections
+    truth: Detections
+    declined: Declined
 
 
 class FeedHub:
@@ -31,11 +41,10 @@ class FeedHub:
     def all_tried(self) -> bool:
         return all(feed.tried.is_set() for feed in self._feeds.values())
 
-    def take(self, until: float) -> tuple[Detections, Detections]:
+    def take(self, until: float) -> Delivery:
         """The reports and the truth that had arrived by `until`. Later ones wait for their own step."""
-        return self._virtual.apply(
-            Detections.join([feed.drain(until) for feed in self._feeds.values()]).in_time_order()
-        )
+        arrived = Detections.join([feed.drain(until) for feed in self._feeds.values()]).in_time_order()
+        return Delivery(*self._virtual.apply(arrived), {})
 
     def health(self) -> tuple[Health, ...]:
         return tuple(feed.health() for feed in self._feeds.values())

@@ -34,8 +34,8 @@ def place(
     """Detections at `times`. Latitudes and longitudes need the `origin`."""
     if not reports:
         return NO_DETECTIONS
-    targets, *numbers = zip(*reports, strict=True)
-    given = dict(zip(Report._fields[1:], np.array(numbers, dtype=float), strict=True))
+    targets, *numbers, _emitters = zip(*reports, strict=True)
+    given = dict(zip(Report._fields[1:-1], np.array(numbers, dtype=float), strict=True))
     for column in given.values():
         column[np.abs(column) > LARGEST_VALUE] = np.nan
     given["time"] = np.asarray(times) - given["delay"] - sensor.latency

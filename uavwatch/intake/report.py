@@ -17,6 +17,8 @@ class Report(NamedTuple):
     time : on the sensor's own clock, whatever that reads.
     alt, ellipsoid, height : above sea level, the WGS-84 ellipsoid, and the ground.
     delay : how old the sensor says that the report already is.
+    simulated : the sensor flags it as a test target.
+    emitter : the radio or component that it came from, where two may give one name. Each has its own clock.
     """
 
     target: str
@@ -39,6 +41,8 @@ class Report(NamedTuple):
     elevation: float = NAN
     radial_speed: float = NAN
     accuracy: float = NAN
+    simulated: bool = False
+    emitter: str = ""
 
     @property
     def located(self) -> bool:

@@ -8,6 +8,7 @@ from uavwatch.alarms.actions import Action
 from uavwatch.alarms.levels import Level
 from uavwatch.feeds.health import Health
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.fates import Declined
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats, State
@@ -62,6 +63,7 @@ class Log:
     notes : one-line remarks for the user: rows skipped, with their line numbers, and what was assumed.
     truth : the true path, where known.
     delivered : when each report reached the monitor, where that is known and may be after its own time.
+    declined : the reports that did not become detections, by the time at which they came, in order.
     """
 
     name: str
@@ -72,6 +74,7 @@ class Log:
     truth: Detections | None = None
     recorded: Recorded | None = None
     delivered: Floats | None = None
+    declined: tuple[tuple[float, Declined], ...] = ()
 
     @property
     def arrivals(self) -> Floats:

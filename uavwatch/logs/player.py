@@ -1,7 +1,7 @@
 """Stepping a monitor through a log. Replay, `assess` and reports all do it this way."""
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from uavwatch.alarms.actions import Action
 from uavwatch.intake.detections import NO_DETECTIONS
+from uavwatch.intake.fates import Fate
 from uavwatch.logs.log import Log
 from uavwatch.monitor import SLACK, Monitor, step_at_or_after
 from uavwatch.site.settings import Site
@@ -40,6 +41,10 @@ class Player:
         self._batch_steps, self._batch_rows = steps[firsts].tolist(), [*firsts.tolist(), len(steps)]
         self._step, self._last = (step_at_or_after(time, site.period) for time in log.span)
         self._batch = 0
+        self._declined: dict[int, Counter[tuple[str, Fate]]] = defaultdict(Counter)
+        for time, counts in log.declined:
+            self._declined[min(max(step_at_or_after(time, site.period), self._step), self._last)].update(counts)
+        self._declined_steps = sorted(self._declined)
         self._changes: dict[int, Site] = {}
         self._actions: dict[int, list[Action]] = defaultdict(list)
         for action in (*(recorded.actions if recorded else ()), *actions):
@@ -82,9 +87,17 @@ class Player:
                 self._log.detections[self._batch_rows[batch] : self._batch_rows[batch + 1]],
                 batch + 1,
             )
-        snapshot = monitor.step_to(step, detections)
+        snapshot = monitor.step_to(step, detections, self._declined.get(step, {}))
         self._step = step + 1
         if monitor.at_rest and step < self._last:
             events = (event for event in (*self._changes, *self._actions) if event > step)
-            self._step = min([self._last, *self._batch_steps[self._batch : self._batch + 1], *events])
+            after = bisect_left(self._declined_steps, step + 1)
+            self._step = min(
+                [
+                    self._last,
+                    *self._declined_steps[after : after + 1],
+                    *self._batch_steps[self._batch : self._batch + 1],
+                    *events,
+                ]
+            )
         return snapshot

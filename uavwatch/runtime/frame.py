@@ -32,11 +32,15 @@ class Playback:
     original: Lane | None
     indexing: bool
     actions: tuple[Action, ...]
+    recomputed: bool = False
 
 
 @dataclass(frozen=True)
 class Frame:
-    """`stopped` says why the engine is no longer running; `faults` are troubles that it runs on with."""
+    """`stopped` says why the engine is no longer running; `faults` are troubles that it runs on with.
+
+    `latched` are those of the faults that are over, but stand until an operator acknowledges them.
+    """
 
     mode: Mode
     site: Site
@@ -49,3 +53,4 @@ class Frame:
     stopped: str = ""
     sensors: tuple[Health, ...] = ()
     recording: Path | None = None
+    latched: tuple[str, ...] = ()

@@ -78,9 +78,7 @@ def _judge(frame: Frame) -> Headline:
         )
     if snapshot is None:
         return Headline("neutral", "PREPARING", "Not monitoring yet", detail="The first start takes up to a minute")
-    faults = list(frame.faults)
-    if snapshot.refused and len(snapshot.names) >= snapshot.site.tracks.limit:
-        faults.append(f"At the limit of {plural(len(snapshot.names), 'track')}: new drones are not tracked")
+    faults = [*frame.faults, *snapshot.account.faults]
     if snapshot.alarms.standing.any():
         return _warning(snapshot, faults)
     if faults:

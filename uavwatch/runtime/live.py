@@ -143,8 +143,8 @@ class Live:
         while self._actions:
             monitor.act(action := replace(self._actions.pop(0), time=now))
             recorder.add(layout.ACTIONS, now, asdict(action))
-        reports, truth = self._hub.take(now)
-        snapshot = monitor.step_to(step, reports)
+        reports, truth, declined = self._hub.take(now)
+        snapshot = monitor.step_to(step, reports, declined)
         self._history.add(snapshot)
         self._truth.append(truth)
         batches = {name: batch for name, batch in (("reports", reports), ("truth", truth)) if len(batch)}

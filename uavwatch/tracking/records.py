@@ -31,6 +31,8 @@ class Track(Record):
     z_vz_covariance: float
     vz_variance: float
     z_seen: float
+    z_last: float  # the altitude when it was last reported; NaN if it never was
+    vz_last: float
     z_suspect: float
     z_suspect_since: float
     born: float
@@ -41,6 +43,8 @@ class Track(Record):
     suspect_x: float
     suspect_y: float
     evidence: float
+    delay: float  # s by which its reports are expected to be old when they come
+    doubted: float  # when it last may have changed over to another drone; −inf if never
     number: int
     steps: int
     suspects: int
@@ -52,6 +56,7 @@ class Track(Record):
     labelled_by: int
     triangulated: int
     twin: int
+    conflict: int  # whether another track claims the same name
 
 
 TRACK = dtype_of(Track)

@@ -48,6 +48,7 @@ class TrackTable:
         born["born"] = born["seen"] = born["accepted"] = born["z_seen"] = fixes["time"]
         born["xx"] = born["yy"] = np.maximum(fixes["along"], fixes["across"])
         born["z"], born["hits"], born["twin"] = np.nan, 1, -1
+        born["z_last"], born["doubted"] = np.nan, -np.inf
         born["status"] = [CONFIRMED if name else TENTATIVE for name in names]
         born["number"] = np.arange(self._started, self._started + count)
         self._started += count

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from uavwatch.intake.account import TrackerCounts
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.fates import Fate
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats, Ints, Records, State
 from uavwatch.tracking.association.close_passes import ClosePasses
@@ -23,6 +25,7 @@ class Tracker:
 
     def __init__(self, site: Site) -> None:
         self.late = 0
+        self._counts = np.zeros((0, len(Fate)), np.int64)
         self.table = TrackTable(2 + len(site.filter.turn_rates))
         self.associator = DataAssociator(site, self.table)
         self._close_passes = ClosePasses(self.table)
@@ -43,6 +46,8 @@ class Tracker:
         table, models, associator, tuning = self.table, self.models.parameters, self.associator, self.tuning
         detections = self._drop_late(time, detections)
         sources = associator.sources_of(detections.sensors.tolist())
+        self._counts = np.pad(self._counts, ((0, len(associator.sensors) - len(self._counts)), (0, 0)))
+        np.add.at(self._counts[:, 0], sources, 1)
         self._fixes = to_fixes(detections.values, sources, associator.sensors)
         fixes = self._fixes.copy()  # matching may apply_jpda them, and the map shows them as they came
         predict_tracks(time, tuning, models, self.models.transitions, *self._filter_arrays())
@@ -88,6 +93,9 @@ class Tracker:
         lines = bearings.fixes[bearings.steady()] if bearings.labels else bearings.fixes
         return Sightings(self.associator.sensor_rows, estimates.heard, self._fixes, lines)
 
+    def counts(self) -> TrackerCounts:
+        return TrackerCounts(self.associator.sensor_rows, self._counts.copy())
+
     def feed_back(self, risks: Floats) -> None:
         """Each confirmed track's risk, which steers its next model switching."""
         self.table.tracks["risk"][slice(None) if self._shown is None else self._shown] = risks
@@ -98,10 +106,11 @@ class Tracker:
             "associator": self.associator.state(),
             "close_passes": self._close_passes.state(),
         }
-        return {"late": self.late, **parts}
+        return {"late": self.late, "counts": self._counts.copy(), **parts}
 
     def restore(self, state: State) -> None:
         self.late, self._names = state["late"], ()
+        self._counts = state["counts"].copy()
         self.table.restore(state["table"])
         self.associator.restore(state["associator"])
         self._close_passes.restore(

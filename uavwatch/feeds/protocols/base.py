@@ -1,8 +1,10 @@
 """What every protocol has in common."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 
+from uavwatch.intake.fates import Fate
 from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings
 from uavwatch.support.bounded import remember
@@ -19,6 +21,7 @@ class Tally:
     problem: str = ""
     hint: str = ""
     unlocated: dict[str, float] = field(default_factory=dict)
+    declined: Counter[Fate] = field(default_factory=Counter)
 
 
 class Decoder:
@@ -58,9 +61,20 @@ class Decoder:
             self.no_position(report.target)
 
     def no_position(self, target: str) -> None:
+        """Decline a report of a drone that gives no position."""
+        self.decline(Fate.NO_FIX)
+        self.list_unlocated(target)
+
+    def list_unlocated(self, target: str) -> None:
         remember(self.tally.unlocated, target or self.sensor, self.arrival)
 
-    def reject(self, problem: str) -> None:
+    def decline(self, fate: Fate) -> None:
+        """Account for a report that is not passed on. Each is either emitted or declined, once."""
+        self.tally.declined[fate] += 1
+
+    def reject(self, problem: str, fate: Fate = Fate.UNREADABLE) -> None:
+        """Decline, and tell the operator what was wrong."""
+        self.decline(fate)
         self.tally.rejected += 1
         self.tally.problem = problem
 

@@ -10,7 +10,6 @@ from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone
 from uavwatch.site.validation import revise
-from uavwatch.support.wording import plural
 
 
 class SensorPanel(QWidget):
@@ -60,8 +59,6 @@ class SensorPanel(QWidget):
         details = [
             f"{name}: {health.detail}" for name, health in healths.items() if health.detail and name == self._chosen
         ]
-        if frame.snapshot and frame.snapshot.late:
-            details.append(f"{plural(frame.snapshot.late, 'report')} came too late to use")
         self.detail.setText("\n".join(details)[:300])
         self.detail.setVisible(bool(details))
         self._watch.setText("Stop &watch" if self._console.watching else "Start &watch")
