@@ -7,6 +7,7 @@ from typing import Literal
 from uavwatch.alarms.actions import Action
 from uavwatch.feeds.health import Health
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
+from uavwatch.logs.log import Log
 from uavwatch.runtime.history import History
 from uavwatch.runtime.index import Lane
 from uavwatch.site.settings import Site
@@ -54,3 +55,10 @@ class Frame:
     sensors: tuple[Health, ...] = ()
     recording: Path | None = None
     latched: tuple[str, ...] = ()
+
+
+def frame_of(log: Log, snapshot: Snapshot) -> Frame:
+    """A step of a log as a frame, with the sensors and faults that a recording has for that moment."""
+    sensors = log.recorded.health_at(snapshot.time) if log.recorded else ()
+    faults = tuple(health.fault for health in sensors if health.fault)
+    return Frame("replay", snapshot.site, snapshot, faults=faults, sensors=sensors)
