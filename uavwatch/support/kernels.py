@@ -1,58 +1,25 @@
 """The one way in which kernels are compiled and cached."""
 
-import hashlib
 import importlib
-import os
-import re
 import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
+
+from uavwatch.support.kernel_cache import KernelCache, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^from (uavwatch[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-
-
-@cache
-def _source(module: str) -> tuple[bytes, list[str]]:
-    """A module's digest, and the names that it imports from the package. Names that are not modules have neither."""
-    path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
-    source = path.read_bytes() if path.is_file() else b""
-    names = []
-    for parent, members in _IMPORT.findall(source.decode()):
-        is_package = _ROOT.joinpath(*parent.split(".")).is_dir()
-        names += [f"{parent}.{member}" for member in re.findall(r"\w+", members)] if is_package else [parent]
-    return hashlib.sha256(source).digest(), names
-
-
-@cache
-def _cache_folder(module: str) -> str:
-    # Numba notices a change only in a kernel's own file, not in the kernels and constants that it uses,
-    # so the folder is named after every file that the module imports, directly or not.
-    found, waiting = set[str](), [module]
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting += _source(name)[1]
-    digest = hashlib.sha256(b"".join(_source(name)[0] for name in sorted(found)))
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("uavwatch", appauthor=False)
-    return str(Path(root) / "kernels" / digest.hexdigest()[:12])
 
 
 def _compile(function: Function, allocates: bool = False, fastmath: bool = False) -> Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath, "_nrt": allocates}
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder(function.__module__)
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write a cache: compile at every start
-        return cast(Function, numba.njit(**options)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    dispatcher = numba.njit(**options)(function)
+    # What a closure captured is compiled in, and is in no source file.
+    if (folder := cache_folder(function.__module__)) and not function.__closure__:
+        name = f"{function.__module__}.{function.__name__}-{function.__code__.co_firstlineno}"
+        dispatcher._cache = KernelCache(folder, name)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

@@ -1,0 +1,115 @@
+import ast
+import dis
+import importlib
+import inspect
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from numba.core.dispatcher import Dispatcher
+
+import uavwatch
+from uavwatch.support.kernel_cache import KernelCache, source_digests
+from uavwatch.support.kernels import kernel
+
+PACKAGE = Path(uavwatch.__file__).parent
+
+
+def _double(value):
+    return 2 * value
+
+
+def start(folder):
+    """Call a kernel as a new process would. True if it came from the cache."""
+    double = kernel(_double)
+    double._cache = KernelCache(folder, "double")
+    assert double(21) == 42
+    return bool(double.stats.cache_hits)
+
+
+def flip_one_bit(stored):
+    at = len(stored) // 4
+    return stored[:at] + bytes([stored[at] ^ 1]) + stored[at + 1 :]
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda stored: stored[:100], lambda stored: b"", lambda stored: stored[::-1], flip_one_bit]
+)
+def test_a_damaged_kernel_is_compiled_again_and_replaced(tmp_path, damage):
+    assert not start(tmp_path)
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(damage(path.read_bytes()))
+    assert [start(tmp_path), start(tmp_path)] == [False, True]
+
+
+def test_a_cache_that_cannot_be_made_is_bypassed(tmp_path):
+    (tmp_path / "file").touch()
+    assert [start(tmp_path / "file" / "kernels") for _ in range(2)] == [False, False]
+
+
+def test_a_full_disk_is_bypassed_and_left_clean(tmp_path):
+    resource = pytest.importorskip("resource")
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, usual[1]))
+    try:
+        start(tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_application_folder_compiles_again_when_an_imported_constant_changes(tmp_path):
+    package = tmp_path / "_internal" / "uavwatch"
+    (package / "support").mkdir(parents=True)
+    for name in ("__init__.py", "kernels.py", "kernel_cache.py"):
+        shutil.copy(PACKAGE / "support" / name, package / "support")
+    (package / "__init__.py").touch()
+    (package / "derived.py").write_text("from uavwatch import constants\nFACTOR = constants.BASE + 1\n")
+    (package / "scaling.py").write_text(
+        "from uavwatch.derived import FACTOR\nfrom uavwatch.support.kernels import kernel\n"
+        "@kernel\ndef scale(value): return FACTOR * value\n"
+    )
+    script = (
+        f"import sys; sys.frozen = True; sys.path.insert(0, {str(package.parent)!r})\n"
+        "from uavwatch.scaling import scale; print(scale(10), len(scale.stats.cache_hits))"
+    )
+
+    def run(base):
+        (package / "constants.py").write_text(f"BASE = {base}\n")
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, "-B", "-c", script], env=environment, text=True).strip()
+
+    assert [run(1), run(2), run(1)] == ["20 0", "30 0", "20 1"]
+
+
+def home(module, name):
+    """The module that defines what `module` calls `name`, found by Python's own parser."""
+    for node in ast.walk(ast.parse(inspect.getsource(module))):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, "the digest does not follow relative imports"
+            for alias in node.names:
+                if (alias.asname or alias.name) == name and node.module.startswith("uavwatch"):
+                    return home(importlib.import_module(node.module), alias.name)
+    value = getattr(module, name, None)
+    return value.__name__ if inspect.ismodule(value) else module.__name__
+
+
+def test_the_digest_covers_every_file_that_a_kernel_uses():
+    used = {}
+    for path in PACKAGE.rglob("*.py"):
+        if b"kernel\ndef " not in path.read_bytes():
+            continue
+        module = importlib.import_module(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
+        functions = [each.py_func for each in vars(module).values() if isinstance(each, Dispatcher)]
+        steps = [step for each in functions if each.__module__ == module.__name__ for step in dis.Bytecode(each)]
+        homes = {home(module, name) for name in {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}}
+        used[module.__name__] = {name for name in homes if name.startswith("uavwatch")}
+    assert "uavwatch.stl.program" in used["uavwatch.stl.robustness"]
+    for name in used:
+        covered = set(source_digests(name))
+        assert used[name] <= covered
+        assert all(used.get(other, set()) <= covered for other in covered)
+        assert "uavwatch" not in covered, "the top of the package imports everything, so any edit would recompile"
