@@ -13,7 +13,7 @@ from PySide6.QtCore import QMessageLogContext, QSettings, QTimer, QtMsgType, qIn
 from PySide6.QtWidgets import QApplication
 
 from uavwatch.gui.console import Console
-from uavwatch.gui.exports import save_picture
+from uavwatch.gui.files.exports import save_picture
 from uavwatch.gui.window import MainWindow
 from uavwatch.runtime.frame import Frame
 from uavwatch.support.errors import UavwatchError

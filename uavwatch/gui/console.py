@@ -11,8 +11,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from uavwatch.alarms.actions import Action
-from uavwatch.gui.playback.notebook import Notebook
-from uavwatch.gui.site.document import SiteDocument
+from uavwatch.gui.documents.notebook import Notebook
+from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.gui.widgets.dialogs import ask, report_error, tell
 from uavwatch.gui.widgets.jobs import Job
 from uavwatch.logs.log import Log

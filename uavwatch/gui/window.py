@@ -5,19 +5,17 @@ from dataclasses import replace
 from operator import is_not
 from pathlib import Path
 
-import numpy as np
-from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QDialog, QMainWindow, QToolBar, QToolButton, QWidget
 
 from uavwatch.gui.alarms.panel import AlarmPanel
-from uavwatch.gui.banner import Banner
+from uavwatch.gui.banner.headline import Banner
 from uavwatch.gui.console import Console
-from uavwatch.gui.map.canvas import positions
-from uavwatch.gui.map.view import MapView
-from uavwatch.gui.map.viewport import Bounds
-from uavwatch.gui.menus.bar import Menus
-from uavwatch.gui.notes import Notes
+from uavwatch.gui.docks import Docks
+from uavwatch.gui.map.notes import Notes
+from uavwatch.gui.map.view import MapView, flown_bounds
+from uavwatch.gui.menus.bar import Menus, ViewCommands
 from uavwatch.gui.playback.transport import Transport
 from uavwatch.gui.plotting.row import PlotRow
 from uavwatch.gui.sensors.panel import SensorPanel
@@ -27,13 +25,11 @@ from uavwatch.gui.tracks.list import TrackList
 from uavwatch.gui.widgets.actions import stacked
 from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.panel import ZonePanel
-from uavwatch.logs.log import Log
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import by_urgency, headline, unlocated_names
 from uavwatch.support.bundled import bundled
 
 _REFRESH_MS = 10
-_PLOT_WIDTHS = 19, 10, 12, 13, 12
 _log = logging.getLogger(__name__)
 
 
@@ -55,7 +51,10 @@ class MainWindow(QMainWindow):
         self.tracks, self.plots = TrackList(), PlotRow()
         self.map = MapView(self.console.frame, self.theme)
         self.notes = Notes(self.console, self.map)
-        self.menus = Menus(self)
+        commands = ViewCommands(self.select, self.reset_layout, self.use_light_theme)
+        self.menus = Menus(self, self.console, self.map, self.editor, preferences, commands)
+        self.docks = Docks(self, preferences, self.menus.panels)
+        self.docks.rearranged.connect(self._redraw)
         self.zones = ZonePanel(self.editor, self.map, self.menus.edit)
         self.sensors = SensorPanel(self.console, self.menus.sensors)
         self.alarms = AlarmPanel(self.console, self.menus.alarms)
@@ -69,7 +68,7 @@ class MainWindow(QMainWindow):
         self.zones.mode.toggled.connect(self.console.edit_what_is_shown)
         self.console.changed.connect(self._start_over)
         self.console.document.touched.connect(self._show_title)
-        self.zones.mode.toggled.connect(lambda on: (self._zone_dock if on else self._track_dock).raise_())
+        self.zones.mode.toggled.connect(lambda on: self.docks.lists["Zones" if on else "Tracks"].raise_())
 
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
@@ -89,8 +88,7 @@ class MainWindow(QMainWindow):
         self.refresh()
 
     def reset_layout(self) -> None:
-        self.restoreState(self._first_layout)
-        self._size_panels()
+        self.docks.reset()
 
     def refresh(self) -> None:
         frame = self.console.frame
@@ -121,7 +119,7 @@ class MainWindow(QMainWindow):
         self.zones.show_frame(frame)
         self.plots.show_frame(frame, selected, self.theme)
         whose = f"{snapshot.names[selected][:24].replace('&', '&&')}: " if snapshot and selected is not None else ""
-        self._plot_docks[0].setWindowTitle(whose + self.plots.panels[0].title)
+        self.docks.plots[0].setWindowTitle(whose + self.plots.panels[0].title)
 
     def _show_title(self) -> None:
         opened = self.console.opened
@@ -137,9 +135,9 @@ class MainWindow(QMainWindow):
         self._show_title()
         self._redraw()
         self.editor.set_editing(False)
-        (self._track_dock if opened.log else self._sensor_dock).raise_()
+        self.docks.lists["Tracks" if opened.log else "Sensors"].raise_()
         self.select()
-        self.map.start_over(_flown(opened.log) if opened.log else None)
+        self.map.start_over(flown_bounds(opened.log) if opened.log else None)
 
     def _assemble(self) -> None:
         top = QToolBar("Banner", movable=False)
@@ -156,44 +154,12 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre := QWidget())
         stacked(centre, tools, self.zones.tools, self.map, self.zones.hint, self.notes)
         self.editor.changed.emit()
-        self._side_dock = self._dock("Alarms", self.alarms, Qt.DockWidgetArea.RightDockWidgetArea)
         stacked(tracks := QWidget(), self.tracks, self.tracks.detail)
-        self._track_dock = self._dock("Tracks", tracks, Qt.DockWidgetArea.RightDockWidgetArea)
-        self._sensor_dock = self._dock("Sensors", self.sensors, Qt.DockWidgetArea.RightDockWidgetArea)
-        self._zone_dock = self._dock("Zones", self.zones, Qt.DockWidgetArea.RightDockWidgetArea)
-        self.tabifyDockWidget(self._track_dock, self._sensor_dock)
-        self.tabifyDockWidget(self._sensor_dock, self._zone_dock)
-        self._track_dock.raise_()
-        bottom = Qt.DockWidgetArea.BottomDockWidgetArea
-        self._plot_docks = [self._dock(panel.title, panel, bottom) for panel in self.plots.panels]
-        self.resize(self.screen().availableSize())
-        self.setWindowState(Qt.WindowState.WindowMaximized)
-        self._size_panels()
-        self._first_layout = self.saveState()
-        for key, restore in (("geometry", self.restoreGeometry), ("layout", self.restoreState)):
-            if isinstance(saved := self.preferences.value(key), QByteArray):
-                restore(saved)
-
-    def _dock(self, title: str, panel: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setWidget(panel)
-        dock.visibilityChanged.connect(self._redraw)
-        self.addDockWidget(area, dock)
-        self.menus.panels.addAction(dock.toggleViewAction())
-        dock.toggleViewAction().setToolTip("Show or hide this panel")
-        return dock
+        lists = {"Tracks": tracks, "Sensors": self.sensors, "Zones": self.zones}
+        self.docks.arrange(self.alarms, lists, {panel.title: panel for panel in self.plots.panels})
 
     def _redraw(self) -> None:
         self._drawn = (self,)
-
-    def _size_panels(self) -> None:
-        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        self.resizeDocks([self._side_dock], [max(440, self.width() // 4)], across)
-        self.resizeDocks(
-            self._plot_docks, [self.width() * share // sum(_PLOT_WIDTHS) for share in _PLOT_WIDTHS], across
-        )
-        self.resizeDocks(self._plot_docks[:1], [self.height() // 4], down)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -215,20 +181,10 @@ class MainWindow(QMainWindow):
             event.ignore()
             self.console.when_free(lambda: QTimer.singleShot(0, lambda: self.quit(discard_edits=True)))
             return
-        self.preferences.setValue("geometry", self.saveGeometry())
-        self.preferences.setValue("layout", self.saveState())
+        self.docks.remember()
         self._timer.stop()
         self.hide()
         self.drafts.release(discard=False)
         self.console.document.undo.blockSignals(True)  # it signals as it is destroyed
         self.console.close()
         self.alarms.sounder.close()
-
-
-def _flown(log: Log) -> Bounds | None:
-    """Where a log's flights go, leaving out the odd wild report."""
-    points = positions((log.truth or log.detections).values)
-    points = points[np.isfinite(points).all(axis=1)]
-    return (
-        tuple(np.quantile(points, [0.005, 0.995], axis=0, method="nearest").ravel().tolist()) if len(points) else None
-    )

@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.gui.map.background import Tiles, read_picture
-from uavwatch.gui.site.document import SiteDocument
 from uavwatch.gui.widgets.dialogs import plain_label, present, report_error
 from uavwatch.gui.widgets.forms import NUMBERS, CheckedDialog, Entry, Form
 from uavwatch.site.settings import Site

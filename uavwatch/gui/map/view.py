@@ -16,6 +16,7 @@ from uavwatch.gui.map.sensors import draw_sensors, placed_sensors
 from uavwatch.gui.map.viewport import Bounds, Viewport
 from uavwatch.gui.map.zones import ZoneLayer
 from uavwatch.gui.theme import Theme, colour
+from uavwatch.logs.log import Log
 from uavwatch.runtime.frame import Frame
 
 _PICK_PIXELS = 20
@@ -201,3 +202,12 @@ class MapView(QWidget):
                     self.zones.draw(canvas, active)
             self._backdrop = key, picture
         return self._backdrop[1]
+
+
+def flown_bounds(log: Log) -> Bounds | None:
+    """Where a log's flights go, leaving out the odd wild report."""
+    points = positions((log.truth or log.detections).values)
+    points = points[np.isfinite(points).all(axis=1)]
+    return (
+        tuple(np.quantile(points, [0.005, 0.995], axis=0, method="nearest").ravel().tolist()) if len(points) else None
+    )

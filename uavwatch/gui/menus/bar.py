@@ -1,30 +1,45 @@
 """The menus, and the actions that toolbars share with them."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QMainWindow, QMenu
 
+from uavwatch.gui.console import Console
 from uavwatch.gui.map.scene import LAYERS
+from uavwatch.gui.map.view import MapView
 from uavwatch.gui.menus.file import FileMenu
 from uavwatch.gui.menus.help import add_help
 from uavwatch.gui.menus.playback import PlaybackMenu
 from uavwatch.gui.widgets.actions import add_action
+from uavwatch.gui.zones.editor import ZoneEditor
 
-if TYPE_CHECKING:
-    from uavwatch.gui.window import MainWindow
+
+class ViewCommands(NamedTuple):
+    """What the View menu asks of the window as a whole."""
+
+    select_most_urgent: Callable[[], None]
+    reset_layout: Callable[[], None]
+    use_light_theme: Callable[[bool], None]
 
 
 class Menus:
-    def __init__(self, window: MainWindow) -> None:
-        self._window, self._console = window, window.console
-        bar = window.menuBar()
-        self.file = FileMenu(window, bar.addMenu("&File"))
+    def __init__(
+        self,
+        window: QMainWindow,
+        console: Console,
+        view: MapView,
+        editor: ZoneEditor,
+        preferences: QSettings,
+        commands: ViewCommands,
+    ) -> None:
+        self._console, bar = console, window.menuBar()
+        self.file = FileMenu(window, console, view, editor, preferences, bar.addMenu("&File"))
         self.edit = bar.addMenu("&Edit")
         self._edit(self.edit)
-        self._view(bar.addMenu("&View"))
+        self._view(bar.addMenu("&View"), view, commands, preferences.value("theme") == "light")
         self.sensors = bar.addMenu("&Sensors")
         self.alarms = bar.addMenu("&Alarms")
         self.playback = PlaybackMenu(window, self._console, bar.addMenu("&Playback"))
@@ -49,8 +64,7 @@ class Menus:
             possible.connect(action.setEnabled)
         menu.addSeparator()
 
-    def _view(self, menu: QMenu) -> None:
-        window, view = self._window, self._window.map
+    def _view(self, menu: QMenu, view: MapView, commands: ViewCommands, light: bool) -> None:
         self.map_actions = [
             add_action(menu, "&Fit", "Show all zones and flights", view.fit, "Ctrl+0"),
             follow := add_action(menu, "F&ollow", "Keep the selected drone in the middle", view.follow, "F", False),
@@ -71,12 +85,11 @@ class Menus:
             menu,
             "Select the most u&rgent drone",
             "Let the plots follow the worst case",
-            window.select,
+            commands.select_most_urgent,
             "Ctrl+U",
         )
         menu.addSeparator()
         self.panels = menu.addMenu("&Panels")
         self.panels.setToolTipsVisible(True)
-        add_action(menu, "Reset la&yout", "Put every panel back", window.reset_layout)
-        light = window.preferences.value("theme") == "light"
-        add_action(menu, "Light &theme", "For a bright room", window.use_light_theme, "Ctrl+T", light)
+        add_action(menu, "Reset la&yout", "Put every panel back", commands.reset_layout)
+        add_action(menu, "Light &theme", "For a bright room", commands.use_light_theme, "Ctrl+T", light)

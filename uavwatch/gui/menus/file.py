@@ -1,37 +1,36 @@
 """The File menu, and dropped files."""
 
-from __future__ import annotations
-
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QMenu, QWidget
 
-from uavwatch.gui.console import Opened
-from uavwatch.gui.exports import Exports
+from uavwatch.gui.console import Console, Opened
+from uavwatch.gui.documents.site import SITE_FILES
+from uavwatch.gui.files.exports import Exports
+from uavwatch.gui.files.opener import LOG_FILES, Opener
 from uavwatch.gui.map.placing import BACKGROUND_FILES, use_background
-from uavwatch.gui.opener import LOG_FILES, Opener
-from uavwatch.gui.site.document import SITE_FILES
+from uavwatch.gui.map.view import MapView
 from uavwatch.gui.site.settings import NewSiteDialog, SettingsDialog
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.widgets.dialogs import choose_file, present, tell
+from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.importing import ZONE_FILES, export_site_zones, import_zones
 from uavwatch.runtime.live import recordings_folder
 from uavwatch.site.validation import revise
 from uavwatch.zone_files import looks_like_zones
 
-if TYPE_CHECKING:
-    from uavwatch.gui.window import MainWindow
-
 _MOST_RECENT = 10
 
 
 class FileMenu:
-    def __init__(self, window: MainWindow, menu: QMenu) -> None:
-        self._window, self._console = window, window.console
-        self._opener, document = Opener(window, window.console), window.console.document
-        self._import = partial(import_zones, window, document, window.map)
+    def __init__(
+        self, window: QWidget, console: Console, view: MapView, editor: ZoneEditor, preferences: QSettings, menu: QMenu
+    ) -> None:
+        self._window, self._console, self._editor, self._preferences = window, console, editor, preferences
+        self._opener, document = Opener(window, console), console.document
+        self._import = partial(import_zones, window, document, view)
         self._background = partial(use_background, window, document)
         choose = partial(partial, choose_file, window)
         add_action(menu, "&New site…", "Start an empty site", self._new_site, "Ctrl+N")
@@ -79,11 +78,11 @@ class FileMenu:
             lambda: document.edit(revise(document.site, background=None), "Remove background"),
         )
         menu.addSeparator()
-        self._exports = Exports(window, window.console, menu)
+        self._exports = Exports(window, console, menu)
         menu.addSeparator()
         add_action(menu, "&Quit", "Close uavwatch", window.close, "Ctrl+Q")
         document.filed.connect(self._note_recent)
-        window.console.changed.connect(self._note_recent)
+        console.changed.connect(self._note_recent)
         self._note_recent()
 
     def open_files(self, paths: list[Path]) -> None:
@@ -105,7 +104,7 @@ class FileMenu:
         def start(dialog: NewSiteDialog) -> None:
             self._console.show(Opened(dialog.build()))
             self._console.document.mark_unsaved()
-            self._window.editor.set_editing(True)
+            self._editor.set_editing(True)
 
         def ask() -> None:
             dialog = NewSiteDialog(self._window)
@@ -124,7 +123,7 @@ class FileMenu:
         choose_file(self._window, "Open recording", "Recordings (*.mcap)", self._opener.open_log, folder)
 
     def _note_recent(self) -> None:
-        opened, preferences = self._console.opened, self._window.preferences
+        opened, preferences = self._console.opened, self._preferences
         newest = [str(path.resolve()) for path in (opened.log_path, opened.site_path) if path]
         earlier = str(preferences.value("recent", "")).split("\n")
         names = list(dict.fromkeys(filter(None, newest + earlier)))[:_MOST_RECENT]

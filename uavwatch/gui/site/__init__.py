@@ -1,1 +1,1 @@
-"""The site as a document that is edited and saved."""
+"""The settings of the site, and its unsaved drafts."""

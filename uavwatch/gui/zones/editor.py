@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from uavwatch.airspace.editing import Kind, Sketch, reshaped, sketches_of
 from uavwatch.airspace.zone import Zone, free_name
-from uavwatch.gui.site.document import SiteDocument
+from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError
 

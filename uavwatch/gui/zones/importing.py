@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 )
 
 from uavwatch.airspace.zone import Zone
+from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.gui.map.view import MapView
-from uavwatch.gui.site.document import SiteDocument
 from uavwatch.gui.site.settings import OriginDialog
 from uavwatch.gui.widgets.dialogs import add_buttons, choose_new_file, plain_label, plain_tooltip, present, tell
 from uavwatch.gui.widgets.jobs import Job, Progress

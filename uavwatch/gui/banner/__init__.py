@@ -1,0 +1,1 @@
+"""The top of the window: what must be seen from across the room."""

@@ -1,0 +1,1 @@
+"""Opening logs and sites, and exporting reports, tables and pictures."""
