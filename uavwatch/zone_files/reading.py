@@ -2,21 +2,20 @@
 
 import re
 from collections.abc import Callable
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from uavwatch.support.errors import UavwatchError, ZoneFileError
 from uavwatch.support.files import LEGACY_ENCODING, decode_text, detect_encoding, doubtful_line, read_bytes
 from uavwatch.zone_files import archives, limits
 from uavwatch.zone_files.collecting import Collector
-from uavwatch.zone_files.formats import json_files, kml, mission_planner, openair
+from uavwatch.zone_files.document import Document
+from uavwatch.zone_files.formats import registry
 from uavwatch.zone_files.geozone import ZoneFile
 from uavwatch.zone_files.limits import OverLimit, Unreadable
 from uavwatch.zone_files.text import one_line
 
 _HEAD = 1 << 18
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w-]{1,30})""")
-_SITE = re.compile(r"^(?:version|zones|origin|sensors|preset)[ \t]*:", re.MULTILINE)
-_FORMATS = "GeoJSON, KML, KMZ, ED-269, ED-318, OpenAir, a QGroundControl plan or a Mission Planner fence"
 
 
 class _Progress:
@@ -68,14 +67,8 @@ def looks_like_zones(path: Path) -> bool:
 
 
 def _starts_as_zones(name: str, head: bytes) -> bool:
-    text = _tidy(decode_text(head))
-    if json_files.is_json(text):
-        return json_files.holds_zones(text)
-    if kml.is_kml(text) or mission_planner.is_waypoints(text):
-        return True
-    if _SITE.search(text) or archives.is_archive(head):
-        return False
-    return openair.is_openair(text) or mission_planner.is_surely_outline(text, PurePath(name).suffix.lower())
+    start = Document(name, decode_text(head))
+    return not archives.is_archive(head) and any(each.recognises_start(start) for each in registry.candidates(start))
 
 
 def _read(path: Path, progress: _Progress) -> ZoneFile:
@@ -114,30 +107,26 @@ def _read_archive(data: bytes, collector: Collector, progress: _Progress) -> str
         progress.start += progress.width
     collector.member = ""
     if not kinds and not collector.failures:
-        raise Unreadable(f"the archive holds no zone file; expected {_FORMATS}")
+        raise Unreadable(f"the archive holds no zone file; expected {registry.expected()}")
     return ", ".join("KMZ" if kind == "KML" else f"{kind} (zipped)" for kind in dict.fromkeys(kinds))
 
 
 def _read_document(name: str, data: bytes, collector: Collector) -> str:
     text, doubt = _decode(data)
-    path = PurePath(name)
-    if not text.strip():
+    document = Document(name, text)
+    if not document.text.strip():
         raise Unreadable("the file is empty")
-    if json_files.is_json(text):
-        kind = json_files.read_json(text, collector)
-    elif kml.is_kml(text):
-        kind = kml.read_kml(text, collector)
-    elif mission_planner.is_waypoints(text):
-        kind = mission_planner.read_waypoints(text, collector)
-    elif openair.is_openair(text):
-        kind = openair.read_openair(text, collector)
-    elif mission_planner.is_point_list(text):
-        kind = mission_planner.read_point_list(text, path.stem, path.suffix.lower(), collector)
-    else:
-        raise Unreadable(f"not a zone file; expected {_FORMATS}")
+    if document.is_json and document.json.is_garbled:
+        collector.note("", "backslashes within words are dropped, so names may be garbled; save the file as UTF-8")
+    found = next((each for each in registry.candidates(document) if each.recognises(document)), None)
+    if found is None and document.is_json:
+        raise Unreadable("not a zone file: this JSON has no features, geometry or fence")
+    if found is None:
+        raise Unreadable(f"not a zone file; expected {registry.expected()}")
+    found.read(document, collector)
     if doubt:
         collector.note(f"line {doubt}", "the text is in an unknown encoding, so names may be garbled; save it as UTF-8")
-    return kind
+    return found.name
 
 
 def _decode(data: bytes) -> tuple[str, int | None]:
@@ -145,11 +134,7 @@ def _decode(data: bytes) -> tuple[str, int | None]:
     if (declared := _DECLARED.match(data)) and detect_encoding(data) == LEGACY_ENCODING:
         try:
             if (text := data.decode(declared[1].decode())).lstrip().startswith("<?xml"):
-                return _tidy(text), None
+                return text, None
         except (LookupError, ValueError):
             pass  # the declaration is wrong
-    return _tidy(decode_text(data)), doubtful_line(data)
-
-
-def _tidy(text: str) -> str:
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return decode_text(data), doubtful_line(data)

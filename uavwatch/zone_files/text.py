@@ -3,6 +3,7 @@
 import html
 import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
@@ -59,3 +60,13 @@ def number(value: Any) -> float:
 def brief(value: Any) -> str:
     text = one_line(str(value)[:200])
     return f"'{text[:60]}...'" if len(text) > 63 else f"'{text}'"
+
+
+def number_rows(text: str) -> Iterator[tuple[int, str, list[float]]]:
+    """The number, text and cells of each line that is not blank or a comment."""
+    for row, line in enumerate(text.split("\n"), 1):
+        if line := line.partition("#")[0].strip(" \t\xa0,;\x1a"):
+            cells = re.split(r"[\s;]+", line)
+            if len(cells) == 1 or any(cell.endswith(",") or cell.startswith(",") for cell in cells):
+                cells = line.split(",")
+            yield row, line, [number(cell.replace(",", ".")) for cell in cells]

@@ -30,8 +30,11 @@ from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError
 from uavwatch.support.wording import length_text, plural
 from uavwatch.zone_files import GeoZone, ZoneFile, export_zones, read_zone_file, to_site_zones
+from uavwatch.zone_files.formats.registry import FORMATS
 
-ZONE_FILES = "Zone files (*.json *.geojson *.kml *.kmz *.zip *.txt *.openair *.air *.plan *.fen *.poly *.waypoints)"
+ZONE_FILES = (
+    f"Zone files ({' '.join(dict.fromkeys(f'*{suffix}' for each in FORMATS for suffix in each.suffixes))} *.zip)"
+)
 _USUAL_KM = 20.0
 
 

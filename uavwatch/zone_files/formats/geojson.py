@@ -9,7 +9,9 @@ import numpy as np
 from uavwatch.zone_files import extension
 from uavwatch.zone_files.attributes import Attributes
 from uavwatch.zone_files.collecting import Collector
+from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.draft import Draft, as_positions
+from uavwatch.zone_files.formats.base import Format
 from uavwatch.zone_files.geodesy import grid_bow, measure
 from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.limits import Flaw, Unreadable
@@ -17,32 +19,51 @@ from uavwatch.zone_files.text import brief, listed, section, words
 
 Convert = Callable[[Any], Any]
 _NOTABLE_BOW = 200.0  # m
+_SIGNS = re.compile(
+    r'"type"\s*:\s*"(?:Feature|FeatureCollection|(?:Multi)?Polygon|GeometryCollection)"'
+    r'|"features"\s*:\s*\[\s*[{\]]|"coordinates"\s*:\s*\[\s*\['
+)
 
 
 def unchanged(positions: Any) -> Any:
     return positions
 
 
-def read_features(features: list[Any], crs: Any, collector: Collector) -> str:
-    convert = _conversion(crs, collector)
-    is_ed318 = False
+def follows_ed318(feature: dict[str, Any]) -> bool:
+    geometry = _geometry_of(feature)
+    return (
+        any("layer" in section(each) for each in (geometry, *listed(geometry.get("geometries"))))
+        or "extent" in geometry
+        or Attributes(section(feature.get("properties"))).get("uaszone", "variant") is not None
+    )
+
+
+def _geometry_of(feature: dict[str, Any]) -> dict[str, Any]:
+    return section(feature.get("geometry", feature if "properties" not in feature else None))
+
+
+def _recognises(document: Document) -> bool:
+    root, records = document.json.root, document.json.records
+    has_shapes = any(section(record).keys() & {"geometry", "coordinates", "geometries"} for record in records)
+    return has_shapes or root.get("type") == "FeatureCollection" or bool(not records and "version" not in root and root)
+
+
+def _read(document: Document, collector: Collector) -> None:
+    features = document.json.records
+    collector.expect(len(features))
+    convert = _conversion(document.json.root.get("crs"), collector)
     for row, feature in enumerate(map(section, features)):
-        attributes = Attributes(section(feature.get("properties")))
-        geometry = section(feature.get("geometry", feature if "properties" not in feature else None))
-        standard = any("layer" in section(each) for each in (geometry, *listed(geometry.get("geometries"))))
-        standard = standard or "extent" in geometry or attributes.get("uaszone", "variant") is not None
-        is_ed318 |= standard
+        attributes, geometry = Attributes(section(feature.get("properties"))), _geometry_of(feature)
         name = attributes.name or words(feature.get("name")) or attributes.identifier or words(feature.get("id"))
         with collector.zone(f"feature {row + 1}", name, row / len(features)) as draft:
             attributes.describe(draft)
-            band = attributes.band(draft, "m" if standard else None)
+            band = attributes.band(draft, "m" if follows_ed318(feature) else None)
             if geometry.get("type") == "Point" and "extent" not in geometry and attributes.get("radius"):
                 draft.note("a point with a radius is read as a circle, in metres")
                 geometry = {**geometry, "extent": {"radius": attributes.get("radius")}}
             add_geometry(draft, geometry, band, convert)
             extension.restore(draft, attributes.get(extension.KEY))
             _note_long_edges(draft)
-    return "ED-318" if is_ed318 else "GeoJSON"
 
 
 def add_geometry(draft: Draft, geometry: dict[str, Any], band: Band, convert: Convert = unchanged) -> None:
@@ -111,3 +132,15 @@ def _conversion(crs: Any, collector: Collector) -> Convert:
         return list(zip(*transformer.transform(*as_positions(positions).T.tolist()), strict=True))
 
     return convert
+
+
+FORMAT = Format(
+    name="GeoJSON",
+    title="GeoJSON",
+    suffixes=(".geojson", ".json"),
+    recognises=_recognises,
+    recognises_start=lambda start: bool(_SIGNS.search(start.text)),
+    read=_read,
+    is_json=True,
+    is_general=True,
+)

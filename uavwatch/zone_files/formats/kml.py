@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from uavwatch.zone_files import extension
 from uavwatch.zone_files.attributes import Attributes
 from uavwatch.zone_files.collecting import Collector
+from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.draft import Draft
+from uavwatch.zone_files.formats.base import Format
 from uavwatch.zone_files.heights import ANY_HEIGHT, Band, Stated, read_band
 from uavwatch.zone_files.text import brief, number, one_line, plain_text
 from uavwatch.zone_files.xml_tree import Element, parse_xml
@@ -17,12 +19,12 @@ _MODES = {"relativeToGround": "AGL", "absolute": "AMSL"}
 _LOWEST_CEILING = 30.0  # m: a lower extrusion only lifts the drawing clear of the terrain
 
 
-def is_kml(text: str) -> bool:
-    return text.lstrip().startswith("<") and bool(_ROOT.search(text))
+def _recognises(document: Document) -> bool:
+    return document.text.lstrip().startswith("<") and bool(_ROOT.search(document.text))
 
 
-def read_kml(text: str, collector: Collector) -> str:
-    root = parse_xml(text, lambda done: collector.progress(done / 2))
+def _read(document: Document, collector: Collector) -> None:
+    root = parse_xml(document.text, lambda done: collector.progress(done / 2))
     for link in root.find("networklink"):
         collector.note(f"line {link.line}", f"the network link to {brief(_first(link, 'href'))} is not followed")
     for overlay in root.find("groundoverlay"):
@@ -42,7 +44,6 @@ def read_kml(text: str, collector: Collector) -> str:
                 draft.note("its time span is for display and is not read as active hours")
             _add_shapes(draft, placemark, attributes.band(draft))
             extension.restore(draft, attributes.get(extension.KEY))
-    return "KML"
 
 
 def _first(element: Element, tag: str) -> str:
@@ -102,3 +103,13 @@ def _band(draft: Draft, polygon: Element, ring: list[list[str]]) -> Band:
         return ANY_HEIGHT
     draft.note(f"the top of its extruded shape, {top:g} m {reference}, is taken as the ceiling")
     return read_band(Stated(None), Stated(top, "m", reference), draft.note)
+
+
+FORMAT = Format(
+    name="KML",
+    title="KML, KMZ",
+    suffixes=(".kml", ".kmz"),
+    recognises=_recognises,
+    recognises_start=_recognises,
+    read=_read,
+)

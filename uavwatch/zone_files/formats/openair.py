@@ -11,7 +11,9 @@ from uavwatch.airspace.hours import Hours
 from uavwatch.support.units import NAUTICAL_MILE
 from uavwatch.zone_files import limits
 from uavwatch.zone_files.collecting import Collector
+from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.draft import Draft
+from uavwatch.zone_files.formats.base import Format
 from uavwatch.zone_files.geodesy import measure, sides, travel
 from uavwatch.zone_files.heights import Band, Stated, read_band
 from uavwatch.zone_files.limits import Flaw
@@ -39,12 +41,12 @@ class _Block:
     records: list[tuple[int, str, str]] = field(default_factory=list)
 
 
-def is_openair(text: str) -> bool:
-    return bool(_HEADING.search(text) and _BODY.search(text))
+def _recognises(document: Document) -> bool:
+    return bool(_HEADING.search(document.text) and _BODY.search(document.text))
 
 
-def read_openair(text: str, collector: Collector) -> str:
-    lines = text.split("\n")
+def _read(document: Document, collector: Collector) -> None:
+    lines = document.text.split("\n")
     centre = None
     for block in _blocks(lines):
         if block.terrain:
@@ -58,7 +60,6 @@ def read_openair(text: str, collector: Collector) -> str:
             pen = _Pen(draft, read_band(lower, upper, draft.note), centre)
             pen.draw(block.records)
             centre = pen.centre
-    return "OpenAir"
 
 
 def _blocks(lines: list[str]) -> Iterator[_Block]:
@@ -200,3 +201,13 @@ def _degrees(text: str) -> float:
     if len(parts) > 3 or any(part > 60 for part in parts[1:]):
         return math.nan
     return sum(part / 60.0**power for power, part in enumerate(parts))
+
+
+FORMAT = Format(
+    name="OpenAir",
+    title="OpenAir",
+    suffixes=(".txt", ".openair", ".air"),
+    recognises=_recognises,
+    recognises_start=lambda start: not start.may_be_site and _recognises(start),
+    read=_read,
+)

@@ -1,17 +1,24 @@
 """The fence of a QGroundControl plan. Its positions are latitude first."""
 
+import re
 from typing import Any
 
 from uavwatch.zone_files.collecting import Collector
+from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.draft import Draft
+from uavwatch.zone_files.formats.base import Format
 from uavwatch.zone_files.text import listed, section
 
-
-def is_plan(document: dict[str, Any]) -> bool:
-    return document.get("fileType") in ("Plan", "GeoFence") or "geoFence" in document
+_SIGNS = re.compile(r'"geoFence"\s*:|"fileType"\s*:\s*"(?:Plan|GeoFence)"')
 
 
-def read_plan(plan: dict[str, Any], collector: Collector) -> str:
+def _recognises(document: Document) -> bool:
+    root = document.json.root
+    return document.json.is_single and (root.get("fileType") in ("Plan", "GeoFence") or "geoFence" in root)
+
+
+def _read(document: Document, collector: Collector) -> None:
+    plan = document.json.root
     fence = section(plan.get("geoFence", plan))
     circles, polygons = listed(fence.get("circles")), listed(fence.get("polygons"))
     if fence.get("polygon"):  # version 1 has a single fence, to stay within
@@ -31,7 +38,6 @@ def read_plan(plan: dict[str, Any], collector: Collector) -> str:
         with collector.zone(f"polygons[{row}]", f"Fence polygon {row + 1}", (len(circles) + row) / count) as draft:
             _read_side(draft, item)
             draft.add_polygon([[_swapped(vertex) for vertex in listed(item.get("polygon"))]])
-    return "QGroundControl plan"
 
 
 def _read_side(draft: Draft, item: dict[str, Any]) -> None:
@@ -43,3 +49,14 @@ def _read_side(draft: Draft, item: dict[str, Any]) -> None:
 
 def _swapped(position: Any) -> Any:
     return position[1::-1] if isinstance(position, list) else position
+
+
+FORMAT = Format(
+    name="QGroundControl plan",
+    title="a QGroundControl plan",
+    suffixes=(".plan",),
+    recognises=_recognises,
+    recognises_start=lambda start: bool(_SIGNS.search(start.text)),
+    read=_read,
+    is_json=True,
+)

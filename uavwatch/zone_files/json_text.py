@@ -1,14 +1,12 @@
-"""Parsing JSON within the limits, and telling apart the formats that use it."""
+"""Parsing JSON within the limits."""
 
 import json
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from uavwatch.zone_files import limits
-from uavwatch.zone_files.collecting import Collector
-from uavwatch.zone_files.formats import ed269, geojson, qgc
 from uavwatch.zone_files.limits import OverLimit, Unreadable
 from uavwatch.zone_files.text import section
 
@@ -16,42 +14,34 @@ _GAP = re.compile(r"(?:[\s\x1e\x1a\x00]++|//.*+)*+")
 _START = re.compile(_GAP.pattern + r"[{\[]")
 _SECOND_BYTE = re.compile(r"(?<=[^\x00-\x7f])\\")  # of a character in Shift JIS, Big5 or GBK
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
-_SIGNS = re.compile(
-    r'"type"\s*:\s*"(?:Feature|FeatureCollection|(?:Multi)?Polygon|GeometryCollection)"'
-    r'|"(?:horizontalProjection|UASZoneList|geoFence)"\s*:|"features"\s*:\s*\[\s*[{\]]'
-    r'|"fileType"\s*:\s*"(?:Plan|GeoFence)"|"coordinates"\s*:\s*\[\s*\['
-)
 _LISTS = ("features", "uaszonelist", "uaszones", "zones")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+
+
+class Json(NamedTuple):
+    """`root` is the first top-level value, and `records` the features or zones of them all.
+
+    `is_garbled` says that it parsed only once the backslashes within words were dropped.
+    """
+
+    root: dict[str, Any]
+    is_single: bool
+    records: list[Any]
+    is_garbled: bool
 
 
 def is_json(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def holds_zones(head: str) -> bool:
-    return is_json(head) and bool(_SIGNS.search(head))
-
-
-def read_json(text: str, collector: Collector) -> str:
+def parse_json(text: str) -> Json:
     try:
-        documents = _parse(text)
+        documents, is_garbled = _parse(text), False
     except Unreadable as error:
         if isinstance(error, OverLimit) or not _SECOND_BYTE.search(text):
             raise
-        documents = _parse(_SECOND_BYTE.sub("\ufffd", text))
-        collector.note("", "backslashes within words are dropped, so names may be garbled; save the file as UTF-8")
-    root = section(documents[0])
-    if len(documents) == 1 and qgc.is_plan(root):
-        return qgc.read_plan(root, collector)
-    records = [record for document in documents for record in _records(document)]
-    collector.expect(len(records))
-    if any(map(ed269.is_zone, records)):
-        return ed269.read_zones(records, collector)
-    has_shapes = any(section(record).keys() & {"geometry", "coordinates", "geometries"} for record in records)
-    if has_shapes or root.get("type") == "FeatureCollection" or (not records and "version" not in root and root):
-        return geojson.read_features(records, root.get("crs"), collector)
-    raise Unreadable("not a zone file: this JSON has no features, geometry or fence")
+        documents, is_garbled = _parse(_SECOND_BYTE.sub("\ufffd", text)), True
+    return Json(section(documents[0]), len(documents) == 1, _records(documents), is_garbled)
 
 
 def _records(document: Any) -> list[Any]:
