@@ -2,37 +2,57 @@
 
 from argparse import Namespace
 from collections import Counter
+from contextlib import ExitStack
 
 from tqdm import tqdm
 
 from uavwatch.alarms.levels import Level
 from uavwatch.cli.inputs import open_inputs
-from uavwatch.cli.output import refuse_overwriting, say, table_output
+from uavwatch.cli.output import check_outputs, file_output, say, table_output
+from uavwatch.cli.summary import Summary
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.player import Player
+from uavwatch.runtime.frame import frame_of
+from uavwatch.runtime.headline import headline
+from uavwatch.runtime.status import BannerChanges, StatusWriter
+from uavwatch.support.stopping import ignoring_hang_up
 from uavwatch.support.wording import plural
 
 
 def run(arguments: Namespace) -> None:
-    refuse_overwriting(arguments.output, arguments.log, arguments.site)
-    log, site = open_inputs(arguments)
+    outputs = {"--output": arguments.output, "--status": arguments.status, "--account": arguments.account}
+    check_outputs(outputs, arguments.log, arguments.site)
     names: set[str] = set()
     assumed = 0
     levels: Counter[int] = Counter()
-    with (
-        table_output(arguments.output) as file,
-        tqdm(total=len(log.detections), unit=" reports", disable=None, leave=False, delay=1) as progress,
-    ):
+    summary, changes = Summary(), BannerChanges()
+    with ExitStack() as stack:
+        if any(outputs.values()):
+            stack.enter_context(ignoring_hang_up())
+        log, site = open_inputs(arguments)
+        account, status_file = file_output(stack, arguments.account), file_output(stack, arguments.status)
+        status = StatusWriter(status_file) if status_file else None
+        file = stack.enter_context(table_output(arguments.output, expendable=any(outputs.values())))
         writer = AssessmentWriter(file, site)
+        progress = stack.enter_context(
+            tqdm(total=len(log.detections), unit=" reports", disable=None, leave=False, delay=1)
+        )
         for snapshot in Player(log, site):
             writer.write(snapshot)
+            frame = frame_of(log, snapshot) if status or log.recorded else None
+            summary.add(snapshot, frame.faults if frame else ())
+            if status and frame and changes.is_news(line := headline(frame)):
+                status.write(snapshot.time, line)
             names.update(snapshot.names)
             levels.update(snapshot.verdicts["level"].tolist())
             assumed += sum(snapshot.verdicts["height_assumed"].tolist())
             progress.update(len(snapshot.detections))
+        if account:
+            summary.write_account(account)
     counts = ", ".join(f"{levels[level]:,} {level}" for level in Level)
     say(f"{plural(len(log.detections), 'report')}, {plural(len(names), 'track')}; rows: {counts}")
+    summary.say()
     if assumed:
-        say(f"In {plural(assumed, 'row')} a height could not be checked, so the drone counted as within the zone's")
+        say(f"In {plural(assumed, 'row')} a height could not be checked against the zone's")
     if not site.zones:
         say(f"There are no zones, so nothing can warn; pass a --site that has some. Preset: {site.preset}")

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from uavwatch.cli.arguments import build_parser
+from uavwatch.cli.output import discard, say
 from uavwatch.support.error_log import start_error_log
 from uavwatch.support.errors import UavwatchError
 
@@ -27,12 +28,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         importlib.import_module(f"uavwatch.cli.{arguments.command or 'demo'}").run(arguments)
         sys.stdout.flush()
     except UavwatchError as error:
-        print("uavwatch:", *str(error).splitlines(), file=sys.stderr)
+        say(" ".join(["uavwatch:", *str(error).splitlines()]))
         return 2
     except KeyboardInterrupt:
         return 130
     except OSError as error:  # the reader, such as `head`, has had enough
         if not isinstance(error, BrokenPipeError) and (sys.platform, error.errno) != ("win32", errno.EINVAL):
             raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
     return 0

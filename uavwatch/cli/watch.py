@@ -1,24 +1,29 @@
 """`uavwatch watch`."""
 
 import math
+import queue
+import threading
 import time
 from argparse import Namespace
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TextIO
 
-from uavwatch.cli.output import refuse_overwriting, say
-from uavwatch.cli.terminal import BannerPrinter, has_display
+from uavwatch.cli.output import check_outputs, file_output, say
+from uavwatch.cli.summary import Summary
+from uavwatch.cli.terminal import has_display, print_banner
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import Headline, headline
 from uavwatch.runtime.live import Live, new_recording_path
+from uavwatch.runtime.status import BannerChanges, StatusWriter
 from uavwatch.runtime.worker import Worker
 from uavwatch.sharing.udp import UdpOutput
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.errors import UavwatchError
-from uavwatch.support.files import replacing_text
 from uavwatch.support.stopping import on_stop_signal
 
 
@@ -38,15 +43,64 @@ class _Table:
         return f"The table cannot be written: {self.error.strerror}" if self.error else ""
 
 
+class _FollowedLive(Live):
+    """Words the banner of every step on the engine's thread, as whoever polls for frames may miss a short change."""
+
+    def __init__(self, site: Site, recording: Path, table: _Table | None) -> None:
+        super().__init__(site, recording, table.write if table else None, UdpOutput())
+        self.summary = Summary()
+        self.news: queue.SimpleQueue[tuple[float, Headline]] = queue.SimpleQueue()
+        self.last, self._banner_changes = self.frame(), BannerChanges()
+        self._banner_lock = threading.Lock()
+        self.note_banner(time.time(), self.last)
+
+    def advance(self, now: float) -> float:
+        rest = super().advance(now)
+        if (frame := self.frame()) is not self.last and frame.snapshot:
+            self.last = frame
+            self.summary.add(frame.snapshot, frame.faults)
+            self.note_banner(frame.snapshot.time, frame)
+        return rest
+
+    def note_banner(self, moment: float, frame: Frame) -> None:
+        """From any thread."""
+        line = headline(frame)
+        with self._banner_lock:
+            if self._banner_changes.is_news(line):
+                self.news.put((moment, line))
+
+
+class _Announcer:
+    """Passes each change of the banner to the terminal and the status table. Neither can stop the watch."""
+
+    def __init__(self, live: _FollowedLive, status: TextIO | None, printing: bool) -> None:
+        self._live, self._printing, self._time = live, printing, -math.inf
+        self._status = StatusWriter(status) if status else None
+        self.error: OSError | None = None
+
+    def announce(self, shown: Frame | None = None) -> None:
+        if shown and shown.mode == "live" and shown.stopped:  # which the engine's own thread cannot tell
+            self._live.note_banner(time.time(), shown)
+        while not self._live.news.empty():
+            moment, line = self._live.news.get()
+            self._time = max(self._time, moment)  # an engine that is catching up takes steps that are past
+            try:
+                if self._status and not self.error:
+                    self._status.write(self._time, line)
+            except OSError as error:
+                self.error = error
+                say(f"The status cannot be written: {error.strerror}. The watch goes on")
+            if self._printing and (failure := print_banner(time.strftime("%H:%M:%S"), line)):
+                say(f"The banner cannot be printed: {failure.strerror}. The watch goes on")
+
+
 class _Timekeeper:
     """Says when the watch is ready, and knows when it is over."""
 
     def __init__(self, duration: float | None) -> None:
         self._duration, self._ends = duration or math.inf, math.nan
-        self.last: Frame | None = None
 
     def is_over(self, frame: Frame) -> bool:
-        self.last = frame if frame.snapshot and frame.mode == "live" else self.last
         recorder_known = frame.recording or any(fault.startswith("Not recording") for fault in frame.faults)
         if math.isnan(self._ends) and frame.snapshot and recorder_known:
             self._ends = time.perf_counter() + self._duration
@@ -56,9 +110,8 @@ class _Timekeeper:
 
 
 def run(arguments: Namespace) -> None:
-    refuse_overwriting(arguments.output, arguments.site, arguments.record)
-    if arguments.output and arguments.record and arguments.output.resolve() == arguments.record.resolve():
-        raise UavwatchError(f"{arguments.output}: give --output and --record different names")
+    outputs = {f"--{option}": getattr(arguments, option) for option in ("output", "record", "status", "account")}
+    check_outputs(outputs, arguments.site)
     site = load_site(arguments.site)
     if not site.fed_sensors:
         example = '{protocol: json, udp: "127.0.0.1:5005"}'
@@ -70,45 +123,60 @@ def run(arguments: Namespace) -> None:
     for note in site.assumptions():
         say(f"{arguments.site}: {note}")
     keeper = _Timekeeper(arguments.duration)
-    with ExitStack() as stack:
-        table = _Table(stack.enter_context(replacing_text(arguments.output)), site) if arguments.output else None
-        live = Live(
-            site,
-            arguments.record or new_recording_path(site, arguments.site),
-            table.write if table else None,
-            UdpOutput(),
-        )
+    # Each file has a stack of its own, so that one which cannot be written does not cost the others.
+    failures: list[UavwatchError] = []
+    with ExitStack() as table_stack, ExitStack() as status_stack, ExitStack() as account_stack:
+        table_file = file_output(table_stack, arguments.output)
+        status, account = file_output(status_stack, arguments.status), file_output(account_stack, arguments.account)
+        table = _Table(table_file, site) if table_file else None
+        live = _FollowedLive(site, arguments.record or new_recording_path(site, arguments.site), table)
+        announcer = _Announcer(live, status, arguments.headless)
+
+        def is_over(frame: Frame) -> bool:
+            announcer.announce(frame)
+            return keeper.is_over(frame)
+
         if arguments.headless:
-            _watch_headless(live, keeper.is_over)
+            _watch_headless(live, is_over)
         else:
             from uavwatch.gui.app import run_window
             from uavwatch.gui.console import Opened
 
-            run_window(lambda console: console.watch(Opened(site, arguments.site), live), until=keeper.is_over)
-        if table and table.error:
-            raise table.error
-    if keeper.last and keeper.last.snapshot:
-        _summarise(keeper.last, keeper.last.snapshot)
+            run_window(lambda console: console.watch(Opened(site, arguments.site), live), until=is_over)
+        announcer.announce()
+        with _finishing(table_stack, failures):
+            if table and table.error:
+                raise table.error
+        with _finishing(status_stack, failures):
+            if announcer.error:
+                raise announcer.error
+        with _finishing(account_stack, failures):
+            if account:
+                live.summary.write_account(account)
+    for health in live.last.sensors:
+        say(f"{health.sensor}: {health.state}{f'; {health.detail}' * bool(health.detail)}")
+    live.summary.say()
+    if failures:
+        raise UavwatchError("; ".join(map(str, failures)))
+
+
+@contextmanager
+def _finishing(stack: ExitStack, failures: list[UavwatchError]) -> Iterator[None]:
+    try:
+        with stack:
+            yield
+    except UavwatchError as error:
+        failures.append(error)
 
 
 def _watch_headless(live: Live, is_over: Callable[[Frame], bool]) -> None:
     signals: list[bool] = []
     on_stop_signal(lambda: signals.append(True))
-    worker, printer = Worker(live), BannerPrinter()
+    worker = Worker(live)
     try:
-        while not signals and not is_over(frame := worker.frame):
+        while not signals and not is_over(worker.frame):
             if not worker.alive:
                 raise UavwatchError(f"monitoring stopped: {worker.frame.stopped}")
-            printer.show(frame, time.strftime("%H:%M:%S"))
             time.sleep(0.01)
     finally:
         worker.stop()
-
-
-def _summarise(frame: Frame, snapshot: Snapshot) -> None:
-    for health in frame.sensors:
-        say(
-            f"{health.sensor}: {health.state}, {health.rejected:,} rejected{f'; {health.detail}' * bool(health.detail)}"
-        )
-    for fault in frame.faults:
-        say(f"fault: {fault}")

@@ -6,7 +6,7 @@ from typing import Literal, cast
 
 import numpy as np
 
-from uavwatch.alarms.hysteresis import SHELVED
+from uavwatch.alarms.hysteresis import ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
 from uavwatch.runtime.frame import Frame
 from uavwatch.snapshot import Snapshot
@@ -18,14 +18,23 @@ Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
 
 @dataclass(frozen=True)
 class Headline:
+    """`alarms` names every standing alarm, the most urgent first. The window lists them; plain text spells them out."""
+
     tone: Tone
     word: str
     subject: str
     timing: str = ""
     detail: str = ""
+    alarms: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        """All but the word."""
+        others = f"Also: {'; '.join(self.alarms[1:])}" if len(self.alarms) > 1 else ""
+        return "  ".join(filter(None, (self.subject, self.timing, self.detail, others)))
 
     def __str__(self) -> str:
-        return "  ".join(filter(None, (self.word, self.subject, self.timing, self.detail)))
+        return f"{self.word}  {self.text}".rstrip()
 
 
 def tone_of(level: int) -> Tone:
@@ -42,7 +51,16 @@ def by_urgency(snapshot: Snapshot) -> Ints:
 def coasting(snapshot: Snapshot) -> Flags:
     """Tracks that have missed reports which their usual rate would have brought."""
     patience = np.maximum(2.5 * snapshot.tracks["interval"], max(0.5, 1.5 * snapshot.site.period))
-    return np.asarray(snapshot.time - snapshot.tracks["seen"] > patience)
+    return np.asarray(snapshot.time - snapshot.tracks["seen"] > patience + snapshot.tracks["delay"])
+
+
+def doubts_of(snapshot: Snapshot) -> tuple[str, ...]:
+    """Sentences on why the picture cannot be called safe, whether or not there is an alarm."""
+    return snapshot.doubts
+
+
+def marked_name(snapshot: Snapshot, track: int) -> str:
+    return snapshot.names[track] + " (name in conflict)" * bool(snapshot.tracks["conflict"][track])
 
 
 def entry_text(snapshot: Snapshot, verdict: np.void) -> str:
@@ -65,7 +83,11 @@ def headline(frame: Frame) -> Headline:
     original = playback.original.level_at(playback.position) if playback and playback.original else None
     if original is None or frame.stopped:
         return line
-    return replace(line, detail=" · ".join(filter(None, (f"originally {tone_of(original).upper()}", line.detail))))
+    return replace(line, detail=_joined(f"originally {tone_of(original).upper()}", line.detail))
+
+
+def _joined(*details: str) -> str:
+    return " · ".join(filter(None, details))
 
 
 def _judge(frame: Frame) -> Headline:
@@ -78,11 +100,19 @@ def _judge(frame: Frame) -> Headline:
         )
     if snapshot is None:
         return Headline("neutral", "PREPARING", "Not monitoring yet", detail="The first start takes up to a minute")
+    line, remarks = _running(frame, snapshot), (*snapshot.alarms.notices, *snapshot.advice)
+    return replace(line, detail=_joined(line.detail, *remarks)) if remarks else line
+
+
+def _running(frame: Frame, snapshot: Snapshot) -> Headline:
     faults = [*frame.faults, *snapshot.account.faults]
+    troubles = list(dict.fromkeys([*faults, *doubts_of(snapshot)]))
     if snapshot.alarms.standing.any():
-        return _warning(snapshot, faults)
+        return _warning(snapshot, troubles)
     if faults:
-        return Headline("fault", "FAULT", faults[0], detail=" · ".join(faults[1:]))
+        return Headline("fault", "FAULT", troubles[0], detail=_joined(*troubles[1:]))
+    if troubles:
+        return Headline("neutral", "UNSURE", troubles[0], detail=_joined(*troubles[1:]))
     if unlocated := unlocated_names(frame):
         return Headline(
             "neutral",
@@ -107,21 +137,37 @@ def unlocated_names(frame: Frame) -> list[str]:
     return sorted({name for health in frame.sensors for name in health.unlocated}.difference(tracked) | lines)
 
 
-def _warning(snapshot: Snapshot, faults: list[str]) -> Headline:
+def _subject(snapshot: Snapshot, alarm: np.void) -> str:
+    drone = snapshot.alarms.drone(alarm) if alarm["track"] < 0 else marked_name(snapshot, alarm["track"])
+    return f"{drone} → {snapshot.zone_name(alarm['zone'])}"
+
+
+def _state(snapshot: Snapshot, alarm: np.void) -> str:
+    if alarm["track"] < 0:
+        return "lost"
+    if alarm["severity"] == ENTERED:
+        return "outside" if snapshot.rule_table.rules["keep_in"][alarm["zone"]] else "inside"
+    return tone_of(alarm["level"])
+
+
+def _warning(snapshot: Snapshot, troubles: list[str]) -> Headline:
     alarms = snapshot.alarms
-    alarm, others = alarms.rows[alarms.by_urgency()[0]], int(alarms.standing.sum()) - 1
-    tone, row = tone_of(alarm["level"]), alarm["track"]
-    subject = f"{alarms.drone(alarm)} → {snapshot.zone_name(alarm['zone'])}"
-    details = [f"+{others} more"] * bool(others) + faults
+    standing = alarms.rows[alarms.by_urgency()[: alarms.standing.sum()]]
+    every = tuple(f"{_subject(snapshot, alarm)}, {_state(snapshot, alarm)}" for alarm in standing)
+    alarm, others = standing[0], len(standing) - 1
+    tone, row, subject = tone_of(alarm["level"]), alarm["track"], _subject(snapshot, alarm)
+    details = [f"+{others} more"] * bool(others) + troubles
     if row < 0:
-        return Headline(tone, "LOST", subject, "was " + ("inside" if alarm["gap"] <= 0 else tone), " · ".join(details))
+        return Headline(
+            tone, "LOST", subject, "was " + ("inside" if alarm["gap"] <= 0 else tone), _joined(*details), every
+        )
     chance = alarm["entry_probability"]
     details.append(f"{chance:.0%} likely" if chance > 0 and not alarm["gap"] <= 0 else f"risk {alarm['risk']:.2f}")
     if alarm["height_assumed"]:
         details.append("height not checked")
     if coasting(snapshot)[row]:
         details.append(f"no report for {snapshot.time - snapshot.tracks['seen'][row]:.1f} s")
-    return Headline(tone, tone.upper(), subject, entry_text(snapshot, alarm) or "clearing", " · ".join(details))
+    return Headline(tone, tone.upper(), subject, entry_text(snapshot, alarm) or "clearing", _joined(*details), every)
 
 
 def _quiet(snapshot: Snapshot) -> Headline:
@@ -136,7 +182,7 @@ def _quiet(snapshot: Snapshot) -> Headline:
     silent = np.flatnonzero(coasting(snapshot))
     if len(silent):
         age = snapshot.time - snapshot.tracks["seen"][silent[0]]
-        return Headline("neutral", "COASTING", snapshot.names[silent[0]], f"no report for {age:.1f} s", tracked)
+        return Headline("neutral", "COASTING", marked_name(snapshot, silent[0]), f"no report for {age:.1f} s", tracked)
     if authorised := int(np.count_nonzero(suppressed)):
         return Headline("safe", "SAFE", tracked, detail=f"{authorised} authorised in or near a zone")
     return Headline("safe", "SAFE", tracked, detail="" if snapshot.active_zones().any() else "No zone is active now")

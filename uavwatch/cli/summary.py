@@ -1,0 +1,41 @@
+"""What `assess` and `watch` say at their end of the reports and the troubles."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import TextIO
+
+from uavwatch.cli.output import say
+from uavwatch.logs.cells import text_cell
+from uavwatch.runtime.headline import doubts_of
+from uavwatch.runtime.status import Troubles
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.wording import plural
+
+
+class Summary:
+    def __init__(self) -> None:
+        self._troubles = Troubles()
+        self._last: Snapshot | None = None
+
+    def add(self, snapshot: Snapshot, faults: Iterable[str] = ()) -> None:
+        """Take in a step, and the faults of the feeds and outputs at that moment."""
+        self._last, doubts = snapshot, doubts_of(snapshot)
+        if faults or doubts or snapshot.account.faults or snapshot.alarms.notices:
+            self._troubles.add("fault", (*faults, *snapshot.account.faults))
+            self._troubles.add("doubt", doubts)
+            self._troubles.add("notice", snapshot.alarms.notices)
+        if snapshot.advice:
+            self._troubles.add("advice", snapshot.advice)
+
+    def write_account(self, file: TextIO) -> None:
+        file.write("sensor,fate,count\n")
+        for sensor, fate, count in self._last.account.rows() if self._last else ():
+            file.write(f"{text_cell(sensor)},{text_cell(fate)},{count}\n")
+
+    def say(self) -> None:
+        for sensor, rows in groupby(self._last.account.rows() if self._last else (), key=lambda row: row[0]):
+            counts = {fate: count for _, fate, count in rows}
+            fates = ", ".join(f"{count:,} {fate}" for fate, count in counts.items())
+            say(f"{sensor or 'The sensor'} gave {plural(sum(counts.values()), 'report')}: {fates}")
+        for line in self._troubles.lines():
+            say(line)
