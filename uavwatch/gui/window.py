@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDialog, QMainWindow, QToolBar, QToolButton, QWidg
 
 from uavwatch.gui.alarms.panel import AlarmPanel
 from uavwatch.gui.banner.headline import Banner
+from uavwatch.gui.banner.notices import Notices
 from uavwatch.gui.console import Console
 from uavwatch.gui.docks import Docks
 from uavwatch.gui.map.notes import Notes
@@ -48,7 +49,7 @@ class MainWindow(QMainWindow):
 
         self.console = Console(self)
         self.editor, self.drafts = ZoneEditor(self.console.document), Drafts(self, self.console)
-        self.tracks, self.plots = TrackList(), PlotRow()
+        self.tracks, self.plots, self.notices = TrackList(), PlotRow(), Notices()
         self.map = MapView(self.console.frame, self.theme)
         self.notes = Notes(self.console, self.map)
         commands = ViewCommands(self.select, self.reset_layout, self.use_light_theme)
@@ -62,6 +63,7 @@ class MainWindow(QMainWindow):
         self.transport.timeline.theme = self.theme
         self._assemble()
         self.notes.hide()
+        self.notices.hide()
         self.map.picked.connect(self.select)
         self.tracks.picked.connect(self.select)
         self.alarms.drone_picked.connect(self.select)
@@ -112,6 +114,7 @@ class MainWindow(QMainWindow):
         if snapshot and snapshot.names:
             names = snapshot.names
             selected = names.index(self._chosen) if self._chosen in names else int(by_urgency(snapshot)[0])
+        self.notices.show_snapshot(snapshot)
         self.map.show_frame(frame, selected)
         self.tracks.show_tracks(snapshot, selected, unlocated_names(frame))
         self.alarms.show_snapshot(snapshot)
@@ -152,11 +155,12 @@ class MainWindow(QMainWindow):
         assert isinstance(layers, QToolButton)
         layers.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.setCentralWidget(centre := QWidget())
-        stacked(centre, tools, self.zones.tools, self.map, self.zones.hint, self.notes)
+        stacked(centre, self.notices, tools, self.zones.tools, self.map, self.zones.hint, self.notes)
         self.editor.changed.emit()
         stacked(tracks := QWidget(), self.tracks, self.tracks.detail)
         lists = {"Tracks": tracks, "Sensors": self.sensors, "Zones": self.zones}
         self.docks.arrange(self.alarms, lists, {panel.title: panel for panel in self.plots.panels})
+        self.docks.lengthen_for("Sensors")
 
     def _redraw(self) -> None:
         self._drawn = (self,)

@@ -1,6 +1,5 @@
 """The Alarms panel and menu: the list by urgency, its explanation, and what an operator can do."""
 
-import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from uavwatch.alarms.actions import LONGEST_SHELF, Action
 from uavwatch.alarms.board import expiry
 from uavwatch.debrief.explanation import explain
+from uavwatch.gui.alarms.faults import Faults
 from uavwatch.gui.alarms.sound import Sounder
 from uavwatch.gui.console import Console
 from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
@@ -21,6 +21,7 @@ from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone, brief_entry_text, tone_of
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Flags
 from uavwatch.support.errors import UavwatchError
 
 Key = tuple[str, str]  # drone, zone
@@ -36,8 +37,7 @@ class AlarmPanel(QWidget):
         self._snapshot: Snapshot | None = None
         self._places: dict[Key, int | None] = {}  # in the alarms, most urgent first; None for an idle exception
         self._chosen: Key | None = None
-        self._faults: dict[str, str] = {}
-        self._seen_faults: set[str] = set()
+        self._faults = Faults()
         self._loudest: Tone | None = None
         self.table = LiveTable(
             {"Level": "advisory", "Drone": "", "Zone": "", "Entry": "88% 8.8 s", "State": "authorised"},
@@ -69,10 +69,8 @@ class AlarmPanel(QWidget):
 
     def keep_sounding(self, frame: Frame) -> None:
         """Replays are silent, so that a sound always means now."""
-        faults = (*frame.faults, frame.stopped and "Monitoring has stopped") if frame.mode != "replay" else ()
-        self._faults = {re.sub(r"\d+\.\d+|:.*", "", fault): fault for fault in faults if fault}
-        self._seen_faults &= self._faults.keys()
-        new_fault = len(self._faults) > len(self._seen_faults)
+        self._faults.follow(frame)
+        new_fault = bool(self._faults.new)
         audible = frame.mode == "live" or (frame.mode == "demo" and frame.playback and frame.playback.playing)
         loudest = None if frame.stopped else self._loudest
         self.sounder.sound((loudest or ("fault" if new_fault else None)) if audible else None)
@@ -117,7 +115,7 @@ class AlarmPanel(QWidget):
         exceptions = self._snapshot.alarms.exceptions if self._snapshot else ()
         return next((each for each in exceptions if (each.track, each.zone) == key), None)
 
-    def _unseen(self) -> Any:
+    def _unseen(self) -> Flags:
         alarms = self._snapshot.alarms if self._snapshot else None
         return alarms.sounding | (alarms.rows["level"] == 0) if alarms else np.zeros(0, bool)
 
@@ -147,9 +145,8 @@ class AlarmPanel(QWidget):
             if (alarm := self._alarm(key)) is not None:
                 self._console.act(Action("acknowledge", *key, severity=int(alarm["severity"])))
         if everything or not self._loudest:
-            for fault in self._faults.keys() - self._seen_faults:
-                self._seen_faults.add(fault)
-                self._console.act(Action("acknowledge", text=self._faults[fault]))
+            for fault in self._faults.acknowledge():
+                self._console.act(Action("acknowledge", text=fault))
 
     def _shelve(self) -> None:
         def check(given: dict[str, float]) -> None:

@@ -10,6 +10,7 @@ from uavwatch.gui.widgets.symbols import draw_symbol
 from uavwatch.runtime.headline import Headline
 
 _HEIGHT, _GAP = 64, 28
+_LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 
 
 class Banner(QWidget):
@@ -65,13 +66,20 @@ class Banner(QWidget):
             timing_font, detail_font = self._font(28, True), self._font(17, False)
             reserved = QFontMetrics(timing_font).horizontalAdvance(line.timing) + 2 * _GAP
             reserved += min(QFontMetrics(detail_font).horizontalAdvance(line.detail), width // 8) + 12
-            left = self._write(painter, line.subject, self._font(28, False), left, width - reserved)
+            subject_font, room = self._font(28, False), width - reserved - left
+            if not line.timing and QFontMetrics(subject_font).horizontalAdvance(line.subject) > room:
+                # A sentence loses its sense with its middle, so it takes two lines instead.
+                self._wrap(painter, line.subject, self._font(20, False), QRectF(left, 0, room, _HEIGHT), _LEFT)
+                left += room + _GAP
+            else:
+                left = self._write(painter, line.subject, subject_font, left, left + room)
             left = self._write(painter, line.timing, timing_font, left, width)
-            painter.setFont(detail_font)
-            flags = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap
-            room = width - left - 12
-            detail = painter.fontMetrics().elidedText(line.detail, Qt.TextElideMode.ElideRight, int(1.7 * room))
-            painter.drawText(QRectF(left, 0, room, _HEIGHT), flags, detail)
+            self._wrap(painter, line.detail, detail_font, QRectF(left, 0, width - left - 12, _HEIGHT), _RIGHT)
+
+    def _wrap(self, painter: QPainter, text: str, font: QFont, box: QRectF, side: Qt.AlignmentFlag) -> None:
+        painter.setFont(font)
+        text = painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, int(1.7 * box.width()))
+        painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | side | Qt.TextFlag.TextWordWrap, text)
 
     def _font(self, pixels: int, bold: bool) -> QFont:
         font = QFont(self.font())

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF, QTransform
 
 from uavwatch.gui.map.canvas import Canvas, positions
@@ -62,6 +62,8 @@ def draw_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, co
     at = QPointF(min(max(true.x(), _EDGE), view.width - _EDGE), min(max(true.y(), _EDGE), view.height - _EDGE))
     if level:
         text += f" {tone_of(level).upper()}"
+    if track["conflict"]:
+        text += " CONFLICT"
     if coasting:
         text += f" ({snapshot.time - track['seen']:.1f} s old)"
     if (true - at).manhattanLength() > _EDGE:
@@ -76,5 +78,9 @@ def draw_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, co
         painter.setPen(pen(theme.text))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawEllipse(at, 14.0, 14.0)
+    if track["conflict"]:
+        painter.setPen(pen(theme.text, 2, dashed=True))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(QRectF(at.x() - 16, at.y() - 16, 32, 32))
     fill, label_ink = TONES[tone_of(level)] if level else (None, theme.text)
     canvas.label(text, at + QPointF(13, 11), label_ink, fill)

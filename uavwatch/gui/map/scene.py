@@ -79,7 +79,7 @@ def _draw_tracks(
 ) -> None:
     (west, south, east, north), ink = canvas.view.bounds(20), canvas.theme.accent
     x, y, levels = snapshot.tracks["x"], snapshot.tracks["y"], snapshot.verdicts["level"]
-    important = (levels > 0) | (np.arange(len(levels)) == selected)
+    important = (levels > 0) | (snapshot.tracks["conflict"] != 0) | (np.arange(len(levels)) == selected)
     order = by_urgency(snapshot)
     order = order[(important | ((x > west) & (x < east) & (y > south) & (y < north)))[order]]
     detailed = important[order] | (len(order) <= _MOST_DETAILED)

@@ -1,27 +1,31 @@
-"""The Sensors panel and menu: each sensor's health, and starting a watch."""
+"""The Sensors panel and menu: each sensor's health and account, and starting a watch."""
 
 from PySide6.QtWidgets import QMenu, QWidget
 
 from uavwatch.gui.console import Console
+from uavwatch.gui.sensors.account import AccountView, share_text
 from uavwatch.gui.sensors.dialog import SensorDialog
+from uavwatch.gui.sensors.standing import Standing, standings
 from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
-from uavwatch.gui.widgets.dialogs import plain_label, present
+from uavwatch.gui.widgets.dialogs import present
 from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import Tone
 from uavwatch.site.validation import revise
+
+_MOST_ROWS = 4  # more scroll, the worst staying on top
 
 
 class SensorPanel(QWidget):
     def __init__(self, console: Console, menu: QMenu) -> None:
         super().__init__()
         self._console = console
-        self._chosen: str | None = None
-        columns = {"State": "connecting", "Sensor": "", "Rate": "8888/s", "Age": "88.8 s", "Rejected": "Rejected"}
+        self._chosen: str | None = None  # by the operator
+        self._selected: str | None = None
+        columns = {"State": "connecting", "Sensor": "", "Rate": "8888/s", "Age": "88.8 s", "Used": "8,888,888 (100%)"}
         self.table = LiveTable(columns, "No sensors yet. Choose Add to connect one.")
         self.table.picked.connect(self._choose)
-        self.table.doubleClicked.connect(lambda: self._edit(self._chosen))
-        self.detail = plain_label(name="hint", wrap=True)
+        self.table.doubleClicked.connect(lambda: self._edit(self._selected))
+        self.account = AccountView()
         self._watch = add_action(
             menu, "Start &watch", "Start or stop monitoring and recording the feeds", console.toggle_watch, "F5"
         )
@@ -31,42 +35,28 @@ class SensorPanel(QWidget):
         menu.addSeparator()
         add = add_action(menu, "&Add sensor…", "Connect a sensor", lambda: self._edit(None), "Ctrl+Shift+A")
         self._change = add_action(
-            menu, "&Edit sensor…", "Change or test the selected sensor", lambda: self._edit(self._chosen)
+            menu, "&Edit sensor…", "Change or test the selected sensor", lambda: self._edit(self._selected)
         )
         self._remove = add_action(menu, "&Remove sensor", "Remove the selected sensor", self._remove_chosen)
         tools = toolbar_of(self._watch, add, self._change, self._remove, self._simulate)
         for action in (add, self._change, self._remove, self._simulate):
             action.setIconText(action.text().replace("&", "").split()[0])
-        stacked(self, tools, self.table, self.detail)
+        stacked(self, tools, self.table, self.account)
 
     def show_frame(self, frame: Frame) -> None:
-        site, healths = self._console.opened.site, {health.sensor: health for health in frame.sensors}
-        names = list(site.sensors | healths)
-        if self._chosen not in names:
-            self._chosen = next(iter(names), None)
-
-        def describe(row: int) -> Row:
-            name = names[row]
-            if (health := healths.get(name)) is None:
-                sensor = site.sensors[name]
-                state = "virtual" if sensor.virtual else "off" if sensor.feed else "no feed"
-                return Row("neutral", (state, name, "", "", ""))
-            tone: Tone = "fault" if health.fault else "safe" if health.state == "receiving" else "neutral"
-            cells = health.state, name, f"{health.rate:.0f}/s", _age_text(health.age), f"{health.rejected:,}"
-            return Row(tone, cells, health.detail)
-
-        self.table.show_rows(names, describe, self._chosen)
-        details = [
-            f"{name}: {health.detail}" for name, health in healths.items() if health.detail and name == self._chosen
-        ]
-        self.detail.setText("\n".join(details)[:300])
-        self.detail.setVisible(bool(details))
+        site = self._console.opened.site
+        sensors = standings(frame, site)
+        selected = next((each for each in sensors if each.name == self._chosen), next(iter(sensors), None))
+        self._selected = selected.name if selected else None
+        self.table.show_rows([each.name for each in sensors], lambda row: _describe(sensors[row]), self._selected)
+        self.table.fit_rows(min(len(sensors), _MOST_ROWS) or _MOST_ROWS)
+        self.account.show_standing(selected)
         self._watch.setText("Stop &watch" if self._console.watching else "Start &watch")
         self._simulate.blockSignals(True)
         self._simulate.setChecked(self._console.simulating)
         self._simulate.blockSignals(False)
-        for action in (self._change, self._remove):
-            action.setEnabled(self._chosen in site.sensors)
+        self._change.setEnabled(bool(self._selected))
+        self._remove.setEnabled(self._selected in site.sensors)
 
     def _choose(self, name: str) -> None:
         self._chosen = name
@@ -79,8 +69,16 @@ class SensorPanel(QWidget):
 
     def _remove_chosen(self) -> None:
         site = self._console.opened.site
-        kept = {name: sensor for name, sensor in site.sensors.items() if name != self._chosen}
+        kept = {name: sensor for name, sensor in site.sensors.items() if name != self._selected}
         self._console.document.edit(revise(site, sensors=kept), "Remove sensor")
+
+
+def _describe(sensor: Standing) -> Row:
+    health = sensor.health
+    feed = (f"{health.rate:.0f}/s", _age_text(health.age)) if health else ("", "")
+    used = f"{sensor.used:,} ({share_text(sensor.used, sensor.read)})" if sensor.read else ""
+    tooltip = "\n".join([sensor.name, *sensor.faults, *sensor.advice])
+    return Row(sensor.tone, (sensor.concern[1], sensor.name, *feed, used), tooltip)
 
 
 def _age_text(seconds: float | None) -> str:

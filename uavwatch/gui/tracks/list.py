@@ -10,6 +10,8 @@ from uavwatch.runtime.headline import brief_entry_text, by_urgency, coasting, en
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.wording import length_text
 
+_CONFLICT = "Its name is reported in two places, and both are judged."
+
 
 class TrackList(LiveTable):
     def __init__(self) -> None:
@@ -31,7 +33,8 @@ class TrackList(LiveTable):
             if not snapshot or selected is None
             else f"{snapshot.names[selected][:24]}: {_whereabouts(snapshot, selected)}"
         )
-        self.detail.setText(" ".join(chosen.split()))
+        disputed = snapshot and selected is not None and snapshot.tracks["conflict"][selected]
+        self.detail.setText(" ".join(chosen.split()) + f"\n{_CONFLICT}" * bool(disputed))
         if snapshot is None:
             self.show_rows([], lambda _: Row("neutral", ()), None)
             return
@@ -45,11 +48,26 @@ class TrackList(LiveTable):
             zone, entry = snapshot.zone_name(verdict["zone"]), entry_text(snapshot, verdict)
             judged = verdict["level"] or (snapshot.site.zones and not silent[row])
             tone = tone_of(verdict["level"]) if judged else "neutral"
-            word = tone if judged else "coasting" if silent[row] else "tracked"
+            word: str = tone if judged else "coasting" if silent[row] else "tracked"
+            if track["conflict"] and not verdict["level"]:
+                tone, word = "neutral", "conflict"
             age = f"{max(snapshot.time - track['seen'], 0.0):.1f} s ago"
             last = age if silent[row] else _holders(snapshot, row)
-            cells = word, name, zone, brief_entry_text(snapshot, verdict), f"{math.hypot(track['vx'], track['vy']):.1f}"
-            lines = name, zone and f"{zone}: {entry}", _whereabouts(snapshot, row), f"last seen {age}"
+            marked = f"conflict: {name}" if track["conflict"] and verdict["level"] else name
+            cells = (
+                word,
+                marked,
+                zone,
+                brief_entry_text(snapshot, verdict),
+                f"{math.hypot(track['vx'], track['vy']):.1f}",
+            )
+            lines = (
+                name,
+                zone and f"{zone}: {entry}",
+                _whereabouts(snapshot, row),
+                f"last seen {age}",
+                _CONFLICT * bool(track["conflict"]),
+            )
             return Row(tone, (*cells, last), "\n".join(filter(None, lines)))
 
         names = [snapshot.names[row] for row in order] + unlocated

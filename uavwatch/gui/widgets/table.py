@@ -107,6 +107,11 @@ class LiveTable(QTableView):
             self.setCurrentIndex(self._model.index(keys.index(selected), 0))
         self.viewport().update()
 
+    def fit_rows(self, rows: int) -> None:
+        """Be just tall enough for so many, leaving the rest of the panel to others."""
+        height = self.horizontalHeader().sizeHint().height() + rows * self.verticalHeader().defaultSectionSize()
+        self.setFixedHeight(height + 2 * self.frameWidth())
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex().row()
         super().keyPressEvent(event)

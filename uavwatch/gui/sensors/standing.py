@@ -1,0 +1,90 @@
+"""How each sensor stands: its feed's health, its share of the account, and what is said of it."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from uavwatch.feeds.health import Health
+from uavwatch.gui.sensors.meanings import HARMLESS
+from uavwatch.intake.fates import Fate
+from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import Tone
+from uavwatch.site.settings import Site
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`counts` has the fates that its reports have met. `source` is its state in a word, leaving the account aside."""
+
+    name: str
+    source: str
+    health: Health | None
+    counts: dict[Fate, int]
+    faults: list[str]
+    advice: list[str]
+
+    @property
+    def used(self) -> int:
+        return self.counts.get(Fate.USED, 0)
+
+    @property
+    def read(self) -> int:
+        return sum(self.counts.values())
+
+    @property
+    def lost(self) -> int:
+        return self.read - self.used - sum(self.counts.get(fate, 0) for fate in HARMLESS)
+
+    @property
+    def concern(self) -> tuple[int, str]:
+        """How much it needs looking at, and the word for that. The steps are coarse, so that rows keep their order."""
+        if self.health and self.health.fault:
+            return 4, "fault" if self.source == "receiving" else self.source
+        if self.faults:
+            return 4, "fault"
+        if not self.used and (self.lost or Fate.NOT_WANTED in self.counts):
+            return 3, "not used"
+        if self.lost > self.used:
+            return 2, "little used"
+        return (1, "see advice") if self.advice else (0, self.source)
+
+    @property
+    def tone(self) -> Tone:
+        return "fault" if self.faults else "safe" if self.concern[1] in ("receiving", "in use") else "neutral"
+
+
+def standings(frame: Frame, site: Site) -> list[Standing]:
+    """Of every sensor that the site lists or that has been heard, the worst first."""
+    snapshot, healths = frame.snapshot, {health.sensor: health for health in frame.sensors}
+    counts: dict[str, dict[Fate, int]] = {name: {} for name in site.sensors | healths}
+    for name, fate, count in snapshot.account.rows() if snapshot else ():
+        counts.setdefault(name, {})[fate] = count
+    faults = [(sensor_in(text, counts), text) for text in (snapshot.account.faults if snapshot else ())]
+    advice = [(sensor_in(text, counts), text) for text in (snapshot.advice if snapshot else ())]
+
+    def standing(name: str) -> Standing:
+        health = healths.get(name)
+        own_faults, own_advice = ([text for whose, text in said if whose in (name, None)] for said in (faults, advice))
+        if health:
+            own_faults = [health.fault] * bool(health.fault) + own_faults
+        source = health.state if health else _source_without_feed(name, counts[name], site, frame)
+        return Standing(name, source, health, counts[name], own_faults, own_advice)
+
+    return sorted(map(standing, counts), key=lambda each: -each.concern[0])
+
+
+def sensor_in(sentence: str, names: Iterable[str]) -> str | None:
+    """The sensor that a sentence names first; of `radar` and `radar 2` at one place, the longer."""
+    found = (re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", sentence) for name in names if name)
+    first = min(filter(None, found), key=lambda match: (match.start(), -match.end()), default=None)
+    return first[0] if first else None
+
+
+def _source_without_feed(name: str, counts: dict[Fate, int], site: Site, frame: Frame) -> str:
+    if name in site.sensors and site.sensors[name].virtual:
+        return "virtual"
+    if counts:
+        return "in use" if Fate.USED in counts else "heard"
+    if frame.playback:
+        return "no reports"
+    return "off" if site.sensor(name).feed else "no feed"
