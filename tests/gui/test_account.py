@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QTabBar
 
 from tests.gui.support import LEFT, action, cells, dialog, fill, replay, shown_time
 from tests.support import box, run, straight
@@ -105,6 +106,22 @@ def test_the_worst_sensor_is_explained_without_scrolling(window, show, until):
     window.sensors.table.picked.emit("camera")
     assert "camera: 21 reports so far" in written(window)
     assert "radar" not in written(window)
+
+
+def test_the_room_that_the_account_takes_is_given_back(window, qtbot):
+    def sizes_with(title):
+        window.docks.lists[title].raise_()
+        qtbot.wait(30)
+        return np.array([window.alarms.height(), window.map.height(), *(dock.width() for dock in window.docks.plots)])
+
+    before, short = sizes_with("Tracks"), window.docks.lists["Tracks"].height()
+    for _ in range(3):
+        assert sizes_with("Sensors")[:2] == pytest.approx(before[:2], abs=4)
+        assert window.docks.lists["Sensors"].height() > short + 150
+        assert sizes_with("Tracks") == pytest.approx(before, abs=4)
+    window.reset_layout()
+    qtbot.wait(30)
+    assert sum(tabs.isVisible() for tabs in window.findChildren(QTabBar)) == 1
 
 
 def test_a_logs_sensor_that_the_site_lacks_is_listed_and_can_be_set(window, until):

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, Signal
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabBar, QWidget
+from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, QTimer, Signal
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QStyle, QTabBar, QWidget
 
 _PLOT_WIDTHS = 19, 10, 12, 13, 12
 _RIGHT, _BOTTOM = Qt.DockWidgetArea.RightDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
+_CORNER = Qt.Corner.BottomRightCorner
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
@@ -18,6 +19,11 @@ class Docks(QObject):
     def __init__(self, window: QMainWindow, preferences: QSettings, menu: QMenu) -> None:
         super().__init__(window)
         self._window, self._preferences, self._menu = window, preferences, menu
+        self._plot_shares: Sequence[int] = _PLOT_WIDTHS
+        self._long_list: QDockWidget | None = None
+        # Qt tells of a panel's coming and going while it is still laying them out.
+        self._settling = QTimer(self, singleShot=True)
+        self._settling.timeout.connect(self._give_corner)
 
     def arrange(self, alarms: QWidget, lists: dict[str, QWidget], plots: dict[str, QWidget]) -> None:
         """Dock the panels under these titles, then move them to where the operator last had them."""
@@ -37,19 +43,22 @@ class Docks(QObject):
             window.restoreGeometry(geometry)
         if isinstance(layout := self._preferences.value("layout"), QByteArray):
             self._restore(layout)
+            self._plot_shares = ()
 
     def lengthen_for(self, title: str) -> None:
         """While this list is in front, run its column down beside the plots. A small screen has no other room."""
         dock = self.lists[title]
-        dock.visibilityChanged.connect(
-            lambda shown: self._give_corner(
-                _RIGHT if shown and not dock.isFloating() and self._window.dockWidgetArea(dock) == _RIGHT else _BOTTOM
-            )
-        )
+
+        def follow(shown: bool) -> None:
+            self._long_list = dock if shown else None
+            self._settling.start()
+
+        dock.visibilityChanged.connect(follow)
 
     def reset(self) -> None:
         self._restore(self._first_layout)
         self._size()
+        self._settling.start()
 
     def remember(self) -> None:
         self._preferences.setValue("geometry", self._window.saveGeometry())
@@ -71,23 +80,37 @@ class Docks(QObject):
             tabs.hide()
         self._window.restoreState(layout)
 
-    def _give_corner(self, area: Qt.DockWidgetArea) -> None:
-        window, corner = self._window, Qt.Corner.BottomRightCorner
-        if window.corner(corner) != area:
-            height, widths = self._alarms.height(), [dock.width() for dock in self.plots]
-            window.setCorner(corner, area)
-            self._share_width(widths)
-            lists = [dock for dock in self.lists.values() if not dock.isHidden()]
-            room = window.centralWidget().height() + self.plots[0].height() * (area == _RIGHT) - height
-            window.resizeDocks([self._alarms, *lists], [height, *[room] * len(lists)], _DOWN)
+    def _give_corner(self) -> None:
+        window, dock = self._window, self._long_list
+        area = _RIGHT if dock and not dock.isFloating() and window.dockWidgetArea(dock) == _RIGHT else _BOTTOM
+        if window.corner(_CORNER) == area:
+            return
+        plots = [plot for plot in self.plots if _is_docked(plot)]
+        if area == _RIGHT or not self._plot_shares:
+            self._plot_shares = [plot.width() for plot in self.plots]
+        window.setCorner(_CORNER, area)
+        self._share_width()
+        # The list gains or loses the height of the plots, and the alarms keep theirs.
+        front = next((each for each in self.lists.values() if not each.visibleRegion().isEmpty()), None)
+        if plots and front and _is_docked(front) and _is_docked(self._alarms):
+            gap = window.style().pixelMetric(QStyle.PixelMetric.PM_DockWidgetSeparatorExtent, None, window)
+            bottom = plots[0].y() + (plots[0].height() if area == _RIGHT else -gap)
+            room = bottom - self._alarms.y() - self._alarms.height() - gap
+            window.resizeDocks([self._alarms, front], [self._alarms.height(), max(room, 1)], _DOWN)
 
-    def _share_width(self, shares: Sequence[int]) -> None:
+    def _share_width(self) -> None:
         window = self._window
-        room = window.width() - self._alarms.width() * (window.corner(Qt.Corner.BottomRightCorner) == _RIGHT)
-        window.resizeDocks(self.plots, [room * share // sum(shares) for share in shares], _ACROSS)
+        room = window.width() - self._alarms.width() * (window.corner(_CORNER) == _RIGHT)
+        shares = {plot: share for plot, share in zip(self.plots, self._plot_shares, strict=True) if _is_docked(plot)}
+        window.resizeDocks(list(shares), [room * share // sum(shares.values()) for share in shares.values()], _ACROSS)
 
     def _size(self) -> None:
         window = self._window
         window.resizeDocks([self._alarms], [max(440, window.width() // 4)], _ACROSS)
-        self._share_width(_PLOT_WIDTHS)
+        self._plot_shares = _PLOT_WIDTHS
+        self._share_width()
         window.resizeDocks(self.plots[:1], [window.height() // 4], _DOWN)
+
+
+def _is_docked(dock: QDockWidget) -> bool:
+    return not (dock.isHidden() or dock.isFloating())

@@ -78,7 +78,9 @@ class Banner(QWidget):
 
     def _wrap(self, painter: QPainter, text: str, font: QFont, box: QRectF, side: Qt.AlignmentFlag) -> None:
         painter.setFont(font)
-        text = painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, int(1.7 * box.width()))
+        text = painter.fontMetrics().elidedText(
+            " ".join(text.split()), Qt.TextElideMode.ElideRight, int(1.7 * box.width())
+        )
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | side | Qt.TextFlag.TextWordWrap, text)
 
     def _font(self, pixels: int, bold: bool) -> QFont:

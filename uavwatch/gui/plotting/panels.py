@@ -18,6 +18,7 @@ from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats
 
 _ROBUSTNESS_RANGE = -1.5, 4.0  # in margins
+_ROOM_FOR_TWO_TIMES = 115  # pixels
 
 
 class PlotPanel(pg.GraphicsLayoutWidget):
@@ -55,7 +56,7 @@ class PlotPanel(pg.GraphicsLayoutWidget):
     def _build(self) -> None:
         raise NotImplementedError
 
-    def _add_plot(self, low: float, high: float, axis_width: int = 34, **place: int) -> Any:
+    def _add_plot(self, low: float, high: float, axis_width: int = 34, over_time: bool = True, **place: int) -> Any:
         plot = self.ci.addPlot(enableMenu=False, **place)
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
@@ -68,7 +69,14 @@ class PlotPanel(pg.GraphicsLayoutWidget):
             axis.setStyle(tickFont=self._font, maxTickLevel=0, tickLength=3, hideOverlappingLabels=False)
         plot.getAxis("left").setWidth(axis_width)
         plot.getAxis("bottom").setHeight(18)
-        self._ticks(plot, "bottom", {-span * 2 / 3: f"−{span * 2 / 3:.3g} s", -span / 3: f"−{span / 3:.3g} s"})
+
+        def mark_times() -> None:
+            times = (span * 2 / 3, span / 3) if plot.vb.width() > _ROOM_FOR_TWO_TIMES else (span / 2,)
+            self._ticks(plot, "bottom", {-ago: f"−{ago:.3g} s" for ago in times})
+
+        if over_time:
+            mark_times()
+            plot.vb.sigResized.connect(mark_times)
         return plot
 
     def _ticks(self, plot: Any, side: str, labels: dict[float, str]) -> None:
@@ -105,7 +113,7 @@ class ModelPlot(PlotPanel):
         self._ticks(plot, "left", {0: "0", 0.5: "0.5", 1: "1"})
         self.curves = [self._curve(plot, ink) for ink in inks]
         # The bars carry each model's name and colour, so they are the legend too.
-        self._averages = self._add_plot(0.5 - len(names), 0.5, 42, col=1)
+        self._averages = self._add_plot(0.5 - len(names), 0.5, 42, over_time=False, col=1)
         self._averages.setXRange(0, 0.6, padding=0)
         self._ticks(self._averages, "left", {-index: name for index, name in enumerate(names)})
         self._ticks(self._averages, "bottom", {0: "0", 0.5: "0.5", 1: "1"})

@@ -3,7 +3,7 @@
 from html import escape
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QLabel, QScrollArea
+from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QSizePolicy
 
 from uavwatch.gui.sensors.meanings import HARMLESS, MEANINGS
 from uavwatch.gui.sensors.standing import Standing
@@ -18,6 +18,7 @@ class AccountView(QScrollArea):
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)  # it takes no room from the alarms
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.label = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True, margin=4)
         self.label.setAlignment(Qt.AlignmentFlag.AlignTop)

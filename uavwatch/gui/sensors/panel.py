@@ -49,7 +49,7 @@ class SensorPanel(QWidget):
         selected = next((each for each in sensors if each.name == self._chosen), next(iter(sensors), None))
         self._selected = selected.name if selected else None
         self.table.show_rows([each.name for each in sensors], lambda row: _describe(sensors[row]), self._selected)
-        self.table.fit_rows(min(len(sensors), _MOST_ROWS) or _MOST_ROWS)
+        self.table.fit_rows(min(len(sensors), _MOST_ROWS) or 2)
         self.account.show_standing(selected)
         self._watch.setText("Stop &watch" if self._console.watching else "Start &watch")
         self._simulate.blockSignals(True)
