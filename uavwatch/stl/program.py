@@ -23,6 +23,11 @@ class Predicate(NamedTuple):
     limit: float
     zone: str | None = None
 
+    def fails_across_edge(self, keep_in: bool, zones: Collection[str | None] = (None,)) -> bool:
+        """Whether it fails everywhere on the forbidden side of one of `zones`, where None is the rule's own."""
+        is_edge = self.quantity == "distance" and self.zone in zones and self.above != keep_in
+        return is_edge and (self.limit <= 0 if keep_in else self.limit >= 0)
+
 
 class Instruction(NamedTuple):
     """An operator, in postfix order, with its window in steps."""
@@ -72,18 +77,39 @@ class Program:
         return Program(tuple(instructions), self.reach)
 
     def forbids_entry(self, keep_in: bool) -> bool:
-        """Whether being on the wrong side of the zone's edge breaks the rule, whatever else holds."""
+        """Whether staying on the wrong side of the zone's edge breaks the rule, whatever else holds."""
         broken: list[bool] = []
         for operator, _, _, predicate in self.instructions:
             if predicate:
-                own = predicate.quantity == "distance" and predicate.zone is None and predicate.above != keep_in
-                broken.append(own and (predicate.limit <= 0 if keep_in else predicate.limit >= 0))
+                broken.append(predicate.fails_across_edge(keep_in))
             elif operator == EVENTUALLY:
                 broken[-1] = False
             elif operator != ALWAYS:
                 right, left = broken.pop(), broken.pop()
                 broken.append(left or right if operator == AND else left and right)
         return broken[0]
+
+    def fails_at_once(self, keep_in: bool, aliases: Collection[str] = ()) -> bool:
+        """Whether being on the wrong side now breaks the rule, whatever else holds and whatever comes next.
+
+        `aliases` are zones on whose wrong side such a drone is sure to be as well.
+        """
+        broken: list[bool] = []
+        for operator, first, last, predicate in self.instructions:
+            if predicate:
+                broken.append(predicate.fails_across_edge(keep_in, (None, *aliases)))
+            elif operator in (ALWAYS, EVENTUALLY):
+                broken[-1] &= (first if operator == ALWAYS else last) == 0
+            else:
+                right, left = broken.pop(), broken.pop()
+                until = left if first else right and (left or last == 0)
+                cases = {AND: left or right, OR: left and right, UNTIL: until, RELEASE: right and first == 0}
+                broken.append(cases[operator])
+        return broken[0]
+
+    @property
+    def named_zones(self) -> set[str]:
+        return {each.predicate.zone for each in self.instructions if each.predicate and each.predicate.zone}
 
     @property
     def keeps_in(self) -> bool:
