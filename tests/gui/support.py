@@ -1,9 +1,12 @@
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from unittest.mock import patch
+
+from PySide6.QtCore import QMimeData, QPointF, QSize, Qt, QUrl
 from PySide6.QtGui import QAction, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLineEdit, QListView, QMessageBox
 
 from uavwatch.gui.console import Opened
+from uavwatch.gui.map.canvas import Canvas
 from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 
@@ -39,6 +42,15 @@ def cells(table):
 
 def banner_colour(window):
     return window.banner.grab().toImage().pixelColor(4, 4).name()
+
+
+def map_labels(window):
+    """The text of every label that the map paints."""
+    labels = []
+    with patch.object(Canvas, "label", lambda _, name, *rest, remark="": labels.append(name + remark)):
+        window.map.resize(window.map.size() - QSize(1, 0))  # or the zones come from a cached picture
+        window.map.grab()
+    return labels
 
 
 def shown_time(window):

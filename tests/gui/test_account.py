@@ -8,12 +8,11 @@ from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTabBar
 
-from tests.gui.support import LEFT, action, cells, dialog, fill, replay, shown_time
+from tests.gui.support import LEFT, action, cells, dialog, fill, map_labels, replay, shown_time
 from tests.support import box, run, straight
 from uavwatch.alarms.actions import Action
 from uavwatch.feeds.health import Health
 from uavwatch.gui.console import Console, Opened
-from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.sensors.account import share_text
 from uavwatch.gui.sensors.meanings import MEANINGS
 from uavwatch.gui.sensors.standing import sensor_in, standings
@@ -176,12 +175,9 @@ def test_notices_and_doubts_are_spelt_out(window, show):
 
 
 @pytest.mark.parametrize(("yard_x", "row"), [(20, ["conflict", "uav"]), (2, ["critical", "conflict: uav"])])
-def test_a_conflict_is_named_on_the_map_and_in_the_list(window, show, monkeypatch, yard_x, row):
-    labels = []
-    monkeypatch.setattr(Canvas, "label", lambda _, text, *rest: labels.append(text))
+def test_a_conflict_is_named_on_the_map_and_in_the_list(window, show, yard_x, row):
     frame = live_frame(make_site(zones=[box("Yard", yard_x, 0, 2, 2)]))
     frame.snapshot.tracks["conflict"] = 1
     show(frame)
-    window.map.grab()
     assert cells(window.tracks)[0][:2] == row
-    assert any("uav" in label and "CONFLICT" in label for label in labels)
+    assert any("uav" in label and "CONFLICT" in label for label in map_labels(window))

@@ -55,24 +55,25 @@ class Canvas:
             path.addPolygon(self.polyline(shapely.get_coordinates(ring)))
         return path
 
-    def label_box(self, text: str) -> tuple[str, QRectF]:
+    def label_box(self, name: str, remark: str = "") -> tuple[str, QRectF]:
+        """A long name is cut short; the remark never is."""
         metrics = self.painter.fontMetrics()
-        text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideMiddle, 240)
+        text = metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideMiddle, 200) + remark
         return text, QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
 
-    def label(self, text: str, top_left: QPointF, ink: str, fill: str | None = None) -> None:
+    def label(self, name: str, top_left: QPointF, ink: str, fill: str | None = None, remark: str = "") -> None:
         """Text on a plate, kept within the map."""
         ratio = self.painter.device().devicePixelRatioF()
-        key = f"label {ink} {fill} {self.theme.canvas} {ratio} {self.painter.font().key()} {text}"
+        key = f"label {ink} {fill} {self.theme.canvas} {ratio} {self.painter.font().key()} {name}\n{remark}"
         plate = QPixmap()
         if not QPixmapCache.find(key, plate):
-            QPixmapCache.insert(key, plate := self._plate(text, ink, fill, ratio))
+            QPixmapCache.insert(key, plate := self._plate(name, remark, ink, fill, ratio))
         left = max(min(top_left.x(), self.view.width - plate.width() / ratio), 0)
         top = max(min(top_left.y(), self.view.height - plate.height() / ratio), 0)
         self.painter.drawPixmap(round(left), round(top), plate)
 
-    def _plate(self, text: str, ink: str, fill: str | None, ratio: float) -> QPixmap:
-        text, box = self.label_box(text)
+    def _plate(self, name: str, remark: str, ink: str, fill: str | None, ratio: float) -> QPixmap:
+        text, box = self.label_box(name, remark)
         plate = QPixmap((box.size() * ratio).toSize())
         plate.setDevicePixelRatio(ratio)
         plate.fill(colour(fill) if fill else colour(self.theme.canvas, 0.7))

@@ -58,7 +58,7 @@ def draw_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, co
     """An arrow along the heading, hollow while coasting. A drone off the map is pointed at from its edge."""
     painter, view, theme = canvas.painter, canvas.view, canvas.theme
     track, level = snapshot.tracks[row], snapshot.verdicts["level"][row]
-    true, heading, text = view.point(track["x"], track["y"]), -track["heading"], snapshot.names[row]
+    true, heading, text = view.point(track["x"], track["y"]), -track["heading"], ""
     at = QPointF(min(max(true.x(), _EDGE), view.width - _EDGE), min(max(true.y(), _EDGE), view.height - _EDGE))
     if level:
         text += f" {tone_of(level).upper()}"
@@ -83,4 +83,4 @@ def draw_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, co
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(QRectF(at.x() - 16, at.y() - 16, 32, 32))
     fill, label_ink = TONES[tone_of(level)] if level else (None, theme.text)
-    canvas.label(text, at + QPointF(13, 11), label_ink, fill)
+    canvas.label(snapshot.names[row], at + QPointF(13, 11), label_ink, fill, remark=text)

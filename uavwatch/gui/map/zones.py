@@ -1,5 +1,7 @@
 """Zones on the map: quiet ones, those in warning, and their inflated outlines."""
 
+from functools import cache
+
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF
@@ -26,6 +28,7 @@ class ZoneLayer:
         self._keep_in = [
             zone.keep == "in" or program.keeps_in for zone, program in zip(site.zones, self._programs, strict=True)
         ]
+        self._is_open = cache(lambda row: site.leaves_boundary_open(site.zones[row]))  # asked only of those in view
         self._index = shapely.STRtree(self._shapes)
         self._paths: dict[int, QPainterPath] = {}
         self._paths_for: tuple[Bounds, float] | None = None
@@ -114,7 +117,9 @@ class ZoneLayer:
         remark = (
             " (disabled)" if not zone.enabled else " (not now)" if not active else " (keep in)" * self._keep_in[row]
         )
-        text, box = canvas.label_box(zone.name + remark)
+        if zone.enabled and active and self._is_open(row):
+            remark = f" (no warning on {'exit' if zone.keep == 'in' else 'entry'})"
+        _, box = canvas.label_box(zone.name, remark)
         west, _, east, north = visible.bounds
         if box.width() < 0.8 * width and not self._keep_in[row]:
             box.moveCenter(canvas.view.point(*shapely.get_coordinates(visible.point_on_surface())[0]))
@@ -122,4 +127,5 @@ class ZoneLayer:
             box.moveCenter(canvas.view.point((west + east) / 2, north) - QPointF(0, box.height() / 2 + 2))
         if not any(box.intersects(other) for other in taken):
             taken.append(box)
-            canvas.label(text, box.topLeft(), canvas.theme.text if zone.enabled and active else canvas.theme.muted)
+            ink = canvas.theme.text if zone.enabled and active else canvas.theme.muted
+            canvas.label(zone.name, box.topLeft(), ink, remark=remark)

@@ -9,6 +9,7 @@ from uavwatch.gui.map.view import MapView
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.widgets.dialogs import plain_label, present
 from uavwatch.gui.widgets.table import LiveTable, Row
+from uavwatch.gui.zones.boundary import open_boundary_text
 from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.properties import ZoneProperties
 from uavwatch.gui.zones.tool import ZoneTool
@@ -25,7 +26,7 @@ _NOTHING = "Choose a shape to draw, or click a zone. Monitoring goes on meanwhil
 
 class ZonePanel(LiveTable):
     def __init__(self, editor: ZoneEditor, view: MapView, menu: QMenu) -> None:
-        columns = {"State": "disabled", "Zone": "", "Keep": "Keep", "Heights (m)": "8888 – 88888"}
+        columns = {"State": "disabled", "Zone": "", "Keep": "Keep", "Edge": "no warning", "Heights (m)": "8888 – 88888"}
         super().__init__(columns, "No zones yet. Choose Edit zones above the map, or File, Import zones.")
         self._editor, self._view = editor, view
         self._active: list[bool] | None = None
@@ -107,7 +108,8 @@ class ZonePanel(LiveTable):
         self._show_zones()
 
     def _show_zones(self) -> None:
-        zones, active, selected = self._editor.document.site.zones, self._active, self._editor.selected
+        site, active, selected = self._editor.document.site, self._active, self._editor.selected
+        zones = site.zones
 
         def describe(row: int) -> Row:
             zone = zones[row]
@@ -120,7 +122,9 @@ class ZonePanel(LiveTable):
                 if unlimited
                 else f"{zone.floor or 0:.5g} – {'∞' if zone.ceiling is None else f'{zone.ceiling:.5g}'}"
             )
-            tooltip = f"{zone.name}\n{zone.description[:600]}".strip()
-            return Row(None, (state, zone.name, zone.keep, "by part" if zone.parts else heights), tooltip)
+            is_open = site.leaves_boundary_open(zone)
+            lines = zone.name, open_boundary_text(zone) * is_open, zone.description[:600]
+            cells = state, zone.name, zone.keep, "no warning" if is_open or not zone.enabled else "warns", "by part" if zone.parts else heights
+            return Row(None, cells, "\n".join(filter(None, lines)))
 
         self.show_rows([zone.name for zone in zones], describe, selected.name if selected else None)

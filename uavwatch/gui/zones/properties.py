@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QSpinBox, QStackedWidget, QTabWidget, Q
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.forms import TEXT, CheckedDialog, Entry, Form
 from uavwatch.gui.zones.area_page import AreaPage
+from uavwatch.gui.zones.boundary import BoundaryOffer
 from uavwatch.gui.zones.hours_table import HoursTable
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
@@ -54,7 +55,10 @@ class ZoneProperties(CheckedDialog):
         for page, title in ((self.general, "Rule"), (shape, "Shape and heights"), (self.hours, "Active hours")):
             tabs.addTab(page, title)
         self.doubts = plain_label(name="hint", wrap=True)
+        self.boundary = BoundaryOffer(zone)
+        self.boundary.tick.clicked.connect(self.check)
         self.column.addWidget(tabs)
+        self.column.addWidget(self.boundary)
         self.column.addWidget(self.doubts)
         self.hours.edited.connect(self.check)
         self.finish_layout(self.general)
@@ -68,6 +72,8 @@ class ZoneProperties(CheckedDialog):
             | {"hours": self.hours.value(), "parts": parts}
         )
         site = revise(self._site, zones=[*zones[:row], zone, *zones[row + 1 :]])
+        if rule := self.boundary.consider(site, site.zones[row]):
+            site = revise(self._site, zones=[*zones[:row], zone | {"rule": rule}, *zones[row + 1 :]])
         self.general.widgets["rule"].setPlaceholderText(site.rule_of(site.zones[row]))
         doubts = sorted({band.doubt for band in site.bands(site.zones[row]) if band.doubt})
         self.doubts.setText("\n".join(f"Drones count as within this zone's heights: {doubt}." for doubt in doubts))
