@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Signal
@@ -16,7 +15,7 @@ from uavwatch.gui.alarms.sound import Sounder
 from uavwatch.gui.console import Console
 from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
 from uavwatch.gui.widgets.dialogs import plain_label, plain_tooltip
-from uavwatch.gui.widgets.forms import TEXT, Entry, prompt
+from uavwatch.gui.widgets.forms import TEXT, Document, Entry, prompt
 from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone, brief_entry_text, tone_of
@@ -156,7 +155,7 @@ class AlarmPanel(QWidget):
         if key := self._selected:
             entries, shelve = [_REASON, Entry("minutes", "Minutes", "Then it sounds again")], Action("shelve", *key)
 
-            def send(given: dict[str, Any]) -> None:
+            def send(given: Document) -> None:
                 self._console.act(replace(shelve, text=given["text"], seconds=60 * given["minutes"]))
 
             prompt(self, f"Shelve {key[0]} → {key[1]}", entries, {"minutes": 10}, send, check)

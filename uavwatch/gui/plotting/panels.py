@@ -1,9 +1,8 @@
 """The paper's plots, live, for the selected track. Time runs left to right and ends at the present."""
 
-from typing import Any
-
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import NDArray
 from PySide6.QtCore import QMargins, QRectF, QSize, Qt
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QVBoxLayout
@@ -56,7 +55,9 @@ class PlotPanel(pg.GraphicsLayoutWidget):
     def _build(self) -> None:
         raise NotImplementedError
 
-    def _add_plot(self, low: float, high: float, axis_width: int = 34, over_time: bool = True, **place: int) -> Any:
+    def _add_plot(
+        self, low: float, high: float, axis_width: int = 34, over_time: bool = True, **place: int
+    ) -> pg.PlotItem:
         plot = self.ci.addPlot(enableMenu=False, **place)
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
@@ -79,15 +80,15 @@ class PlotPanel(pg.GraphicsLayoutWidget):
             plot.vb.sigResized.connect(mark_times)
         return plot
 
-    def _ticks(self, plot: Any, side: str, labels: dict[float, str]) -> None:
+    def _ticks(self, plot: pg.PlotItem, side: str, labels: dict[float, str]) -> None:
         plot.getAxis(side).setTicks([list(labels.items())])
 
-    def _curve(self, plot: Any, ink: str) -> Any:
+    def _curve(self, plot: pg.PlotItem, ink: str) -> pg.PlotCurveItem:
         curve = pg.PlotCurveItem(pen=pen(ink), antialias=True, skipFiniteCheck=True)
         plot.addItem(curve)
         return curve
 
-    def _threshold(self, plot: Any, value: float, ink: str, text: str = "") -> None:
+    def _threshold(self, plot: pg.PlotItem, value: float, ink: str, text: str = "") -> None:
         plot.addItem(pg.InfiniteLine(value, angle=0, pen=pen(ink, opacity=0.8, dashed=True)))
         if text:
             label = pg.TextItem(text, color=self.theme.muted, anchor=(0, 0.15 if value == 0 else 0.85))
@@ -214,7 +215,9 @@ class OutlookPlot(PlotPanel):
         _show_picture(self.picture, colours, ago, self.site.period, 0, self.site.risk.horizon)
 
 
-def _show_picture(item: Any, colours: Any, ago: Floats, period: float, low: float, high: float) -> None:
+def _show_picture(
+    item: pg.ImageItem, colours: NDArray[np.uint8], ago: Floats, period: float, low: float, high: float
+) -> None:
     item.setVisible(len(ago) > 0)
     if len(ago):
         item.setImage(colours.astype(np.uint8), autoLevels=False)

@@ -176,7 +176,7 @@ class CheckedDialog(QDialog):
             form.edited.connect(self.check)
         self.check()
 
-    def build(self) -> Any:
+    def build(self) -> object:
         raise NotImplementedError
 
     def check(self) -> None:
@@ -197,7 +197,7 @@ class Prompt(CheckedDialog):
         title: str,
         entries: Sequence[Entry],
         given: Document,
-        check: Callable[[Any], None] | None,
+        check: Callable[[Document], None] | None,
     ) -> None:
         super().__init__(parent, title)
         self.form, self._entries, self._check = Form(entries, given), entries, check
@@ -219,8 +219,8 @@ def prompt(
     title: str,
     entries: Sequence[Entry],
     given: Document,
-    answered: Callable[[Any], None],
-    check: Callable[[Any], None] | None = None,
+    answered: Callable[[Document], None],
+    check: Callable[[Document], None] | None = None,
 ) -> None:
     dialog = Prompt(parent, title, entries, given, check)
     dialog.accepted.connect(lambda: answered(dialog.build()))

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from uavwatch.gui.widgets.dialogs import plain_label, report_error
 
 Progress = Callable[[float], None]
+Result = TypeVar("Result")
 _STEPS = 1000
 
 
@@ -24,8 +25,8 @@ class Job(QObject):
         self,
         parent: QWidget,
         title: str,
-        work: Callable[[Progress], Any],
-        done: Callable[[Any], None],
+        work: Callable[[Progress], Result],
+        done: Callable[[Result], None],
         failed: Callable[[Exception], None] | None = None,
     ) -> None:
         super().__init__(parent)
@@ -48,8 +49,8 @@ class Job(QObject):
 
     def _run(
         self,
-        work: Callable[[Progress], Any],
-        done: Callable[[Any], None],
+        work: Callable[[Progress], Result],
+        done: Callable[[Result], None],
         failed: Callable[[Exception], None],
     ) -> None:
         try:

@@ -1,7 +1,6 @@
 """Typing one area's exact coordinates and heights."""
 
 import re
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Signal
@@ -65,9 +64,9 @@ class AreaPage(QWidget):
         for widget in (plain_label(title, wrap=True), self.points, self.geographic):
             column.addWidget(widget)
 
-    def value(self) -> dict[str, Any]:
+    def value(self) -> dict[str, object]:
         settings, (outer, *holes) = self.form.applied_to(self._document), self._read()
-        shape: dict[str, Any] = {"holes": [hole.tolist() for hole in holes]}
+        shape: dict[str, object] = {"holes": [hole.tolist() for hole in holes]}
         if self._sketch.kind != "polygon" and len(outer) != 1:
             raise SiteError("Give the centre as one point")
         if self._sketch.kind == "circle":

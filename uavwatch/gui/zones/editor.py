@@ -1,7 +1,5 @@
 """The state of zone editing, and each edit as one undoable change to the site."""
 
-from typing import Any
-
 from PySide6.QtCore import QObject, Signal
 
 from uavwatch.airspace.editing import Kind, Sketch, reshaped, sketches_of
@@ -75,12 +73,12 @@ class ZoneEditor(QObject):
     def _names(self) -> set[str]:
         return {zone.name for zone in self.document.site.zones}
 
-    def _replace(self, by: list[Any], what: str) -> None:
+    def _replace(self, by: list[Zone | dict[str, object]], what: str) -> None:
         zones, row = self.document.site.zones, self.row
         assert row is not None
         self._commit([*zones[:row], *by, *zones[row + 1 :]], what, self._selected)
 
-    def _commit(self, zones: list[Any], what: str, selected: str | None) -> bool:
+    def _commit(self, zones: list[Zone | dict[str, object]], what: str, selected: str | None) -> bool:
         try:
             site = revise(self.document.site, zones=zones)
         except SiteError as error:

@@ -1,7 +1,6 @@
 """A table of a zone's active periods."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QTableWidget, QVBoxLayout, QWidget
@@ -43,7 +42,7 @@ class HoursTable(QWidget):
         for each in hours:
             self._append(each)
 
-    def value(self) -> list[dict[str, Any]]:
+    def value(self) -> list[dict[str, list[str] | str]]:
         periods = []
         for row in range(self.table.rowCount()):
             lines = (self.table.cellWidget(row, column) for column in range(len(_COLUMNS)))

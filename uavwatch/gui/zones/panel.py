@@ -124,7 +124,13 @@ class ZonePanel(LiveTable):
             )
             is_open = site.leaves_boundary_open(zone)
             lines = zone.name, open_boundary_text(zone) * is_open, zone.description[:600]
-            cells = state, zone.name, zone.keep, "no warning" if is_open or not zone.enabled else "warns", "by part" if zone.parts else heights
+            cells = (
+                state,
+                zone.name,
+                zone.keep,
+                "no warning" if is_open or not zone.enabled else "warns",
+                "by part" if zone.parts else heights,
+            )
             return Row(None, cells, "\n".join(filter(None, lines)))
 
         self.show_rows([zone.name for zone in zones], describe, selected.name if selected else None)
