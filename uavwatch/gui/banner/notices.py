@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from uavwatch.gui.widgets.dialogs import plain_tooltip
+from uavwatch.runtime.headline import doubts_of
 from uavwatch.snapshot import Snapshot
 
 _MOST_LINES, _LONGEST = 4, 240
@@ -17,7 +18,7 @@ class Notices(QLabel):
         self._lines: list[str] = []
 
     def show_snapshot(self, snapshot: Snapshot | None) -> None:
-        notices, doubts = (snapshot.alarms.notices, snapshot.doubts) if snapshot else ((), ())
+        notices, doubts = (snapshot.alarms.notices, doubts_of(snapshot)) if snapshot else ((), ())
         lines = [*(f"Notice: {text}" for text in notices), *(f"Unsure: {text}" for text in doubts)]
         if lines != self._lines:
             self._lines = lines
