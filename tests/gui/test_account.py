@@ -72,10 +72,22 @@ def test_a_sensor_that_is_heard_but_not_used_is_not_healthy(counts, word, tone):
     assert (radar.concern[1], radar.tone) == (word, tone)
 
 
+def test_what_a_feed_rejected_counts_where_the_account_lacks_it(window, show):
+    show(replace(live_frame(), sensors=(Health("radar", "receiving", rejected=12),)))
+    assert cells(window.sensors.table)[0][:2] == ["not used", "radar"]
+    assert "12 messages rejected" in written(window)
+
+
 def test_a_sentence_belongs_to_the_sensor_that_it_names_first():
-    names = ["cam", "radar", "radar 2", "a+b"]
-    sentences = ["radar 2 is late", "Reports of radar disagree with cam", "a+b: frozen", "camera is late"]
-    assert [sensor_in(each, names) for each in sentences] == ["radar 2", "radar", "a+b", None]
+    names = ["cam", "radar", "radar 2", "a+b", ""]
+    sentences = [
+        "radar 2 is late",
+        "Reports of radar disagree with cam",
+        "a+b: frozen",
+        "camera is late",
+        "the unnamed sensor is late",
+    ]
+    assert [sensor_in(each, names) for each in sentences] == ["radar 2", "radar", "a+b", None, ""]
 
 
 def test_a_share_is_not_rounded_to_none_or_all():
@@ -147,13 +159,14 @@ def test_faults_sound_until_acknowledged_and_a_latched_one_until_it_is_cleared(w
         show(replace(live_frame(account=account_of(counts, *faults)), faults=latched, latched=latched))
         return tones[-1], window.banner.button.isVisible()
 
-    assert state("8 of 9 reports of radar are unused") == ("fault", True)
+    late, far = "Most reports from radar come too late", "radar gives positions far outside the site"
+    assert state(late) == ("fault", True)
     QTest.mouseClick(window.banner.button, LEFT)
-    assert sent == [Action("acknowledge", text="8 of 9 reports of radar are unused")]
-    assert state("19 of 20 reports of radar are unused") == (None, False)
-    assert state("19 of 20 reports of radar are unused", "8 of 9 reports of camera are unused") == ("fault", True)
+    assert sent == [Action("acknowledge", text=late)]
+    assert state(late) == (None, False)
+    assert state(far, late) == ("fault", True)
     assert state() == (None, False)
-    assert state("8 of 9 reports of radar are unused") == ("fault", True)
+    assert state(late) == ("fault", True)
     for pause in ("Paused for 4.0 s", "Paused for 5.0 s"):
         assert state(latched=(pause,)) == ("fault", True)
         QTest.mouseClick(window.banner.button, LEFT)

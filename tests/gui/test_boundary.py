@@ -50,6 +50,13 @@ def test_a_rule_that_the_zone_had_is_pointed_out_but_changed_only_when_asked(win
     assert (again.boundary.isVisible(), again.build()) == (False, saved)
 
 
+def test_a_rule_that_contradicts_the_side_to_keep_is_pointed_out(window):
+    form = properties(window)
+    assert form.doubts.text() == ""
+    fill(form.general, rule="always[0, 0.3] inside")
+    assert "keeps drones in" in form.doubts.text()
+
+
 def test_the_list_and_the_map_mark_such_a_zone(window):
     zones = [box("Lane", 0, 0, 2, 2, rule=SPEED_LIMIT), box("Yard", 9, 0, 2, 2)]
     window.console.show(Opened(make_site(zones=zones)))

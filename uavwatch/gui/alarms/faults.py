@@ -2,7 +2,6 @@
 
 import re
 
-from uavwatch.gui.sensors.standing import sensor_in
 from uavwatch.runtime.frame import Frame
 
 
@@ -13,20 +12,18 @@ class Faults:
     """
 
     def __init__(self) -> None:
-        self._standing: dict[tuple[str, str], str] = {}
+        self._standing: dict[str, str] = {}
         self._latched: tuple[str, ...] = ()
-        self._seen: set[tuple[str, str]] = set()
+        self._seen: set[str] = set()
 
     def follow(self, frame: Frame) -> None:
         self._standing, self._latched = {}, ()
         if frame.mode != "replay":
             self._latched = () if frame.stopped else frame.latched  # a stopped engine cannot let go of them
-            account = frame.snapshot.account if frame.snapshot else None
-            if account and account.faults:
-                sensors = {sensor for sensor, _, _ in account.rows()}
-                self._standing = {("account", sensor_in(text, sensors) or _gist(text)): text for text in account.faults}
             others = (*frame.faults, frame.stopped and "Monitoring has stopped")
-            self._standing |= {("frame", _gist(text)): text for text in others if text and text not in frame.latched}
+            self._standing = {_gist(text): text for text in others if text and text not in frame.latched}
+            # The account's have no figures, and one sensor may have several.
+            self._standing |= {text: text for text in (frame.snapshot.account.faults if frame.snapshot else ())}
         self._seen &= self._standing.keys()
 
     @property

@@ -50,13 +50,15 @@ def _page(standing: Standing) -> str:
     fill, ink = TONES["fault"]
     read = f"{plural(standing.read, 'report')} so far" if standing.read else "no reports so far"
     lines = [
-        f"<b>{escape(standing.name)}</b>: {read}",
+        f"<b>{escape(standing.title)}</b>: {read}",
         *(
             f'<b style="background: {fill}; color: {ink}">&nbsp;Fault&nbsp;</b> {_brief(each)}'
             for each in standing.faults
         ),
         *(f"<b>Advice:</b> {_brief(each)}" for each in standing.advice),
     ]
+    if standing.rejected:
+        lines.append(f"<b>Feed:</b> {plural(standing.rejected, 'message')} rejected")
     if (detail := standing.health and standing.health.detail) and not any(detail in each for each in standing.faults):
         lines.append(f"<b>Feed:</b> {_brief(detail)}")
     rows = (

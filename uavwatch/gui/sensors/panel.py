@@ -77,8 +77,8 @@ def _describe(sensor: Standing) -> Row:
     health = sensor.health
     feed = (f"{health.rate:.0f}/s", _age_text(health.age)) if health else ("", "")
     used = f"{sensor.used:,} ({share_text(sensor.used, sensor.read)})" if sensor.read else ""
-    tooltip = "\n".join([sensor.name, *sensor.faults, *sensor.advice])
-    return Row(sensor.tone, (sensor.concern[1], sensor.name, *feed, used), tooltip)
+    tooltip = "\n".join([sensor.title, *sensor.faults, *sensor.advice])
+    return Row(sensor.tone, (sensor.concern[1], sensor.title, *feed, used), tooltip)
 
 
 def _age_text(seconds: float | None) -> str:

@@ -11,6 +11,8 @@ from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone
 from uavwatch.site.settings import Site
 
+_UNNAMED = "the unnamed sensor"  # as the account calls it
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -22,6 +24,15 @@ class Standing:
     counts: dict[Fate, int]
     faults: list[str]
     advice: list[str]
+
+    @property
+    def title(self) -> str:
+        return self.name or _UNNAMED
+
+    @property
+    def rejected(self) -> int:
+        """Messages that its feed refused and the account lacks, as in a recording of version 1."""
+        return self.health.rejected if self.health and self.health.rejected > self.read - self.used else 0
 
     @property
     def used(self) -> int:
@@ -42,7 +53,7 @@ class Standing:
             return 4, "fault" if self.source == "receiving" else self.source
         if self.faults:
             return 4, "fault"
-        if not self.used and (self.lost or Fate.NOT_WANTED in self.counts):
+        if not self.used and (self.lost or self.rejected or Fate.NOT_WANTED in self.counts):
             return 3, "not used"
         if self.lost > self.used:
             return 2, "little used"
@@ -75,9 +86,9 @@ def standings(frame: Frame, site: Site) -> list[Standing]:
 
 def sensor_in(sentence: str, names: Iterable[str]) -> str | None:
     """The sensor that a sentence names first; of `radar` and `radar 2` at one place, the longer."""
-    found = (re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", sentence) for name in names if name)
-    first = min(filter(None, found), key=lambda match: (match.start(), -match.end()), default=None)
-    return first[0] if first else None
+    matches = {name: re.search(rf"(?<![\w-]){re.escape(name or _UNNAMED)}(?![\w-])", sentence) for name in names}
+    places = {name: (match.start(), -match.end()) for name, match in matches.items() if match}
+    return min(places, key=places.__getitem__, default=None)
 
 
 def _source_without_feed(name: str, counts: dict[Fate, int], site: Site, frame: Frame) -> str:

@@ -10,6 +10,8 @@ from uavwatch.runtime.headline import brief_entry_text, by_urgency, coasting, en
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.wording import length_text
 
+_NOTHING_HEARD = "No drones. They appear here during a watch (Sensors menu) or a replay (File menu)."
+_NOTHING_TRACKED = "No drones. If one is missing, the Sensors panel says what became of each report."
 _CONFLICT = "Its name is reported in two places, and both are judged."
 
 
@@ -23,7 +25,7 @@ class TrackList(LiveTable):
             "m/s": "88.8",
             "Seen by": "",
         }
-        super().__init__(columns, "No drones. They appear here during a watch (Sensors menu) or a replay (File menu).")
+        super().__init__(columns, _NOTHING_HEARD)
         self.detail = plain_label(name="hint")
         self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
@@ -35,6 +37,7 @@ class TrackList(LiveTable):
         )
         disputed = snapshot and selected is not None and snapshot.tracks["conflict"][selected]
         self.detail.setText(" ".join(chosen.split()) + f"\n{_CONFLICT}" * bool(disputed))
+        self.when_empty = _NOTHING_TRACKED if snapshot else _NOTHING_HEARD
         if snapshot is None:
             self.show_rows([], lambda _: Row("neutral", ()), None)
             return

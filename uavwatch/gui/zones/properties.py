@@ -76,8 +76,15 @@ class ZoneProperties(CheckedDialog):
             site = revise(self._site, zones=[*zones[:row], zone | {"rule": rule}, *zones[row + 1 :]])
         self.general.widgets["rule"].setPlaceholderText(site.rule_of(site.zones[row]))
         doubts = sorted({band.doubt for band in site.bands(site.zones[row]) if band.doubt})
-        self.doubts.setText("\n".join(f"Drones count as within this zone's heights: {doubt}." for doubt in doubts))
+        lines = [f"Drones count as within this zone's heights: {doubt}." for doubt in doubts]
+        if site.zones[row].keep == "out" and site.programs()[row].keeps_in:
+            lines.insert(0, "This rule keeps drones in, although the zone is set to keep them out.")
+        self.doubts.setText("\n".join(lines))
         return site
+
+    def check(self) -> None:
+        super().check()
+        self.boundary.outcome.setVisible(not self.problem.text())
 
     def _show_part(self, number: int) -> None:
         if number not in self.pages:
