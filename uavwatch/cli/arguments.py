@@ -62,6 +62,11 @@ def _add_log(command: argparse.ArgumentParser, optional: bool = False) -> None:
     answers.add_argument("--column", type=_pair, action="append", default=[], metavar="FIELD=HEADER")
 
 
+def _add_recompute(command: argparse.ArgumentParser) -> None:
+    text = "judge a recording by today's engine, as a what-if, instead of giving what was shown"
+    command.add_argument("--recompute", action="store_true", help=text)
+
+
 def _add_output(command: argparse.ArgumentParser) -> None:
     command.add_argument("--output", type=Path, metavar="FILE.csv", help="instead of standard output")
 
@@ -81,11 +86,13 @@ def build_parser() -> argparse.ArgumentParser:
 
     replay = commands.add_parser("replay", help="open the window on a log")
     _add_log(replay)
+    _add_recompute(replay)
     replay.add_argument("--at", type=_not_negative, metavar="SECONDS", help="pause this long into the log")
     replay.add_argument("--screenshot", type=Path, metavar="FILE.png", help="save the window and exit")
 
     assess = commands.add_parser("assess", help="write a log's tracks and warnings as a table")
     _add_log(assess)
+    _add_recompute(assess)
     _add_output(assess)
     _add_status_and_account(assess)
 
@@ -99,6 +106,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     report = commands.add_parser("report", help="write the debrief report of a log or recording")
     _add_log(report)
+    _add_recompute(report)
     report.add_argument("--output", type=Path, required=True, metavar="FILE.html")
     report.add_argument("--incidents", type=Path, metavar="FILE.csv", help="also write the incidents as a table")
 

@@ -19,6 +19,7 @@ def table_options(arguments: Namespace) -> TableOptions:
 def open_inputs(arguments: Namespace) -> tuple[Log, Site]:
     site = load_site(arguments.site) if arguments.site else None
     log, site = open_log(arguments.log, site, table_options(arguments))
-    for note in (*log.notes, *site.assumptions(log.span[0])):
+    log = log.with_recomputing(arguments.recompute)
+    for note in (*log.notes_under(site), *site.assumptions(log.span[0])):
         say(f"{arguments.log}: {note}")
     return log, site

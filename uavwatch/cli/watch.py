@@ -46,8 +46,8 @@ class _Table:
 class _FollowedLive(Live):
     """Words the banner of every step on the engine's thread, as whoever polls for frames may miss a short change."""
 
-    def __init__(self, site: Site, recording: Path, table: _Table | None) -> None:
-        super().__init__(site, recording, table.write if table else None, UdpOutput())
+    def __init__(self, site: Site, recording: Path, table: _Table | None, headless: bool) -> None:
+        super().__init__(site, recording, table.write if table else None, UdpOutput(), unattended=headless)
         self.summary = Summary()
         self.news: queue.SimpleQueue[tuple[float, Headline]] = queue.SimpleQueue()
         self.last, self._banner_changes = self.frame(), BannerChanges()
@@ -129,7 +129,9 @@ def run(arguments: Namespace) -> None:
         table_file = file_output(table_stack, arguments.output)
         status, account = file_output(status_stack, arguments.status), file_output(account_stack, arguments.account)
         table = _Table(table_file, site) if table_file else None
-        live = _FollowedLive(site, arguments.record or new_recording_path(site, arguments.site), table)
+        live = _FollowedLive(
+            site, arguments.record or new_recording_path(site, arguments.site), table, arguments.headless
+        )
         announcer = _Announcer(live, status, arguments.headless)
 
         def is_over(frame: Frame) -> bool:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.rule_table import ALTITUDE, DISTANCE, OWN_ZONE
 from uavwatch.risk.signals import evaluate_predicate
 from uavwatch.snapshot import Snapshot
@@ -22,6 +23,8 @@ class _Node(NamedTuple):
 
 def explain(snapshot: Snapshot, alarm: np.void) -> str:
     drone, zone = snapshot.alarms.drone(alarm), snapshot.zone_name(alarm["zone"])
+    if isinstance(snapshot, ShownSnapshot) and (said := snapshot.explanations.get((alarm["number"], alarm["zone"]))):
+        return said
     if alarm["level"] == 0:
         return f"{drone} is clear of {zone} again; nobody acknowledged the alarm."
     if alarm["track"] < 0:

@@ -1,5 +1,6 @@
 """The report: one HTML file that needs nothing else."""
 
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,16 @@ def write_report(debrief: Debrief, path: Path) -> None:
         scratch.write_text(page, encoding="utf-8", errors="replace")  # JSON can carry half a surrogate pair
 
 
+def _shares(debrief: Debrief) -> dict[str, list[tuple[str, int, float]]]:
+    """For each sensor: each fate, its count, and its share of that sensor's reports."""
+    totals, shares = Counter[str](), defaultdict[str, list[tuple[str, int, float]]](list)
+    for sensor, _, count in debrief.account:
+        totals[sensor] += count
+    for sensor, fate, count in debrief.account:
+        shares[sensor].append((fate, count, count / totals[sensor]))
+    return shares
+
+
 def _contents(debrief: Debrief) -> dict[str, Any]:
     clock, axis, chart, recorded = Clock(*debrief.span), TimeAxis(debrief), draw_map(debrief), debrief.log.recorded
     longest = sorted(debrief.outages, key=lambda outage: outage.start - outage.end)[:_MOST_ROWS]
@@ -53,6 +64,8 @@ def _contents(debrief: Debrief) -> dict[str, Any]:
         "cuts": [last - first for first, last in axis.cuts],
         "plots": [(each, draw_plots(each, clock)) for each in debrief.incidents if each.trace is not None],
         "outages": sorted(longest, key=lambda outage: outage.start),
+        "account": _shares(debrief),
+        "own_site": bool(recorded and recorded.uses(debrief.site)),
         "departures": differences(sites[0][1], debrief.site) if debrief.what_if else [],
         "changes": [
             (time, differences(sites[before][1], site)) for before, (time, site) in enumerate(sites[1 : _MOST_ROWS + 1])

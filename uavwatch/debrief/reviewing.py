@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import shapely
 
 from uavwatch.alarms.actions import Action
+from uavwatch.debrief.cautions import Caution, Cautions
 from uavwatch.debrief.incident_builder import IncidentBuilder
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.outages import Outage, find_outages
 from uavwatch.debrief.paths import Paths
+from uavwatch.intake.fates import Fate
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
 from uavwatch.monitor import SLACK
 from uavwatch.site.settings import Site
-from uavwatch.snapshot import Snapshot
-from uavwatch.support.wording import plural
 
 NO_TRACK = -1
 _PROGRESS_STEPS = 20
@@ -32,7 +32,9 @@ class Debrief:
     span : from the start of the log to its last step.
     levels : each change of the highest level shown, which is NO_TRACK while nothing is tracked.
     paths : pieces of the drones' paths with the level shown on each, simplified by `path_tolerance` metres.
-    remarks : what was assumed, skipped or dropped.
+    account : each sensor's fates and their counts, at the last step.
+    cautions : the longest of the `caution_count` spells of a fault, doubt, notice or advice.
+    remarks : what was assumed or skipped.
     """
 
     log: Log
@@ -46,6 +48,9 @@ class Debrief:
     path_tolerance: float
     outages: list[Outage]
     actions: list[Action]
+    account: list[tuple[str, Fate, int]]
+    cautions: list[Caution]
+    caution_count: int
     remarks: tuple[str, ...]
 
     @property
@@ -58,16 +63,16 @@ def review(
 ) -> Debrief:
     """`actions` are taken as well as a recording's own. `progress` is given the part done, and may raise to cancel."""
     recorded = log.recorded
-    as_recorded = recorded is not None and recorded.uses(site)
-    sites = recorded.sites if recorded and as_recorded else [(log.span[0], site)]
+    sites = recorded.sites if recorded and recorded.uses(site) else [(log.span[0], site)]
     all_actions = sorted((*(recorded.actions if recorded else ()), *actions), key=lambda action: action.time)
-    builder, paths, waiting = IncidentBuilder(), Paths(), deque(all_actions)
+    builder, paths, cautions, waiting = IncidentBuilder(), Paths(), Cautions(recorded), deque(all_actions)
     drones, levels, reports, snapshot = set[str](), list[tuple[float, int]](), 0, None
     for count, snapshot in enumerate(Player(log, site, actions)):
         while waiting and waiting[0].time <= snapshot.time + SLACK:
             builder.act(waiting.popleft())
         builder.add(snapshot)
         paths.add(snapshot)
+        cautions.add(snapshot)
         drones.update(snapshot.names)
         level = int(snapshot.verdicts["level"].max(initial=NO_TRACK))
         if not levels or level != levels[-1][1]:
@@ -83,7 +88,7 @@ def review(
     return Debrief(
         log=log,
         sites=sites,
-        what_if=recorded is not None and not as_recorded,
+        what_if=log.is_what_if(site),
         span=(log.span[0], max(snapshot.time, log.span[0])),
         drones=len(drones),
         incidents=builder.finish(),
@@ -92,11 +97,8 @@ def review(
         path_tolerance=paths.tolerance,
         outages=find_outages(log),
         actions=all_actions,
-        remarks=tuple(dict.fromkeys((*log.notes, *assumptions, *_dropped(snapshot)))),
+        account=snapshot.account.rows(),
+        cautions=cautions.finish(),
+        caution_count=cautions.count,
+        remarks=tuple(dict.fromkeys((*log.notes_under(site), *assumptions))),
     )
-
-
-def _dropped(last: Snapshot) -> list[str]:
-    return [
-        f"{sensor}: {plural(count, 'report')}, {fate}" for sensor, fate, count in last.account.rows() if fate != "used"
-    ]

@@ -69,6 +69,12 @@ def findings(debrief: Debrief) -> list[str]:
             f"{plural(len(debrief.outages), 'sensor outage')}{', the longest' * (len(debrief.outages) > 1)}: "
             f"{longest.sensor}, for {duration_text(longest.end - longest.start)}."
         )
+    if unsure := [each for each in debrief.cautions if each.kind in ("Fault", "Doubt")]:
+        worst_spell = max(unsure, key=lambda each: each.end - each.start)
+        found.append(
+            f"At times the picture could not be relied on. The longest {worst_spell.kind.lower()} stood for "
+            f"{duration_text(worst_spell.end - worst_spell.start)}: {worst_spell.text.rstrip('.')}."
+        )
     if len(debrief.sites) > 1:
         found.append(f"Zones or settings were changed {plural(len(debrief.sites) - 1, 'time')}.")
     return found

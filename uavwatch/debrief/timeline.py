@@ -67,6 +67,7 @@ def draw_timeline(debrief: Debrief, axis: TimeAxis) -> str:
         y += 6
     rows: dict[str, Spans] = {
         "outages": [(outage.start, outage.end) for outage in debrief.outages],
+        "faults, doubts": [(each.start, each.end) for each in debrief.cautions if each.kind in ("Fault", "Doubt")],
         "actions": [(action.time, action.time) for action in debrief.actions if action.kind != "note"],
         "notes": [(action.time, action.time) for action in debrief.actions if action.kind == "note"],
         "site changes": [(time, time) for time, _ in debrief.sites[1:]],
@@ -75,7 +76,7 @@ def draw_timeline(debrief: Debrief, axis: TimeAxis) -> str:
         if spans:
             parts.append(svg.text(_LEFT - 8, y + 9, title, "end"))
             runs = _runs(axis, [(first, last, 0) for first, last in spans])
-            parts += [svg.rectangle(x, y, width, 10, f"event {title.split()[0]}") for x, width, _ in runs]
+            parts += [svg.rectangle(x, y, width, 10, f"event {title.split()[0].rstrip(',')}") for x, width, _ in runs]
             y += _ROW
     for x, width, _ in _runs(axis, [(first, last, 0) for first, last in axis.cuts]):
         parts.insert(0, svg.rectangle(x, 2, width, y - 2, "cut"))

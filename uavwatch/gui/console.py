@@ -150,6 +150,12 @@ class Console(QObject):
         if self._worker and isinstance(source, Replay):
             self._worker.send(lambda: command(source, *arguments))
 
+    def recompute(self, recomputed: bool) -> None:
+        """Let today's engine judge the open recording, as a what-if, or go back to what was shown."""
+        if (log := self._opened.log) and log.recomputed != recomputed:
+            self._opened = replace(self._opened, log=log.with_recomputing(recomputed))
+            self.steer(Replay.recompute, recomputed)
+
     def give_way(self) -> None:
         """Hold back background work until what is about to be drawn has been painted."""
         if isinstance(source := self._source, Replay):

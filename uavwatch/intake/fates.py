@@ -29,6 +29,7 @@ class Fate(StrEnum):
     NO_ORIGIN = "the site has no origin"
     IMPLAUSIBLE = "impossible value"
     OVERFLOW = "queue overflowed"
+    PAUSED = "queued while monitoring was paused"
     TRUTH = "kept as the truth"
 
 

@@ -1,103 +1,72 @@
-"""Stepping a monitor through a log. Replay, `assess` and reports all do it this way."""
+"""Going through a log step by step. Replay, `assess` and reports all do it this way."""
 
-from bisect import bisect_left
-from collections import Counter, defaultdict
+import math
 from collections.abc import Sequence
-from typing import NamedTuple, Self
-
-import numpy as np
+from typing import Self
 
 from uavwatch.alarms.actions import Action
-from uavwatch.intake.detections import NO_DETECTIONS
-from uavwatch.intake.fates import Fate
+from uavwatch.logs.engine_run import EngineRun
 from uavwatch.logs.log import Log
-from uavwatch.monitor import SLACK, Monitor, step_at_or_after
+from uavwatch.logs.recording.shown_run import ShownRun
+from uavwatch.logs.recording.version1.run import WarningsRun
+from uavwatch.logs.run import Bookmark, Run
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
-from uavwatch.support.arrays import State
-
-
-class Bookmark(NamedTuple):
-    """All that is needed to carry on from before a step."""
-
-    step: int
-    site: Site
-    state: State
 
 
 class Player:
-    """An iterator of snapshots. Steps at which nothing could happen are passed over, so gaps cost no time.
+    """An iterator of snapshots, which passes over steps at which nothing happens.
 
-    Given one of a recording's own sites, it repeats what happened live. Given another, it shows what would
-    have. `actions` are taken as well as a recording's.
+    Given one of a recording's own sites, it gives what was shown live, which no action can change. Otherwise it gives
+    what today's engine makes of the reports, and `actions` are taken as well as a recording's.
     """
 
     def __init__(self, log: Log, site: Site, actions: Sequence[Action] = ()) -> None:
-        self._log, self._period, recorded = log, site.period, log.recorded
-        as_recorded = recorded is not None and recorded.uses(site)
-        self._monitor = Monitor(recorded.sites[0][1] if recorded and as_recorded else site)
-        steps = np.ceil((log.arrivals - SLACK) / site.period).astype(np.int64)
-        firsts = np.flatnonzero(np.diff(steps, prepend=steps[:1] - 1))
-        self._batch_steps, self._batch_rows = steps[firsts].tolist(), [*firsts.tolist(), len(steps)]
-        self._step, self._last = (step_at_or_after(time, site.period) for time in log.span)
-        self._batch = 0
-        self._declined: dict[int, Counter[tuple[str, Fate]]] = defaultdict(Counter)
-        for time, counts in log.declined:
-            self._declined[min(max(step_at_or_after(time, site.period), self._step), self._last)].update(counts)
-        self._declined_steps = sorted(self._declined)
-        self._changes: dict[int, Site] = {}
-        self._actions: dict[int, list[Action]] = defaultdict(list)
-        for action in (*(recorded.actions if recorded else ()), *actions):
+        self._log, self._site, self._run = log, site, _run_for(log, site)
+        self._actions: list[Action] = []
+        for action in actions:
             self.add_action(action)
-        if recorded and as_recorded:
-            self._changes = {step_at_or_after(time, site.period): later for time, later in recorded.sites[1:]}
-            if recorded.state:
-                self._monitor.restore(recorded.state)
 
     @property
     def next_time(self) -> float | None:
-        return round(self._step * self._period, 6) if self._step <= self._last else None
+        return self._run.next_time
+
+    def prepare(self, deadline: float = math.inf) -> bool:
+        """Do what must come before the first step, until `deadline` by `perf_counter`. Returns whether it is done."""
+        return not isinstance(self._run, WarningsRun) or self._run.prepare(deadline)
+
+    def twin(self) -> "Player":
+        """Another player of the same log, from its start, which need not prepare again."""
+        twin = Player(self._log, self._site, self._actions)
+        if isinstance(twin._run, WarningsRun) and isinstance(self._run, WarningsRun):
+            twin._run.share_preparation(self._run)
+        return twin
 
     def add_action(self, action: Action) -> None:
-        self._actions[step_at_or_after(action.time, self._period)].append(action)
+        self._actions.append(action)
+        if isinstance(self._run, EngineRun):
+            self._run.add_action(action)
 
     def bookmark(self) -> Bookmark:
-        return Bookmark(self._step, self._monitor.site, self._monitor.state())
+        return self._run.bookmark()
+
+    def bookmark_before(self, moment: float, steps: int) -> Bookmark | None:
+        """The place that many steps before `moment`, if it can be reached without playing up to it."""
+        return self._run.bookmark_before(moment, steps) if isinstance(self._run, ShownRun) else None
 
     def go_to(self, bookmark: Bookmark) -> None:
-        if bookmark.site is not self._monitor.site:
-            self._monitor.change_site(bookmark.site)
-        self._monitor.restore(bookmark.state)
-        self._step, self._batch = bookmark.step, bisect_left(self._batch_steps, bookmark.step)
+        self._run.go_to(bookmark)
 
     def __iter__(self) -> Self:
         return self
 
     def __next__(self) -> Snapshot:
-        step, batch, monitor = self._step, self._batch, self._monitor
-        if step > self._last:
+        if self._run.next_time is None:
             raise StopIteration
-        if step in self._changes:
-            monitor.change_site(self._changes[step])
-        for action in self._actions.get(step, ()):
-            monitor.act(action)
-        detections = NO_DETECTIONS
-        if batch < len(self._batch_steps) and self._batch_steps[batch] == step:
-            detections, self._batch = (
-                self._log.detections[self._batch_rows[batch] : self._batch_rows[batch + 1]],
-                batch + 1,
-            )
-        snapshot = monitor.step_to(step, detections, self._declined.get(step, {}))
-        self._step = step + 1
-        if monitor.at_rest and step < self._last:
-            events = (event for event in (*self._changes, *self._actions) if event > step)
-            after = bisect_left(self._declined_steps, step + 1)
-            self._step = min(
-                [
-                    self._last,
-                    *self._declined_steps[after : after + 1],
-                    *self._batch_steps[self._batch : self._batch + 1],
-                    *events,
-                ]
-            )
-        return snapshot
+        return self._run.take_step()
+
+
+def _run_for(log: Log, site: Site) -> Run:
+    if not log.recorded or log.is_what_if(site):
+        return EngineRun(log, site)
+    return ShownRun(log, log.recorded, log.recorded.shown) if log.recorded.shown else WarningsRun(log, log.recorded)

@@ -1,11 +1,11 @@
 """Each change of a drone's level, for the recording and for other systems."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from uavwatch.alarms.levels import Level
+from uavwatch.logs.log import LevelChange
 from uavwatch.snapshot import Snapshot
 
 
@@ -13,7 +13,7 @@ class LevelChanges:
     def __init__(self) -> None:
         self._warned: dict[str, Level] = {}
 
-    def of(self, snapshot: Snapshot) -> list[dict[str, Any]]:
+    def of(self, snapshot: Snapshot) -> list[LevelChange]:
         """A drone whose track ends while in warning becomes "lost", never "safe"."""
         rows = np.flatnonzero(snapshot.verdicts["level"]).tolist()
         before, self._warned = (
@@ -25,19 +25,16 @@ class LevelChanges:
             previous, level = before.get(name, Level.SAFE), self._warned.get(name, Level.SAFE)
             if level == previous:
                 continue
-            change: dict[str, Any] = {"time": snapshot.time, "track": name, "level": "lost", "previous": str(previous)}
+            change = LevelChange(time=snapshot.time, track=name, level="lost", previous=str(previous))
             if name in snapshot.names:
                 row = snapshot.names.index(name)
                 verdict, track = snapshot.leading(row), snapshot.tracks[row]
-                numbers = {
-                    "risk": verdict["risk"],
-                    "time_to_entry": verdict["time_to_entry"],
-                    "x": track["x"],
-                    "y": track["y"],
-                }
-                change |= {"level": str(level), "zone": snapshot.zone_name(verdict["zone"])}
-                change |= {
-                    key: round(float(value), 4) if math.isfinite(value) else None for key, value in numbers.items()
-                }
+                change["level"], change["zone"] = str(level), snapshot.zone_name(verdict["zone"])
+                change["risk"], change["time_to_entry"] = _figure(verdict["risk"]), _figure(verdict["time_to_entry"])
+                change["x"], change["y"] = _figure(track["x"]), _figure(track["y"])
             changes.append(change)
         return changes
+
+
+def _figure(value: float) -> float | None:
+    return round(float(value), 4) if math.isfinite(value) else None

@@ -20,7 +20,8 @@ Mode = Literal["idle", "demo", "replay", "live"]
 class Playback:
     """Where a replay stands. Times are on the log's clock.
 
-    In a what-if, `original` is the run that it is compared with. `actions` are those taken during this replay.
+    In a what-if, `original` is the run that it is compared with, and `recomputed` says that today's engine was
+    asked for. `actions` are those taken during this replay.
     """
 
     start: float
@@ -57,8 +58,10 @@ class Frame:
     latched: tuple[str, ...] = ()
 
 
-def frame_of(log: Log, snapshot: Snapshot) -> Frame:
-    """A step of a log as a frame, with the sensors and faults that a recording has for that moment."""
-    sensors = log.recorded.health_at(snapshot.time) if log.recorded else ()
-    faults = tuple(health.fault for health in sensors if health.fault)
-    return Frame("replay", snapshot.site, snapshot, faults=faults, sensors=sensors)
+def frame_of(log: Log, snapshot: Snapshot, moment: float | None = None) -> Frame:
+    """A step of a log as a frame, with the sensors and faults that a recording has for it, or for a later `moment`."""
+    if not (recorded := log.recorded):
+        return Frame("replay", snapshot.site, snapshot)
+    moment = snapshot.time if moment is None else moment
+    faults, latched = recorded.faults_at(moment)
+    return Frame("replay", snapshot.site, snapshot, faults=faults, sensors=recorded.health_at(moment), latched=latched)

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Literal, cast
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from uavwatch.alarms.hysteresis import ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
+from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.runtime.frame import Frame
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
@@ -35,6 +37,9 @@ class Headline:
 
     def __str__(self) -> str:
         return f"{self.word}  {self.text}".rstrip()
+
+
+_HEADLINE = TypeAdapter(Headline)
 
 
 def tone_of(level: int) -> Tone:
@@ -100,6 +105,8 @@ def _judge(frame: Frame) -> Headline:
         )
     if snapshot is None:
         return Headline("neutral", "PREPARING", "Not monitoring yet", detail="The first start takes up to a minute")
+    if isinstance(snapshot, ShownSnapshot) and snapshot.banner:
+        return _HEADLINE.validate_python(snapshot.banner)
     line, remarks = _running(frame, snapshot), (*snapshot.alarms.notices, *snapshot.advice)
     return replace(line, detail=_joined(line.detail, *remarks)) if remarks else line
 

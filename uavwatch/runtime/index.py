@@ -7,9 +7,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from uavwatch.alarms.actions import Action
-from uavwatch.logs.log import Log
-from uavwatch.logs.player import Bookmark, Player
+from uavwatch.logs.player import Player
+from uavwatch.logs.run import Bookmark
 from uavwatch.monitor import SLACK
 from uavwatch.runtime.history import REPORT_STEPS, STEPS, Excerpt, History
 from uavwatch.site.settings import Site
@@ -34,8 +33,8 @@ class Lane:
 
 
 class LogIndex:
-    def __init__(self, log: Log, site: Site, actions: Sequence[Action] = ()) -> None:
-        self._player = Player(log, site, actions)
+    def __init__(self, player: Player, site: Site) -> None:
+        self._player = player
         self._site, self._times = site, array("d")
         self._history: History | None = History(site)
         self._excerpts: list[Excerpt] = []
@@ -72,6 +71,10 @@ class LogIndex:
     def step_before(self, moment: float) -> float | None:
         before = bisect_right(self._times, moment - SLACK)
         return self._times[before - 1] if before else None
+
+    def has_plots_until(self, moment: float) -> bool:
+        steps = bisect_right(self._times, moment + SLACK)
+        return self.known_until >= moment and steps - REPORT_STEPS < (len(self._excerpts) + 1) * _SPACING
 
     def start_for(self, moment: float) -> tuple[Bookmark, History]:
         """The last bookmark from which playing on to `moment` completes the plots, and the plots until then."""

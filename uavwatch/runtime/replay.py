@@ -10,8 +10,9 @@ from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
+from uavwatch.logs.run import Bookmark
 from uavwatch.monitor import SLACK, step_at_or_after
-from uavwatch.runtime.frame import Frame, Mode, Playback
+from uavwatch.runtime.frame import Frame, Mode, Playback, frame_of
 from uavwatch.runtime.history import REPORT_STEPS, STEPS, History
 from uavwatch.runtime.index import Lane, LogIndex
 from uavwatch.site.settings import Site
@@ -91,6 +92,11 @@ class Replay:
         self._player = self._index = self._history = None
         self.go_to(self._position)
 
+    def recompute(self, recomputed: bool) -> None:
+        """Let today's engine judge a recording, or go back to what was shown."""
+        self._first = self._first[0].with_recomputing(recomputed), self._first[1]
+        self.change_site(self._site)
+
     def act(self, action: Action) -> None:
         """Take an action at the next step. What happened in a recording cannot be changed."""
         if self._player and not self._log.recorded and (moment := self._player.next_time) is not None:
@@ -101,13 +107,15 @@ class Replay:
 
     def advance(self, now: float) -> float:
         player = self._player = self._player or Player(self._log, self._site, self._actions)
-        index = self._index = self._index or LogIndex(self._log, self._site, self._actions)
+        if not player.prepare(now + _SLICE):
+            return 0.0
+        index = self._index = self._index or LogIndex(player.twin(), self._site)
         self._follow_clock(now, player)
         if self._history is None:
-            if self._indexing and index.known_until < self._position - STEPS * self._site.period:
+            if not (start := self._start_of_seek(player, index)):
                 index.work(now + _SLICE, self._position)
                 return 0.0
-            bookmark, self._history = index.start_for(self._position)
+            bookmark, self._history = start
             player.go_to(bookmark)
         while (due := player.next_time) is not None and due <= self._position + SLACK:
             if time.perf_counter() - now > _SLICE:
@@ -125,7 +133,7 @@ class Replay:
         return (due - self._position) / self._speed if due is not None and self._playing else 1.0
 
     def frame(self) -> Frame:
-        (snapshot, history), recorded = self._shown, self._log.recorded
+        snapshot, history = self._shown
         lane, original = self._index.lane if self._index else Lane(), None
         if self._is_what_if:
             original = self._recorded_lane or (self._first_index.lane if self._first_index else Lane())
@@ -139,14 +147,11 @@ class Replay:
             original,
             self._indexing,
             self._actions,
+            self._log.recomputed,
         )
-        moment = snapshot.time if snapshot else self._position
-        sensors = recorded.health_at(self._position) if recorded else ()
-        faults = tuple(health.fault for health in sensors if health.fault)
-        site = snapshot.site if snapshot else self._site
-        return Frame(
-            self._mode, site, snapshot, history, self._truth(moment), playback, self._seeking, faults, sensors=sensors
-        )
+        frame = frame_of(self._log, snapshot, self._position) if snapshot else Frame(self._mode, self._site)
+        truth = self._truth(snapshot.time if snapshot else self._position)
+        return replace(frame, mode=self._mode, history=history, truth=truth, playback=playback, seeking=self._seeking)
 
     def close(self) -> None:
         """A log holds nothing open."""
@@ -158,8 +163,15 @@ class Replay:
 
     @property
     def _is_what_if(self) -> bool:
-        recorded = self._log.recorded
-        return not recorded.uses(self._site) if recorded else self._site is not self._first[1]
+        return self._log.is_what_if(self._site) if self._log.recorded else self._site is not self._first[1]
+
+    def _start_of_seek(self, player: Player, index: LogIndex) -> tuple[Bookmark, History] | None:
+        """None if the index must get further first."""
+        if not index.has_plots_until(self._position) and (bookmark := player.bookmark_before(self._position, STEPS)):
+            return bookmark, History(self._site)
+        if self._indexing and index.known_until < self._position - STEPS * self._site.period:
+            return None
+        return index.start_for(self._position)
 
     def _follow_clock(self, now: float, player: Player) -> None:
         if self._playing and not self._seeking and self._clock is not None:
@@ -184,7 +196,7 @@ class Replay:
 
     def _index_a_little(self) -> bool:
         if self._is_what_if and not self._recorded_lane and not self._first_index:
-            self._first_index = LogIndex(*self._first)
+            self._first_index = LogIndex(Player(*self._first), self._first[1])
         unfinished = [index for index in (self._index, self._first_index) if index and index.known_until < math.inf]
         now = time.perf_counter()
         if unfinished and self._indexing and (not self._window_is_painting or now - self._indexed_at > _LONGEST_YIELD):

@@ -75,9 +75,11 @@ class Worker:
 
     def _serve(self) -> None:
         while True:
-            self._heartbeat = time.perf_counter()
-            rest = self._source.advance(self._heartbeat)
-            self._frame = self._source.frame()
+            now = time.perf_counter()
+            self._heartbeat = self._heartbeat or now
+            rest = self._source.advance(now)
+            # In this order, so that the frame from before a pause is never taken for a fresh one.
+            self._frame, self._heartbeat = self._source.frame(), now
             try:
                 # Even a busy engine rests a moment, or the window would starve for the GIL.
                 command = self._commands.get(timeout=min(max(rest, 0.002), 0.1))

@@ -2,9 +2,9 @@
 
 import json
 import socket
-from typing import Any
 
 from uavwatch.feeds.transports import resolve_udp
+from uavwatch.logs.log import LevelChange
 from uavwatch.snapshot import Snapshot
 
 
@@ -14,7 +14,7 @@ class UdpOutput:
     def __init__(self) -> None:
         self._sender: _Sender | None = None
 
-    def publish(self, snapshot: Snapshot, changes: list[dict[str, Any]]) -> str:
+    def publish(self, snapshot: Snapshot, changes: list[LevelChange]) -> str:
         address = snapshot.site.output.udp
         if address != (self._sender.address if self._sender else None):
             self.close()
@@ -44,7 +44,7 @@ class _Sender:
         except OSError as error:
             self._failed(error)
 
-    def send(self, change: dict[str, Any]) -> None:
+    def send(self, change: LevelChange) -> None:
         if self._socket:
             try:
                 self._socket.sendto(json.dumps(change).encode() + b"\n", tuple(self._destination))

@@ -47,6 +47,9 @@ class PlaybackMenu:
         add_action(menu, "Stop l&ooping", "Play on to the end", partial(steer, Replay.set_loop, None), "Shift+L")
         add_action(menu, "Cancel or resume &indexing", "Without the index, seeking is slower", self.toggle_indexing)
         menu.addSeparator()
+        tip = "A what-if: judge this recording's reports afresh, instead of showing what was shown"
+        self._recompute = add_action(menu, "Recompute with today's &engine", tip, console.recompute, checked=False)
+        menu.addSeparator()
         add_action(menu, "Remove this no&te", "The debrief note nearest to the present moment", self._remove_note)
         self._of_replay = menu.actions()
         note = add_action(
@@ -66,6 +69,9 @@ class PlaybackMenu:
         note.setEnabled(frame.mode != "idle")
         for action in self._of_replay:
             action.setEnabled(frame.playback is not None)
+        log = self._console.opened.log
+        self._recompute.setEnabled(bool(log and log.recorded))
+        self._recompute.setChecked(bool(log and log.recomputed))
 
     def _toggle_playing(self) -> None:
         if playback := self._console.frame.playback:

@@ -1,19 +1,22 @@
-"""The layout of a recording. docs/recordings.md describes it; later versions must keep reading this one."""
+"""The layout of a recording. docs/recordings.md describes it; later versions must keep reading every one."""
 
 import base64
 import io
 import json
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, cast
 
 import numpy as np
 
 from uavwatch.intake.detections import DETECTION, Detections
+from uavwatch.intake.fates import Declined, Fate
 
 MAGIC = b"\x89MCAP"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 METADATA = "uavwatch"
 RAW, SITE, STATE, STEPS, WARNINGS, HEALTH = "/raw/", "/site", "/state", "/steps", "/warnings", "/health"
-ACTIONS = "/actions"
+ACTIONS, FAULTS, SHOWN = "/actions", "/faults", "/shown"
+_FATES = {str(fate): fate for fate in Fate}
 
 
 def to_json(content: Any) -> bytes:
@@ -22,6 +25,11 @@ def to_json(content: Any) -> bytes:
 
 def state_from_json(data: bytes) -> Any:
     return json.loads(data, object_hook=_decode_array)
+
+
+def declined_from_json(rows: Iterable[tuple[str, str, int]]) -> Declined:
+    """A fate that this release does not know keeps its words."""
+    return {(str(sensor), _FATES.get(fate, cast(Fate, str(fate)))): int(count) for sensor, fate, count in rows}
 
 
 def _encode(value: Any) -> Any:

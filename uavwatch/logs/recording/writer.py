@@ -7,6 +7,7 @@ import os
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,14 +15,19 @@ from mcap.writer import Writer
 
 from uavwatch import __version__
 from uavwatch.logs.recording import format as layout
+from uavwatch.logs.recording.segments import Compressor
+from uavwatch.logs.recording.shown import Words, encode
 from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import State
 
 _FLUSH = 0.15  # s
 _SYNC = 5.0
 _RETRY = 5.0
 _PART_BYTES = 256 << 20  # before compression, so that a part opens in reasonable time and memory
+_SHOWN_DISCOUNT = 4  # shown steps stay on disk when a part is opened, so they count for less
 _MOST_QUEUED = 100_000
+_MOST_TRACKS_QUEUED, _TRACKS_PER_STEP = 60_000, 10  # about 200 MB; a step itself weighs as much as a few tracks
 _NEW_PART = "new part"
 
 
@@ -34,20 +40,40 @@ class _Part:
         self.size, self.began, self.newest, self._synced = 0, math.inf, -math.inf, time.perf_counter()
         self._channels: dict[str, int] = {}
         self._writer = Writer(self._file)
+        self._compressor, self._last_shown = Compressor(), b""
+        self._passed_over: float | None = None
 
     def start(self) -> None:
         self._writer.start(library=f"uavwatch {__version__}")
         self._writer.add_metadata(layout.METADATA, {"format_version": str(layout.FORMAT_VERSION)})
 
     def add(self, topic: str, seconds: float, content: Any) -> None:
-        raw = isinstance(content, bytes)
-        if topic not in self._channels:
-            self._channels[topic] = self._writer.register_channel(topic, "raw" if raw else "json", schema_id=0)
         if isinstance(content, Site):
             content = {"time": seconds, "site": content.model_dump(mode="json", exclude_none=True)}
-        data, nanoseconds = content if raw else layout.to_json(content), round(seconds * 1e9)
-        self._writer.add_message(self._channels[topic], nanoseconds, data, nanoseconds)
-        self.size, self.began, self.newest = self.size + len(data) + 100, min(self.began, seconds), seconds
+        if topic in (layout.SITE, layout.FAULTS):  # a replay must have a step at which to show the change
+            self._last_shown = b""
+        raw = isinstance(content, bytes)
+        self.size += self._write(topic, seconds, content if raw else layout.to_json(content), "raw" if raw else "json")
+
+    def add_shown(self, snapshot: Snapshot, words: Words) -> None:
+        """A step with no track and no report is left out if it looks like the one before."""
+        shown, self._passed_over = encode(snapshot, words), snapshot.time
+        if snapshot.names or len(snapshot.detections) or shown != self._last_shown:
+            self._last_shown = shown
+            self._write_shown(snapshot.time)
+
+    def _write_shown(self, seconds: float) -> None:
+        sequence, message = self._compressor.compress(self._last_shown)
+        self.size += self._write(layout.SHOWN, seconds, message, "uavwatch-shown", sequence) // _SHOWN_DISCOUNT
+        self._passed_over = None
+
+    def _write(self, topic: str, seconds: float, data: bytes, encoding: str, sequence: int = 0) -> int:
+        if topic not in self._channels:
+            self._channels[topic] = self._writer.register_channel(topic, encoding, schema_id=0)
+        nanoseconds = round(seconds * 1e9)
+        self._writer.add_message(self._channels[topic], nanoseconds, data, nanoseconds, sequence)
+        self.began, self.newest = min(self.began, seconds), seconds
+        return len(data) + 100
 
     def flush(self) -> None:
         self._writer.flush()  # type: ignore[no-untyped-call]
@@ -57,6 +83,8 @@ class _Part:
             os.fsync(self._file.fileno())
 
     def finish(self) -> None:
+        if self._passed_over is not None and self._last_shown:
+            self._write_shown(self._passed_over)
         self._writer.finish()  # type: ignore[no-untyped-call]
         self._file.close()
 
@@ -78,10 +106,14 @@ def _create(wanted: Path) -> tuple[Path, BinaryIO]:
     raise AssertionError
 
 
+def _weight(topic: str, content: Any) -> int:
+    return len(content[0].names) + _TRACKS_PER_STEP if topic == layout.SHOWN else 0
+
+
 class Recorder:
     """When `wants_part` is set, the engine should call `begin_part` before its next step.
 
-    Each part starts with the site and the engine's state, so it replays exactly by itself. That is also
+    Each part starts with the site and the engine's state, so it can be recomputed by itself. That is also
     how recording resumes after a failure.
     """
 
@@ -94,6 +126,7 @@ class Recorder:
         self._retry_at = 0.0
         self._queue: deque[tuple[str, float, Any]] = deque()
         self._overflowed = False
+        self._tracks_added = self._tracks_taken = 0  # each is changed by one thread only
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="uavwatch-recorder")
         self._thread.start()
@@ -104,10 +137,20 @@ class Recorder:
 
     def add(self, topic: str, seconds: float, content: Any) -> None:
         """May be called from any thread. `content` must not change afterwards."""
-        if self._overflowed or len(self._queue) >= _MOST_QUEUED:
+        if (
+            self._overflowed
+            or len(self._queue) >= _MOST_QUEUED
+            or self._tracks_added - self._tracks_taken > _MOST_TRACKS_QUEUED
+        ):
             self._overflowed, self.fault = True, "Not recording: the disk cannot keep up"
         else:
+            if topic == layout.SHOWN:
+                self._tracks_added += _weight(topic, content)
             self._queue.append((topic, seconds, content))
+
+    def add_shown(self, snapshot: Snapshot, words: Callable[[], Words]) -> None:
+        """`words` is called on the recorder's thread."""
+        self.add(layout.SHOWN, snapshot.time, (snapshot, words))
 
     def add_raw(self, sensor: str, arrival: float, data: bytes) -> None:
         self.add(layout.RAW + sensor, arrival, data)
@@ -142,8 +185,11 @@ class Recorder:
         overflowed = self._overflowed
         for _ in range(len(self._queue)):
             topic, seconds, content = self._queue.popleft()
+            self._tracks_taken += _weight(topic, content)
             if topic == _NEW_PART:
                 self._open_part(seconds, *content)
+            elif self._part and topic == layout.SHOWN:
+                self._part.add_shown(content[0], content[1]())
             elif self._part:
                 self._part.add(topic, seconds, content)
         if self._part:

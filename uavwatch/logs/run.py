@@ -1,0 +1,27 @@
+"""What the ways of going through a log have in common."""
+
+from typing import NamedTuple, Protocol
+
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import State
+
+
+class Bookmark(NamedTuple):
+    """All that is needed to carry on from before a step."""
+
+    step: int
+    site: Site
+    state: State
+
+
+class Run(Protocol):
+    @property
+    def next_time(self) -> float | None:
+        """That of the next step, or None after the last."""
+
+    def take_step(self) -> Snapshot: ...
+
+    def bookmark(self) -> Bookmark: ...
+
+    def go_to(self, bookmark: Bookmark) -> None: ...

@@ -1,0 +1,85 @@
+"""What a watch puts in its recording at each step."""
+
+import math
+from collections.abc import Sized
+from dataclasses import asdict
+from functools import partial
+
+from uavwatch.alarms.actions import Action
+from uavwatch.debrief.explanation import explain
+from uavwatch.feeds.hub import Delivery
+from uavwatch.logs.log import Faults, LevelChange
+from uavwatch.logs.recording import format as layout
+from uavwatch.logs.recording.shown import Words
+from uavwatch.logs.recording.writer import Recorder
+from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import headline
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import State
+
+_HEALTH_EVERY = 1.0  # s
+_MOST_REWORDED = 16  # alarms in a step, besides those that are new or have changed
+
+
+class Transcript:
+    def __init__(self, recorder: Recorder) -> None:
+        self._recorder, self._explanations = recorder, _Explanations()
+
+    def begin_part(self, time: float, site: Site, state: State | None) -> None:
+        self._recorder.begin_part(time, site, state)
+        self._health: tuple[float, object] = -math.inf, None
+        self._faults, self._last_step = Faults(), math.inf
+
+    def add_site(self, time: float, site: Site) -> None:
+        self._recorder.add(layout.SITE, time, site)
+
+    def add_action(self, action: Action) -> None:
+        self._recorder.add(layout.ACTIONS, action.time, asdict(action))
+
+    def add_step(self, frame: Frame, snapshot: Snapshot, delivery: Delivery, changes: list[LevelChange]) -> None:
+        """With nothing to tell, only the feeds' health is written, and a step with it to show that the watch ran."""
+        recorder, now = self._recorder, snapshot.time
+        states = [(health.sensor, health.state, health.fault, health.unlocated) for health in frame.sensors]
+        health_due = states != self._health[1] or now - self._health[0] >= _HEALTH_EVERY
+        paused, before, self._last_step = now - self._last_step > 1.5 * frame.site.period, self._last_step, now
+        contents: dict[str, Sized] = {
+            "reports": delivery.detections,
+            "truth": delivery.truth,
+            "declined": [(*key, count) for key, count in delivery.declined.items()],
+        }
+        step = {name: content for name, content in contents.items() if len(content)}
+        if step or paused or health_due:
+            recorder.add(layout.STEPS, now, {"time": now, **step, **({"paused_after": before} if paused else {})})
+        if health_due:
+            self._health = now, states
+            recorder.add(layout.HEALTH, now, {"time": now, "sensors": list(map(asdict, frame.sensors))})
+        if (faults := Faults(frame.faults, frame.latched)) != self._faults:
+            self._faults = faults
+            recorder.add(layout.FAULTS, now, {"time": now, **faults._asdict()})
+        for change in changes:
+            recorder.add(layout.WARNINGS, now, change)
+        recorder.add_shown(snapshot, partial(self._words, frame, snapshot))
+
+    def _words(self, frame: Frame, snapshot: Snapshot) -> Words:
+        return Words(asdict(headline(frame)), self._explanations.of(snapshot))
+
+
+class _Explanations:
+    """Explaining is slow, so among many alarms those that stay as they were take turns to be reworded."""
+
+    def __init__(self) -> None:
+        self._sentences: dict[object, tuple[float, str]] = {}
+
+    def of(self, snapshot: Snapshot) -> list[str]:
+        rows, known = snapshot.alarms.rows, self._sentences
+        keys = [
+            (number, snapshot.alarms.drones[number], snapshot.zone_name(zone), severity, track < 0, risk > 0)
+            for number, zone, severity, track, risk in rows[["number", "zone", "severity", "track", "risk"]].tolist()
+        ]
+        due = set(sorted((key for key in keys if key in known), key=lambda key: known[key][0])[:_MOST_REWORDED])
+        self._sentences = {
+            key: known[key] if key in known and key not in due else (snapshot.time, explain(snapshot, rows[row]))
+            for row, key in enumerate(keys)
+        }
+        return [self._sentences[key][1] for key in keys]
