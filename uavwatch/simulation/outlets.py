@@ -10,7 +10,7 @@ from typing import Protocol
 
 import serial
 
-from uavwatch.feeds.transports import resolve_udp
+from uavwatch.feeds.transports.udp import resolve_feed
 from uavwatch.simulation.encoders import Encoder
 from uavwatch.site.sensors import FeedSettings, split_address
 
@@ -32,7 +32,7 @@ def open_outlet(settings: FeedSettings, encoder: Encoder, port: str | None) -> O
 
 class _Udp:
     def __init__(self, address: str, interface: str | None) -> None:
-        family, host, port = resolve_udp(address)
+        family, host, port = resolve_feed(address)
         if ipaddress.ip_address(host).is_unspecified:
             host = "127.0.0.1" if family == socket.AF_INET else "::1"
         self._destination, self._socket = (host, port), socket.socket(family, socket.SOCK_DGRAM)
