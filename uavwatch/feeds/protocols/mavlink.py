@@ -1,31 +1,25 @@
 """MAVLink, receive only: a vehicle's own position, ADS-B traffic and Remote ID."""
 
-import math
 import re
-from typing import Any
 
 from uavwatch.feeds.protocols import mavlink_frames as frames
-from uavwatch.feeds.protocols.base import Decoder, clean_name, east_and_north
+from uavwatch.feeds.protocols.base import Decoder
+from uavwatch.feeds.protocols.hints import Hints
+from uavwatch.feeds.protocols.mavlink_vehicles import Vehicles
 from uavwatch.feeds.protocols.remote_id import RemoteId
+from uavwatch.intake.fates import Fate
 from uavwatch.intake.report import NAN, Report
-from uavwatch.support.bounded import remember
 
 _START = re.compile(b"[\xfd\xfe]")
-_BETTER_SOURCE_SECONDS = 3.0
-_GLOBAL_WAIT = 1.5  # s
-_RANKS = frames.GLOBAL_POSITION_INT, frames.GPS_RAW_INT, frames.LOCAL_POSITION_NED
-_GROUND_STATION = 6
+_HAS_POSITION, _HAS_ALTITUDE, _HAS_COURSE, _HAS_SPEED, _SIMULATED, _HAS_CLIMB = 1, 2, 4, 8, 64, 128  # ADSB_FLAGS
+_GEOMETRIC = 1  # ADSB_ALTITUDE_TYPE
 
 
 class MavlinkDecoder(Decoder):
     def begin(self) -> None:
         self._buffer = b""
-        self._remote_id = RemoteId(self)
-        self._stations: set[int] = set()
-        self._sources: dict[str, tuple[int, float]] = {}
-        self._local_from: dict[str, float] = {}
-        self._senders: dict[int, list[str]] = {}
-        self._rivals: dict[tuple[int, str], str] = {}
+        self._hints = Hints(self)
+        self._vehicles, self._remote_id = Vehicles(self, self._hints), RemoteId(self, self._hints)
 
     def take(self, data: bytes) -> None:
         buffer, at, junk = self._buffer + data, 0, False
@@ -44,6 +38,7 @@ class MavlinkDecoder(Decoder):
         self._buffer = buffer[at:]
         if junk:
             self.reject("bytes are not a MAVLink frame, or failed its checksum")
+        self._hints.show()
 
     def _take_frame(self, frame: bytes, header: frames.Header) -> bool:
         if header.message not in frames.MESSAGES:
@@ -52,75 +47,41 @@ class MavlinkDecoder(Decoder):
         stated = frame[header.checksum : header.checksum + 2]
         if stated != frames.checksum(frame[1 : header.checksum], header.message):
             return False
-        self.tally.understood += 1
-        layout = frames.MESSAGES[header.message][1]
-        # MAVLink 2 leaves out trailing zeros.
-        values = layout.unpack_from(frame[header.payload : header.checksum].ljust(layout.size, b"\0"))
-        if header.message == frames.HEARTBEAT:
-            if values[0] == _GROUND_STATION:
-                self._stations.add(header.system)
-        elif header.message == frames.ADSB_VEHICLE:
-            self._take_adsb(*values)
-        elif header.message not in _RANKS:
-            self._remote_id.take(header.message, header.system, values)
-        elif header.system not in self._stations:
-            self._take_own(header.message, self._name(header.system), values)
+        if not header.unknown_flags:
+            self._take_message(header, frame[header.payload : header.checksum])
+        elif header.message not in (frames.HEARTBEAT, frames.BASIC_ID):
+            self.reject("frames have an unknown incompatibility flag, so MAVLink forbids using them", Fate.UNSUPPORTED)
+        else:
+            self._hints.give(f"system {header.system} sends frames with an unknown incompatibility flag")
         return True
 
-    def _take_own(self, message: int, name: str, values: tuple[Any, ...]) -> None:
-        """A vehicle repeats its position in up to three messages. Only the best that has a fix is used."""
-        if message == frames.LOCAL_POSITION_NED:
-            time, north, east, down, v_north, v_east, v_down = values
-            report = Report(name, time / 1e3, east, north, -down, v_east, v_north, -v_down)
-        elif message == frames.GLOBAL_POSITION_INT:
-            time, lat, lon, alt, height, v_north, v_east, v_down, _ = values
-            report = Report(name, time / 1e3, vx=v_east / 100, vy=v_north / 100, vz=-v_down / 100, height=height / 1e3)
-            report = report._replace(lat=lat / 1e7, lon=lon / 1e7, alt=alt / 1e3)
-        else:
-            time, lat, lon, alt, speed, course, fix = values
-            vx, vy = east_and_north(speed / 100, course / 100) if 65535 not in (speed, course) else (NAN, NAN)
-            lat, lon, alt = (lat / 1e7, lon / 1e7, alt / 1e3 if fix > 2 else NAN) if fix >= 2 else (0.0, 0.0, NAN)
-            report = Report(name, time / 1e6 or NAN, vx=vx, vy=vy, lat=lat, lon=lon, alt=alt)
-        local = message == frames.LOCAL_POSITION_NED
-        # The local frame starts wherever the vehicle was switched on. On a site with an origin it serves
-        # only for a vehicle that sends nothing else.
-        rank = _RANKS.index(message) if self.has_origin or not local else -1
-        best, heard = self._sources.get(name, (rank, self.arrival))
-        if rank > best and self.arrival - heard < _BETTER_SOURCE_SECONDS:
-            return
-        if not local:
-            remember(self._local_from, name, math.inf)
-        elif name not in self._local_from:
-            remember(self._local_from, name, self.arrival + _GLOBAL_WAIT)
-        if local and self.has_origin and self.arrival < self._local_from[name]:
-            self.no_position(name)
-            return
-        if report.lat or report.lon:
-            remember(self._sources, name, (rank, self.arrival))
-        (self.emit if local else self.emit_fix)(report)
+    def _take_message(self, header: frames.Header, payload: bytes) -> None:
+        self.tally.understood += 1
+        layout = frames.MESSAGES[header.message][1]
+        values = layout.unpack_from(payload.ljust(layout.size, b"\0"))  # MAVLink 2 leaves out trailing zeros
+        match header.message:
+            case frames.HEARTBEAT:
+                self._vehicles.take_heartbeat(header, *values)
+            case frames.ADSB_VEHICLE:
+                self._take_adsb(*values)
+            case frames.BASIC_ID:
+                self._remote_id.take_basic_id(header, *values)
+            case frames.LOCATION:
+                self._remote_id.take_location(header, values[:8], *values[8:])
+            case frames.MESSAGE_PACK:
+                self._remote_id.take_pack(header, *values)
+            case _:
+                self._vehicles.take_position(header, values)
 
     def _take_adsb(self, icao: int, lat: int, lon: int, alt: int, course: int, speed: int, *rest: int) -> None:
-        climb, flags, geometric, age = rest
-        vx, vy = east_and_north(speed / 100, course / 100) if flags & 12 == 12 else (NAN, NAN)
-        report = Report(f"{icao:06X}", vx=vx, vy=vy, vz=climb / 100 if flags & 128 else NAN, delay=max(age - 1, 0))
-        if flags & 1:
-            # A pressure altitude cannot be compared with the ground.
-            ellipsoid = alt / 1e3 if flags & 2 and geometric else NAN
-            report = report._replace(lat=lat / 1e7, lon=lon / 1e7, ellipsoid=ellipsoid)
+        climb, flags, altitude_type, age = rest
+        vx, vy = frames.velocity(speed, course) if flags & _HAS_COURSE and flags & _HAS_SPEED else (NAN, NAN)
+        vz = frames.scaled(climb, 100, frames.INT16_MAX) if flags & _HAS_CLIMB else NAN
+        report = Report(f"{icao:06X}", vx=vx, vy=vy, vz=vz, delay=max(age - 1, 0), simulated=bool(flags & _SIMULATED))
+        if flags & _HAS_POSITION:
+            report = report._replace(lat=lat / 1e7, lon=lon / 1e7)
+        if flags & _HAS_ALTITUDE and altitude_type == _GEOMETRIC:  # a pressure altitude says nothing of the ground
+            report = report._replace(ellipsoid=frames.scaled(alt, 1e3, frames.INT32_MAX))
+        if report.simulated:
+            self._hints.simulated(report.target)
         self.emit_fix(report)
-
-    def _name(self, system: int) -> str:
-        """Vehicles often share the default system number.
-
-        A new sender is taken for the old one restarted, until the old one speaks again.
-        """
-        if (system, self.sender) in self._rivals:
-            return self._rivals[system, self.sender]
-        senders = self._senders.setdefault(system, [])
-        if self.sender not in senders:
-            senders[:] = [*senders[-15:], self.sender]
-        while (newcomer := senders[-1]) != self.sender:
-            remember(
-                self._rivals, (system, senders.pop()), self.local_name(f"{system}@{clean_name(newcomer.encode())}")
-            )
-        return self.local_name(system)

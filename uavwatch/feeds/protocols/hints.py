@@ -1,0 +1,25 @@
+"""What a decoder has to tell the operator, for as long as it holds."""
+
+from uavwatch.feeds.protocols.base import Decoder
+from uavwatch.support.bounded import remember
+
+_SHOWN_FOR = 10.0  # s
+_MOST_SHOWN = 3
+
+
+class Hints:
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder = decoder
+        self._given: dict[str, float] = {}
+
+    def give(self, hint: str) -> None:
+        remember(self._given, hint, self._decoder.arrival)
+
+    def simulated(self, target: str) -> None:
+        self.give(f"{target} is flagged as simulated, and is judged like any other drone")
+
+    def show(self) -> None:
+        """Put those that were given lately into the tally."""
+        self._given = {hint: at for hint, at in self._given.items() if self._decoder.arrival - at < _SHOWN_FOR}
+        shown, more = sorted(self._given)[:_MOST_SHOWN], len(self._given) - _MOST_SHOWN
+        self._decoder.tally.hint = "; ".join([*shown, f"and {more} more"] if more > 0 else shown)
