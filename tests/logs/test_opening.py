@@ -55,7 +55,7 @@ def test_a_telemetry_log_is_spaced_by_the_vehicles_clock(tmp_path):
     ("name", "time", "lat", "lon"),
     [
         ("mt3339.log", "2015-04-13 20:26:40", 44.068843333, -121.314191667),
-        ("neo-m8n.log", "2015-03-18 17:19:26", 44.0690105, -121.3142463),
+        ("neo-m8n.log", "2015-03-18 17:19:25", 44.069011, -121.314246833),  # it starts with a GLL sentence
     ],
 )
 def test_real_receivers(shared, name, time, lat, lon):
