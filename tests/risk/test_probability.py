@@ -13,7 +13,7 @@ from uavwatch.debrief.explanation import explain
 from uavwatch.forecast.learnt import features, network
 from uavwatch.forecast.records import TUBE_STEP
 from uavwatch.intake.detections import Detections
-from uavwatch.risk.probability import PATHS, chance_of_entry, draw_paths, standard_paths
+from uavwatch.risk.probability import chance_of_entry, draw_paths, empty_bundle, standard_paths
 from uavwatch.risk.rule_table import build_rule_table
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import headline
@@ -65,12 +65,12 @@ def test_the_probability_follows_the_share_of_paths_that_shapely_says_enter(zone
         build_rule_table(site),
         np.array([(5 * t, 0, 0.3 + t, 0.2 * t, 0, 0.3 + t) for t in seconds], network.KNOT),
     )
-    paths, centres = np.empty((10, 3, PATHS)), np.empty((10, 4))
-    draw_paths(standard_paths(), knots, np.zeros(21, TUBE_STEP), 0.25, paths, centres)
-    lines = shapely.linestrings(paths[:, :2].transpose(2, 0, 1))
+    bundle = empty_bundle(standard_paths(), 10)
+    draw_paths(bundle, knots, np.zeros(21, TUBE_STEP), 0.25)
+    lines = shapely.linestrings(bundle.paths[:, :2].transpose(2, 0, 1))
     expected = np.mean(shapely.intersects(lines, site.zones[0].geometry.boundary))
     assert 0.1 < expected < 0.9
-    found = chance_of_entry(table.rules[0], table.shapes, table.edges, 0.0, 5.0, paths, centres, np.empty(PATHS))
+    found = chance_of_entry(table.zones, table.rules[0], 0.0, 5.0, bundle)
     odds = (expected / (1 - expected)) ** (1 + 0.1 * math.log(5)) * 5**0.28  # the calibration for 5 s
     assert found[0] == pytest.approx(odds / (1 + odds))
 

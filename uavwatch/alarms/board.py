@@ -5,7 +5,8 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from uavwatch.alarms.actions import LONGEST_SHELF, Action
-from uavwatch.alarms.hysteresis import ALARM, AUTHORISED, EXCEPTION, SHELVED, TIMING, step_alarms
+from uavwatch.alarms.hysteresis import ALARM, AUTHORISED, EXCEPTION, SHELVED, TIMING, Policy, step_alarms
+from uavwatch.risk.verdict import Assessment
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, Records, State, restored
 
@@ -90,7 +91,8 @@ class AlarmBoard:
         if old or len(pairs):
             rows = np.empty(old + len(pairs), ALARM)
             rows[:old] = self._rows
-            count, any_new = step_alarms(time, self._timing, self._packed, tracks, pairs, worst, rows, old)
+            policy = Policy(self._timing, self._packed)
+            count, any_new = step_alarms(time, policy, tracks, Assessment(worst, pairs), rows)
             self._rows = rows[:count]
             if any_new:
                 owners = self._rows[["number", "track"]].tolist()

@@ -1,10 +1,11 @@
 """One step of every alarm: levels rise at once, and fall only after a hold and a deadband."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from uavwatch.risk.verdict import Verdict
+from uavwatch.risk.verdict import Assessment, Verdict
 from uavwatch.support.arrays import Record, Records, dtype_of
 from uavwatch.support.kernels import allocating_kernel, kernel
 
@@ -63,6 +64,13 @@ class Timing(Record):
 TIMING = dtype_of(Timing)
 
 
+class Policy(NamedTuple):
+    """The site's one TIMING, and the operators' EXCEPTION records."""
+
+    timing: Records
+    exceptions: Records
+
+
 @kernel
 def _held(since: float, justified: bool, nearly: bool, time: float, hold: float) -> float:
     """When a severity was last justified: −inf once it has lapsed. The deadband keeps one but raises none."""
@@ -113,29 +121,15 @@ def _first_at_least(tracks: Records, number: int) -> int:
 
 
 @allocating_kernel
-def step_alarms(
-    time: float,
-    timings: Records,
-    exceptions: Records,
-    tracks: Records,
-    pairs: Records,
-    worst: Records,
-    alarms: Records,
-    count: int,
-) -> tuple[int, bool]:
-    """Update the first `count` alarms in place, and put each track's shown level in `worst`.
-
-    `alarms` has room for every pair besides. Returns the new count, and whether any alarm is new.
-    """
-    timing, old = timings[0], count
+def _match(time: float, tracks: Records, pairs: Records, alarms: Records, count: int) -> int:
+    """Give each alarm its track and findings, and add one for each new pair in warning. Returns the count."""
     starts = np.zeros(len(tracks) + 1, np.int64)  # of each track's pairs
     for at in range(len(pairs)):
         starts[pairs[at].track + 1] += 1
     for row in range(len(tracks)):
         starts[row + 1] += starts[row]
-        worst[row].level = 0
     taken = np.zeros(len(pairs), np.bool_)
-    for place in range(old):
+    for place in range(count):
         alarm = alarms[place]
         row = _first_at_least(tracks, alarm.number)
         if row == len(tracks) or tracks[row].number != alarm.number:
@@ -158,7 +152,22 @@ def step_alarms(
             alarm.held_advisory = alarm.held_alert = alarm.held_critical = alarm.held_entered = -math.inf
             alarm.level = alarm.peak = alarm.acknowledged = 0
             _take(alarm, pair)
-    kept = 0
+    return count
+
+
+@allocating_kernel
+def step_alarms(
+    time: float, policy: Policy, tracks: Records, assessment: Assessment, alarms: Records
+) -> tuple[int, bool]:
+    """Update the alarms in place, and put each track's shown level in its worst verdict.
+
+    `alarms` ends in a spare row for every pair. Returns the new count, and whether any alarm is new.
+    """
+    timing, exceptions, (worst, pairs) = policy.timing[0], policy.exceptions, assessment
+    old = len(alarms) - len(pairs)
+    count, kept = _match(time, tracks, pairs, alarms, old), 0
+    for row in range(len(tracks)):
+        worst[row].level = 0
     for place in range(count):
         alarm = alarms[place]
         if alarm.track >= 0:

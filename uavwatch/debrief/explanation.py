@@ -7,7 +7,7 @@ import numpy as np
 
 from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.rule_table import ALTITUDE, DISTANCE, OWN_ZONE
-from uavwatch.risk.signals import evaluate_predicate
+from uavwatch.risk.signals import Prediction, Wanted, evaluate_predicate
 from uavwatch.snapshot import Snapshot
 from uavwatch.stl.program import ALWAYS, AND, EVENTUALLY, OR, PREDICATE
 from uavwatch.stl.robustness import apply_operator
@@ -56,7 +56,8 @@ def _chance_clauses(snapshot: Snapshot, alarm: np.void) -> list[str]:
 def _evaluate(snapshot: Snapshot, track: int, zone: int) -> _Node:
     """The rule as a tree, with the robustness signal of every part."""
     table, tube, stack = snapshot.rule_table, snapshot.tubes[track], list[_Node]()
-    wanted = -snapshot.site.robustness_limit, snapshot.site.robustness_limit, False
+    wanted = Wanted(-snapshot.site.robustness_limit, snapshot.site.robustness_limit, False)
+    prediction = Prediction(snapshot.time, snapshot.tracks[track], tube)
     for instruction in table.instructions[table.rules["first"][zone] : table.rules["stop"][zone]]:
         operator = instruction["operator"]
         operands = [
@@ -66,8 +67,7 @@ def _evaluate(snapshot: Snapshot, track: int, zone: int) -> _Node:
         if operands:
             apply_operator(operator, instruction["first"], instruction["last"], signals, len(operands), len(tube))
         else:
-            zones, drone = (table.rules, table.shapes, table.edges), (snapshot.tracks[track], tube)
-            evaluate_predicate(table.limits[0], snapshot.time, instruction, zone, *zones, *drone, wanted, signals[0])
+            evaluate_predicate(table.zones, zone, instruction, prediction, wanted, signals[0])
         stack.append(_Node(instruction, signals[0], operands))
     return stack[0]
 

@@ -3,8 +3,8 @@
 import math
 
 from uavwatch.airspace.clearance import first_crossing, plain_distance
-from uavwatch.risk.rule_table import Rule
-from uavwatch.risk.signals import beyond_band, is_active, with_height
+from uavwatch.risk.rule_table import Rule, Zones
+from uavwatch.risk.signals import Prediction, beyond_band, is_active, with_height
 from uavwatch.risk.verdict import Verdict
 from uavwatch.support.arrays import Records
 from uavwatch.support.kernels import kernel
@@ -32,10 +32,10 @@ def jump_over(rule: Rule, shapes: Records, edges: Records, x: float, y: float, z
 
 
 @kernel
-def describe_entry(
-    verdict: Verdict, time: float, period: float, rule: Rule, shapes: Records, edges: Records, tube: Records
-) -> None:
+def describe_entry(verdict: Verdict, zones: Zones, prediction: Prediction) -> None:
     """Fill the verdict's `gap`, `time_to_entry` and `height_assumed`."""
+    rule, shapes, edges, period = zones.rules[verdict.zone], zones.shapes, zones.edges, zones.limits[0].period
+    time, _, tube = prediction
     now = tube[0]
     verdict.height_assumed = False
     for part in range(rule.first_part, rule.stop_part):

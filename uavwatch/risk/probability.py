@@ -3,16 +3,17 @@
 import math
 from functools import cache
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.forecast.learnt.network import KNOTS, TAIL
 from uavwatch.risk.entry import gap_at, jump_over
-from uavwatch.risk.rule_table import Rule
-from uavwatch.risk.signals import is_active
+from uavwatch.risk.rule_table import Rule, Zones
+from uavwatch.risk.signals import Prediction, is_active
 from uavwatch.support.arrays import Floats, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import allocating_kernel, kernel
 
 PATHS = 96
 _LEAST_TIMED = 0.03  # below this probability, too few paths enter to give a time
@@ -20,6 +21,28 @@ _LEAST_TIMED = 0.03  # below this probability, too few paths enter to give a tim
 _URGENT, _LEAST_WEIGHT = 0.56, 0.15
 # The danger at which the default thresholds are reached, and the risk there.
 _DANGERS, _RISKS = (0.0, 0.07, 0.21, 0.55, 1.0), (0.0, 0.5, 0.7, 0.9, 1.0)
+
+
+class Bundle(NamedTuple):
+    """The sample paths of one track.
+
+    Attributes
+    ----------
+    standard : what `standard_paths` gives.
+    paths : (knots, 3, PATHS), those paths drawn through the forecast.
+    centres : (knots, 4), each knot's mean x, y and z, and the distance of its farthest path.
+    entries : (PATHS), scratch for the times at which they enter a zone.
+    """
+
+    standard: Floats
+    paths: Floats
+    centres: Floats
+    entries: Floats
+
+
+@allocating_kernel
+def empty_bundle(standard: Floats, knots: int) -> Bundle:
+    return Bundle(standard, np.empty((knots, 3, PATHS)), np.empty((knots, 4)), np.empty(PATHS))
 
 
 @cache
@@ -43,10 +66,8 @@ def standard_paths() -> Floats:
 
 
 @kernel
-def draw_paths(
-    standard: Floats, knots: Records, tube: Records, tube_period: float, paths: Floats, centres: Floats
-) -> None:
-    """Fill `paths` (knots, 3, PATHS), and `centres` (knots, 4) with each knot's mean x, y, z and farthest path."""
+def draw_paths(bundle: Bundle, knots: Records, tube: Records, tube_period: float) -> None:
+    standard, paths, centres, _ = bundle
     for at in range(len(knots)):
         knot, then = knots[at], tube[min(round(KNOTS[at] / tube_period), len(tube) - 1)]
         z = tube[0].z + (tube[1].z - tube[0].z) * KNOTS[at] / tube_period
@@ -61,10 +82,9 @@ def draw_paths(
 
 
 @kernel
-def _enter(
-    rule: Rule, shapes: Records, edges: Records, time: float, paths: Floats, at: int, simple: bool, entries: Floats
-) -> None:
+def _enter(zones: Zones, rule: Rule, time: float, bundle: Bundle, at: int, simple: bool) -> None:
     """Note when each path that is still clear enters, on its way to knot `at`."""
+    shapes, edges, paths, entries = zones.shapes, zones.edges, bundle.paths, bundle.entries
     began, span = KNOTS[max(at - 1, 0)], KNOTS[at] - KNOTS[max(at - 1, 0)]
     for path in range(PATHS):
         x, y, z = paths[max(at - 1, 0), 0, path], paths[max(at - 1, 0), 1, path], paths[max(at - 1, 0), 2, path]
@@ -101,16 +121,10 @@ def _calibrated(share: float, horizon: float) -> float:
 
 @kernel
 def chance_of_entry(
-    rule: Rule,
-    shapes: Records,
-    edges: Records,
-    time: float,
-    horizon: float,
-    paths: Floats,
-    centres: Floats,
-    entries: Floats,
+    zones: Zones, rule: Rule, time: float, horizon: float, bundle: Bundle
 ) -> tuple[float, float, float]:
     """The probability of entry within the horizon, the median time of those entries, and their urgency."""
+    shapes, edges, centres, entries = zones.shapes, zones.edges, bundle.centres, bundle.entries
     # Without heights, hours or seams, crossing the outline is the only way in.
     shape = shapes[rule.first_part]
     simple = (
@@ -136,7 +150,7 @@ def chance_of_entry(
         climb = abs(centres[at, 2] - centres[last, 2])
         reach += east - west + north - south + (climb if math.isfinite(climb) else 0.0)
         if not rule.keep_in or gap_at(rule, shapes, edges, x, y, centres[at, 2]) <= reach:
-            _enter(rule, shapes, edges, time, paths, at, simple, entries)
+            _enter(zones, rule, time, bundle, at, simple)
     count, weight, low, high = 0, 0.0, 0.0, horizon
     for path in range(PATHS):
         if entries[path] <= horizon:
@@ -151,22 +165,23 @@ def chance_of_entry(
 
 
 @kernel
-def closeness(rule: Rule, shapes: Records, edges: Records, time: float, period: float, tube: Records) -> float:
+def closest_approach(zones: Zones, rule: Rule, prediction: Prediction) -> float:
     """How near the forecast's centre comes in the urgent part of the horizon: 0 a margin clear, 1 a margin deep."""
+    (time, _, tube), period = prediction, zones.limits[0].period
     least, last = rule.margin, _URGENT * (len(tube) - 1)
     for step in range(math.ceil(last) + 1):
         then, before = tube[step], tube[max(step - 1, 0)]
         back = max(step - last, 0.0)
         x, y, z = then.x + back * (before.x - then.x), then.y + back * (before.y - then.y), then.z
         if (rule.keep_in or bounds_distance(rule, x, y, x, y) < rule.margin) and is_active(rule, time + step * period):
-            least = min(least, gap_at(rule, shapes, edges, x, y, z))
+            least = min(least, gap_at(rule, zones.shapes, zones.edges, x, y, z))
     return float(min((1 - least / rule.margin) / 2, 1.0))
 
 
 @kernel
-def risk_of(urgency: float, near: float) -> float:
-    """A probability alone would rank a likely graze with a likely plunge, so closeness has an equal say."""
-    danger = (urgency + near) / 2
+def risk_of(urgency: float, approach: float) -> float:
+    """A probability alone would rank a likely graze with a likely plunge, so the closest approach has an equal say."""
+    danger = (urgency + approach) / 2
     for at in range(1, len(_DANGERS)):
         if danger <= _DANGERS[at]:
             share = (danger - _DANGERS[at - 1]) / (_DANGERS[at] - _DANGERS[at - 1])

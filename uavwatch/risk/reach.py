@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
-from uavwatch.risk.rule_table import RULE, Rule, RuleTable
-from uavwatch.support.arrays import Ints, Records
+from uavwatch.risk.rule_table import RULE, Rule, RuleTable, ZoneIndex
+from uavwatch.support.arrays import Records
 from uavwatch.support.kernels import kernel
 
 NO_ZONE = -1
@@ -16,26 +16,25 @@ Extent = tuple[float, float, float, float, float]  # west, south, east and north
 
 def within_reach(table: RuleTable, tubes: Records) -> RuleTable:
     """`table` with only those zones in its groups that some tube could bring within the limit on robustness."""
-    groups, order = np.empty(len(table.groups), RULE), np.empty_like(table.order)
-    count = _narrow(table.limits, table.rules, table.groups, table.order, tubes.reshape(-1), groups, order)
-    return replace(table, groups=groups[:count], order=order)
+    kept = ZoneIndex(np.empty(len(table.index.groups), RULE), np.empty_like(table.index.order))
+    count = _narrow(table.limits, table.rules, table.index, tubes.reshape(-1), kept)
+    return replace(table, index=ZoneIndex(kept.groups[:count], kept.order))
 
 
 @kernel
-def _narrow(
-    limits: Records, rules: Records, groups: Records, order: Ints, steps: Records, kept: Records, kept_order: Ints
-) -> int:
+def _narrow(limits: Records, rules: Records, index: ZoneIndex, steps: Records, kept: ZoneIndex) -> int:
+    groups, order = index
     extent, limit, count, place = extent_of(steps), limits[0].robustness, 0, 0
     for row in range(len(groups)):
         if is_beyond(groups[row], extent, limit):
             continue
-        group = kept[count]
+        group = kept.groups[count]
         group.first, group.reach, group.margin = place, groups[row].reach, groups[row].margin
         group.west, group.south, group.east, group.north = math.inf, math.inf, -math.inf, -math.inf
         for zone in order[groups[row].first : groups[row].stop]:
             rule = rules[zone]
             if not is_beyond(rule, extent, limit):
-                kept_order[place], place = zone, place + 1
+                kept.order[place], place = zone, place + 1
                 group.west, group.south = min(group.west, rule.west), min(group.south, rule.south)
                 group.east, group.north = max(group.east, rule.east), max(group.north, rule.north)
         group.stop = place
@@ -64,9 +63,9 @@ def is_beyond(bounded: Rule, extent: Extent, robustness: float) -> bool:
 
 
 @kernel
-def nearest_zone(rules: Records, groups: Records, order: Ints, extent: Extent) -> int:
+def nearest_zone(rules: Records, index: ZoneIndex, extent: Extent) -> int:
     """A zone close to the tube. Any would do, but a close one lets most of the others be skipped."""
-    west, south, east, north, _ = extent
+    (groups, order), (west, south, east, north, _) = index, extent
     least, first, stop, nearest = math.inf, 0, 0, NO_ZONE
     for row in range(len(groups)):
         group = groups[row]

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import accumulate
 from statistics import NormalDist
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -74,9 +74,28 @@ _OUTLOOK_STEPS = 20
 _GROUP_SIZE = 16
 
 
+class Zones(NamedTuple):
+    """All that a kernel needs to evaluate any zone's rule. `limits` has one row."""
+
+    limits: Records
+    rules: Records
+    instructions: Records
+    shapes: Records
+    edges: Records
+
+
+class ZoneIndex(NamedTuple):
+    """Groups of neighbouring zones, each a span of `order`."""
+
+    groups: Records
+    order: Ints
+
+
 @dataclass(frozen=True)
 class RuleTable:
-    """`limits` and `instructions` are for the tube's steps, and the `outlook_` pair for the fewer of the outlook."""
+    """`limits` and `instructions` are for the tube's steps, and the `outlook_` pair for the fewer of the plot of
+    predicted robustness.
+    """
 
     limits: Records
     rules: Records
@@ -85,9 +104,16 @@ class RuleTable:
     outlook_instructions: Records
     shapes: Records
     edges: Records
-    groups: Records
-    order: Ints
+    index: ZoneIndex
     valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
+
+    @property
+    def zones(self) -> Zones:
+        return Zones(self.limits, self.rules, self.instructions, self.shapes, self.edges)
+
+    @property
+    def outlook_zones(self) -> Zones:
+        return Zones(self.outlook_limits, self.rules, self.outlook_instructions, self.shapes, self.edges)
 
 
 def outlook_steps(site: Site) -> int:
@@ -102,7 +128,7 @@ def build_rule_table(site: Site) -> RuleTable:
         _describe_areas(site, rules, shapes)
         _describe_rules(site, rules, programs, distinct)
     full, thinned = _lay_out(site, distinct, 1.0), _lay_out(site, distinct, outlook_steps(site) / site.horizon_steps)
-    return RuleTable(full[0], rules, full[1], *thinned, shapes, edges, *_group(rules))
+    return RuleTable(full[0], rules, full[1], *thinned, shapes, edges, _group(rules))
 
 
 def _describe_areas(site: Site, rules: Records, shapes: Records) -> None:
@@ -158,7 +184,7 @@ def _encode(instruction: Instruction, zone_rows: dict[str, int]) -> tuple[float,
     )
 
 
-def _group(rules: Records) -> tuple[Records, Ints]:
+def _group(rules: Records) -> ZoneIndex:
     """Sort into strips and cut each strip into groups, so that one test can skip many far zones.
 
     A group is a RULE that spans rows `first` to `stop` of the order, with their greatest reach and margin.
@@ -172,7 +198,7 @@ def _group(rules: Records) -> tuple[Records, Ints]:
     groups["first"], groups["stop"] = firsts, np.minimum(firsts + _GROUP_SIZE, count)
     if count:
         _span(groups, rules[order], firsts, f"{BOUNDS} reach margin")
-    return groups, order
+    return ZoneIndex(groups, order)
 
 
 def _span(wholes: Records, members: Records, firsts: Ints, fields: str) -> None:

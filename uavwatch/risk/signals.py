@@ -1,6 +1,7 @@
 """The robustness of a rule's predicates along one track's tube, with uncertainty against the drone."""
 
 import math
+from typing import NamedTuple
 
 from uavwatch.airspace.clearance import (
     bounds_distance,
@@ -11,17 +12,34 @@ from uavwatch.airspace.clearance import (
 )
 from uavwatch.airspace.shapes import Shape
 from uavwatch.forecast.records import TubeStep
-from uavwatch.risk.rule_table import DISTANCE, OWN_ZONE, SPEED, Limits, Operation, Rule
+from uavwatch.risk.rule_table import DISTANCE, OWN_ZONE, SPEED, Operation, Rule, Zones
 from uavwatch.stl.program import PREDICATE
 from uavwatch.stl.robustness import apply_operator
 from uavwatch.support.arrays import Floats, Records
 from uavwatch.support.kernels import kernel
 from uavwatch.tracking.records import Track
 
-# The range to which robustness is clamped, and whether only a predicate's least value is needed. The operators
-# take minima and maxima, so clamping the predicates clamps the result, and spares most of the exact distances.
-Wanted = tuple[float, float, bool]
 _ROUNDING = 1e-6
+
+
+class Prediction(NamedTuple):
+    """One track at the step for `time`, and its tube."""
+
+    time: float
+    track: Track
+    tube: Records
+
+
+class Wanted(NamedTuple):
+    """The range to which robustness is clamped, and whether only a predicate's least value is needed.
+
+    The operators take minima and maxima, so clamping the predicates clamps the result, and spares most of the exact
+    distances.
+    """
+
+    low: float
+    high: float
+    least_only: bool
 
 
 @kernel
@@ -105,28 +123,19 @@ def _part_clearances(
 
 @kernel
 def evaluate_predicate(
-    limits: Limits,
-    time: float,
-    instruction: Operation,
-    zone: int,
-    rules: Records,
-    shapes: Records,
-    edges: Records,
-    track: Track,
-    tube: Records,
-    wanted: Wanted,
-    out: Floats,
+    zones: Zones, zone: int, instruction: Operation, prediction: Prediction, wanted: Wanted, out: Floats
 ) -> None:
     """At a step when the rule's zone is not active, every predicate holds."""
+    limits, rules, (time, track, tube) = zones.limits[0], zones.rules, prediction
     sign, (low, high, least_only) = 1.0 if instruction.above else -1.0, wanted
     subject = rules[zone if instruction.zone == OWN_ZONE else instruction.zone]
     if instruction.quantity == DISTANCE:
         for step in range(len(tube)):
             out[step] = sign * math.inf
         # A little wider, so that rounding cannot bring a bound within the range.
-        distances = low + instruction.limit - _ROUNDING, high + instruction.limit + _ROUNDING, least_only
+        distances = Wanted(low + instruction.limit - _ROUNDING, high + instruction.limit + _ROUNDING, least_only)
         for part in range(subject.first_part, subject.stop_part):
-            _part_clearances(shapes[part], edges, tube, sign > 0, limits.sigmas, distances, out)
+            _part_clearances(zones.shapes[part], zones.edges, tube, sign > 0, limits.sigmas, distances, out)
     for step in range(len(tube)):
         then, moment = tube[step], time + step * limits.period
         if instruction.quantity == DISTANCE:
@@ -141,25 +150,13 @@ def evaluate_predicate(
 
 
 @kernel
-def evaluate_rule(
-    limits: Limits,
-    time: float,
-    zone: int,
-    rules: Records,
-    instructions: Records,
-    shapes: Records,
-    edges: Records,
-    track: Track,
-    tube: Records,
-    wanted: Wanted,
-    stack: Floats,
-) -> None:
+def evaluate_rule(zones: Zones, zone: int, prediction: Prediction, wanted: Wanted, stack: Floats) -> None:
     """Leave in `stack[0]` the rule's robustness from each step of the tube."""
-    depth = 0
-    for row in range(rules[zone].first, rules[zone].stop):
-        instruction = instructions[row]
+    depth, steps = 0, len(prediction.tube)
+    for row in range(zones.rules[zone].first, zones.rules[zone].stop):
+        instruction = zones.instructions[row]
         if instruction.operator == PREDICATE:
-            evaluate_predicate(limits, time, instruction, zone, rules, shapes, edges, track, tube, wanted, stack[depth])
+            evaluate_predicate(zones, zone, instruction, prediction, wanted, stack[depth])
             depth += 1
         else:
-            depth = apply_operator(instruction.operator, instruction.first, instruction.last, stack, depth, len(tube))
+            depth = apply_operator(instruction.operator, instruction.first, instruction.last, stack, depth, steps)

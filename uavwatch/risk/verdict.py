@@ -1,6 +1,8 @@
 """The judgement of one track against one zone."""
 
-from uavwatch.support.arrays import Record, dtype_of
+from typing import NamedTuple
+
+from uavwatch.support.arrays import Record, Records, dtype_of
 
 
 class Verdict(Record):
@@ -20,3 +22,10 @@ class Verdict(Record):
 
 
 VERDICT = dtype_of(Verdict)
+
+
+class Assessment(NamedTuple):
+    """A VERDICT for each track's worst zone, and for every pair at risk, in the order of their tracks."""
+
+    worst: Records
+    pairs: Records
