@@ -1,23 +1,28 @@
 """The alarms: one for each drone and zone, with what operators have done about them."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from uavwatch.alarms.actions import LONGEST_SHELF, Action
+from uavwatch.alarms.exceptions import Exceptions, Holder
 from uavwatch.alarms.hysteresis import ALARM, AUTHORISED, EXCEPTION, SHELVED, TIMING, Policy, step_alarms
 from uavwatch.risk.verdict import Assessment
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, Records, State, restored
 
 MOST_LOST = 500
+_DOUBT_MEMORY = 120.0  # s: longer than any report is late
+_SAME_DOUBT = 2.0  # s within which a doubt that is renewed is still the one that the operator saw
 
 
 @dataclass(frozen=True, slots=True)
 class Alarms:
     """ALARM records, the drone's name for each track number, and the shelvings and authorisations in force.
 
-    An alarm at level 0 cleared before anyone acknowledged it.
+    An alarm at level 0 cleared before anyone acknowledged it. `notices` say which exceptions have lately
+    been ended, and why.
     """
 
     rows: Records
@@ -51,7 +56,8 @@ class AlarmBoard:
         self._site = site
         self._rows = np.zeros(0, ALARM)
         self._drones: dict[int, str] = {}
-        self._exceptions: dict[tuple[str, str], Action] = {}
+        self._exceptions = Exceptions()
+        self._doubts: dict[int, float] = {}
         self._names: tuple[str, ...] | None = None
         self._packed = np.zeros(0, EXCEPTION)
         self.retune(site)
@@ -75,15 +81,18 @@ class AlarmBoard:
             meant = np.isin(rows["number"], numbers) & (rows["zone"] == self._zone_rows.get(action.zone, -1))
             rows["acknowledged"][meant] = np.maximum(rows["acknowledged"][meant], max(action.severity, 1))
         elif action.kind == "restore":
-            self._exceptions.pop(key, None)
+            self._exceptions.remove(key)
         elif action.kind != "note":
-            self._exceptions[key] = action
+            self._exceptions.add(action, self._holder_of(action))
         self._names = None
 
     def step(self, time: float, names: tuple[str, ...], tracks: Records, pairs: Records, worst: Records) -> Alarms:
         """Also replaces the levels in `worst` by those that are shown."""
-        for key in [key for key, action in self._exceptions.items() if time >= expiry(action)]:
-            del self._exceptions[key]
+        exceptions, doubted = self._exceptions, self._follow_doubts(time, tracks)
+        for key in [key for key, action in exceptions.actions.items() if time >= expiry(action)]:
+            exceptions.remove(key)
+            self._names = None
+        if exceptions.actions and exceptions.review(self._site, time, names, tracks, doubted):
             self._names = None
         if names is not self._names:
             self._follow_names(names, tracks)
@@ -97,16 +106,43 @@ class AlarmBoard:
             if any_new:
                 owners = self._rows[["number", "track"]].tolist()
                 self._drones = {number: self._drones[number] if row < 0 else names[row] for number, row in owners}
-        return Alarms(self._rows, self._drones, tuple(self._exceptions.values()))
+        return Alarms(self._rows, self._drones, tuple(exceptions.actions.values()), exceptions.notices(time))
 
     def state(self) -> State:
-        exceptions = list(map(asdict, self._exceptions.values()))
-        return {"rows": self._rows.copy(), "drones": list(self._drones.items()), "exceptions": exceptions}
+        return {
+            "rows": self._rows.copy(),
+            "drones": list(self._drones.items()),
+            "doubts": list(self._doubts.items()),
+            **self._exceptions.state(),
+        }
 
     def restore(self, state: State) -> None:
         self._rows, self._drones = restored(state["rows"], self._rows, len(state["rows"])), dict(state["drones"])
-        self._exceptions = {(each["track"], each["zone"]): Action(**each) for each in state["exceptions"]}
-        self._names = None
+        self._exceptions.restore(state)
+        self._doubts, self._names = dict(state.get("doubts", ())), None
+
+    def _holder_of(self, action: Action) -> Holder | None:
+        """The track whose alarm the operator acted on, which may be renamed or lost before the next step."""
+        for number, row, ended in self._rows[["number", "track", "ended"]].tolist():
+            if self._drones[number] == action.track:
+                return Holder(number, ended if row < 0 else action.time - self._site.period)
+        return None
+
+    def _follow_doubts(self, time: float, tracks: Records) -> list[int]:
+        """The numbers of the tracks that may have changed over to another drone since the last step.
+
+        Their alarms sound again, but only once for a doubt that lasts, or a formation could never be silenced.
+        """
+        before, self._doubts, doubted, afresh = self._doubts, {}, [], []
+        for row in (tracks["doubted"] > time - _DOUBT_MEMORY).nonzero()[0].tolist():
+            number, when, interval = tracks[row][["number", "doubted", "interval"]].item()
+            self._doubts[number], since = when, when - before.get(number, -math.inf)
+            doubted += [number] * (since > 0)
+            afresh += [number] * (since > max(_SAME_DOUBT, 2.5 * interval))
+        if afresh:
+            self._rows = self._rows.copy()
+            self._rows["acknowledged"][np.isin(self._rows["number"], afresh)] = 0
+        return doubted
 
     def _follow_names(self, names: tuple[str, ...], tracks: Records) -> None:
         """Tracks have come, gone or been renamed. A drone that comes back takes up its lost alarms."""
@@ -114,7 +150,7 @@ class AlarmBoard:
         kinds = {"shelve": SHELVED, "authorise": AUTHORISED}
         packed = [
             (number_of[track], self._zone_rows[zone], kinds[action.kind])
-            for (track, zone), action in self._exceptions.items()
+            for (track, zone), action in self._exceptions.actions.items()
             if track in number_of and zone in self._zone_rows
         ]
         self._packed = np.array(packed, EXCEPTION)
@@ -122,6 +158,7 @@ class AlarmBoard:
             return
         rows, tracked = self._rows.copy(), {number: name for name, number in number_of.items()}
         rows["number"] = [n if n in tracked else number_of.get(self._drones[n], n) for n in rows["number"].tolist()]
+        rows["acknowledged"][rows["number"] != self._rows["number"]] = 0  # it may be another drone
         lost = np.flatnonzero(~np.isin(rows["number"], tracks["number"]))
         self._rows = np.delete(rows, lost[:-MOST_LOST])
         self._drones = {number: tracked.get(number) or self._drones[number] for number in self._rows["number"].tolist()}
