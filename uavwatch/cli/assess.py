@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> None:
                 status.write(snapshot.time, line)
             names.update(snapshot.names)
             levels.update(snapshot.verdicts["level"].tolist())
-            assumed += sum(snapshot.verdicts["height_assumed"].tolist())
+            assumed += sum(map(bool, snapshot.verdicts["height_assumed"].tolist()))
             progress.update(len(snapshot.detections))
         if account:
             summary.write_account(account)

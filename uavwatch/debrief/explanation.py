@@ -8,6 +8,7 @@ import numpy as np
 from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.rule_table import ALTITUDE, DISTANCE, OWN_ZONE
 from uavwatch.risk.signals import Prediction, Wanted, evaluate_predicate
+from uavwatch.risk.verdict import LAST_HEIGHT
 from uavwatch.snapshot import Snapshot
 from uavwatch.stl.program import ALWAYS, AND, EVENTUALLY, OR, PREDICATE
 from uavwatch.stl.robustness import apply_operator
@@ -33,6 +34,13 @@ def explain(snapshot: Snapshot, alarm: np.void) -> str:
         )
     if alarm["risk"] == 0:
         return f"{drone} keeps the rule of {zone} again; the level is held for a moment in case that does not last."
+    if alarm["height_assumed"] == LAST_HEIGHT:
+        z, climb, seen = snapshot.tracks[alarm["track"]][["z_last", "vz_last", "z_seen"]].item()
+        motion = f", {'climbing' if climb > 0 else 'descending'} at {abs(climb):.1f} m/s" * (abs(climb) >= 0.05)
+        return (
+            f"The height of {drone} was last reported {snapshot.time - seen:.0f} s ago, at {length_text(z)}{motion}. "
+            f"By that it may break the rule of {zone}."
+        )
     rule = snapshot.rule_table.rules[alarm["zone"]]
     clauses = dict.fromkeys(_chance_clauses(snapshot, alarm) if rule["by_chance"] else ())
     if not clauses or (rule["by_rule"] and alarm["robustness"] < rule["margin"]):

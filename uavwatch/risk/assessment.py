@@ -7,6 +7,7 @@ import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.risk.entry import describe_entry, gap_at
+from uavwatch.risk.lost_height import at_last_heights, rows_without_height, worse_of
 from uavwatch.risk.probability import (
     Bundle,
     chance_of_entry,
@@ -61,7 +62,16 @@ _DRAWN, _PAIRS = range(2)
 
 
 def assess_tracks(table: RuleTable, time: float, tracks: Records, tubes: Records, knots: Records) -> Assessment:
-    forecasts, worst, count = _Forecasts(time, tracks, tubes, knots), np.empty(len(tracks), VERDICT), 2 * len(tracks)
+    assessment = _assess_forecasts(table, _Forecasts(time, tracks, tubes, knots))
+    if table.heights_matter and len(rows := rows_without_height(tracks)):
+        for held, held_tubes in at_last_heights(table, time, tracks[rows], tubes[rows]):
+            forecasts = _Forecasts(time, held, held_tubes, knots[rows] if len(knots) else knots)
+            assessment = worse_of(assessment, _assess_forecasts(table, forecasts), rows)
+    return assessment
+
+
+def _assess_forecasts(table: RuleTable, forecasts: _Forecasts) -> Assessment:
+    worst, count = np.empty(len(forecasts.tracks), VERDICT), 2 * len(forecasts.tracks)
     while True:
         pairs = np.empty(count, VERDICT)
         count = _assess(table.zones, table.index, forecasts, standard_paths(), Assessment(worst, pairs))

@@ -1,6 +1,7 @@
 """A site's zones and their compiled rules, laid out for the risk kernel."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 from statistics import NormalDist
@@ -95,6 +96,13 @@ class ZoneIndex(NamedTuple):
 class RuleTable:
     """`limits` and `instructions` are for the tube's steps, and the `outlook_` pair for the fewer of the plot of
     predicted robustness.
+
+    Attributes
+    ----------
+    timeout : the site's for tracks.
+    heights_matter : whether any zone has a floor or a ceiling, or any rule reads the altitude.
+    height_dependent : each zone whose rule wants the drone within a band of heights, and what stops that band from
+        being placed, if anything does.
     """
 
     limits: Records
@@ -105,6 +113,9 @@ class RuleTable:
     shapes: Records
     edges: Records
     index: ZoneIndex
+    timeout: float
+    heights_matter: bool
+    height_dependent: tuple[tuple[int, str], ...]
     valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
 
     @property
@@ -128,7 +139,29 @@ def build_rule_table(site: Site) -> RuleTable:
         _describe_areas(site, rules, shapes)
         _describe_rules(site, rules, programs, distinct)
     full, thinned = _lay_out(site, distinct, 1.0), _lay_out(site, distinct, outlook_steps(site) / site.horizon_steps)
-    return RuleTable(full[0], rules, full[1], *thinned, shapes, edges, _group(rules))
+    banded = np.isfinite(shapes["floor"]) | np.isfinite(shapes["ceiling"])
+    return RuleTable(
+        limits=full[0],
+        rules=rules,
+        instructions=full[1],
+        outlook_limits=thinned[0],
+        outlook_instructions=thinned[1],
+        shapes=shapes,
+        edges=edges,
+        index=_group(rules),
+        timeout=site.tracks.timeout,
+        heights_matter=bool(banded.any() or (full[1]["quantity"] == ALTITUDE).any()),
+        height_dependent=tuple(_height_dependent(site, programs)),
+    )
+
+
+def _height_dependent(site: Site, programs: list[Program]) -> Iterator[tuple[int, str]]:
+    by_name = {zone.name: zone for zone in site.zones}
+    for row, (zone, program) in enumerate(zip(site.zones, programs, strict=True)):
+        bands = [band for name in program.zones_kept_in for band in site.bands(by_name[name or zone.name])]
+        unplaced = min((band.doubt for band in bands if band.doubt), default="")
+        if unplaced or any(math.isfinite(band.floor) or math.isfinite(band.ceiling) for band in bands):
+            yield row, unplaced
 
 
 def _describe_areas(site: Site, rules: Records, shapes: Records) -> None:

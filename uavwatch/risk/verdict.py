@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 from uavwatch.support.arrays import Record, Records, dtype_of
 
+LAST_HEIGHT = 2
+
 
 class Verdict(Record):
     """One track and one zone. `gap` is negative once the estimate is on the forbidden side. `height_assumed` marks
-    a drone that is taken to be within a floor or ceiling that could not be checked.
+    a drone that is taken to be within a floor or ceiling that could not be checked. It is `LAST_HEIGHT` for one
+    that is judged by where its height was when that was lost.
     """
 
     robustness: float

@@ -10,7 +10,9 @@ from pydantic import TypeAdapter
 from uavwatch.alarms.hysteresis import ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
 from uavwatch.logs.recording.shown import ShownSnapshot
+from uavwatch.risk.verdict import LAST_HEIGHT
 from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.height_doubts import height_doubts
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
 from uavwatch.support.wording import length_text, plural
@@ -61,7 +63,7 @@ def coasting(snapshot: Snapshot) -> Flags:
 
 def doubts_of(snapshot: Snapshot) -> tuple[str, ...]:
     """Sentences on why the picture cannot be called safe, whether or not there is an alarm."""
-    return snapshot.doubts
+    return (*snapshot.doubts, *height_doubts(snapshot))
 
 
 def marked_name(snapshot: Snapshot, track: int) -> str:
@@ -171,7 +173,7 @@ def _warning(snapshot: Snapshot, troubles: list[str]) -> Headline:
     chance = alarm["entry_probability"]
     details.append(f"{chance:.0%} likely" if chance > 0 and not alarm["gap"] <= 0 else f"risk {alarm['risk']:.2f}")
     if alarm["height_assumed"]:
-        details.append("height not checked")
+        details.append("by its last height" if alarm["height_assumed"] == LAST_HEIGHT else "height not checked")
     if coasting(snapshot)[row]:
         details.append(f"no report for {snapshot.time - snapshot.tracks['seen'][row]:.1f} s")
     return Headline(tone, tone.upper(), subject, entry_text(snapshot, alarm) or "clearing", _joined(*details), every)

@@ -112,6 +112,12 @@ class Program:
         return {each.predicate.zone for each in self.instructions if each.predicate and each.predicate.zone}
 
     @property
+    def zones_kept_in(self) -> set[str | None]:
+        """The zones that some part of the rule wants the drone in or near. None is its own."""
+        predicates = [each.predicate for each in self.instructions if each.predicate]
+        return {each.zone for each in predicates if each.quantity == "distance" and not each.above}
+
+    @property
     def keeps_in(self) -> bool:
         """Whether the rule wants the drone in its own zone, and never out of it."""
         predicates = [i.predicate for i in self.instructions if i.predicate]

@@ -24,9 +24,17 @@ def coast_altitude(track: Track, tuning: Tuning, steps: float) -> tuple[float, f
 
 
 @kernel
+def longest_coast(timeout: float, interval: float, delay: float) -> float:
+    """The age of the last height beyond which the altitude is unknown."""
+    return max(timeout, 2 * interval) + delay
+
+
+@kernel
 def predict_altitude(track: Track, tuning: Tuning, time: float) -> None:
+    if math.isnan(track.z):  # the variances stay as they ended, for judging the drone at its last height
+        return
     track.z, track.z_variance, track.z_vz_covariance, track.vz_variance = coast_altitude(track, tuning, 1.0)
-    if time - track.z_seen > max(tuning.timeout, 2 * track.interval):
+    if time - track.z_seen > longest_coast(tuning.timeout, track.interval, track.delay):
         track.z = math.nan
 
 
@@ -85,3 +93,5 @@ def update_altitude(track: Track, tuning: Tuning, fix: Fix, lag: float) -> None:
             track.z_seen = max(track.z_seen, fix.time)
     if math.isfinite(fix.vz) and math.isfinite(track.z):
         _update(track, 0.0, 1.0, fix.vz, fix.velocity_variance, gate)
+    if math.isfinite(z) and track.z_suspects == 0:
+        track.z_last, track.vz_last = track.z - track.vz * (fix.time + lag - track.z_seen), track.vz

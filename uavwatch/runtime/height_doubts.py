@@ -1,0 +1,38 @@
+"""Where only a height that cannot be checked keeps a drone from a warning."""
+
+import math
+
+import numpy as np
+
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Flags
+
+
+def height_doubts(snapshot: Snapshot) -> list[str]:
+    """An unknown height counts as within a band. That is the worst for a keep-out zone, but the best for a keep-in."""
+    doubts, tracks = [], snapshot.tracks
+    for zone, unplaced in snapshot.rule_table.height_dependent:
+        unchecked = np.isnan(tracks["z"]) | bool(unplaced)
+        if not unchecked.any() or not snapshot.active_zones()[zone]:
+            continue
+        name = snapshot.zone_name(zone)
+        excused = {each.track for each in snapshot.alarms.exceptions if (each.kind, each.zone) == ("authorise", name)}
+        rows = [row for row in np.flatnonzero(unchecked & _near(snapshot, zone)) if snapshot.names[row] not in excused]
+        if not rows:
+            continue
+        if unplaced:
+            doubts.append(f"The height limits of {name} cannot be checked: {unplaced}")
+            continue
+        drones = snapshot.names[rows[0]] + f" and {len(rows) - 1} more" * (len(rows) > 1)
+        state = "no longer" if math.isfinite(tracks["z_last"][rows[0]]) else "not"
+        doubts.append(f"The height of {drones} is {state} known, so the limits of {name} cannot be checked")
+    return doubts
+
+
+def _near(snapshot: Snapshot, zone: int) -> Flags:
+    """The tracks whose tubes come where the zone's rule can fail."""
+    rule = snapshot.rule_table.rules[zone]
+    tubes = snapshot.tubes[:, : rule["look_ahead"] + 1]
+    east = np.maximum(rule["west"] - tubes["x"], tubes["x"] - rule["east"]).clip(0)
+    north = np.maximum(rule["south"] - tubes["y"], tubes["y"] - rule["north"]).clip(0)
+    return np.asarray(~(np.hypot(east, north) - tubes["major"] >= rule["reach"] + rule["margin"]).all(axis=1))
