@@ -30,8 +30,8 @@ def test_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
 
 def test_misuse_is_an_expected_error():
     engine = uavwatch.Engine(METHOD / "site.yaml")
-    with pytest.raises(uavwatch.UavwatchError, match="no field 'lat'"):
-        engine.step(0, [{"lat": 1}])
+    with pytest.raises(uavwatch.UavwatchError, match="no field 'colour'"):
+        engine.step(0, [{"colour": 1}])
     assert engine.step(1) == []
     with pytest.raises(uavwatch.UavwatchError, match="already"):
         engine.step(1)

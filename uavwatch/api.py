@@ -1,22 +1,24 @@
 """The public Python API. It deals in plain values, so that the engine's own records stay free to change."""
 
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from uavwatch.alarms.levels import Level
-from uavwatch.intake.detections import DETECTION, Detections
+from uavwatch.intake.detections import NO_DETECTIONS, Detections
+from uavwatch.intake.fates import Declined
+from uavwatch.intake.intake import Intake, declined_of
+from uavwatch.intake.messages import FIELDS, MessageReader
+from uavwatch.intake.report import Report, Reports
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
-from uavwatch.monitor import Monitor
+from uavwatch.monitor import Monitor, step_at_or_after
 from uavwatch.site.file import load_site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.errors import UavwatchError
-
-_MEASURED = set(DETECTION.names or ()) - {"time"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,24 +41,55 @@ class Assessment:
 
 
 class Engine:
-    """The monitor for one site file, driven by the caller's own clock."""
+    """The monitor for one site file, driven by the caller's own clock.
+
+    `faults` says, in the banner's words, why the last step's assessments cannot be relied on.
+    """
 
     def __init__(self, site: str | PathLike[str]) -> None:
         self._monitor = Monitor(load_site(site))
+        self._intake, self._reader = Intake(self._monitor.site, "program"), MessageReader()
+        self._last: Snapshot | None = None
 
-    def step(self, time: float, reports: Iterable[Mapping[str, float | str]] = ()) -> list[Assessment]:
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return self._last.account.faults if self._last else ()
+
+    def account(self) -> list[tuple[str, str, int]]:
+        """What has become of the reports so far: a sensor, a fate and a count."""
+        return [(sensor, str(fate), count) for sensor, fate, count in self._last.account.rows()] if self._last else []
+
+    def step(self, time: float, reports: Iterable[Mapping[str, float | str | None]] = ()) -> list[Assessment]:
         """Advance to the first step at or after `time`. Reports have a log's fields, in the site's frame."""
-        batches = []
-        for report in reports:
-            if unknown := report.keys() - _MEASURED - {"time", "sensor", "target"}:
-                raise UavwatchError(f"a report has no field {min(unknown)!r}")
-            measured: dict[str, Any] = {field: float(report[field]) for field in report.keys() & _MEASURED}
-            names = str(report.get("sensor", "")), str(report.get("target", ""))
-            batches.append(Detections.of(min(float(report.get("time", time)), time), *names, **measured))
+        period = self._monitor.site.period
+        if not math.isfinite(time):
+            raise UavwatchError(f"the time must be a finite number, not {time}")
+        step = step_at_or_after(time, period)
+        if self._last and step <= step_at_or_after(self._last.time, period):
+            raise UavwatchError(f"the step for {step * period:.10g} s has already been taken")
+        read = [self._read(report) for report in reports]
+        detections, declined = self._admit(time, read) if read else (NO_DETECTIONS, {})
+        self._last = self._monitor.step_to(step, detections, declined)
+        return list(_assessments(self._last))
+
+    def _read(self, report: Mapping[str, float | str | None]) -> tuple[Report, str]:
+        message = {key.lower(): "" if value is None else str(value) for key, value in report.items()}
         try:
-            return list(_assessments(self._monitor.step(time, Detections.join(batches).in_time_order())))
+            layout = self._reader.layout(tuple(message))
+            if unknown := message.keys() - layout.keys.values() - {*FIELDS}:
+                raise UavwatchError(f"a report has no field {min(unknown)!r}")
+            return self._reader.read(message, layout), message.get(layout.keys.get("sensor", ""), "")
         except ValueError as error:
-            raise UavwatchError(str(error)) from None
+            raise UavwatchError(f"a report cannot be read: {error}") from None
+
+    def _admit(self, time: float, read: list[tuple[Report, str]]) -> tuple[Detections, Declined]:
+        reports, sensors = zip(*read, strict=True)
+        batch = Reports.of(reports, sensors, [time] * len(read), by_field_names=True)
+        detections = self._intake.take(batch).detections
+        for fate, cause in batch.refusals.reasons:
+            if fate and cause:
+                warnings.warn(f"uavwatch did not use a report: {cause}", RuntimeWarning, stacklevel=3)
+        return detections, declined_of(batch)
 
 
 def assess(log: str | PathLike[str], site: str | PathLike[str] | None = None) -> Iterator[Assessment]:

@@ -12,6 +12,7 @@ import pytest
 
 from tests.support import free_address, send_to, wait_for
 from uavwatch.feeds.feed import Feed
+from uavwatch.intake.fates import Fate
 from uavwatch.site.validation import make_site
 
 LINE = b'{"target": "a", "x": 1, "y": 2}\n'
@@ -31,6 +32,10 @@ def start():
         feed.stop()
 
 
+def received(feed):
+    return wait_for(lambda: feed.take()[0].detections)
+
+
 def reaches(feed, state):
     return wait_for(lambda: (health := feed.health()).state == state and health)
 
@@ -40,7 +45,7 @@ def test_connected_receiving_and_silent_are_told_apart(start):
     assert (feed.health().state, feed.health().fault) == ("connected", "")
     send_to(address, LINE)
     reaches(feed, "receiving")
-    assert feed.drain().targets.tolist() == ["a"]
+    assert received(feed).targets.tolist() == ["a"]
     assert reaches(feed, "silent").fault == "s is silent"
     send_to(address, b"garbage")
     health = wait_for(
@@ -73,7 +78,7 @@ def test_it_listens_only_on_the_named_address_and_hears_broadcasts(start):
     send_to(f"127.0.0.2:{port}", LINE.replace(b'"a"', b'"elsewhere"'))
     send_to(f"127.255.255.255:{port}", LINE.replace(b'"a"', b'"all"'))
     send_to(f"127.0.0.1:{port}", LINE)
-    assert [wait_for(feed.drain).targets.tolist() for feed in (named, broadcast)] == [["a"], ["all"]]
+    assert [received(feed).targets.tolist() for feed in (named, broadcast)] == [["a"], ["all"]]
 
 
 MULTICAST = """
@@ -89,7 +94,7 @@ feed = Feed("s", site, time.perf_counter)
 try:
     feed.tried.wait()
     Broadcast(site, [trial_flight(site)]).run(0.2)
-    print(wait_for(feed.drain).targets[0])
+    print(wait_for(lambda: feed.take()[0].detections).targets[0])
 finally:
     feed.stop()
 """
@@ -114,25 +119,27 @@ def test_an_adapter_unplugged_mid_line_is_found_again_under_another_name(start, 
         plugged[:] = [SimpleNamespace(serial_number="A1", device=os.ttyname(far))]
         wait_for(lambda: feed.health().state != "failed")
         os.write(near, LINE + LINE[:24])
-        assert wait_for(feed.drain).values["y"].tolist() == [2]
+        assert received(feed).values["y"].tolist() == [2]
         plugged.clear()
         os.close(near)
         os.close(far)
     assert feed.health().rejected == 0
 
 
-def test_an_overflowing_queue_is_a_fault_and_keeps_the_newest(start, monkeypatch):
+def test_an_overflowing_queue_keeps_the_newest_and_accounts_for_the_rest(start, monkeypatch):
     monkeypatch.setattr("uavwatch.feeds.feed.MOST_QUEUED", 10)
     feed = start(udp=(address := free_address()))
     send_to(address, b"".join(LINE.replace(b'"a"', b'"%d"' % number) for number in range(25)))
-    health = reaches(feed, "receiving")
-    assert ("more than can be handled" in health.fault, health.rejected) == (True, 15)
-    assert feed.drain().targets.tolist() == [str(number) for number in range(15, 25)]
+    assert reaches(feed, "receiving").rejected == 15
+    admitted, declined = feed.take()
+    assert admitted.detections.targets.tolist() == [str(number) for number in range(15, 25)]
+    assert (declined, feed.take()[1]) == ({("s", Fate.OVERFLOW): 15}, {})
 
 
-def test_latitudes_without_an_origin_are_a_fault(start):
+def test_latitudes_without_an_origin_are_accounted_for(start):
     feed = start(udp=(address := free_address()))
     send_to(address, b'{"lat": 22, "lon": 114}')
     reaches(feed, "receiving")
-    assert len(feed.drain()) == 0
-    assert "no origin" in feed.health().fault
+    admitted, declined = feed.take()
+    assert (len(admitted.detections), declined) == (0, {("s", Fate.NO_ORIGIN): 1})
+    assert "origin" in feed.health().detail

@@ -7,65 +7,47 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from tests.feeds.support import decoder, settings
+from tests.intake.support import through_intake
 from tests.support import box
 from uavwatch.feeds.protocols import DECODERS
-from uavwatch.intake.intake import Intake
-from uavwatch.intake.placement import place
+from uavwatch.intake.fates import Fate
 from uavwatch.intake.report import Report
 from uavwatch.monitor import Monitor
 from uavwatch.simulation.encoders import ENCODERS
 from uavwatch.site.validation import make_site
 
 ORIGIN = {"lat": 22.3, "lon": 114.2, "alt": 40, "geoid": -2}
-CLOCKS = {
-    "far ahead": lambda t: t + 1e9,
-    "five per cent slow": lambda t: 0.95 * t,
-    "five per cent fast": lambda t: 1.05 * t,
-    "jumps back": lambda t: t - 3600 * (t > 6),
-    "jumps back a little": lambda t: t - 0.42 * (t > 6),
-    "jumps ahead": lambda t: t + 3600 * (t > 6),
-    "one wild stamp": lambda t: t + 1e6 * (abs(t - 6) < 0.01),
-    "stopped": lambda t: 5.0,
-    "whole seconds": math.floor,
-    "none": lambda t: math.nan,
-}
-
-
-def watch(clock, arrival_of=lambda t: t + 0.004, rate=10, target="uav"):
-    """A drone at x = t, seen through an intake. Gives the snapshots from three seconds on."""
-    site = make_site(sensors={"s": {"position_sigma": 0.02}}, tracks={"timeout": 5})
-    intake, monitor = Intake("s", site.sensors["s"], None, 4, site.tracks.lateness), Monitor(site)
-    arrivals = [(arrival_of(t), Report(target, clock(t), t, 0.0)) for t in np.arange(12 * rate) / rate]
-    batches = [[a for a in arrivals if step - 1 < a[0] * 10 <= step] for step in range(120)]
-    return [monitor.step(step / 10, intake.take(batch)) for step, batch in enumerate(batches)][30:]
-
-
-@pytest.mark.parametrize("name", CLOCKS)
-def test_a_wrong_clock_does_not_blind_its_sensor(name):
-    snapshots = watch(CLOCKS[name])
-    assert max(snapshot.time - snapshot.tracks["seen"][0] for snapshot in snapshots) < 0.55
-    assert snapshots[-1].tracks[["x", "vx"]][0].item() == pytest.approx((11.9, 1), abs=0.25)
-
-
-@pytest.mark.parametrize("rate", [10, 120])
-@pytest.mark.parametrize("target", ["uav", ""])
-@pytest.mark.parametrize("name", ["far ahead", "none"])
-def test_a_burst_after_a_stall_does_not_inflate_speeds(name, target, rate):
-    snapshots = watch(CLOCKS[name], lambda t: 8.05 + t * 1e-4 if 5 < t < 8.05 else t + 0.004, rate, target)
-    assert {len(snapshot.names) for snapshot in snapshots} == {1}
-    assert max(snapshot.tracks["vx"][0] for snapshot in snapshots) < 1.25
-    assert snapshots[55].tracks["x"][0] == pytest.approx(8.5, abs=0.1)
 
 
 def test_only_the_chosen_objects_are_drones():
-    sensor = make_site(sensors={"s": {"feed": settings("json", objects=["CF*", "x[1]"])}}).sensors["s"]
-    arrivals = [(0.0, Report(name, x=1, y=1)) for name in ("cf1", "wand", "x[1]")]
-    assert Intake("s", sensor, None, 4, 1).take(arrivals).targets.tolist() == ["cf1", "x[1]"]
+    site = make_site(sensors={"s": {"feed": settings("json", objects=["CF*", "x[1]"])}})
+    detections, declined = through_intake(site, [Report(name, x=1, y=1) for name in ("cf1", "wand", "x[1]")])
+    assert (detections.targets.tolist(), declined) == (["cf1", "x[1]"], {("s", Fate.NOT_WANTED): 1})
+
+
+@pytest.mark.parametrize(
+    ("values", "fate"),
+    [
+        ({"x": 1}, Fate.IMPLAUSIBLE),
+        ({"x": 1, "y": math.inf}, Fate.IMPLAUSIBLE),
+        ({"x": 1e99, "y": 0}, Fate.IMPLAUSIBLE),
+        ({"x": 1, "y": 1, "vx": 1}, Fate.IMPLAUSIBLE),
+        ({"x": 1, "y": 1, "time": math.inf}, Fate.IMPLAUSIBLE),
+        ({"azimuth": 100}, Fate.IMPLAUSIBLE),
+        ({"lat": 0, "lon": 0, "vx": 0, "vy": 0}, Fate.NO_FIX),
+        ({"lat": 91, "lon": 3}, Fate.NO_FIX),
+        ({}, Fate.NO_FIX),
+        ({"lat": 9, "lon": 3}, Fate.NO_ORIGIN),
+    ],
+)
+def test_a_report_that_cannot_be_used_has_a_fate_and_spares_its_neighbour(values, fate):
+    detections, declined = through_intake(make_site(), [Report("a", **values), Report("b", x=1, y=2)])
+    assert (detections.targets.tolist(), declined) == (["b"], {("s", fate): 1})
 
 
 def placed(report, origin=ORIGIN, **sensor):
     site = make_site(origin=origin, sensors={"s": sensor})
-    return place([report], [10.0], "s", site.sensors["s"], site.origin)
+    return through_intake(site, [report], 10.0)[0]
 
 
 def test_offset_rotation_latency_and_local_numbers():
@@ -102,9 +84,9 @@ def test_damaged_bytes_never_raise_and_never_make_a_track_of_nan(protocol, damag
         data[at % len(data) : at % len(data) + length] = replacement
         data += b"\n"
     reports = reader.decode(bytes(data))
-    snapshot = Monitor(site).step(
-        0, Intake("s", site.sensors["s"], site.origin, 4, 1).take([(0.0, r) for r in reports])
-    )
+    detections, declined = through_intake(site, reports)
+    snapshot = Monitor(site).step(0, detections)
+    assert len(detections) + sum(declined.values()) == len(reports)
     assert np.isfinite(snapshot.verdicts["robustness"]).all()
     assert np.isfinite(snapshot.tubes["x"]).all()
     assert damage or len(reports) == 2 or protocol == "mavlink"

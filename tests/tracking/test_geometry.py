@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from tests.feeds.support import decoder
+from tests.intake.support import through_intake
 from tests.support import box, run
 from uavwatch.intake.detections import Detections
-from uavwatch.intake.placement import place
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.tables import AmbiguousLog
 from uavwatch.runtime.frame import Frame
@@ -161,7 +161,7 @@ def test_polar_reports_in_logs_and_on_feeds_agree(tmp_path):
         "time,sensor,target,Range (km),azimuth_deg,elevation_deg\n0,radar,a,0.2,100,30\n"
     )
     line = json.dumps({"target": "a", "range": 200, "azimuth": 100, "elevation": 30}).encode() + b"\n"
-    fed = place(decoder("json", units={"angle": "deg"}).decode(line), [0.0], "radar", SITE.sensors["radar"], None)
+    fed, _ = through_intake(SITE, decoder("json", units={"angle": "deg"}).decode(line), sensor="radar")
     ground, azimuth = 200 * math.cos(math.radians(30)), math.radians(100) + 0.5
     expected = pytest.approx((10 + ground * math.sin(azimuth), -20 + ground * math.cos(azimuth), 105), abs=0.1)
     assert [
@@ -173,5 +173,5 @@ def test_degrees_are_not_read_as_radians_in_silence(tmp_path):
     (path := tmp_path / "log.csv").write_text("time,sensor,azimuth\n0,west,100\n1,west,101\n")
     with pytest.raises(AmbiguousLog, match="--angle-unit"):
         open_log(path)
-    reader = decoder("json")
-    assert (reader.decode(b'{"azimuth": 100}\n'), "radians" in reader.tally.problem) == ([], True)
+    fed, declined = through_intake(SITE, decoder("json").decode(b'{"azimuth": 100}\n'))
+    assert (len(fed), ("s", "impossible value") in declined) == (0, True)

@@ -4,7 +4,7 @@ import logging
 import math
 import os
 import threading
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import closing
 
@@ -12,15 +12,18 @@ from uavwatch.feeds.health import Health, State
 from uavwatch.feeds.protocols import DECODERS
 from uavwatch.feeds.protocols.base import Tally
 from uavwatch.feeds.transports import Transport, open_transport
-from uavwatch.intake.detections import Detections
-from uavwatch.intake.intake import Arrival, Intake, is_wanted
+from uavwatch.intake.detections import NO_DETECTIONS
+from uavwatch.intake.fates import Declined, Fate
+from uavwatch.intake.identity import is_wanted
+from uavwatch.intake.intake import Admitted, Intake, declined_of
+from uavwatch.intake.report import Report, Reports
 from uavwatch.site.settings import Site
 
 MOST_QUEUED = 50_000  # reports
 _FIRST_WINSOCK_ERROR = 10_000  # `os.strerror` has no words for these
 _RETRY = 0.5  # s
 _REDIAL = 10.0  # s of silence after which a TCP connection is presumed dead
-_MEMORY = 5.0  # s for which an overflow or a drone with no position stays on show
+_MEMORY = 5.0  # s for which a drone with no position stays on show
 _RATE_SPAN = 3.0
 _log = logging.getLogger(__name__)
 
@@ -38,26 +41,47 @@ class Feed:
         self.name, self.sensor, self.origin = name, site.sensors[name], site.origin
         assert self.sensor.feed is not None
         self._settings, self._clock, self._on_bytes = self.sensor.feed, clock, on_bytes
-        self._intake = Intake(name, self.sensor, site.origin, site.reports_per_step, site.tracks.lateness)
+        self._intake = Intake(site, "feed")
         self._tally = Tally()
-        self._queue: deque[Arrival] = deque(maxlen=MOST_QUEUED)
+        self._queue: deque[tuple[float, Report]] = deque()
+        self._queueing = threading.Lock()
+        self._counted: dict[Fate, int] = {}
+        self._refused, self._refusal = 0, ""
         self._link: State = "connecting"
         self._failure, self._link_since = "", clock()
         self._heard: float | None = None
-        self._decoded = self._overflowed = 0
-        self._overflowed_at = self._rejected_at = -_MEMORY
+        self._decoded, self._rejected_at = 0, -_MEMORY
         self._counts: deque[tuple[float, int]] = deque()
         self.tried = threading.Event()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"uavwatch-feed-{name}")
         self._thread.start()
 
-    def drain(self, until: float = math.inf) -> Detections:
-        """The reports that had arrived by `until`."""
-        arrivals: list[Arrival] = []
-        while self._queue and self._queue[0][0] <= until and len(arrivals) < MOST_QUEUED:
-            arrivals.append(self._queue.popleft())
-        return self._intake.take(arrivals)
+    def take(self, until: float = math.inf) -> tuple[Admitted, Declined]:
+        """What became of the reports that had arrived by `until`."""
+        arrived: list[tuple[float, Report]] = []
+        with self._queueing:
+            while self._queue and self._queue[0][0] <= until:
+                arrived.append(self._queue.popleft())
+        declined = Counter({(self.name, fate): n for fate, n in self._tally.declined_since(self._counted).items()})
+        if not arrived:
+            return Admitted(NO_DETECTIONS), declined
+        arrivals, decoded = zip(*arrived, strict=True)
+        reports = Reports.of(decoded, self.name, arrivals, by_field_names=self._settings.protocol in ("json", "csv"))
+        admitted = self._intake.take(reports)
+        declined.update(declined_of(reports))
+        for code, reason in enumerate(reports.refusals.reasons):
+            if reason.cause:
+                self._refused += int((reports.refusals.codes == code).sum())
+                self._refusal = f"a report was skipped: {reason.cause}"
+        return admitted, declined
+
+    @property
+    def waiting(self) -> bool:
+        return bool(self._queue)
+
+    def retune(self, site: Site) -> None:
+        self._intake.retune(site)
 
     def stop(self, wait: bool = True) -> bool:
         """Whether the thread has ended."""
@@ -66,7 +90,7 @@ class Feed:
         return not self._thread.is_alive()
 
     def health(self) -> Health:
-        now, tally, intake, patience = self._clock(), self._tally, self._intake, self._settings.silence
+        now, tally, patience = self._clock(), self._tally, self._settings.silence
         age = None if self._heard is None else now - self._heard
         state, detail, fault = self._link, tally.hint, ""
         if state == "failed":
@@ -77,17 +101,13 @@ class Feed:
             state, fault = "silent", f"{self.name} is silent"
             garbled = now - self._rejected_at <= patience
             detail = f"nothing is understood: {tally.problem}" if garbled else f"nothing from {self._settings.address}"
-        if not fault and intake.needs_origin:
-            detail = fault = f"{self.name} gives latitude and longitude, but the site has no origin"
-        elif not fault and now - self._overflowed_at < _MEMORY:
-            detail = fault = f"{self.name} sends more than can be handled; its oldest reports are dropped"
         unlocated = [
             name
             for name, time in tally.unlocated.copy().items()
             if now - time < _MEMORY and is_wanted(name, self._settings.objects)
         ]
-        rejected = tally.rejected + intake.dropped + self._overflowed
-        detail = detail or tally.problem or intake.problem
+        rejected = tally.rejected + self._refused + tally.declined[Fate.OVERFLOW]
+        detail = detail or tally.problem or self._refusal
         return Health(self.name, state, self._rate(now), age, rejected, detail, fault, tuple(sorted(unlocated)))
 
     def _rate(self, now: float) -> float:
@@ -134,9 +154,11 @@ class Feed:
             if decoder.reply:
                 transport.write(decoder.reply)
                 decoder.reply = b""
-            if (excess := len(self._queue) + len(reports) - MOST_QUEUED) > 0:
-                self._overflowed, self._overflowed_at = self._overflowed + excess, now
-            self._queue.extend([(now, report) for report in reports])
+            with self._queueing:
+                self._queue.extend((now, report) for report in reports)
+                while len(self._queue) > MOST_QUEUED:
+                    self._queue.popleft()
+                    tally.declined[Fate.OVERFLOW] += 1
             self._decoded += len(reports)
             self._heard = now if tally.understood > understood else self._heard
             self._rejected_at = now if tally.rejected > rejected else self._rejected_at

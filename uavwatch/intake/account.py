@@ -1,13 +1,24 @@
 """The account: what became of every report of every sensor."""
 
+import math
 from collections import Counter
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.extent import Extent
 from uavwatch.intake.fates import Declined, Fate
+from uavwatch.intake.reliability import FAR, GRAVE, Reliability, hold_after
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Ints, State
+
+_SLOT = 0.5  # s
+_MEMORY = 30.0  # s for which a fault is remembered, to tell how often it recurs
+_FATES = tuple(Fate)
+_UNNAMED = "the unnamed sensor"
 
 
 class TrackerCounts(NamedTuple):
@@ -42,22 +53,107 @@ class Account:
 
 
 class Ledger:
-    """Keeps the account from step to step."""
+    """Keeps the account from step to step, and judges the sensors by it.
+
+    Reports are judged a slot of time at once, when a step falls in a later slot. That keeps steps cheap, and gives
+    the same faults whether or not empty steps are taken.
+    """
 
     def __init__(self, site: Site) -> None:
         self._declined: Declined = {}
+        self._tracked = TrackerCounts({}, np.zeros((0, len(Fate)), np.int64))
+        self._slot: int | None = None
+        self._slot_declined: dict[tuple[str, Fate], int] = {}
+        self._slot_start: list[list[int]] = []  # the tracker's counts when the slot began
+        self._sensors: dict[str, Reliability] = {}
+        self._standing: dict[tuple[str, str], _Fault] = {}  # by sensor and grave cause, else ""
+        self._faults: tuple[str, ...] = ()
         self.retune(site)
 
     def retune(self, site: Site) -> None:
-        self._site = site
+        self._extent = Extent(site)
 
     def step(self, time: float, detections: Detections, declined: Declined, tracked: TrackerCounts) -> Account:
+        slot = math.floor(time / _SLOT + 1e-6)
+        if slot != self._slot:
+            if self._slot is not None:
+                self._judge(self._slot * _SLOT)
+            self._slot = slot
+            if self._standing:
+                self._publish(slot * _SLOT)
+        self._tracked = tracked
         if declined:
-            self._declined = Counter(self._declined) + Counter(declined)
-        return Account(self._declined, tracked)
+            self._declined = totals = dict(self._declined)  # earlier accounts keep their own
+            for key, count in declined.items():
+                totals[key] = totals.get(key, 0) + count
+                self._slot_declined[key] = self._slot_declined.get(key, 0) + count
+                if count and key[1] in GRAVE:
+                    self._raise(*key, slot * _SLOT)
+        if len(detections.values):
+            for sensor in self._extent.far_outside(detections):
+                self._raise(sensor, FAR, slot * _SLOT)
+        return Account(self._declined, tracked, self._faults)
 
     def state(self) -> State:
-        return {"declined": [[sensor, str(fate), count] for (sensor, fate), count in self._declined.items()]}
+        return {
+            "declined": _listed(self._declined),
+            "tracked": [dict(self._tracked.sensors), self._tracked.counts.tolist()],
+            "slot": [self._slot, _listed(self._slot_declined), [list(row) for row in self._slot_start]],
+            "sensors": {name: asdict(sensor) for name, sensor in self._sensors.items()},
+            "standing": [[sensor, str(cause), *fault] for (sensor, cause), fault in self._standing.items()],
+        }
 
     def restore(self, state: State) -> None:
-        self._declined = {(sensor, Fate(fate)): count for sensor, fate, count in state["declined"]}
+        (sensors, counts), (self._slot, slot_declined, start) = state["tracked"], state["slot"]
+        self._declined, self._slot_declined = (
+            {(sensor, Fate(fate)): count for sensor, fate, count in rows} for rows in (state["declined"], slot_declined)
+        )
+        self._tracked = TrackerCounts(dict(sensors), np.array(counts, np.int64).reshape(-1, len(Fate)))
+        self._slot_start = [list(row) for row in start]
+        self._sensors = {name: Reliability(**deepcopy(saved)) for name, saved in state["sensors"].items()}
+        self._standing = {(sensor, cause): _Fault(*fault) for sensor, cause, *fault in state["standing"]}
+        self._publish((self._slot or 0) * _SLOT)
+
+    def _judge(self, time: float) -> None:
+        counts: dict[str, dict[Fate, int]] = {}
+        rows, start = self._tracked.counts.tolist(), self._slot_start
+        if rows != start:
+            start = start + [[0] * len(_FATES)] * (len(rows) - len(start))
+            for name, row in self._tracked.sensors.items():
+                if row < len(rows) and rows[row] != start[row]:
+                    pairs = zip(_FATES, rows[row], start[row], strict=True)
+                    counts[name] = {fate: now - then for fate, now, then in pairs if now != then}
+        for (name, fate), count in self._slot_declined.items():
+            own = counts.setdefault(name, {})
+            own[fate] = own.get(fate, 0) + count
+        self._slot_start, self._slot_declined = rows, {}
+        for name, own in counts.items():
+            if own.get(Fate.TRACK_LIMIT, 0) > 0:
+                self._raise(name, Fate.TRACK_LIMIT, time)
+            sensor = self._sensors.get(name) or self._sensors.setdefault(name, Reliability())
+            verdict = sensor.judge(name or _UNNAMED, time, own)
+            if verdict and verdict[0]:
+                self._standing[name, ""] = _Fault(verdict[0], time, verdict[1])
+            elif verdict and (name, "") in self._standing:
+                self._standing[name, ""] = _Fault("", time, time)
+
+    def _raise(self, sensor: str, cause: str, time: float) -> None:
+        last = self._standing.get((sensor, cause))
+        if last is None or last.raised != time:
+            until = time + hold_after(time - last.raised if last else 0.0)
+            self._standing[sensor, cause] = _Fault(GRAVE[cause].format(sensor or _UNNAMED), time, until)
+            self._publish(time)
+
+    def _publish(self, time: float) -> None:
+        self._standing = {key: fault for key, fault in self._standing.items() if time - fault.raised < _MEMORY}
+        self._faults = tuple(sorted(fault.text for fault in self._standing.values() if time < fault.until))
+
+
+class _Fault(NamedTuple):
+    text: str
+    raised: float
+    until: float
+
+
+def _listed(declined: Declined) -> list[list[str | int]]:
+    return [[sensor, str(fate), count] for (sensor, fate), count in declined.items()]

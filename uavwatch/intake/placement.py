@@ -1,58 +1,69 @@
 """From a sensor's frame, or from latitude and longitude, to the site's."""
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from uavwatch.intake.detections import DETECTION, LARGEST_VALUE, NO_DETECTIONS, Detections
-from uavwatch.intake.report import Report
+from uavwatch.intake.fates import Fate
+from uavwatch.intake.plausibility import is_fix
+from uavwatch.intake.report import Reports
 from uavwatch.site.frame import Origin
 from uavwatch.site.sensors import Sensor
-from uavwatch.support.arrays import Flags, Records
+from uavwatch.support.arrays import Flags
 
 
-def move(values: Records, sensor: Sensor, turned: Flags | bool = True, shifted: Flags | bool = True) -> None:
-    """Apply the sensor's rotation and offset, in place."""
-    turn = np.where(turned, cmath.exp(1j * sensor.rotation), 1)
+def choose_position(reports: Reports, origin: Origin | None) -> None:
+    """Leave latitudes only where they can be used, and refuse the reports that then have no position."""
+    numbers, refusals = reports.numbers, reports.refusals
+    if "lat" not in numbers:
+        return
+    given, fixed = ~np.isnan(numbers["lat"]), is_fix(numbers["lat"], reports["lon"])
+    needed = given & np.isnan(reports["x"]) if reports.by_field_names else given
+    refusals.mark(needed & ~fixed, Fate.NO_FIX, "no position")
+    if origin is None:
+        refusals.mark(needed, Fate.NO_ORIGIN, "lat and lon need a site with an origin")
+        fixed[:] = False
+    numbers["lat"] = np.where(fixed, numbers["lat"], np.nan)
+    if reports.by_field_names:
+        if "z" in numbers:
+            numbers["height"] = np.where(fixed & np.isnan(reports["height"]), numbers["z"], reports["height"])
+        for axis in numbers.keys() & {"x", "y", "z"}:
+            numbers[axis] = np.where(fixed, np.nan, numbers[axis])
+
+
+def place(reports: Reports, sensors: Mapping[int, Sensor], origin: Origin | None) -> None:
+    """Bring the columns of position and velocity into the site's frame. `sensors` are given by their codes."""
+    numbers = reports.numbers
+    geographic = np.isfinite(reports["lat"]) & reports.refusals.sound
+    for code, sensor in sensors.items():
+        if sensor.rotation or any(sensor.offset):
+            _move(reports, sensor, (reports.sensors.codes == code) & ~geographic)
+    if origin is not None and np.count_nonzero(geographic):
+        metres = origin.to_local(numbers["lat"][geographic], numbers["lon"][geographic])
+        for axis, along in zip("xy", metres, strict=True):
+            numbers[axis] = values = reports[axis].copy()
+            values[geographic] = along + np.where(np.isnan(values[geographic]), 0, values[geographic])
+    if numbers.keys() & {"lat", "height", "alt", "ellipsoid"}:
+        _find_heights(reports, origin, geographic)
+
+
+def _move(reports: Reports, sensor: Sensor, rows: Flags) -> None:
+    numbers = reports.numbers
+    turned = rows & (numbers["north_up"] == 0) if "north_up" in numbers else rows
     for x, y in (("x", "y"), ("vx", "vy")) if sensor.rotation else ():
-        vectors = (values[x] + 1j * values[y]) * turn
-        values[x], values[y] = vectors.real, vectors.imag
+        if x in numbers and y in numbers:
+            vectors = (numbers[x] + 1j * numbers[y]) * np.where(turned, cmath.exp(1j * sensor.rotation), 1)
+            numbers[x], numbers[y] = vectors.real, vectors.imag
     for axis, offset in zip("xyz", sensor.offset, strict=False):
-        values[axis] += np.where(shifted, offset, 0.0)
+        if axis in numbers:
+            numbers[axis] = numbers[axis] + np.where(rows, offset, 0.0)
 
 
-def own_names(targets: Sequence[str], name: str, sensor: Sensor) -> list[str]:
-    if not sensor.local_targets:
-        return list(targets)
-    return [f"{name}/{target}" if target and not target.startswith(f"{name}/") else target for target in targets]
-
-
-def place(
-    reports: Sequence[Report], times: Sequence[float], name: str, sensor: Sensor, origin: Origin | None
-) -> Detections:
-    """Detections at `times`. Latitudes and longitudes need the `origin`."""
-    if not reports:
-        return NO_DETECTIONS
-    targets, *numbers, _emitters = zip(*reports, strict=True)
-    given = dict(zip(Report._fields[1:-1], np.array(numbers, dtype=float), strict=True))
-    for column in given.values():
-        column[np.abs(column) > LARGEST_VALUE] = np.nan
-    given["time"] = np.asarray(times) - given["delay"] - sensor.latency
-    detections = Detections.of(
-        sensor=name, target=own_names(targets, name, sensor), **{f: given[f] for f in DETECTION.names or ()}
-    )
-    values, geographic = detections.values, np.isfinite(given["lat"])
-    move(values, sensor, ~geographic & (given["north_up"] == 0), ~geographic)
-    if origin is not None:
-        if geographic.any():
-            east, north = origin.to_local(given["lat"][geographic], given["lon"][geographic])
-            values["x"][geographic] = east + np.nan_to_num(values["x"][geographic])
-            values["y"][geographic] = north + np.nan_to_num(values["y"][geographic])
-        ground, geoid = (np.nan if value is None else value for value in (origin.alt, origin.geoid))
-        height = given["height"]
-        for better in (given["ellipsoid"] - geoid - ground, given["alt"] - ground):
-            height = np.where(np.isnan(better), height, better)
-        from_height = geographic | np.isnan(values["z"])
-        values["z"] = np.where(from_height, height + np.nan_to_num(values["z"]), values["z"])
-    return detections
+def _find_heights(reports: Reports, origin: Origin | None, geographic: Flags) -> None:
+    height, z = reports["height"], reports["z"]
+    if origin is not None and origin.alt is not None:
+        for field, datum in (("ellipsoid", origin.geoid), ("alt", 0.0)):  # the better comes last
+            if field in reports.numbers and datum is not None:
+                height = np.where(np.isnan(reports[field]), height, reports[field] - datum - origin.alt)
+    reports.numbers["z"] = np.where(np.isnan(z), height, np.where(geographic, height + z, z))

@@ -1,7 +1,15 @@
-"""A report as its sensor gave it."""
+"""Reports as their sensors gave them, singly and in batches."""
 
 import math
-from typing import NamedTuple
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from uavwatch.intake.refusals import Refusals
+from uavwatch.support.arrays import Floats, Ints, Names
 
 NAN = math.nan
 
@@ -47,3 +55,79 @@ class Report(NamedTuple):
     @property
     def located(self) -> bool:
         return not (math.isnan(self.x) and math.isnan(self.lat) and math.isnan(self.azimuth))
+
+
+_NUMBERS = Report._fields[1 : Report._fields.index("simulated")]
+_ZERO_IF_ABSENT = ("delay", "north_up")
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of names, as a code for each row and the name behind each code."""
+
+    codes: Ints
+    names: list[str]
+
+    @classmethod
+    def constant(cls, name: str, count: int) -> Self:
+        return cls(np.zeros(count, np.int64), [name])
+
+    @classmethod
+    def of(cls, names: Iterable[str]) -> Self:
+        known: dict[str, int] = {}
+        return cls(np.array([known.setdefault(name, len(known)) for name in names], np.int64), list(known))
+
+    def take(self, rows: Ints) -> Names:
+        return np.array([sys.intern(name) for name in self.names], object)[self.codes[rows]]
+
+
+@dataclass
+class Reports:
+    """A batch for the intake, one report in each row. The intake uses up its `numbers`.
+
+    Attributes
+    ----------
+    numbers : columns named as the fields of a `Report`. One that no row gives may be left out.
+    refusals : the rows that cannot be used. The reader enters those that it could not read, and the intake the rest.
+    arrivals : when each came, on our clock. None if the time stamps are all there is.
+    by_field_names : the reports were read by their field names, so x, y and lat, lon are two ways to give one position.
+    """
+
+    numbers: dict[str, Floats]
+    sensors: Labels
+    targets: Labels
+    refusals: Refusals
+    arrivals: Floats | None = None
+    emitters: Sequence[str] | None = None
+    by_field_names: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        reports: Sequence[Report],
+        sensors: str | Sequence[str],
+        arrivals: Sequence[float] | None = None,
+        by_field_names: bool = False,
+    ) -> Self:
+        count = len(reports)
+        table = np.array([report[1 : len(_NUMBERS) + 1] for report in reports], float).reshape(count, len(_NUMBERS))
+        absent = np.isnan(table).all(axis=0).tolist()
+        numbers = {field: table[:, column] for column, field in enumerate(_NUMBERS) if not absent[column]}
+        for field in _ZERO_IF_ABSENT:
+            if field in numbers and not np.count_nonzero(numbers[field]):
+                del numbers[field]
+        return cls(
+            numbers,
+            Labels.constant(sensors, count) if isinstance(sensors, str) else Labels.of(sensors),
+            Labels.of(report.target for report in reports),
+            Refusals(count),
+            None if arrivals is None else np.array(arrivals, float),
+            [report.emitter for report in reports],
+            by_field_names,
+        )
+
+    def __len__(self) -> int:
+        return len(self.sensors.codes)
+
+    def __getitem__(self, field: str) -> Floats:
+        return self.numbers[field] if field in self.numbers else np.full(len(self), np.nan)

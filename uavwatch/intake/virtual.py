@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uavwatch.intake.detections import NO_DETECTIONS, Detections
+from uavwatch.intake.detections import Detections
 from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats
@@ -61,14 +61,10 @@ class VirtualSensors:
         self._ticks: dict[tuple[str, str], int] = {}
         self._anchors: dict[tuple[str, str], tuple[tuple[float, ...], list[float]]] = {}
 
-    def apply(self, detections: Detections) -> tuple[Detections, Detections]:
-        """The reports for the filter, and the truth that it must not see. Batches must come in time order."""
-        if not self.sources:
-            return detections, NO_DETECTIONS
-        is_truth = np.array([sensor in self.sources for sensor in detections.sensors], bool)
-        truth = detections[is_truth & np.isfinite(detections.values["x"])]
+    def observe(self, truth: Detections) -> Detections:
+        """What the virtual sensors make of their sources' positions, which must come in time order."""
         self._fill_velocities(truth)
-        batches = [detections[~is_truth]]
+        batches = []
         for name, virtual in self._virtual.items():
             ticks = np.floor((truth.values["time"] + 1e-6) * virtual.rate).astype(int).tolist()
             due = np.zeros(len(truth), bool)
@@ -79,7 +75,7 @@ class VirtualSensors:
             reports = truth[due]
             reports.sensors[:] = name
             batches.append(observe(reports, self._site.sensors[name], virtual.velocity, self._random))
-        return Detections.join(batches).in_time_order(), truth
+        return Detections.join(batches)
 
     def _fill_velocities(self, truth: Detections) -> None:
         values = truth.values

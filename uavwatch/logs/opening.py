@@ -1,11 +1,8 @@
 """Opening any kind of log, together with the site to judge it by."""
 
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from uavwatch.logs.fitting import calibrated, moved_to, with_virtual_sensors
+from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.formats.captures import Progress, capture_protocol, read_capture
 from uavwatch.logs.log import Log
 from uavwatch.logs.recording.format import MAGIC
@@ -15,7 +12,6 @@ from uavwatch.site.validation import make_site
 from uavwatch.support.errors import LogError
 
 _HEAD = 16_384
-_WILD_GAP, _WILD_REPORTS, _LATEST = 86_400.0, 3, 1e12
 
 
 def open_log(
@@ -34,7 +30,7 @@ def open_log(
                 f"add one to the site, such as origin: {{lat: {log.origin.lat:.6f}, lon: {log.origin.lon:.6f}}}"
             )
         site = site.model_copy(update={"origin": log.origin})
-    return (moved_to(site, log) if log.recorded else with_virtual_sensors(log, site)), site
+    return (moved_to(site, log) if log.recorded else log), site
 
 
 def read_log(
@@ -48,27 +44,8 @@ def read_log(
 
         return read_recording(path, progress)
     if protocol := capture_protocol(head):
-        return _without_wild_times(read_capture(path, protocol, site, options.rate, progress or (lambda _: None)), path)
-    log = _without_wild_times(read_table(path, site.origin if site else None, options, progress), path)
-    return calibrated(log, site) if site else log
-
-
-def _without_wild_times(log: Log, path: Path) -> Log:
-    """Leave out the odd report that is stamped days away from all the others."""
-    times = log.detections.values["time"]
-    group = np.cumsum(np.diff(times, prepend=times[0]) > _WILD_GAP)
-    sizes = np.bincount(group)
-    wild = ((sizes <= _WILD_REPORTS) & (sizes.max() > 5 * _WILD_REPORTS))[group] | (np.abs(times) > _LATEST)
-    if wild.all():
-        raise LogError(f"{path}: its times are too large to be seconds; pass --time-unit")
-    if not wild.any():
-        return log
-    stamps = ", ".join(f"{time:.10g}" for time in times[wild][:5])
-    return replace(
-        log,
-        detections=log.detections[~wild],
-        notes=(*log.notes, f"skipped {wild.sum()} stamped days from the rest: {stamps}"),
-    )
+        return read_capture(path, protocol, site, options.rate, progress or (lambda _: None))
+    return read_table(path, site.origin if site else None, options, progress, site)
 
 
 def head_of(path: Path) -> bytes:

@@ -12,7 +12,7 @@ from typing import Any
 import pynmea2
 
 from uavwatch.feeds.protocols import datastream, mavlink_frames, vicon
-from uavwatch.feeds.protocols.lines import field_scales
+from uavwatch.intake.messages import field_scales
 from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings, Protocol
 from uavwatch.support.units import KNOT

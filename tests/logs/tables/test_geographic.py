@@ -58,4 +58,4 @@ def test_whole_number_degrees(read):
 
 def test_both_kinds_of_position_need_an_origin(read):
     assert_allclose(read(MIXED, Origin(lat=0, lon=30)).detections.values["x"], [1, 111.32], atol=0.01)
-    assert "line 3 (lat and lon among x and y need a site with an origin)" in read(MIXED).notes[0]
+    assert "line 3 (lat and lon need a site with an origin)" in read(MIXED).notes[0]

@@ -5,11 +5,11 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.identity import LONGEST_NAME
+from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings
 from uavwatch.support.bounded import remember
-
-LONGEST_NAME = 100
 
 
 @dataclass
@@ -22,6 +22,15 @@ class Tally:
     hint: str = ""
     unlocated: dict[str, float] = field(default_factory=dict)
     declined: Counter[Fate] = field(default_factory=Counter)
+
+    def declined_since(self, counted: dict[Fate, int]) -> Counter[Fate]:
+        """What has been declined beyond `counted`, which is brought up to date. Safe on another thread."""
+        now = dict(self.declined)
+        fresh = Counter(
+            {fate: count - counted.get(fate, 0) for fate, count in now.items() if count != counted.get(fate)}
+        )
+        counted.update(now)
+        return fresh
 
 
 class Decoder:
@@ -55,7 +64,7 @@ class Decoder:
 
     def emit_fix(self, report: Report) -> None:
         """Emit a latitude and longitude, unless they are what devices send when they have none."""
-        if abs(report.lat) <= 90 and abs(report.lon) <= 180 and (report.lat or report.lon):
+        if is_fix(report.lat, report.lon):
             self.emit(report)
         else:
             self.no_position(report.target)

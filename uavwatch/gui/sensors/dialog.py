@@ -122,7 +122,7 @@ class SensorDialog(CheckedDialog):
             running = [health for health in self._console.frame.sensors if health.sensor == self._old_name]
             self.trial.setText("".join(f"In the running watch: {_describe(health)}" for health in running))
             return
-        reports = self._feed.drain()
+        reports = self._feed.take()[0].detections
         if len(reports):
             x, y, azimuth = reports.values[["x", "y", "azimuth"]][-1].item()
             where = f"x {x:.2f} m, y {y:.2f} m" if math.isnan(azimuth) else f"azimuth {math.degrees(azimuth):.1f}°"

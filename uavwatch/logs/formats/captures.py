@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Callable
-from itertools import pairwise
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,20 +12,22 @@ from uavwatch.feeds.protocols import mavlink_frames
 from uavwatch.feeds.protocols.base import Tally
 from uavwatch.feeds.protocols.mavlink import MavlinkDecoder
 from uavwatch.feeds.protocols.nmea import SENTENCE, NmeaDecoder
-from uavwatch.intake.detections import Detections
-from uavwatch.intake.intake import Arrival, is_wanted
-from uavwatch.intake.placement import place
+from uavwatch.intake.fates import Fate
+from uavwatch.intake.identity import is_wanted
+from uavwatch.intake.report import Report, Reports
+from uavwatch.logs.admission import admit
 from uavwatch.logs.log import Log
 from uavwatch.site.frame import Origin
-from uavwatch.site.sensors import FeedSettings, Protocol, Sensor
+from uavwatch.site.sensors import FeedSettings, Protocol
 from uavwatch.site.settings import Site
-from uavwatch.site.validation import make_site
 from uavwatch.support.errors import LogError
 from uavwatch.support.files import decode_text, detect_encoding, read_bytes
+from uavwatch.support.wording import plural
 
 LARGEST_FILE = 512 << 20
 _TRAFFIC = re.compile(rb"\$(PFLA.|..TTM|..TLL),")
 _STAMPED_FRAME = re.compile(rb"\x00[\x00-\x0f].{6}[\xfd\xfe]", re.DOTALL)  # big-endian microseconds, then a frame
+_BLANK = Report("")
 Progress = Callable[[float], None]
 
 
@@ -38,86 +39,99 @@ def capture_protocol(head: bytes) -> Protocol | None:
 
 def read_capture(path: Path, protocol: Protocol, site: Site | None, rate: float | None, progress: Progress) -> Log:
     """The reports are those of the site's first sensor with this protocol, if it has one."""
-    data, tally = read_bytes(path, LARGEST_FILE), Tally()
-    name, sensor, settings = _sensor_for(protocol, site or make_site(preset="outdoor"))
+    data, entries = read_bytes(path, LARGEST_FILE), _Entries()
+    name, settings = _sensor_for(protocol, site)
     if protocol == "nmea":
-        timed = _read_nmea(data, name, settings, tally, rate, progress)
+        _read_nmea(data, name, settings, entries, rate, progress)
     else:
-        timed = _read_tlog(data, MavlinkDecoder(name, settings, tally), progress)
-    timed = [(time, report) for time, report in timed if is_wanted(report.target, settings.objects)]
-    if not timed:
-        raise LogError(f"{path}: holds no position: {tally.understood:,} messages were understood and none has a fix")
-    if all(math.isnan(time) for time, _ in timed):
+        _read_tlog(data, MavlinkDecoder(name, settings, entries.tally), entries, progress)
+    tally, decoded = entries.tally, [entries.reports[row] for row, fate in enumerate(entries.fates) if fate is None]
+    if decoded and not np.isfinite(entries.times).any():
         raise LogError(f"{path}: no sentence gives a time; pass --rate with the scans a second")
-    times, reports = zip(*[(time, report) for time, report in timed if math.isfinite(time)], strict=True)
-    fixes = np.array([(report.lat, report.lon, report.alt) for report in reports if math.isfinite(report.lat)][:9])
-    origin = site.origin if site and len(fixes) else None
-    if origin is None and len(fixes):
-        lat, lon, _ = fixes[np.argsort(fixes[:, 0])[len(fixes) // 2]]
-        ground = next((r.alt - np.nan_to_num(r.height) for r in reports if math.isfinite(r.alt)), None)
-        origin = Origin(lat=lat, lon=lon, alt=ground)
-    detections: Detections = place(reports, times, name, sensor, origin).in_time_order()
+    reports = Reports.of(entries.reports, name, entries.times if protocol == "mavlink" else None)
+    if protocol == "nmea":
+        reports.numbers["time"] = np.array(entries.times)
+    for fate in filter(None, tally.declined):
+        reports.refusals.mark(np.array([own is fate for own in entries.fates], bool), fate)
+    log = admit(
+        path.name, reports, site, _origin_for([r for r in decoded if is_wanted(r.target, settings.objects)], site)
+    )
+    if not len(log.detections):
+        raise LogError(f"{path}: holds no position: {tally.understood:,} messages were understood and none has a fix")
     notes = [f"{tally.rejected:,} pieces were skipped; the last: {tally.problem}"] if tally.rejected else []
+    for code, reason in enumerate(reports.refusals.reasons):
+        if reason.cause:
+            notes.append(f"skipped {plural(int(np.sum(reports.refusals.codes == code)), 'report')}: {reason.cause}")
     if tally.unlocated:
         notes.append(f"last detected with no position: {', '.join(list(tally.unlocated)[:10])}")
-    return Log(path.name, detections, origin, "outdoor", tuple(notes))
+    return replace(log, preset="outdoor", notes=(*notes, *log.notes))
 
 
-def _sensor_for(protocol: Protocol, site: Site) -> tuple[str, Sensor, FeedSettings]:
-    for name, sensor in site.sensors.items():
+class _Entries:
+    """All that a decoder made of a file, in order. What it declined is a blank report with a fate."""
+
+    def __init__(self) -> None:
+        self.tally = Tally()
+        self.times: list[float] = []
+        self.reports: list[Report] = []
+        self.fates: list[Fate | None] = []
+        self._counted: dict[Fate, int] = {}
+
+    def add(self, time: float, reports: list[Report]) -> None:
+        declined = list(self.tally.declined_since(self._counted).elements())
+        self.times += [time] * (len(reports) + len(declined))
+        self.reports += reports + [_BLANK] * len(declined)
+        self.fates += [None] * len(reports) + declined
+
+
+def _origin_for(reports: list[Report], site: Site | None) -> Origin | None:
+    fixes = sorted([(report.lat, report.lon) for report in reports if math.isfinite(report.lat)][:9])
+    if not fixes or (site and site.origin):
+        return site.origin if site and fixes else None
+    lat, lon = fixes[len(fixes) // 2]
+    ground = next((r.alt - np.nan_to_num(r.height) for r in reports if math.isfinite(r.alt)), None)
+    return Origin(lat=lat, lon=lon, alt=ground)
+
+
+def _sensor_for(protocol: Protocol, site: Site | None) -> tuple[str, FeedSettings]:
+    for name, sensor in site.sensors.items() if site else ():
         if sensor.feed and sensor.feed.protocol == protocol:
-            return name, sensor, sensor.feed
-    sensor = site.sensor(protocol)
-    return protocol, sensor, FeedSettings(protocol=protocol, serial="file")
+            return name, sensor.feed
+    return protocol, FeedSettings(protocol=protocol, serial="file")
 
 
 def _read_nmea(
-    data: bytes, name: str, settings: FeedSettings, tally: Tally, rate: float | None, progress: Progress
-) -> list[Arrival]:
+    data: bytes, name: str, settings: FeedSettings, entries: _Entries, rate: float | None, progress: Progress
+) -> None:
     if detect_encoding(data[:200]).startswith(("utf-16", "utf-32")):
         data = decode_text(data).encode()
     if settings.own_position == "auto" and _TRAFFIC.search(data):
         settings = settings.model_copy(update={"own_position": "receiver"})
-    decoder, lines = NmeaDecoder(name, settings, tally), data.splitlines()
-    timed: list[Arrival] = []
+    decoder, lines = NmeaDecoder(name, settings, entries.tally), data.splitlines()
     scan, in_scan = 0, set[str]()
     for number, line in enumerate(lines):
         if number % 5000 == 0:
             progress(number / len(lines))
-        for report in [] if line.startswith(b"#") else decoder.decode(line + b"\n"):
-            if report.target in in_scan:
-                scan, in_scan = scan + 1, set()
-            in_scan.add(report.target)
-            # A sentence with no time of its own belongs with the last one that had one.
-            timed.append((scan / rate if rate else decoder.time, report))
-    day = 0.0 if rate or math.isnan(decoder.first_day) else decoder.first_day
-    return [(day + time, report) for time, report in timed]
+        reports = [] if line.startswith(b"#") else decoder.decode(line + b"\n")
+        if any(report.target in in_scan for report in reports):
+            scan, in_scan = scan + 1, set()
+        in_scan.update(report.target for report in reports)
+        # A sentence with no time of its own belongs with the last one that had one.
+        entries.add(scan / rate if rate else decoder.time, reports)
+    if not rate and not math.isnan(decoder.first_day):
+        entries.times = [decoder.first_day + time for time in entries.times]
 
 
-def _read_tlog(data: bytes, decoder: MavlinkDecoder, progress: Progress) -> list[Arrival]:
+def _read_tlog(data: bytes, decoder: MavlinkDecoder, entries: _Entries, progress: Progress) -> None:
     decoder.datagrams = True  # each entry is one whole frame
-    by_target: dict[str, list[Arrival]] = defaultdict(list)
-    at = entries = 0
+    at = count = 0
     while found := _STAMPED_FRAME.search(data, at):
         if found.start() > at:
             decoder.reject("bytes are not a telemetry log entry")
-        if (entries := entries + 1) % 5000 == 0:
+        if (count := count + 1) % 5000 == 0:
             progress(at / len(data))
         start = found.end() - 1
         header = mavlink_frames.read_header(data, start)
         at = start + (header.end if header else 1)
         logged = int.from_bytes(data[found.start() : start], "big") / 1e6
-        for report in decoder.decode(data[start:at], logged):
-            by_target[report.target].append((logged, report))
-    return [entry for entries_of_target in by_target.values() for entry in _by_own_clock(entries_of_target)]
-
-
-def _by_own_clock(entries: list[Arrival]) -> list[Arrival]:
-    """Space reports as they were measured, not as they were logged, which may be in bursts."""
-    logged, own = np.array([(time, report.time) for time, report in entries]).T
-    offsets = logged - own
-    jumps = np.flatnonzero(~(np.diff(own) > 0) | (np.diff(offsets) < -30)) + 1
-    for start, stop in pairwise([0, *jumps.tolist(), len(own)]):
-        offsets[start:stop] = offsets[start:stop].min()
-    times = np.where(np.isnan(own + offsets), logged, own + offsets)
-    return [(time, report) for time, (_, report) in zip(times.tolist(), entries, strict=True)]
+        entries.add(logged, decoder.decode(data[start:at], logged))

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
+from uavwatch.intake.headings import LENGTHS, parse_heading
+from uavwatch.intake.identity import printable
 from uavwatch.logs.tables.delimited import delimited_sheet, split_line, trimmed
-from uavwatch.logs.tables.flight import DEFAULT_TARGET
-from uavwatch.logs.tables.headings import LENGTHS, parse_heading
 from uavwatch.logs.tables.numbers import first_number, is_number
-from uavwatch.logs.tables.options import RATE_RANGE, Reading, printable
+from uavwatch.logs.tables.options import RATE_RANGE, Reading
+from uavwatch.logs.tables.senders import DEFAULT_TARGET
 from uavwatch.logs.tables.sheet import Sheet
 from uavwatch.logs.tables.text import Chunk
 

@@ -1,21 +1,26 @@
-"""From a table with one report in each row to a log."""
+"""From a table with one report in each row to reports in metres and seconds."""
 
 import numpy as np
 
-from uavwatch.intake.detections import DETECTION, LARGEST_VALUE, Detections
+from uavwatch.intake import plausibility
+from uavwatch.intake.detections import LARGEST_VALUE
+from uavwatch.intake.fates import Fate
+from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS
+from uavwatch.intake.identity import quoted
+from uavwatch.intake.report import Labels, Reports
+from uavwatch.intake.vocabulary import points_down
+from uavwatch.logs.admission import admit
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import geographic, polar, units
-from uavwatch.logs.tables.columns import choose_columns
-from uavwatch.logs.tables.headings import ANGLES, LENGTHS, SPEEDS
+from uavwatch.logs.tables.columns import TableChooser
 from uavwatch.logs.tables.motion import Motion
-from uavwatch.logs.tables.options import Reading, quoted
-from uavwatch.logs.tables.rows import Labels, gather
+from uavwatch.logs.tables.options import Reading
+from uavwatch.logs.tables.rows import gather
+from uavwatch.logs.tables.senders import DEFAULT_TARGET, default_sensor, with_feed_units
 from uavwatch.logs.tables.sheet import Sheet
-from uavwatch.logs.tables.vocabulary import points_down
 from uavwatch.site.frame import Origin
 from uavwatch.support.arrays import Flags, Floats, Ints
 
-DEFAULT_SENSOR, DEFAULT_TARGET = "log", "uav1"
 _VELOCITY = ("vx", "vy", "vz")
 
 
@@ -27,11 +32,10 @@ def read_flight(sheet: Sheet, origin: Origin | None, reading: Reading) -> Log:
     polar.convert_polar(flight.values, flight.headings, flight.faults.sound, reading)
     origin = flight.convert_fixes(origin)
     motion = flight.motion()
-    flight.convert_velocity(motion)
+    flight.convert_velocity(motion, origin)
     preset = "outdoor" if origin or polar.is_outdoors(flight.values) else motion.preset()
     del motion  # it would keep columns alive while they are copied
-    detections = flight.detections()
-    return Log(reading.path.name, detections, origin, preset, tuple(reading.notes))
+    return flight.faults.finish(admit(reading.path.name, flight.reports(), reading.site, origin), preset)
 
 
 class _Flight:
@@ -39,11 +43,12 @@ class _Flight:
 
     def __init__(self, sheet: Sheet, reading: Reading) -> None:
         self.reading, self.line = reading, sheet.line
-        self.columns = choose_columns(sheet, reading)
-        self.headings = self.columns.headings
+        chooser = TableChooser(sheet, reading)
+        self.columns = chooser.choose()
+        self.text_time, self.headings = chooser.text_time, with_feed_units(self.columns.headings, reading.units)
         places = dict(self.columns.places)
         named = {field: places.pop(field) for field in ("sensor", "target") if field in places}
-        dated = [places.pop(field) for field in ("date", "time") if self.columns.text_time and field in places]
+        dated = [places.pop(field) for field in ("date", "time") if self.text_time and field in places]
         rows = gather(sheet, reading, places.values(), named.values(), dated)
         self.faults, self.short, count = rows.faults, rows.short, len(rows.short)
         self.absent = np.broadcast_to(np.nan, count)
@@ -52,9 +57,10 @@ class _Flight:
             self.values["time"] = rows.dates
         self.clock = "time" if "time" in self.values else "frame"
         labels = {field: rows.labels[column] for field, column in named.items()}
-        sensors = labels.get("sensor", Labels.constant("", count))
-        self.sensors = Labels(sensors.codes, [name or DEFAULT_SENSOR for name in sensors.names])
-        self.targets = labels.get("target", Labels.constant("" if named else DEFAULT_TARGET, count))
+        sensors, unnamed = labels.get("sensor") or Labels.constant("", count), default_sensor(reading)
+        self.sensors = Labels(sensors.codes, [name or unnamed for name in sensors.names])
+        self.targets = labels.get("target") or Labels.constant("", count)
+        self.one_drone = not named and not reading.sender
 
     def __getitem__(self, field: str) -> Floats:
         return self.values.get(field, self.absent)
@@ -67,9 +73,9 @@ class _Flight:
             if field not in _VELOCITY or self.columns.sure_velocity:
                 kind = "a time" if field == "time" else "a finite number"
                 faults.mark(np.isinf(values), f"{quoted(self.headings[field].text)} is not {kind}")
-        faults.mark(np.isnan(self[self.clock]), "no time")
-        for first, second in [("x", "y"), ("lat", "lon")] + [("vx", "vy")] * self.columns.sure_velocity:
-            faults.mark(np.isnan(self[first]) != np.isnan(self[second]), f"only one of {first} and {second}")
+        faults.mark(np.isnan(self[self.clock]), "no time", Fate.NO_TIME)
+        sure = {field: self[field] for field in self.values if field not in _VELOCITY or self.columns.sure_velocity}
+        plausibility.mark_half_pairs(sure, faults.refusals)
         faults.check()
 
     def _mark_short_rows(self) -> None:
@@ -86,11 +92,11 @@ class _Flight:
     def convert_time(self) -> None:
         if self.clock == "frame":
             self.values["time"] = self.values.pop("frame") / units.frame_rate(None, self.line, self.reading)
-        elif not self.columns.text_time:
+        elif not self.text_time:
             self.values["time"] = units.seconds_from_numbers(
                 self["time"], self.faults.sound, self.headings["time"], self.columns.native, self.reading
             )
-        units.mark_stray_times(self["time"], self.faults)
+        plausibility.mark_stray_times(self["time"], self.faults.refusals)
 
     def convert_position(self) -> None:
         shared = self.headings["x"].unit if "x" in self.values else ""
@@ -105,30 +111,23 @@ class _Flight:
             if "z" not in self.values:
                 raise self.reading.error(f"line {self.line}: --up y needs a z column")
             self.values["y"], self.values["z"] = -self["z"], self["y"]
-            self.faults.mark(np.isnan(self["x"]) != np.isnan(self["y"]), "only one of x and z")
+            self.faults.mark(np.isnan(self["x"]) != np.isnan(self["y"]), "only one of x and z", Fate.IMPLAUSIBLE)
         if not units.stated_length(shared, self.reading):
             units.assume_metres(self.headings["x"].text, self.motion().speed(), self.columns.native, self.reading)
 
     def convert_fixes(self, origin: Origin | None) -> Origin | None:
-        """Fill in x, y and z from latitude and longitude, and return the origin if any went through it."""
+        """Bring latitude and longitude to degrees, and return the origin if any can be placed by it."""
         if "lat" not in self.values:
             return None
-        lat, lon = self._degrees()
-        fixed = geographic.is_fix(lat, lon) & self.faults.sound
-        local = np.isfinite(self["x"]) & self.faults.sound
-        if origin is None and local.any():
-            self.faults.mark(fixed & ~local, "lat and lon among x and y need a site with an origin", damage=False)
-            return None
-        if not fixed.any():
+        lat, lon = self.values["lat"], self.values["lon"] = self._degrees()
+        fixed = plausibility.is_fix(lat, lon) & self.faults.sound
+        if not fixed.any() or (origin is None and (np.isfinite(self["x"]) & self.faults.sound).any()):
             return None
         height = self["z"] if "z" in self.values else self["height"]
         origin = origin or geographic.origin_at_start(
             lat, lon, self["alt"], height, self._in_time_order(fixed), self.reading
         )
-        x, y = self["x"].copy(), self["y"].copy()
-        x[fixed], y[fixed] = origin.to_local(lat[fixed], lon[fixed])
-        z = np.where(fixed, geographic.heights(self["alt"], height, origin, self.reading), self["z"])
-        self.values |= {"x": x, "y": y, "z": z}
+        geographic.note_heights(self["alt"], height, origin, self.reading)
         return origin
 
     def _degrees(self) -> tuple[Floats, Floats]:
@@ -146,7 +145,7 @@ class _Flight:
                 units.assume_metres(name, 0.0, self.columns.native and field == "alt", self.reading)
         return lat * (size or 1.0), lon * (size or 1.0)
 
-    def convert_velocity(self, motion: Motion) -> None:
+    def convert_velocity(self, motion: Motion, origin: Origin | None) -> None:
         if "vx" not in self.values:
             return
         position = self.headings["x"].unit if "x" in self.headings else ""
@@ -164,7 +163,7 @@ class _Flight:
                 self._scale(field, 1.0)
             if length != 1.0 and self.headings["vx"].unit not in SPEEDS:
                 self.reading.note("the velocity gives no unit, and was read in that of the position, per second")
-        elif not motion.agrees_with(self["vx"], self["vy"]):
+        elif not (self.motion(origin) if origin else motion).agrees_with(self["vx"], self["vy"]):
             self.reading.note(
                 f"{quoted(self.headings['vx'].text)} was left out, as it does not follow the position; "
                 "pass --column vx=HEADER to use it"
@@ -175,26 +174,26 @@ class _Flight:
             if field in self.values and not (field == "vz" and self.columns.sure_velocity):
                 self.values[field] = np.where(whole & (np.abs(self[field]) <= LARGEST_VALUE), self[field], np.nan)
 
-    def motion(self) -> Motion:
-        path = self.sensors.codes * len(self.targets.names) + self.targets.codes
-        return Motion(self["time"], self["x"], self["y"], path, self.faults.sound)
+    def motion(self, origin: Origin | None = None) -> Motion:
+        path, x, y = self.sensors.codes * len(self.targets.names) + self.targets.codes, self["x"], self["y"]
+        if origin:
+            fixed = plausibility.is_fix(self["lat"], self["lon"])
+            x, y = np.where(fixed, origin.to_local(self["lat"], self["lon"]), (x, y))
+        return Motion(self["time"], x, y, path, self.faults.sound)
 
-    def detections(self) -> Detections:
-        measured = np.isfinite(self["x"]) | np.isfinite(self["vx"]) | np.isfinite(self["azimuth"])
-        if self.columns.native:
-            measured |= np.isfinite(self["z"]) | np.isfinite(self["vz"])
-        self.faults.mark(~measured, "no position", damage=False)
-        self.faults.report()
-        rows = self._in_time_order(self.faults.sound)
-        values = np.empty(len(rows), DETECTION)
-        for field in DETECTION.names or ():
-            values[field] = self.values.pop(field, self.absent)[rows]
-        return Detections(values, self.sensors.take(rows), self.targets.take(rows))
+    def reports(self) -> Reports:
+        """Hands over the columns."""
+        filled = np.logical_or.reduce([~np.isnan(self[field]) for field in self.values if field != "time"])
+        if not self.columns.native:  # there a height alone is what is left of a lost position
+            measured = np.logical_or.reduce([np.isfinite(self[field]) for field in ("x", "lat", "vx", "azimuth")])
+            self.faults.mark(filled & ~measured, "no position", Fate.NO_FIX)
+        targets = Labels(filled.astype(np.int64), ["", DEFAULT_TARGET]) if self.one_drone else self.targets
+        return Reports(self.values, self.sensors, targets, self.faults.refusals, by_field_names=True)
 
     def _scale(self, field: str, size: float) -> None:
         if size != 1.0:
             self.values[field] = self[field] * size
-        self.faults.mark(np.abs(self[field]) > LARGEST_VALUE, f"{quoted(self.headings[field].text)} is too large")
+        plausibility.mark_too_large(self[field], quoted(self.headings[field].text), self.faults.refusals)
 
     def _y_is_up(self) -> bool:
         return self.reading.options.up == "y" and "x" in self.headings and not self.columns.compass

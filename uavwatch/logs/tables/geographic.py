@@ -1,20 +1,14 @@
-"""Latitude, longitude and altitude in the site's frame."""
+"""An origin for a log that gives latitudes and longitudes."""
 
 import numpy as np
 
 from uavwatch.logs.tables.options import Reading
 from uavwatch.site.frame import Origin
-from uavwatch.support.arrays import Flags, Floats, Ints
+from uavwatch.support.arrays import Floats, Ints
 from uavwatch.support.units import EARTH_RADIUS
 
 _FIRST_FIXES = 15
 _WILD_DISTANCE, _WILD_CLIMB = 500.0, 50.0  # m from the other early fixes
-
-
-def is_fix(lat: Floats, lon: Floats) -> Flags:
-    """Receivers write zeros until they have a fix."""
-    fix: Flags = (np.abs(lat) <= 90) & (np.abs(lon) <= 180) & ((lat != 0) | (lon != 0))
-    return fix
 
 
 def origin_at_start(lat: Floats, lon: Floats, alt: Floats, height: Floats, rows: Ints, reading: Reading) -> Origin:
@@ -33,14 +27,10 @@ def origin_at_start(lat: Floats, lon: Floats, alt: Floats, height: Floats, rows:
     return Origin(lat=float(lat[first]), lon=float(lon[first]), alt=ground)
 
 
-def heights(alt: Floats, height: Floats, origin: Origin, reading: Reading) -> Floats:
-    """z from the altitude above sea level where the ground's is known, else the height above take-off."""
-    if origin.alt is not None:
-        return np.where(np.isnan(alt), height, alt - origin.alt)
-    if np.isfinite(alt).any():
+def note_heights(alt: Floats, height: Floats, origin: Origin, reading: Reading) -> None:
+    if origin.alt is None and np.isfinite(alt).any():
         outcome = "heights are above take-off" if np.isfinite(height).any() else "heights are unknown"
         reading.note(f"the site's origin has no alt to compare altitudes with, so {outcome}")
-    return height
 
 
 def _first_sound(points: Floats, reach: float) -> int:

@@ -4,12 +4,15 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from uavwatch.logs.tables import polar, vocabulary
+from uavwatch.intake import vocabulary
+from uavwatch.intake.columns import POLAR_NAMES
+from uavwatch.intake.headings import UNITS, parse_heading
+from uavwatch.intake.messages import DEFAULT_COLUMNS
 from uavwatch.logs.tables.columns import find_header
 from uavwatch.logs.tables.delimited import DELIMITERS, delimited_sheet, split_line, trimmed
-from uavwatch.logs.tables.headings import UNITS, parse_heading
 from uavwatch.logs.tables.numbers import is_number
 from uavwatch.logs.tables.options import Reading
+from uavwatch.logs.tables.senders import feeds_of
 from uavwatch.logs.tables.sheet import Sheet
 from uavwatch.logs.tables.text import Chunk
 
@@ -32,12 +35,24 @@ def open_delimited(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> She
             header = [f"{name} [{unit}]" if unit else name for name, unit in zip(header, units, strict=False)]
             body = filled[place + 1] + 1
     else:
-        header, body = [f"column {column + 1}" for column in range(len(cells))], filled[place]
+        header, body = _unnamed_columns(len(cells), reading), filled[place]
     chunks = chain([Chunk(start.first + body, start.lines[body:])], rest)
     sheet = delimited_sheet(header, start.first + filled[place], delimiter, chunks)
-    if not named and not reading.options.columns:
+    if not (named or reading.options.columns or reading.sender):
         raise _no_header(sheet, reading)
     return sheet
+
+
+def _unnamed_columns(count: int, reading: Reading) -> list[str]:
+    """The columns of the one CSV feed that sends so many, else their numbers."""
+    layouts = {
+        name: feed.columns or DEFAULT_COLUMNS[: max(count, 5)] for name, feed in feeds_of(reading, "csv").items()
+    }
+    fitting = [name for name, columns in layouts.items() if len(columns) == count]
+    if len(fitting) == 1 and not reading.options.columns:
+        reading.sender = fitting[0]
+        return list(layouts[reading.sender])
+    return [f"column {column + 1}" for column in range(count)]
 
 
 def _locate(lines: list[str], reading: Reading) -> tuple[int, str, bool]:
@@ -75,7 +90,7 @@ def _recognised(cells: list[str], reading: Reading) -> int:
     time = bool(given & {"time", "frame"}) or any(rank is not None for rank in clocks)
     return time + bool(
         given & {"x", "lat", "azimuth"}
-        or any(heading.name in polar.NAMES["azimuth"] for heading in headings)
+        or any(heading.name in POLAR_NAMES["azimuth"] for heading in headings)
         or vocabulary.positions(headings)
         or vocabulary.fixes(headings)
     )

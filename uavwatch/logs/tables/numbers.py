@@ -8,11 +8,11 @@ from itertools import islice
 
 import numpy as np
 
-from uavwatch.logs.tables.options import Reading, quoted
+from uavwatch.intake.identity import quoted
+from uavwatch.intake.messages import NOT_MEASURED
+from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.sheet import Block, Sheet
 from uavwatch.support.arrays import Floats
-
-NOT_MEASURED = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"})
 
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from uavwatch.site.sensors import FieldName
+from uavwatch.intake.identity import printable, quoted
+from uavwatch.site.sensors import FieldName, Units
+from uavwatch.site.settings import Site
 from uavwatch.support.errors import LogError
 
 FIELDS = (*get_args(FieldName), "sensor", "frame")
 RATE_RANGE = (1e-3, 1e6)  # Hz
-_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,16 @@ class AmbiguousLog(LogError):
 
 @dataclass
 class Reading:
-    """One attempt to read a file: the answers given, and the remarks gathered on the way."""
+    """One attempt to read a file: the answers given, and the remarks gathered on the way.
+
+    `sender` is the site's sensor whose messages the file holds, if that is known, and `units` are its feed's.
+    """
 
     path: Path
     options: TableOptions
+    site: Site | None = None
+    sender: str = ""
+    units: Units = field(default_factory=Units)
     notes: list[str] = field(default_factory=list)
     preview: list[list[str]] = field(default_factory=list)
     ends_mid_line: bool = False
@@ -85,14 +92,3 @@ class Reading:
         """`answers` holds each label with the options that it changes."""
         choices = [(label, replace(self.options, **changes)) for label, changes in answers]
         return AmbiguousLog(str(self.error(cause)), question, choices, self.preview)
-
-
-def printable(text: str) -> str:
-    """Text on one line, with nothing that a terminal would act on."""
-    return text if text.isprintable() else "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)
-
-
-def quoted(text: str) -> str:
-    """A piece of the file, fit for a one-line message."""
-    text = printable(text).strip()
-    return f"'{text}'" if len(text) <= 50 else f"'{text[:47]}...'"

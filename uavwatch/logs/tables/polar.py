@@ -4,18 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from uavwatch.logs.tables.headings import ANGLES, LENGTHS, SPEEDS, Heading
-from uavwatch.logs.tables.options import Reading, quoted
+from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS, Heading
+from uavwatch.intake.identity import quoted
+from uavwatch.intake.plausibility import FULL_TURN
+from uavwatch.logs.tables.options import Reading
 from uavwatch.support.arrays import Flags, Floats
 
-NAMES = {
-    "azimuth": ("azimuth", "az", "bearing"),
-    "range": ("range", "slantrange"),
-    "elevation": ("elevation", "el"),
-    "radial_speed": ("radialspeed", "radialvelocity", "rangerate"),
-    "accuracy": ("accuracy",),
-}
-_FULL_TURN = 6.5  # radians, with room for noise
 _USUAL_REACH = 15.0  # m: beyond this, the site is not a room
 
 
@@ -25,7 +19,7 @@ def convert_polar(values: dict[str, Floats], headings: Mapping[str, Heading], so
         if field in values:
             unit = reading.options.angle_unit or headings[field].unit or headings["azimuth"].unit
             angles = np.abs(values[field][sound & np.isfinite(values[field])])
-            if unit not in ANGLES and len(angles) and np.mean(angles > _FULL_TURN) > 0.02:
+            if unit not in ANGLES and len(angles) and np.mean(angles > FULL_TURN) > 0.02:
                 raise reading.ask(
                     f"{quoted(headings[field].text)} is too large for radians; pass --angle-unit deg",
                     "In what unit are the angles?",

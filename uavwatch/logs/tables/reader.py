@@ -13,8 +13,10 @@ from uavwatch.logs.tables.flight import read_flight
 from uavwatch.logs.tables.header import open_delimited
 from uavwatch.logs.tables.json_lines import is_json, open_json_lines
 from uavwatch.logs.tables.options import Reading, TableOptions
+from uavwatch.logs.tables.senders import recognise_sender
 from uavwatch.logs.tables.text import read_chunks
 from uavwatch.site.frame import Origin
+from uavwatch.site.settings import Site
 
 _NO_OPTIONS = TableOptions()
 
@@ -24,6 +26,7 @@ def read_table(
     origin: Origin | None = None,
     options: TableOptions = _NO_OPTIONS,
     progress: Callable[[float], None] | None = None,
+    site: Site | None = None,
 ) -> Log:
     """Read a CSV, JSON Lines or motion-capture log into metres and seconds, in time order.
 
@@ -31,13 +34,14 @@ def read_table(
     ----------
     origin : where latitudes and longitudes are measured from; by default, the first sound fix.
     progress : called now and then with the fraction read. It may raise to cancel.
+    site : the site whose sensors made the reports.
 
     Raises
     ------
     AmbiguousLog : the file can be read in more than one way, and `options` does not say which.
     LogError : the file cannot be used.
     """
-    reading = Reading(path, options)
+    reading = Reading(path, options, site)
     reading.check_options()
     # Unreadable cells are infinite until their rows are dropped, and arithmetic on them is harmless.
     with closing(read_chunks(reading, progress)) as chunks, np.errstate(all="ignore"):
@@ -46,10 +50,12 @@ def read_table(
             raise reading.error("the file is empty")
         if is_json(start):
             sheet = open_json_lines(start, chunks, reading)
+            recognise_sender(sheet, "json", reading)
         elif capture := open_capture(start, chunks, reading):
             reading.preview = capture.sheet.preview()
             return read_capture(capture, reading)
         else:
             sheet = open_delimited(start, chunks, reading)
+            recognise_sender(sheet, "csv", reading)
         reading.preview = sheet.preview()
         return read_flight(sheet, origin, reading)

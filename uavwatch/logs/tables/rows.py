@@ -1,83 +1,76 @@
 """Gathering a sheet's columns as arrays, and keeping count of the rows that cannot be used."""
 
-import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
+from uavwatch.intake.fates import Fate
+from uavwatch.intake.identity import printable
+from uavwatch.intake.refusals import Refusals
+from uavwatch.intake.report import Labels
+from uavwatch.logs.log import Log
 from uavwatch.logs.tables.dates import DateReader
 from uavwatch.logs.tables.numbers import NumberReader
-from uavwatch.logs.tables.options import Reading, printable
+from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.sheet import Sheet
-from uavwatch.support.arrays import Flags, Floats, Ints, Names
+from uavwatch.support.arrays import Flags, Floats, Ints
 
 MOST_ROWS = 5_000_000
 _LINES_LISTED = 10
+_DAMAGE = (Fate.UNREADABLE, Fate.IMPLAUSIBLE, Fate.NO_TIME)  # a long wait for a first fix does not condemn a file
 
 
 class Faults:
-    """The first thing found wrong with each row."""
+    """The refused rows, told by their line numbers."""
 
     def __init__(self, lines: Ints, reading: Reading) -> None:
-        self._lines, self._reading = lines, reading
-        self._causes = [""]
-        self._found = np.zeros(len(lines), np.int16)
-        self._ignored = np.zeros(len(lines), bool)
-        self._damaged = 0
+        self.lines, self._reading = lines, reading
+        self.refusals = Refusals(len(lines))
 
     @property
     def sound(self) -> Flags:
-        sound: Flags = (self._found == 0) & ~self._ignored
-        return sound
+        return self.refusals.sound
 
     def ignore(self, rows: Flags) -> None:
-        self._ignored |= rows & self.sound
+        self.refusals.mark(rows, None)
 
-    def mark(self, rows: Flags, cause: str, damage: bool = True) -> None:
-        """Rows that are not `damage`, such as those before a first fix, never condemn the file."""
-        rows = rows & self.sound
-        if count := int(rows.sum()):
-            self._found[rows] = len(self._causes)
-            self._causes.append(cause)
-            self._damaged += count * damage
+    def mark(self, rows: Flags, cause: str, fate: Fate = Fate.UNREADABLE) -> None:
+        self.refusals.mark(rows, fate, cause)
 
-    def check(self) -> None:
-        """Refuse a file with no usable rows, or with more damaged rows than usable ones."""
-        usable, skipped = int(self.sound.sum()), int(np.count_nonzero(self._found))
+    def check(self) -> int:
+        """Refuse a file with no usable rows, or with more damaged rows than usable ones. Gives the count skipped."""
+        reasons = self.refusals.reasons
+        counts = list(zip(np.bincount(self.refusals.codes, minlength=len(reasons)).tolist(), reasons, strict=True))
+        usable = sum(count for count, reason in counts if reason.fate and not reason.cause)
+        skipped = sum(count for count, reason in counts if reason.cause)
         if not usable and not skipped:
             raise self._reading.error("no rows below the header")
-        if not usable or self._damaged > usable:
+        if not usable or sum(count for count, reason in counts if reason.fate in _DAMAGE) > usable:
             raise self._reading.error(f"{self._listing()}; {skipped} of {skipped + usable} rows cannot be used")
+        return skipped
 
-    def report(self) -> None:
-        self.check()
-        if count := np.count_nonzero(self._found):
-            self._reading.notes.insert(0, f"skipped {count} row{'s' * int(count > 1)}: {self._listing()}")
+    def finish(self, log: Log, preset: Literal["indoor", "outdoor"]) -> Log:
+        """The log with all the notes on its file."""
+        count = self.check()
+        if not len(log.detections):
+            fates = ", ".join(reason.fate for reason in self.refusals.reasons[1:] if reason.fate)
+            raise self._reading.error(f"no report is left for the site: {fates}")
+        skipped = [f"skipped {count} row{'s' * (count > 1)}: {self._listing()}"] if count else []
+        return replace(log, preset=preset, notes=(*skipped, *self._reading.notes, *log.notes))
 
     def _listing(self) -> str:
+        by_cause: dict[str, list[int]] = {}
+        for code, reason in enumerate(self.refusals.reasons):
+            by_cause.setdefault(reason.cause, []).append(code)
         parts = []
-        for code, cause in enumerate(self._causes[1:], 1):
-            lines = self._lines[self._found == code]
+        for cause in filter(None, by_cause):
+            lines = np.unique(self.lines[np.isin(self.refusals.codes, by_cause[cause])])
             listed = ", ".join(map(str, lines[:_LINES_LISTED]))
             more = f" and {len(lines) - _LINES_LISTED} more" if len(lines) > _LINES_LISTED else ""
             parts.append((lines[0], f"line{'s' * (len(lines) > 1)} {listed}{more} ({cause})"))
         return "; ".join(text for _, text in sorted(parts)[:_LINES_LISTED])
-
-
-@dataclass(frozen=True)
-class Labels:
-    """A column of names, as a code for each row and the name behind each code."""
-
-    codes: Ints
-    names: list[str]
-
-    @classmethod
-    def constant(cls, name: str, count: int) -> "Labels":
-        return cls(np.broadcast_to(np.int64(0), count), [name])
-
-    def take(self, rows: Ints) -> Names:
-        return np.array([sys.intern(name) for name in self.names], object)[self.codes[rows]]
 
 
 class _Codes(dict[str, int]):

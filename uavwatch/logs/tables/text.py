@@ -7,7 +7,8 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from uavwatch.logs.tables.options import Reading, quoted
+from uavwatch.intake.identity import quoted
+from uavwatch.logs.tables.options import Reading
 from uavwatch.support.files import LEGACY_ENCODING, detect_encoding
 
 LARGEST_FILE = 1 << 30  # bytes

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from uavwatch.logs.tables.headings import LENGTHS, TICKS_PER_SECOND, Heading
-from uavwatch.logs.tables.options import Reading, quoted
-from uavwatch.logs.tables.rows import Faults
-from uavwatch.logs.tables.vocabulary import unit_of_time
+from uavwatch.intake.headings import LENGTHS, TICKS_PER_SECOND, Heading
+from uavwatch.intake.identity import quoted
+from uavwatch.intake.moments import unix_unit
+from uavwatch.intake.plausibility import LATEST_TIME
+from uavwatch.intake.vocabulary import unit_of_time
+from uavwatch.logs.tables.options import Reading
 from uavwatch.support.arrays import Flags, Floats
 from uavwatch.support.units import DAY
 
 FASTEST_DRONE = 70.0  # m/s
-LATEST_TIME = 1e11  # s
 
 _LENGTH_NAMES = {"mm": "millimetres", "cm": "centimetres", "ft": "feet", "m": "metres"}
 _TIME_NAMES = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "s": "seconds"}
-_UNIX_TIMES = (6e8, 4.2e9)  # 1989 to 2103
 _SLOWEST_STEP = 5.0  # s
 _SPREADSHEET_DAYS, _SPREADSHEET_EPOCH = (32000, 74000), 25569
 _COMMON_RATES = (100, 120, 200, 240, 250, 60, 50, 30)
@@ -26,11 +26,10 @@ def seconds_from_numbers(time: Floats, sound: Flags, heading: Heading, native: b
     name, known = quoted(heading.text), np.unique(time[sound])
     typical = abs(float(np.quantile(time[sound], 0.5, method="lower")))
     step = float(np.median(np.diff(known))) if len(known) > 2 else 0.0
-    for unit, words in _TIME_NAMES.items():
-        if _UNIX_TIMES[0] < typical / TICKS_PER_SECOND[unit] < _UNIX_TIMES[1] and (unit != "s" or step < 1000):
-            if unit != "s":
-                reading.note(f"{name} was read as Unix time in {words}; pass --time-unit if it is not")
-            return time / TICKS_PER_SECOND[unit]
+    if (unit := unix_unit(typical)) and (unit != "s" or step < 1000):
+        if unit != "s":
+            reading.note(f"{name} was read as Unix time in {_TIME_NAMES[unit]}; pass --time-unit if it is not")
+        return time / TICKS_PER_SECOND[unit]
     if _SPREADSHEET_DAYS[0] < typical < _SPREADSHEET_DAYS[1] and 0 < step < 1e-4:
         reading.note(f"{name} was read as a spreadsheet's dates, in UTC; pass --time-unit if it is not")
         return np.round((time - _SPREADSHEET_EPOCH) * DAY, 4)
@@ -57,17 +56,6 @@ def frame_rate(declared: float | None, line: int, reading: Reading) -> float:
         "How many frames were taken each second?",
         [(f"{rate} Hz", {"rate": float(rate)}) for rate in _COMMON_RATES],
     )
-
-
-def mark_stray_times(time: Floats, faults: Faults) -> None:
-    """A lone time far from the rest, such as a clock not yet set, would stretch the log over years."""
-    faults.mark(np.abs(time) > LATEST_TIME, "time out of range")
-    sound = faults.sound
-    if sound.sum() > 3:
-        distance = np.abs(time - np.median(time[sound]))
-        stray = sound & (distance > 30 * DAY + 1000 * np.median(distance[sound]))
-        if stray.sum() <= max(1, sound.sum() // 100):
-            faults.mark(stray, "time far from all the others")
 
 
 def stated_length(unit: str, reading: Reading) -> float | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from uavwatch.logs.tables.headings import LENGTHS, SPEEDS, TICKS_PER_SECOND, Heading
+from uavwatch.intake.headings import LENGTHS, SPEEDS, TICKS_PER_SECOND, Heading
 
 
 def _words(text: str) -> frozenset[str]:
@@ -25,6 +25,7 @@ _ABOVE_START = _words("takeoff take rel relative agl ascent")
 _ABOVE_SEA = _words("sea sealevel msl amsl asl")
 _HEIGHTS = _words("alt altitude height elevation ele ascent agl amsl")
 _TARGETS = _words("drone uav uas vehicle aircraft object subject track callsign tag id name")
+LOOSE = 2  # from this rank on, a header alone does not show that its cells are names
 
 _CARTESIAN = {"x": "x", "y": "y", "z": "z"}
 _COMPASS = {"east": "x", "easting": "x", "e": "x", "north": "y", "northing": "y", "n": "y"}
@@ -120,6 +121,11 @@ def target_rank(heading: Heading) -> int | None:
     if heading.words and {*heading.words} <= _TARGETS:
         return 3 if heading.name in ("id", "name") else 2
     return None
+
+
+def are_names(cells: Sequence[str]) -> bool:
+    """Names recur, and the numbers of rows or messages do not."""
+    return 0 < len({*cells}) <= len(cells) / 2
 
 
 def altitude_rank(heading: Heading) -> int | None:

@@ -1,0 +1,66 @@
+"""How far from a site a position can plausibly be."""
+
+import math
+
+import numpy as np
+
+from uavwatch.intake.detections import Detections
+from uavwatch.site.settings import Site
+
+_OUTDOOR_REACH, _LEAST_REACH = 20_000.0, 200.0  # m
+_INDOOR_SPANS = 20
+_PROTOCOL_REACH = {"mavlink": 500_000.0, "nmea": 100_000.0}  # ADS-B receivers and marine radars see that far
+_FEW = 16
+
+
+class Extent:
+    """The surroundings of each zone, each sensor and the origin. A site with no zones has no outside."""
+
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        boxes = [(0.0, 0.0) * 2, *(sensor.place[:2] * 2 for sensor in site.sensors.values())]
+        for area in (area for zone in site.zones for area in zone.areas):
+            if area.circle:
+                (x, y), radius = area.circle.center, area.circle.radius
+                boxes.append((x - radius, y - radius, x + radius, y + radius))
+            else:
+                boxes.append(area.geometry.bounds)
+        self._boxes = np.array(boxes).T
+        indoors = min(max(_INDOOR_SPANS * float(np.ptp(self._boxes)), _LEAST_REACH), _OUTDOOR_REACH)
+        self._reach = math.inf if not site.zones else indoors if site.preset == "indoor" else _OUTDOOR_REACH
+        self._near = self._reach / math.sqrt(2)
+        self._anchor = 0.0, 0.0  # a point in the box that was last found nearest, which settles most positions
+
+    def far_outside(self, detections: Detections) -> list[str]:
+        """The sensor of each position that is beyond all reach."""
+        values, near, (east, north) = detections.values, self._near, self._anchor
+        if len(values) <= _FEW:
+            doubtful = [
+                row
+                for row, (_, x, y, z, _, _, _, distance, *_) in enumerate(values.tolist())
+                if abs(x - east) > near or abs(y - north) > near or abs(z) > near or distance > near
+            ]
+        else:
+            across = np.fmax(np.abs(values["x"] - east), np.abs(values["y"] - north))
+            doubtful = np.flatnonzero(np.fmax(across, np.fmax(np.abs(values["z"]), values["range"])) > near).tolist()
+        return [detections.sensors[row] for row in doubtful if self._is_far(detections.sensors[row], values[row])]
+
+    def _is_far(self, name: str, detection: np.void) -> bool:
+        x, y, z, distance, azimuth = detection[["x", "y", "z", "range", "azimuth"]].item()
+        if abs(z) > self._reach:
+            return True
+        reach, east, north, rotation = self._reach, 0.0, 0.0, 0.0
+        if sensor := self._site.sensors.get(name):
+            protocol = _PROTOCOL_REACH.get(sensor.feed.protocol, 0.0) if sensor.feed else 0.0
+            reach = max(reach, 1.5 * (sensor.coverage.range or protocol))
+            (east, north), rotation = sensor.place[:2], sensor.rotation
+        if math.isnan(x):
+            x, y = east + distance * math.sin(azimuth - rotation), north + distance * math.cos(azimuth - rotation)
+        if math.isnan(x + y):
+            return False
+        west, south, east_edges, north_edges = self._boxes
+        nearest = np.clip(x, west, east_edges), np.clip(y, south, north_edges)
+        gaps = np.hypot(nearest[0] - x, nearest[1] - y)
+        box = gaps.argmin()
+        self._anchor = float(nearest[0][box]), float(nearest[1][box])
+        return bool(gaps[box] > reach)

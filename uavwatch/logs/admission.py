@@ -1,0 +1,72 @@
+"""Taking a whole file's reports through the intake, to make a log of them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from uavwatch.intake.fates import Declined, Fate
+from uavwatch.intake.identity import quoted
+from uavwatch.intake.intake import Intake
+from uavwatch.intake.report import Reports
+from uavwatch.logs.log import Log
+from uavwatch.monitor import SLACK
+from uavwatch.site.frame import Origin
+from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Floats
+
+_MOST_NOTED = 5
+_USUAL_PERIOD = 0.1
+
+
+def admit(name: str, reports: Reports, site: Site | None, origin: Origin | None) -> Log:
+    """`origin` is what the file's latitudes are measured from, and None if it has none that can be used."""
+    spellings = reports.sensors.names
+    detections, truth, delivered = Intake(site, "log", origin).take(reports)
+    log = Log(name, detections, origin, truth=truth if len(truth) else None, delivered=delivered)
+    if not len(detections):
+        return log
+    return replace(
+        log,
+        notes=tuple(_sensor_notes(log, spellings, reports.sensors.names, site)) if site else (),
+        declined=_declined_by_step(reports, log.span, site.period if site else _USUAL_PERIOD),
+    )
+
+
+def _declined_by_step(reports: Reports, span: tuple[float, float], period: float) -> tuple[tuple[float, Declined], ...]:
+    refusals = reports.refusals
+    rows = np.flatnonzero(refusals.codes)
+    if not len(rows):
+        return ()
+    times = _filled(reports["time"] if reports.arrivals is None else reports.arrivals)[rows]
+    steps = np.ceil((np.clip(np.nan_to_num(times, nan=span[0]), *span) - SLACK) / period)
+    counts = Counter(
+        zip(steps.tolist(), reports.sensors.codes[rows].tolist(), refusals.codes[rows].tolist(), strict=True)
+    )
+    declined: dict[float, Counter[tuple[str, Fate]]] = defaultdict(Counter)
+    for (step, sensor, code), count in sorted(counts.items()):
+        if fate := refusals.reasons[code].fate:
+            declined[round(step * period, 6)][reports.sensors.names[sensor], fate] += count
+    return tuple(declined.items())
+
+
+def _filled(times: Floats) -> Floats:
+    """A row with no time came after the last one that had one."""
+    return times[np.maximum.accumulate(np.where(np.isfinite(times), np.arange(len(times)), 0))]
+
+
+def _sensor_notes(log: Log, spellings: Sequence[str], names: Sequence[str], site: Site) -> list[str]:
+    notes = [
+        f"the sensor {quoted(spelling)} was taken for the site's {quoted(name)}"
+        for spelling, name in zip(spellings, names, strict=True)
+        if spelling != name
+    ]
+    if unlisted := {*names} - site.sensors.keys():
+        any_placed = not log.origin and any(any(sensor.offset) or sensor.rotation for sensor in site.sensors.values())
+        sensors = log.detections.sensors
+        unlisted &= {*(sensors if any_placed else sensors[np.isfinite(log.detections.values["azimuth"])]).tolist()}
+    if unlisted:
+        listed = ", ".join(map(quoted, sorted(unlisted)[:_MOST_NOTED])) + " and more" * (len(unlisted) > _MOST_NOTED)
+        notes.append(f"the site does not list {listed}, which is taken to stand at the origin and face north")
+    return notes
