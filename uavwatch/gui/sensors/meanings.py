@@ -25,5 +25,6 @@ LOSSES = {
     Fate.NO_ORIGIN: "A latitude cannot be put on this map. Set the origin under File, Settings.",
     Fate.IMPLAUSIBLE: "They held a value that no drone can have. Check the fields and units under Edit.",
     Fate.OVERFLOW: "They came faster than they could be handled. Lower the sensor's rate, or close other programs.",
+    Fate.PAUSED: "They were too old once monitoring went on. Keep the computer from sleeping during a watch.",
 }
 MEANINGS = {Fate.USED: "They are part of a drone's track."} | HARMLESS | LOSSES
