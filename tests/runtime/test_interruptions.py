@@ -7,7 +7,7 @@ import pytest
 from tests.runtime.support import NOON, HandFedWatch, TurnedClocks, table_of, words_of
 from tests.support import circle, free_address, send_to, wait_for
 from uavwatch.alarms.actions import Action
-from uavwatch.feeds import transports
+from uavwatch.feeds import feed
 from uavwatch.intake.fates import Fate
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
@@ -73,13 +73,16 @@ def test_an_engine_that_is_only_slow_loses_no_report(tmp_path):
 
 
 def test_messages_that_queued_in_the_socket_are_counted_and_not_believed(tmp_path, monkeypatch):
-    running, stopped, read = threading.Event(), threading.Event(), transports._Socket.read
-    monkeypatch.setattr(transports._Socket, "read", lambda self: read(self) if running.is_set() else stop())
+    running, stopped, open_transport = threading.Event(), threading.Event(), feed.open_transport
 
-    def stop():
+    def open_and_stand_still(settings):
+        transport = open_transport(settings)
         stopped.set()
         running.wait()
-        return b"", ""
+        return transport
+
+    monkeypatch.setattr(feed, "open_transport", open_and_stand_still)
+    monkeypatch.setattr("uavwatch.runtime.live._CONNECT_WAIT", 0)
 
     def run(steps):
         for _ in range(steps):

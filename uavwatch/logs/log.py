@@ -103,6 +103,9 @@ class Recorded:
     def uses(self, site: Site) -> bool:
         return any(site is own for _, own in self.sites)
 
+    def site_at(self, time: float) -> Site:
+        return self.sites[max(bisect_right(self.sites, time + 1e-6, key=lambda entry: entry[0]) - 1, 0)][1]
+
     def health_at(self, time: float) -> tuple[Health, ...]:
         after = bisect_right(self.health, time + 1e-6, key=lambda entry: entry[0])
         return self.health[after - 1][1] if after else ()

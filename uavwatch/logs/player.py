@@ -1,7 +1,7 @@
 """Going through a log step by step. Replay, `assess` and reports all do it this way."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 from uavwatch.alarms.actions import Action
@@ -9,7 +9,7 @@ from uavwatch.logs.engine_run import EngineRun
 from uavwatch.logs.log import Log
 from uavwatch.logs.recording.shown_run import ShownRun
 from uavwatch.logs.recording.version1.run import WarningsRun
-from uavwatch.logs.run import Bookmark, Run
+from uavwatch.logs.run import Bookmark, Plotted, Run
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
@@ -50,9 +50,9 @@ class Player:
     def bookmark(self) -> Bookmark:
         return self._run.bookmark()
 
-    def bookmark_before(self, moment: float, steps: int) -> Bookmark | None:
-        """The place that many steps before `moment`, if it can be reached without playing up to it."""
-        return self._run.bookmark_before(moment, steps) if isinstance(self._run, ShownRun) else None
+    def lead_up(self, moment: float, steps: int) -> Iterator[Plotted] | None:
+        """Go to just before `moment` at once, giving the last few steps on the way. None if it must be played up to."""
+        return self._run.lead_up(moment, steps) if isinstance(self._run, ShownRun) else None
 
     def go_to(self, bookmark: Bookmark) -> None:
         self._run.go_to(bookmark)

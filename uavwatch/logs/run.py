@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
-from uavwatch.support.arrays import State
+from uavwatch.support.arrays import Floats, Records, State
 
 
 class Bookmark(NamedTuple):
@@ -13,6 +13,18 @@ class Bookmark(NamedTuple):
     step: int
     site: Site
     state: State
+
+
+class Plotted(NamedTuple):
+    """The part of a snapshot that trails and plots are made of."""
+
+    time: float
+    names: tuple[str, ...]
+    tracks: Records
+    verdicts: Records
+    weights: Floats
+    outlook: Floats
+    fixes: Records
 
 
 class Run(Protocol):

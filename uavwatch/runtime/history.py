@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uavwatch.logs.run import Plotted
 from uavwatch.risk.rule_table import outlook_steps
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -56,23 +57,19 @@ class History:
         self._reports: deque[tuple[float, Records]] = deque(maxlen=REPORT_STEPS)
 
     def add(self, snapshot: Snapshot) -> None:
+        arrays = snapshot.tracks, snapshot.verdicts, snapshot.weights, snapshot.outlook, snapshot.sightings.fixes
+        self.add_plotted(Plotted(snapshot.time, snapshot.names, *arrays))
+
+    def add_plotted(self, step: Plotted) -> None:
         with self._lock:
-            if snapshot.names is not self._names:
-                self._names = snapshot.names
-                self._allot(snapshot.tracks["number"].tolist())
+            if step.names is not self._names:
+                self._names = step.names
+                self._allot(step.tracks["number"].tolist())
             at = self._written % STEPS
-            self._times[at] = snapshot.time
-            _store(
-                snapshot.tracks,
-                snapshot.verdicts,
-                snapshot.weights,
-                snapshot.outlook,
-                self._slots,
-                at,
-                self._ring,
-            )
+            self._times[at] = step.time
+            _store(step.tracks, step.verdicts, step.weights, step.outlook, self._slots, at, self._ring)
             self._written += 1
-            self._reports.append((snapshot.time, snapshot.sightings.fixes))
+            self._reports.append((step.time, step.fixes))
 
     def excerpt(self, steps: int) -> Excerpt:
         order = np.arange(self._written - steps, self._written) % STEPS

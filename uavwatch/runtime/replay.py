@@ -10,7 +10,6 @@ from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
-from uavwatch.logs.run import Bookmark
 from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.runtime.frame import Frame, Mode, Playback, frame_of
 from uavwatch.runtime.history import REPORT_STEPS, STEPS, History
@@ -112,11 +111,10 @@ class Replay:
         index = self._index = self._index or LogIndex(player.twin(), self._site)
         self._follow_clock(now, player)
         if self._history is None:
-            if not (start := self._start_of_seek(player, index)):
-                index.work(now + _SLICE, self._position)
-                return 0.0
-            bookmark, self._history = start
-            player.go_to(bookmark)
+            self._history = self._begin_seek(player, index)
+        if self._history is None:
+            index.work(now + _SLICE, self._position)
+            return 0.0
         while (due := player.next_time) is not None and due <= self._position + SLACK:
             if time.perf_counter() - now > _SLICE:
                 if not self._seeking:  # the log waits for an engine that cannot keep up
@@ -165,13 +163,18 @@ class Replay:
     def _is_what_if(self) -> bool:
         return self._log.is_what_if(self._site) if self._log.recorded else self._site is not self._first[1]
 
-    def _start_of_seek(self, player: Player, index: LogIndex) -> tuple[Bookmark, History] | None:
-        """None if the index must get further first."""
-        if not index.has_plots_until(self._position) and (bookmark := player.bookmark_before(self._position, STEPS)):
-            return bookmark, History(self._site)
+    def _begin_seek(self, player: Player, index: LogIndex) -> History | None:
+        """Put the player shortly before the position, and give the plots until there. None if the index must go on."""
+        if not index.has_plots_until(self._position) and (lead_up := player.lead_up(self._position, STEPS)):
+            history = History(self._site)
+            for step in lead_up:
+                history.add_plotted(step)
+            return history
         if self._indexing and index.known_until < self._position - STEPS * self._site.period:
             return None
-        return index.start_for(self._position)
+        bookmark, history = index.start_for(self._position)
+        player.go_to(bookmark)
+        return history
 
     def _follow_clock(self, now: float, player: Player) -> None:
         if self._playing and not self._seeking and self._clock is not None:

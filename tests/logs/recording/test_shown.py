@@ -54,8 +54,9 @@ def frames_of(log, site):
 
 def assert_same(live, replayed, name):
     if name in ("tubes", "outlook", "weight_sums"):
-        for field in live.dtype.names or [...]:
-            share = 2e-6 if field in ("x", "y", "z") else 3e-4
+        assert name != "tubes" or replayed[:, -1].tobytes() == live[:, -1].tobytes()
+        for field in ["x", "y", "major", "minor", "cos", "sin"] if name == "tubes" else [...]:
+            share = 4e-6 if field in ("x", "y") else 1e-3
             np.testing.assert_allclose(replayed[field], live[field], rtol=share, atol=1e-30)
     elif isinstance(live, np.ndarray):
         assert (replayed.shape, replayed.dtype) == (live.shape, live.dtype), name
@@ -128,7 +129,7 @@ def test_a_fate_that_is_no_longer_known_keeps_its_words():
 def test_any_curve_comes_back_nearly(curves):
     curves[np.isnan(curves)] = math.nan
     back = unpack(pack_curves(as_records(curves)), VALUE)["value"]
-    np.testing.assert_allclose(back, curves, rtol=2.5e-4, atol=1e-40)
+    np.testing.assert_allclose(back, curves, rtol=1e-3, atol=1e-40)
 
 
 def test_the_same_engine_recomputes_the_same_table_and_account(watch):

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from uavwatch.support.arrays import Floats, Ints, Records
 
 _FLOAT_BITS = 23
-_PLACE_BITS, _OTHER_BITS = 19, 11  # of the mantissa: 1 mm at 1 km, and 0.025 %
-_PLACES = ("x", "y", "z")
+_PLACE_BITS, _OTHER_BITS = 17, 9  # of the mantissa: 4 mm at 1 km, and 0.1 %
+_PLACES = ("x", "y")
 
 
 class Packed(NamedTuple):

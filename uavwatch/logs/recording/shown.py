@@ -19,17 +19,19 @@ from uavwatch.intake.detections import Detections
 from uavwatch.intake.fates import Fate
 from uavwatch.logs.recording.arrays import VALUE, Packed, as_records, pack, pack_curves, unpack
 from uavwatch.logs.recording.format import declined_from_json
+from uavwatch.logs.run import Plotted
 from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.rule_table import RuleTable, build_rule_table
 from uavwatch.risk.verdict import VERDICT
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
-from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.arrays import Floats, Records, State
 from uavwatch.tracking.estimates import Sightings
 from uavwatch.tracking.filter.models import model_names
 from uavwatch.tracking.records import FIX, SENSOR_COLUMNS, TRACK
 
 _ACTIONS = TypeAdapter(tuple[Action, ...])
+_DRAWN = ["x", "y", "major", "minor", "cos", "sin"]  # of a tube's steps. Its last is kept whole, for the table
 _NOTHING_TRACKED = TrackerCounts({}, np.zeros((0, len(Fate)), np.int64))
 
 
@@ -66,7 +68,7 @@ def encode(snapshot: Snapshot, words: Words) -> bytes:
         "inactive_zones": pack(as_records(np.flatnonzero(~snapshot.active_zones()))),
         "weight_sums": pack_curves(as_records(snapshot.weight_sums)),
         "outlook": pack_curves(as_records(snapshot.outlook)),
-        "tubes": pack_curves(snapshot.tubes),
+        "tubes": pack_curves(snapshot.tubes[_DRAWN]),
     }
     header = {
         "arrays": {name: [*packed[:-1], len(packed.data)] for name, packed in arrays.items()},
@@ -94,34 +96,28 @@ class Decoder:
         self._numbers = b""
 
     def decode(self, data: bytes, time: float, site: Site, detections: Detections) -> ShownSnapshot:
-        at = data.index(b"\n") + 1
-        header, arrays = json.loads(data[:at]), dict[str, Packed]()
-        for name, (fields, shape, rounding, size) in header["arrays"].items():
-            arrays[name], at = Packed(fields, tuple(shape), tuple(rounding), data[at : at + size]), at + size
-
-        def plain(name: str) -> Floats:
-            return unpack(arrays[name], VALUE).view(np.float64)
-
-        tracks, tubes = unpack(arrays["tracks"], TRACK), unpack(arrays["tubes"], TUBE_STEP)
+        header, arrays = _split(data)
+        plotted = self._plotted(header, arrays, time, site)
+        tracks, tubes = plotted.tracks, unpack(arrays["tubes"], TUBE_STEP)
         tubes[:, -1] = unpack(arrays["tube_ends"], TUBE_STEP)
         rows, sensors = unpack(arrays["alarms"], ALARM), header["sensors"]
         heard = np.full((len(tracks), SENSOR_COLUMNS), -math.inf)
-        heard[:, [row % SENSOR_COLUMNS for row in sensors.values()]] = plain("heard")
+        heard[:, [row % SENSOR_COLUMNS for row in sensors.values()]] = _plain(arrays["heard"])
         drones = dict(zip(rows["number"].tolist(), header["drones"], strict=True))
         snapshot = ShownSnapshot(
             time=time,
             site=site,
-            rule_table=self._rule_table(site, time, plain("inactive_zones")),
-            names=self._same_names(tuple(header["names"]), tracks),
+            rule_table=self._rule_table(site, time, _plain(arrays["inactive_zones"])),
+            names=plotted.names,
             tracks=tracks,
-            weights=_by_model(plain("weights"), header["models"], site),
-            weight_sums=_by_model(plain("weight_sums"), header["models"], site),
+            weights=plotted.weights,
+            weight_sums=_by_model(_plain(arrays["weight_sums"]), header["models"], site),
             tubes=tubes,
-            verdicts=unpack(arrays["verdicts"], VERDICT),
-            outlook=plain("outlook"),
+            verdicts=plotted.verdicts,
+            outlook=plotted.outlook,
             alarms=Alarms(rows, drones, _ACTIONS.validate_python(header["exceptions"]), tuple(header["notices"])),
             detections=detections,
-            sightings=Sightings(sensors, heard, unpack(arrays["fixes"], FIX), unpack(arrays["lines"], FIX)),
+            sightings=Sightings(sensors, heard, plotted.fixes, unpack(arrays["lines"], FIX)),
             account=Account(declined_from_json(header["account"]), _NOTHING_TRACKED, tuple(header["account_faults"])),
             doubts=tuple(header["doubts"]),
             advice=tuple(header["advice"]),
@@ -130,6 +126,17 @@ class Decoder:
         )
         _check(snapshot)
         return snapshot
+
+    def decode_plotted(self, data: bytes, time: float, site: Site) -> Plotted:
+        return self._plotted(*_split(data), time, site)
+
+    def _plotted(self, header: State, arrays: dict[str, Packed], time: float, site: Site) -> Plotted:
+        tracks, verdicts = unpack(arrays["tracks"], TRACK), unpack(arrays["verdicts"], VERDICT)
+        weights, outlook = _by_model(_plain(arrays["weights"]), header["models"], site), _plain(arrays["outlook"])
+        names = self._same_names(tuple(header["names"]), tracks)
+        if {len(each) for each in (tracks, verdicts, weights, outlook)} != {len(names)} or not outlook.shape[1]:
+            raise ValueError  # kernels check no bounds
+        return Plotted(time, names, tracks, verdicts, weights, outlook, unpack(arrays["fixes"], FIX))
 
     def _same_names(self, names: tuple[str, ...], tracks: Records) -> tuple[str, ...]:
         """Others notice a change of tracks by the identity of their names."""
@@ -150,6 +157,18 @@ class Decoder:
         return replace(table, rules=rules)
 
 
+def _split(data: bytes) -> tuple[State, dict[str, Packed]]:
+    at = data.index(b"\n") + 1
+    header, arrays = json.loads(data[:at]), {}
+    for name, (fields, shape, rounding, size) in header["arrays"].items():
+        arrays[name], at = Packed(fields, tuple(shape), tuple(rounding), data[at : at + size]), at + size
+    return header, arrays
+
+
+def _plain(packed: Packed) -> Floats:
+    return unpack(packed, VALUE).view(np.float64)
+
+
 def _by_model(columns: Floats, stored: list[str], site: Site) -> Floats:
     if tuple(stored) == (wanted := model_names(site.filter)) and columns.shape[1] == len(wanted):
         return columns
@@ -160,8 +179,7 @@ def _by_model(columns: Floats, stored: list[str], site: Site) -> Floats:
 def _check(snapshot: Snapshot) -> None:
     """Kernels check no bounds."""
     count, zones, alarms = len(snapshot.names), len(snapshot.site.zones), snapshot.alarms.rows
-    arrays = snapshot.tracks, snapshot.weights, snapshot.tubes, snapshot.verdicts, snapshot.outlook
-    if {len(array) for array in arrays} != {count} or not snapshot.outlook.shape[1]:
+    if len(snapshot.tubes) != count or len(snapshot.weight_sums) != count:
         raise ValueError
     for records in (snapshot.verdicts, alarms):
         if len(records) and (records["zone"].max() >= zones or records["level"].max() > Level.CRITICAL):

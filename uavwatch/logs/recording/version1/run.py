@@ -16,7 +16,7 @@ from uavwatch.logs.recording.version1.board import RecordedBoard
 from uavwatch.logs.recording.version1.pairing import Pairing, Position
 from uavwatch.logs.recording.version1.restating import Drone, restate
 from uavwatch.logs.run import Bookmark
-from uavwatch.monitor import step_at_or_after
+from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags
 
@@ -90,6 +90,7 @@ class WarningsRun:
 
     def __init__(self, log: Log, recorded: Recorded) -> None:
         self._follower = follower = _Follower(log, recorded)
+        self._recorded = recorded
         self._any_unnamed = "" in follower.targets
         names = {*follower.board.alarms, *follower.pairing.positions, *(each["track"] for each in recorded.warnings)}
         self._numbers = {name: _FIRST_NUMBER + place for place, name in enumerate(sorted(names))}
@@ -120,21 +121,29 @@ class WarningsRun:
         zones = {change["track"]: change.get("zone") for change in changes if change["level"] != "lost"}
         numbers = today.tracks["number"].tolist()
         rows = {number: row for row, number in enumerate(numbers)}
-        sources: dict[str, int | Position] = {name: rows[number] for name, number in follower.pairing.partners.items()}
+        sources = {name: rows[number] for name, number in follower.pairing.partners.items()}
         paired, entered = set(sources.values()), _has_entered(today)
-        for name in (*follower.warned, *zones):
-            sources.setdefault(name, follower.pairing.positions.get(name) or Position(today.time, math.nan, math.nan))
         for row in range(len(numbers)):
             if row not in paired and (name := self._name_of(today, row, entered[row])):
                 sources.setdefault(name, row)
-        for name in [name for name, alarm in follower.board.alarms.items() if alarm.lost and name in sources]:
+        shown = {name: row for name, row in sources.items() if not self._had_timed_out(today, row)}
+        places = follower.pairing.positions
+        drones_at: dict[str, int | Position] = {**shown}
+        for name in (*follower.warned, *zones):
+            drones_at[name] = sources.get(name, places.get(name) or Position(today.time, math.nan, math.nan))
+        for name in [name for name, alarm in follower.board.alarms.items() if alarm.lost and name in drones_at]:
             follower.board.found_again(name, today.time)
         drones = [
             Drone(name, self._numbers.get(name) or numbers[cast(int, source)], source, zones.get(name))
-            for name, source in sources.items()
+            for name, source in drones_at.items()
         ]
         drones.sort(key=lambda drone: drone.source if isinstance(drone.source, int) else math.inf)
         return restate(today, drones, follower.board, self._numbers)
+
+    def _had_timed_out(self, today: Snapshot, row: int) -> bool:
+        """The engine of version 1 kept a track past the timeout only for sensors that give no names."""
+        timeout = self._recorded.site_at(today.time).tracks.timeout
+        return not self._any_unnamed and bool(today.time - today.tracks["seen"][row] > timeout + SLACK)
 
     def _name_of(self, today: Snapshot, row: int, entered: bool) -> str:
         """Of a track that no warning has claimed. It is empty if the track was not shown."""
