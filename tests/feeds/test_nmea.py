@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 from tests.feeds.support import decoder, in_pieces, nmea
 from uavwatch.intake.fates import Fate
+from uavwatch.logs.opening import open_log
+from uavwatch.site.validation import make_site
 
 PLACE = {"lat": "4806.000", "lat_dir": "N", "lon": "01130.000", "lon_dir": "E"}
 
@@ -198,3 +200,30 @@ def test_every_position_sentence_is_emitted_or_declined_once(sent):
     for data, wait in sent:
         emitted += len(reader.decode(data, now := now + wait))
     assert emitted + reader.tally.declined.total() == sum(data in POSITIONS for data, _ in sent)
+
+
+def placed(tmp_path, data):
+    """By a site that has the radar 70 m east of its true place, and pointing south."""
+    (path := tmp_path / "radar.nmea").write_bytes(data)
+    sensor = {"position": [70, 0], "heading": math.pi, "feed": {"protocol": "nmea", "serial": "unused"}}
+    values = open_log(path, make_site(origin={"lat": 48.1, "lon": 11.5}, sensors={"s": sensor}))[0].detections.values
+    return [(round(x), round(y)) for x, y in values[["x", "y"]].tolist()]
+
+
+@pytest.mark.parametrize(
+    ("data", "place"),
+    [
+        (gga() + hdt(30) + ttm(60), (500, 0)),
+        (gga() + ttm(90), (-500, 0)),
+        (hdt(30) + ttm(60, timestamp="120000"), (570, 0)),
+        (ttm(90, timestamp="120000"), (-430, 0)),
+        (gga() + ttd(record(1))[0], (1852, 0)),
+        (gga() + nmea("PFLAA,0,-150,20,30,2,DD8F12,,,,,D"), (20, -150)),
+    ],
+)
+def test_the_site_supplies_only_what_the_radar_does_not(tmp_path, data, place):
+    assert placed(tmp_path, data) == [place]
+
+
+def test_a_heading_ages_in_a_log_as_it_does_live(tmp_path):
+    assert len(placed(tmp_path, gga() + hdt(20) + hdt(30) + ttm() + gga(timestamp="120030") + ttm(70))) == 1

@@ -38,7 +38,7 @@ def place(reports: Reports, sensors: Mapping[int, Sensor], origin: Origin | None
     geographic = np.isfinite(reports["lat"]) & reports.refusals.sound
     for code, sensor in sensors.items():
         if sensor.rotation or any(sensor.offset):
-            _move(reports, sensor, (reports.sensors.codes == code) & ~geographic)
+            _move(reports, sensor, reports.sensors.codes == code, geographic)
     if origin is not None and np.count_nonzero(geographic):
         metres = origin.to_local(numbers["lat"][geographic], numbers["lon"][geographic])
         for axis, along in zip("xy", metres, strict=True):
@@ -48,9 +48,11 @@ def place(reports: Reports, sensors: Mapping[int, Sensor], origin: Origin | None
         _find_heights(reports, origin, geographic)
 
 
-def _move(reports: Reports, sensor: Sensor, rows: Flags) -> None:
-    numbers = reports.numbers
-    turned = rows & (numbers["north_up"] == 0) if "north_up" in numbers else rows
+def _move(reports: Reports, sensor: Sensor, own: Flags, geographic: Flags) -> None:
+    numbers, rows = reports.numbers, own & ~geographic
+    turned = rows | (own & np.isfinite(reports["x"]))  # a radar may know its place and not its heading
+    if "north_up" in numbers:
+        turned &= numbers["north_up"] == 0
     for x, y in (("x", "y"), ("vx", "vy")) if sensor.rotation else ():
         if x in numbers and y in numbers:
             vectors = (numbers[x] + 1j * numbers[y]) * np.where(turned, cmath.exp(1j * sensor.rotation), 1)

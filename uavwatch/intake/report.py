@@ -17,8 +17,8 @@ NAN = math.nan
 class Report(NamedTuple):
     """A report as its sensor gave it, in SI units. NaN means not given.
 
-    With `lat` and `lon`, any x, y and z are metres east, north and up from that point. Otherwise they
-    are in the sensor's frame, or only relative to its position if `north_up`.
+    x, y and z are measured from `lat` and `lon` if those are given, and otherwise from the sensor. They are along
+    the sensor's axes, or east, north and up if `north_up`.
 
     Attributes
     ----------

@@ -8,6 +8,7 @@ from uavwatch.feeds.protocols import mavlink_frames as frames
 from uavwatch.feeds.protocols.base import Decoder, clean_name
 from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import NAN, Report
 from uavwatch.support.bounded import remember
 
@@ -169,8 +170,7 @@ class Vehicles:
 
 
 def _has_position(report: Report) -> bool:
-    on_earth = abs(report.lat) <= 90 and abs(report.lon) <= 180 and bool(report.lat or report.lon)
-    return on_earth or math.isfinite(report.x + report.y)
+    return bool(is_fix(report.lat, report.lon)) or math.isfinite(report.x + report.y)
 
 
 def _local_position(name: str, time: int, *motion: float) -> Report:

@@ -38,10 +38,8 @@ class Targets:
         vx, vy = east_and_north(number(fields[4]) * metres / 3600, number(fields[5])) if trusted else (NAN, NAN)
         report = Report(self._name(fields[0]), time, x, y, vx=vx, vy=vy, north_up=north_up)
         if not north_up:
-            self._hints.give(
-                "bearings are relative and the radar gives no heading, so its position and heading are the site's"
-            )
-        self._emit(self._platform.locate(report) if not relative or (north_up and self._decoder.has_origin) else report)
+            self._hints.give("bearings are relative and the radar gives no heading, so the one in the site is used")
+        self._emit(self._platform.locate(report) if self._decoder.has_origin or not relative else report)
 
     def take_ttd(self, talker: str, fields: list[str]) -> None:
         for target in self._ttd.take(talker, fields):

@@ -11,7 +11,7 @@ import numpy as np
 from uavwatch.feeds.protocols import mavlink_frames
 from uavwatch.feeds.protocols.base import Tally
 from uavwatch.feeds.protocols.mavlink import MavlinkDecoder
-from uavwatch.feeds.protocols.nmea import SENTENCE, NmeaDecoder
+from uavwatch.feeds.protocols.nmea import SENTENCE, TRAFFIC, NmeaDecoder
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import is_wanted
 from uavwatch.intake.report import Report, Reports
@@ -25,7 +25,7 @@ from uavwatch.support.files import decode_text, detect_encoding, read_bytes
 from uavwatch.support.wording import plural
 
 LARGEST_FILE = 512 << 20
-_TRAFFIC = re.compile(rb"\$(PFLA.|..TTM|..TLL),")
+_TRAFFIC = re.compile(f"[$!]({TRAFFIC.pattern}),".encode())
 _STAMPED_FRAME = re.compile(rb"\x00[\x00-\x0f].{6}[\xfd\xfe]", re.DOTALL)  # big-endian microseconds, then a frame
 _BLANK = Report("")
 Progress = Callable[[float], None]
@@ -108,11 +108,14 @@ def _read_nmea(
     if settings.own_position == "auto" and _TRAFFIC.search(data):
         settings = settings.model_copy(update={"own_position": "receiver"})
     decoder, lines = NmeaDecoder(name, settings, entries.tally), data.splitlines()
-    scan, in_scan = 0, set[str]()
+    scan, in_scan, start = 0, set[str](), math.nan
     for number, line in enumerate(lines):
         if number % 5000 == 0:
             progress(number / len(lines))
-        reports = [] if line.startswith(b"#") else decoder.decode(line + b"\n")
+        start = decoder.time if math.isnan(start) else start
+        # The sentences' own clock stands in for arrival, so that a fix or a heading ages as it did live.
+        elapsed = scan / rate if rate else 0.0 if math.isnan(start) else decoder.time - start
+        reports = [] if line.startswith(b"#") else decoder.decode(line + b"\n", elapsed)
         if any(report.target in in_scan for report in reports):
             scan, in_scan = scan + 1, set()
         in_scan.update(report.target for report in reports)
