@@ -49,8 +49,11 @@ class Exceptions:
     def notices(self, time: float) -> tuple[str, ...]:
         if not self._notices:
             return ()
-        self._notices = [notice for notice in self._notices[-_MOST_NOTICES:] if time - notice[0] < NOTICE_SECONDS]
-        return tuple(sentence for _, sentence in reversed(self._notices))
+        self._notices = [notice for notice in self._notices if time - notice[0] < NOTICE_SECONDS]
+        sentences = [sentence for _, sentence in reversed(self._notices)]
+        if len(sentences) > _MOST_NOTICES + 1:
+            sentences[_MOST_NOTICES:] = [f"{len(sentences) - _MOST_NOTICES} more have ended likewise."]
+        return tuple(sentences)
 
     def review(
         self, site: Site, time: float, names: tuple[str, ...], tracks: Records, doubted: Collection[int]

@@ -38,7 +38,7 @@ def say(message: str) -> None:
         print_line(sys.stderr, line)
 
 
-def is_reader_gone(error: OSError) -> bool:
+def _is_reader_gone(error: OSError) -> bool:
     """Whether a pipe was closed or a terminal hung up."""
     return error.errno in (errno.EPIPE, errno.EINVAL if sys.platform == "win32" else errno.EIO)
 
@@ -75,12 +75,13 @@ class _ExpendableOutput(io.TextIOBase):
 
     def write(self, text: str) -> int:
         try:
-            return sys.stdout.write(text)
+            sys.stdout.write(text)
+            sys.stdout.flush()
         except OSError as error:
-            if not is_reader_gone(error):
+            if not _is_reader_gone(error):
                 raise UavwatchError(f"standard output cannot be written: {error.strerror}") from None
             discard(sys.stdout)
-            return len(text)
+        return len(text)
 
 
 @contextmanager

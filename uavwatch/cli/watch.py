@@ -1,25 +1,19 @@
 """`uavwatch watch`."""
 
 import math
-import queue
-import threading
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import TextIO
 
+from uavwatch.cli.announcing import Announcer, FollowedLive
 from uavwatch.cli.output import check_outputs, file_output, say
-from uavwatch.cli.summary import Summary
-from uavwatch.cli.terminal import has_display, print_banner
+from uavwatch.cli.terminal import has_display
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import Headline, headline
 from uavwatch.runtime.live import Live, new_recording_path
-from uavwatch.runtime.status import BannerChanges, StatusWriter
 from uavwatch.runtime.worker import Worker
-from uavwatch.sharing.udp import UdpOutput
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -41,57 +35,6 @@ class _Table:
         except OSError as error:
             self.error = error
         return f"The table cannot be written: {self.error.strerror}" if self.error else ""
-
-
-class _FollowedLive(Live):
-    """Words the banner of every step on the engine's thread, as whoever polls for frames may miss a short change."""
-
-    def __init__(self, site: Site, recording: Path, table: _Table | None, headless: bool) -> None:
-        super().__init__(site, recording, table.write if table else None, UdpOutput(), unattended=headless)
-        self.summary = Summary()
-        self.news: queue.SimpleQueue[tuple[float, Headline]] = queue.SimpleQueue()
-        self.last, self._banner_changes = self.frame(), BannerChanges()
-        self._banner_lock = threading.Lock()
-        self.note_banner(time.time(), self.last)
-
-    def advance(self, now: float) -> float:
-        rest = super().advance(now)
-        if (frame := self.frame()) is not self.last and frame.snapshot:
-            self.last = frame
-            self.summary.add(frame.snapshot, frame.faults)
-            self.note_banner(frame.snapshot.time, frame)
-        return rest
-
-    def note_banner(self, moment: float, frame: Frame) -> None:
-        """From any thread."""
-        line = headline(frame)
-        with self._banner_lock:
-            if self._banner_changes.is_news(line):
-                self.news.put((moment, line))
-
-
-class _Announcer:
-    """Passes each change of the banner to the terminal and the status table. Neither can stop the watch."""
-
-    def __init__(self, live: _FollowedLive, status: TextIO | None, printing: bool) -> None:
-        self._live, self._printing, self._time = live, printing, -math.inf
-        self._status = StatusWriter(status) if status else None
-        self.error: OSError | None = None
-
-    def announce(self, shown: Frame | None = None) -> None:
-        if shown and shown.mode == "live" and shown.stopped:  # which the engine's own thread cannot tell
-            self._live.note_banner(time.time(), shown)
-        while not self._live.news.empty():
-            moment, line = self._live.news.get()
-            self._time = max(self._time, moment)  # an engine that is catching up takes steps that are past
-            try:
-                if self._status and not self.error:
-                    self._status.write(self._time, line)
-            except OSError as error:
-                self.error = error
-                say(f"The status cannot be written: {error.strerror}. The watch goes on")
-            if self._printing and (failure := print_banner(time.strftime("%H:%M:%S"), line)):
-                say(f"The banner cannot be printed: {failure.strerror}. The watch goes on")
 
 
 class _Timekeeper:
@@ -129,10 +72,9 @@ def run(arguments: Namespace) -> None:
         table_file = file_output(table_stack, arguments.output)
         status, account = file_output(status_stack, arguments.status), file_output(account_stack, arguments.account)
         table = _Table(table_file, site) if table_file else None
-        live = _FollowedLive(
-            site, arguments.record or new_recording_path(site, arguments.site), table, arguments.headless
-        )
-        announcer = _Announcer(live, status, arguments.headless)
+        recording = arguments.record or new_recording_path(site, arguments.site)
+        live = FollowedLive(site, recording, table.write if table else None, arguments.headless)
+        announcer = Announcer(live, status, arguments.headless)
 
         def is_over(frame: Frame) -> bool:
             announcer.announce(frame)

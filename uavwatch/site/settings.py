@@ -1,6 +1,7 @@
 """Every setting of a site, validated. docs/sites.md says what each one means."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_serializer, field_validator, model_validator
@@ -9,19 +10,18 @@ from uavwatch.airspace.heights import Band, Datum, band_of
 from uavwatch.airspace.hours import is_calendar_time
 from uavwatch.airspace.model import Model, NotNegative, Number, Point, Positive, Probability
 from uavwatch.airspace.zone import Zone
+from uavwatch.site.boundaries import BoundaryCheck, boundary_rule, own_rule
 from uavwatch.site.frame import Origin
 from uavwatch.site.presets import PRESETS, overlay
 from uavwatch.site.sensors import Address, Noise, Sensor
 from uavwatch.stl.parser import parse_rule
 from uavwatch.stl.program import Program, compile_rule, to_steps
-from uavwatch.stl.syntax import Junction
 from uavwatch.support.errors import RuleError
 
 SITE_VERSION = 1
 MOST_HORIZON_STEPS = 3000
 _HIGHEST_USEFUL_RATE = 40  # Hz
 _ADAPTIVE_STEPS, _LONGEST_ADAPTIVE_HORIZON = 20, 30.0
-_MOST_RULE_NOTES = 10
 _DEFAULT_WINDOW = 0.3  # of the horizon: the paper's G[0,3] counts steps of a ten-step horizon
 
 
@@ -221,59 +221,24 @@ class Site(Model):
         )
 
     def rule_of(self, zone: Zone) -> str:
-        return zone.rule if zone.rule and zone.rule.strip() else self._boundary_rule(zone)
-
-    def _boundary_rule(self, zone: Zone) -> str:
-        return f"always[0, {self.default_window:.10g}] {'inside' if zone.keep == 'in' else 'not inside'}"
+        return zone.rule if zone.rule and own_rule(zone) else boundary_rule(zone, self.default_window)
 
     def leaves_boundary_open(self, zone: Zone) -> bool:
         """Whether the zone's own rule lets a drone inside it, or outside a keep-in zone, go unwarned.
 
         The zone need not be in the site yet. Raises `RuleError` if its rule is wrong.
         """
-        if not (zone.rule and zone.rule.strip()):
-            return False
-        return not self._guards_boundary(zone, zone.keep == "in") and not self._reverses_keep(zone)
+        return self._boundary_check().is_open(zone)
 
     def rule_with_boundary(self, zone: Zone) -> str:
         """The zone's rule, joined to the default one if it leaves the boundary open."""
-        rule = self.rule_of(zone).strip()
-        if not self.leaves_boundary_open(zone):
-            return rule
-        formula = parse_rule(rule)
-        binds_looser = isinstance(formula, Junction) and formula.operator == "or"
-        return f"{f'({rule})' if binds_looser else rule} and {self._boundary_rule(zone)}"
+        return self._boundary_check().closed_rule(zone)
 
-    def _reverses_keep(self, zone: Zone) -> bool:
-        """A rule that only wants the drone inside makes a keep-in zone, whatever `keep` says."""
-        return zone.keep == "out" and self._guards_boundary(zone, True) and self._program(zone).keeps_in
+    def _boundary_check(self) -> BoundaryCheck:
+        zones, by_chance = {zone.name: zone for zone in self.zones}, self.risk.policy == "probability"
+        return BoundaryCheck(zones, self._compile, self.bands, by_chance, self.default_window)
 
-    def _guards_boundary(self, zone: Zone, keep_in: bool) -> bool:
-        program = self._program(zone)
-        by_chance = self.risk.policy == "probability" and keep_in == (zone.keep == "in" or program.keeps_in)
-        if by_chance and program.forbids_entry(keep_in):
-            return True
-        named = program.named_zones
-        others = [other for other in self.zones if other.name in named] if named else []
-        aliases = [
-            other.name
-            for other in others
-            if other.enabled
-            and other.hours in ((), zone.hours)
-            and (self._covers(zone, other) if keep_in else self._covers(other, zone))
-        ]
-        return program.fails_at_once(keep_in, (zone.name, *aliases))
-
-    def _covers(self, outer: Zone, inner: Zone) -> bool:
-        heights = (o.floor <= i.floor and i.ceiling <= o.ceiling for o in self.bands(outer) for i in self.bands(inner))
-        return all(heights) and bool(outer.footprint.covers(inner.footprint))
-
-    def _program(self, zone: Zone) -> Program:
-        rule = self.rule_of(zone)
-        may_name_zones = any(mark in rule for mark in "\"'“")  # a site may have thousands
-        return self._compile(rule, {zone.name, *(other.name for other in self.zones)} if may_name_zones else set())
-
-    def _compile(self, rule: str, zone_names: set[str]) -> Program:
+    def _compile(self, rule: str, zone_names: Collection[str]) -> Program:
         coarse = self.tube_period > 1.001 * self.period
         return compile_rule(parse_rule(rule), self.tube_period, self.risk.horizon, zone_names, coarse)
 
@@ -308,21 +273,4 @@ class Site(Model):
         ]
         if time is not None and not is_calendar_time(time) and any(zone.hours for zone in zones):
             notes.append("the log's clock does not tell the date, so zones with hours count as always active")
-        return notes + self._rule_notes([zone for zone in zones if zone.rule and zone.rule.strip()])
-
-    def _rule_notes(self, zones: list[Zone]) -> list[str]:
-        notes = []
-        for zone in zones:
-            if self.leaves_boundary_open(zone):
-                notes.append(
-                    f"the rule of {zone.name!r} lets a drone {'outside' if zone.keep == 'in' else 'inside'} it go "
-                    f"unwarned; to warn at its boundary too, make the rule: {self.rule_with_boundary(zone)}"
-                )
-            elif self._reverses_keep(zone):
-                notes.append(
-                    f"{zone.name!r} is a keep-out zone, but its rule keeps drones in, so a drone inside it goes "
-                    "unwarned; if that is meant, set keep: in"
-                )
-        if len(notes) > _MOST_RULE_NOTES + 1:
-            notes[_MOST_RULE_NOTES:] = [f"the rules of {len(notes) - _MOST_RULE_NOTES:,} more zones do likewise"]
-        return notes
+        return notes + self._boundary_check().notes()

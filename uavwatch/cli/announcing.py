@@ -1,0 +1,73 @@
+"""Following a watch's banner, for the terminal, the status table and the summary."""
+
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TextIO
+
+from uavwatch.cli.output import say
+from uavwatch.cli.summary import Summary
+from uavwatch.cli.terminal import print_banner
+from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import Headline, headline
+from uavwatch.runtime.live import Live
+from uavwatch.runtime.status import BannerChanges, StatusWriter
+from uavwatch.sharing.udp import UdpOutput
+from uavwatch.site.settings import Site
+from uavwatch.snapshot import Snapshot
+
+
+class FollowedLive(Live):
+    """Words the banner of every step on the engine's thread, as whoever polls for frames may miss a short change."""
+
+    def __init__(
+        self, site: Site, recording: Path, on_snapshot: Callable[[Snapshot], str] | None, headless: bool
+    ) -> None:
+        super().__init__(site, recording, on_snapshot, UdpOutput(), unattended=headless)
+        self.summary = Summary()
+        self.news: queue.SimpleQueue[tuple[float, Headline]] = queue.SimpleQueue()
+        self.last, self._banner_changes = self.frame(), BannerChanges()
+        self._banner_lock = threading.Lock()
+        self.note_banner(time.time(), self.last)
+
+    def advance(self, now: float) -> float:
+        rest = super().advance(now)
+        if (frame := self.frame()) is not self.last and frame.snapshot:
+            self.last = frame
+            self.summary.add(frame.snapshot, frame.faults)
+            self.note_banner(frame.snapshot.time, frame)
+        return rest
+
+    def note_banner(self, moment: float, frame: Frame) -> None:
+        """From any thread."""
+        line = headline(frame)
+        with self._banner_lock:
+            if self._banner_changes.is_news(line):
+                self.news.put((moment, line))
+
+
+class Announcer:
+    """Passes each change of the banner to the terminal and the status table. Neither can stop the watch."""
+
+    def __init__(self, live: FollowedLive, status: TextIO | None, printing: bool) -> None:
+        self._live, self._printing, self._time = live, printing, -math.inf
+        self._status = StatusWriter(status) if status else None
+        self.error: OSError | None = None
+
+    def announce(self, shown: Frame | None = None) -> None:
+        if shown and shown.mode == "live" and shown.stopped:  # which the engine's own thread cannot tell
+            self._live.note_banner(time.time(), shown)
+        while not self._live.news.empty():
+            moment, line = self._live.news.get()
+            self._time = max(self._time, moment)  # an engine that is catching up takes steps that are past
+            try:
+                if self._status and not self.error:
+                    self._status.write(self._time, line)
+            except OSError as error:
+                self.error = error
+                say(f"The status cannot be written: {error.strerror}. The watch goes on")
+            if self._printing and (failure := print_banner(time.strftime("%H:%M:%S"), line)):
+                say(f"The banner cannot be printed: {failure.strerror}. The watch goes on")
