@@ -18,6 +18,7 @@ from uavwatch.support.arrays import Ints, State
 _SLOT = 0.5  # s
 _MEMORY = 30.0  # s for which a fault is remembered, to tell how often it recurs
 _FATES = tuple(Fate)
+_OVER_LIMIT = _FATES.index(Fate.TRACK_LIMIT)
 _UNNAMED = "the unnamed sensor"
 
 
@@ -62,6 +63,7 @@ class Ledger:
     def __init__(self, site: Site) -> None:
         self._declined: Declined = {}
         self._tracked = TrackerCounts({}, np.zeros((0, len(Fate)), np.int64))
+        self._refused: list[int] = []  # each sensor's count over the limit on tracks
         self._slot: int | None = None
         self._slot_declined: dict[tuple[str, Fate], int] = {}
         self._slot_start: list[list[int]] = []  # the tracker's counts when the slot began
@@ -71,7 +73,7 @@ class Ledger:
         self.retune(site)
 
     def retune(self, site: Site) -> None:
-        self._extent = Extent(site)
+        self._extent, self._limit = Extent(site), site.tracks.limit
 
     def step(self, time: float, detections: Detections, declined: Declined, tracked: TrackerCounts) -> Account:
         slot = math.floor(time / _SLOT + 1e-6)
@@ -81,7 +83,11 @@ class Ledger:
             self._slot = slot
             if self._standing:
                 self._publish(slot * _SLOT)
-        self._tracked = tracked
+        if (refused := tracked.counts[:, _OVER_LIMIT].tolist()) != self._refused:
+            for sensor, row in tracked.sensors.items():
+                if sum(refused[row : row + 1]) > sum(self._refused[row : row + 1]):
+                    self._raise(sensor, Fate.TRACK_LIMIT, slot * _SLOT)
+        self._tracked, self._refused = tracked, refused
         if declined:
             self._declined = totals = dict(self._declined)  # earlier accounts keep their own
             for key, count in declined.items():
@@ -109,6 +115,7 @@ class Ledger:
             {(sensor, Fate(fate)): count for sensor, fate, count in rows} for rows in (state["declined"], slot_declined)
         )
         self._tracked = TrackerCounts(dict(sensors), np.array(counts, np.int64).reshape(-1, len(Fate)))
+        self._refused = self._tracked.counts[:, _OVER_LIMIT].tolist()
         self._slot_start = [list(row) for row in start]
         self._sensors = {name: Reliability(**deepcopy(saved)) for name, saved in state["sensors"].items()}
         self._standing = {(sensor, cause): _Fault(*fault) for sensor, cause, *fault in state["standing"]}
@@ -128,8 +135,6 @@ class Ledger:
             own[fate] = own.get(fate, 0) + count
         self._slot_start, self._slot_declined = rows, {}
         for name, own in counts.items():
-            if own.get(Fate.TRACK_LIMIT, 0) > 0:
-                self._raise(name, Fate.TRACK_LIMIT, time)
             sensor = self._sensors.get(name) or self._sensors.setdefault(name, Reliability())
             verdict = sensor.judge(name or _UNNAMED, time, own)
             if verdict and verdict[0]:
@@ -141,7 +146,7 @@ class Ledger:
         last = self._standing.get((sensor, cause))
         if last is None or last.raised != time:
             until = time + hold_after(time - last.raised if last else 0.0)
-            self._standing[sensor, cause] = _Fault(GRAVE[cause].format(sensor or _UNNAMED), time, until)
+            self._standing[sensor, cause] = _Fault(GRAVE[cause].format(sensor or _UNNAMED, limit=self._limit), time, until)
             self._publish(time)
 
     def _publish(self, time: float) -> None:

@@ -13,7 +13,7 @@ GRAVE: dict[str, str] = {
     Fate.UNSUPPORTED: "{} sends reports in a form that is not decoded; set it to send another form",
     Fate.OVERFLOW: "{} sends more than can be handled, and its oldest reports are dropped; lower its rate",
     Fate.NO_ORIGIN: "{} gives latitude and longitude, but the site has no origin; set one",
-    Fate.TRACK_LIMIT: "{} sees more drones than the limit on tracks allows; raise tracks.limit",
+    Fate.TRACK_LIMIT: "{} sees more drones than the limit of {limit} tracks allows; raise tracks.limit",
     FAR: "{} gives positions far outside the site; check its units, the site's origin and its coverage.range",
 }
 _UNUSED: dict[str, str] = {
