@@ -146,7 +146,9 @@ class Ledger:
         last = self._standing.get((sensor, cause))
         if last is None or last.raised != time:
             until = time + hold_after(time - last.raised if last else 0.0)
-            self._standing[sensor, cause] = _Fault(GRAVE[cause].format(sensor or _UNNAMED, limit=self._limit), time, until)
+            self._standing[sensor, cause] = _Fault(
+                GRAVE[cause].format(sensor or _UNNAMED, limit=self._limit), time, until
+            )
             self._publish(time)
 
     def _publish(self, time: float) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -66,7 +67,8 @@ class Intake:
             place(reports, sensors, self._origin)
         rows, detections = _gather(reports)
         now = None if self._source == "log" or reports.arrivals is None else float(reports.arrivals[-1])
-        rows, detections = _without(self._repeats.among(detections, now), reports, rows, detections, Fate.REPEATED)
+        repeated = self._repeats.among(detections, partial(_streams, reports, rows), now)
+        rows, detections = _without(repeated, reports, rows, detections, Fate.REPEATED)
         self._set_times(reports, rows, detections)
         cause = "a burst of reports with no time stamps came after a stall"
         unknown = np.isnan(detections.values["time"])
@@ -146,6 +148,12 @@ def _gather(reports: Reports) -> tuple[Ints, Detections]:
     for field in numbers.keys() & {*(DETECTION.names or ())}:
         values[field] = (numbers[field] if field == "time" else numbers.pop(field))[rows]
     return rows, Detections(values, reports.sensors.take(rows), reports.targets.take(rows))
+
+
+def _streams(reports: Reports, rows: Ints) -> Ints:
+    """Two codes may have come to mean one name."""
+    sensors, targets = (Labels.of(each.names).codes[each.codes[rows]] for each in (reports.sensors, reports.targets))
+    return sensors * len(reports.targets.names) + targets
 
 
 def _without(

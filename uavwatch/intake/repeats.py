@@ -1,6 +1,7 @@
 """Finding messages that are sent again, time stamp and all."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,14 +19,17 @@ class Repeats:
         self._earlier: set[tuple[str, str, bytes]] = set()
         self._since = -math.inf
 
-    def among(self, stamped: Detections, now: float | None) -> Flags:
-        """Which of these have been seen before. Their times are the sensors' own. `now` is None for a whole log."""
+    def among(self, stamped: Detections, streams: Callable[[], Ints], now: float | None) -> Flags:
+        """Which of these have been seen before. Their times are the sensors' own.
+
+        `streams` gives numbers that are equal where sensor and target are. `now` is None for a whole log.
+        """
         if now is not None and now - self._since > _MEMORY:
             self._earlier = self._recent if now - self._since <= 2 * _MEMORY else set()
             self._recent, self._since = set(), now
         rows = np.flatnonzero(np.isfinite(stamped.values["time"]))
         if now is None and len(rows) > _FEW:
-            rows = _alike(stamped, rows)
+            rows = _alike(stamped, streams(), rows)
         repeated, size = np.zeros(len(stamped), bool), DETECTION.itemsize
         data = stamped.values.view(np.uint8).data
         for row in rows.tolist():
@@ -36,8 +40,8 @@ class Repeats:
         return repeated
 
 
-def _alike(stamped: Detections, rows: Ints) -> Ints:
+def _alike(stamped: Detections, streams: Ints, rows: Ints) -> Ints:
     """The few rows whose values hash like another's, so that only they need comparing."""
-    hashes = (stamped.values.view(np.uint64).reshape(len(stamped), -1) @ _MULTIPLIERS)[rows]
+    hashes = (stamped.values.view(np.uint64).reshape(len(stamped), -1) @ _MULTIPLIERS + streams.view(np.uint64))[rows]
     ordered = np.sort(hashes)
     return rows[np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])]
