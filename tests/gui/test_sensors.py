@@ -45,7 +45,7 @@ def test_editing_a_feed_during_a_watch_reconnects_it(window, until):
     action(window, "Edit sensor…").trigger()
     fill(dialog(window).connection, transport="UDP", address=(address := free_address()))
     dialog(window).accept()
-    until(lambda: send_to(address, b'{"target": "a"}') or cells(window.sensors.table)[0][0] == "receiving")
+    until(lambda: send_to(address, b'{"target": "a"}') or window.console.frame.sensors[0].state == "receiving")
     until(lambda: cells(window.tracks) and cells(window.tracks)[0][:3] == ["detected", "a", "position unknown"])
 
 

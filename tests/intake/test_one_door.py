@@ -158,3 +158,14 @@ def test_a_file_with_no_header_has_its_feeds_columns(tmp_path):
 def test_a_feeds_id_is_a_name_unless_it_counts_messages(ids, last):
     data = "".join(json.dumps({"id": each, "x": 1, "y": 2}) + "\n" for each in ids)
     assert decoder("json").decode(data.encode())[-1].target == last
+
+
+def test_a_height_that_follows_its_position_is_used(tmp_path):
+    rmc, gga = (
+        "GPRMC,12000{},A,4807.038,N,01131.000,E,0,,010125,,",
+        "GPGGA,12000{},4807.038,N,01131.000,E,1,8,1,{},M,,M,,",
+    )
+    (path := tmp_path / "log").write_bytes(nmea(rmc.format(0), gga.format(0, 500), rmc.format(1), gga.format(1, 512)))
+    log, _ = open_log(path)
+    assert np.nanmax(log.detections.values["z"]) == 12
+    assert ("nmea", Fate.NO_FIX) not in declined_in(log)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from uavwatch.intake.fates import Fate
-from uavwatch.intake.plausibility import is_fix
+from uavwatch.intake.plausibility import HEIGHTS, is_fix
 from uavwatch.intake.report import Reports
 from uavwatch.site.frame import Origin
 from uavwatch.site.sensors import Sensor
@@ -44,7 +44,7 @@ def place(reports: Reports, sensors: Mapping[int, Sensor], origin: Origin | None
         for axis, along in zip("xy", metres, strict=True):
             numbers[axis] = values = reports[axis].copy()
             values[geographic] = along + np.where(np.isnan(values[geographic]), 0, values[geographic])
-    if numbers.keys() & {"lat", "height", "alt", "ellipsoid"}:
+    if numbers.keys() & HEIGHTS or "lat" in numbers:
         _find_heights(reports, origin, geographic)
 
 

@@ -15,6 +15,8 @@ from uavwatch.support.units import DAY
 FULL_TURN = 6.5  # radians, with room for noise
 LATEST_TIME = 1e11  # s
 PAIRS = (("x", "y"), ("lat", "lon"), ("vx", "vy"))
+HEIGHTS = frozenset({"alt", "ellipsoid", "height"})
+_MEASURED = frozenset({"x", "z", "vx", "vz", "lat", "azimuth"})
 _UNBOUNDED = ("time", "lat", "lon")
 _WILD_REPORTS = 3
 
@@ -53,7 +55,8 @@ def mark_implausible(reports: Reports) -> None:
 def mark_unmeasured(reports: Reports) -> None:
     """A time with no name and no value shows only that the sensor is alive."""
     numbers, empty = reports.numbers, np.ones(len(reports), bool)
-    for field in numbers.keys() & {"x", "z", "vx", "vz", "lat", "azimuth"}:
+    # A decoder may give a fix's height after its position. In a row, a height alone is what is left of a lost fix.
+    for field in numbers.keys() & (_MEASURED if reports.by_field_names else _MEASURED | HEIGHTS):
         empty &= np.isnan(numbers[field])
     if np.count_nonzero(empty):
         bare = np.array([not name for name in reports.targets.names])[reports.targets.codes]
