@@ -119,19 +119,21 @@ def test_the_worst_sensor_is_explained_without_scrolling(window, show, until):
     assert "radar" not in written(window)
 
 
-def test_the_room_that_the_account_takes_is_given_back(window, qtbot):
+def test_the_room_that_the_account_takes_is_given_back(window, until):
     def sizes_with(title):
-        window.docks.lists[title].raise_()
-        qtbot.wait(30)
-        return np.array([window.alarms.height(), window.map.height(), *(dock.width() for dock in window.docks.plots)])
+        lists, plots = window.docks.lists[title], window.docks.plots
+        lists.raise_()
+        until(lambda: (plots[-1].geometry().right() < lists.x()) == (title == "Sensors") and lists.x() > 0)
+        assert (lists.geometry().bottom() > plots[0].y()) == (title == "Sensors")
+        return np.array([window.alarms.height(), window.map.height(), *(dock.width() for dock in plots)])
 
-    before, short = sizes_with("Tracks"), window.docks.lists["Tracks"].height()
+    sizes_with("Sensors")
+    before = sizes_with("Tracks")
     for _ in range(3):
         assert sizes_with("Sensors")[:2] == pytest.approx(before[:2], abs=4)
-        assert window.docks.lists["Sensors"].height() > short + 150
         assert sizes_with("Tracks") == pytest.approx(before, abs=4)
     window.reset_layout()
-    qtbot.wait(30)
+    sizes_with("Sensors")
     assert sum(tabs.isVisible() for tabs in window.findChildren(QTabBar)) == 1
 
 
@@ -165,6 +167,8 @@ def test_faults_sound_until_acknowledged_and_a_latched_one_until_it_is_cleared(w
     assert sent == [Action("acknowledge", text=late)]
     assert state(late) == (None, False)
     assert state(far, late) == ("fault", True)
+    action(window, "Acknowledge all").trigger()
+    assert state(far, late) == (None, False)
     assert state() == (None, False)
     assert state(late) == ("fault", True)
     for pause in ("Paused for 4.0 s", "Paused for 5.0 s"):

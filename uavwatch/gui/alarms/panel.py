@@ -49,7 +49,7 @@ class AlarmPanel(QWidget):
             menu, "&Acknowledge", "Silence the most urgent new alarm until it gets worse", self._acknowledge, "A"
         )
         self._all = add_action(
-            menu, "Acknowledge a&ll", "Every alarm in the list", partial(self._acknowledge, everything=True), "Shift+A"
+            menu, "Acknowledge a&ll", "Every alarm and fault", partial(self._acknowledge, everything=True), "Shift+A"
         )
         self._of_alarm = [
             add_action(menu, "&Shelve…", "Set the selected alarm aside for a while", self._shelve, "Ctrl+H"),
@@ -73,7 +73,8 @@ class AlarmPanel(QWidget):
         audible = frame.mode == "live" or (frame.mode == "demo" and frame.playback and frame.playback.playing)
         loudest = None if frame.stopped else self._loudest
         self.sounder.sound((loudest or ("fault" if new_fault else None)) if audible else None)
-        self.acknowledge.setEnabled(new_fault or (self._may_act and self._all.isEnabled()))
+        for action in (self.acknowledge, self._all):
+            action.setEnabled(new_fault or (self._may_act and self._any_unseen))
         self.sound_problem.setText(self.sounder.problem)
         self.sound_problem.setVisible(bool(self.sounder.problem) and frame.mode != "replay")
 
@@ -98,7 +99,7 @@ class AlarmPanel(QWidget):
         sentence = explain(snapshot, alarm) if snapshot and alarm is not None else ""
         self.explanation.setText(" ".join(filter(None, (f"{exception}." if exception else "", sentence))))
         self.explanation.setToolTip(plain_tooltip(self.explanation.text()))
-        self._all.setEnabled(self._may_act and bool(self._unseen().any()))
+        self._any_unseen = bool(self._unseen().any())
         for action, possible in zip(self._of_alarm, (selected, selected, exception), strict=True):
             action.setEnabled(self._may_act and bool(possible))
 

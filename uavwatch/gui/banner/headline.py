@@ -69,8 +69,9 @@ class Banner(QWidget):
             subject_font, room = self._font(28, False), width - reserved - left
             if not line.timing and QFontMetrics(subject_font).horizontalAdvance(line.subject) > room:
                 # A sentence loses its sense with its middle, so it takes two lines instead.
-                self._wrap(painter, line.subject, self._font(20, False), QRectF(left, 0, room, _HEIGHT), _LEFT)
-                left += room + _GAP
+                small = self._font(20, False)
+                self._wrap(painter, line.subject, small, QRectF(left, 0, room, _HEIGHT), _LEFT)
+                left += min(room, QFontMetrics(small).horizontalAdvance(line.subject)) + _GAP
             else:
                 left = self._write(painter, line.subject, subject_font, left, left + room)
             left = self._write(painter, line.timing, timing_font, left, width)

@@ -64,7 +64,7 @@ def _page(standing: Standing) -> str:
     rows = (
         f'<tr><td align="right"><nobr>{count:,}&nbsp;</nobr></td>'
         f'<td align="right"><nobr>{escape(share_text(count, standing.read))}&nbsp;</nobr></td>'
-        f"<td><b>{escape(fate.capitalize())}.</b> {escape(MEANINGS[fate])}</td></tr>"
+        f"<td><b>{escape(fate.capitalize())}.</b> {escape(MEANINGS.get(fate, ''))}</td></tr>"
         for fate, count in sorted(standing.counts.items(), key=lambda item: (item[0] in HARMLESS, -item[1]))
     )
     return f'{"<br>".join(lines)}<table cellspacing="2">{"".join(rows)}</table>'
