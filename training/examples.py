@@ -52,7 +52,9 @@ def batch(seed: int) -> tuple[Any, Any, Any]:
         table = tracker.table
         for row in np.flatnonzero(random.random(_DRONES) < _KEPT_SHARE * (2 if step < 100 else 1)).tolist():
             track, inputs = table.tracks[row], np.empty(features.COUNT, np.float32)
-            heading, scale, doubt = features.describe(step * PERIOD, PERIOD, track, table.past[row], bins, inputs)
+            heading, scale, doubt = features.describe(
+                step * PERIOD, PERIOD, track, table.arrays.past[row], bins, inputs
+            )
             examples.append(
                 (inputs, (path[row, step + _AHEAD] - complex(track["x"], track["y"])) / heading, (scale, doubt))
             )

@@ -10,6 +10,7 @@ from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined
 from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.assessment import assess_tracks
+from uavwatch.risk.doubts import Doubter
 from uavwatch.risk.predicted_robustness import outlook_of
 from uavwatch.risk.reach import within_reach
 from uavwatch.risk.rule_table import build_rule_table
@@ -30,6 +31,7 @@ class Monitor:
     def __init__(self, site: Site) -> None:
         self.site = site
         self._tracker, self._forecaster = Tracker(site), Forecaster(site)
+        self._doubter = Doubter(site)
         self._rule_table = build_rule_table(site)
         self._board, self._ledger = AlarmBoard(site), Ledger(site)
         self._last_step: int | None = None
@@ -55,7 +57,7 @@ class Monitor:
             raise ValueError("the period, the turn rates and the origin cannot change while monitoring")
         self.site, self._rule_table = site, build_rule_table(site)
         self._tracker.retune(site)
-        self._forecaster = Forecaster(site)
+        self._forecaster, self._doubter = Forecaster(site), Doubter(site)
         self._board.retune(site)
         self._ledger.retune(site)
 
@@ -92,6 +94,7 @@ class Monitor:
         near = within_reach(self._rule_table, tubes)
         verdicts, pairs = assess_tracks(near, time, tracks, tubes, knots)
         outlook = outlook_of(self.site, near, time, tracks, tubes, verdicts)
+        doubts = self._doubter.doubts(time, self._rule_table, estimates, verdicts, tracker.suspects(time))
         tracker.feed_back(verdicts["risk"])
         alarms = self._board.step(time, estimates.names, tracks, pairs, verdicts)
         self._last_step = step
@@ -110,4 +113,6 @@ class Monitor:
             detections=detections,
             sightings=tracker.sightings(estimates),
             account=self._ledger.step(time, detections, declined, tracker.counts()),
+            doubts=doubts,
+            advice=tracker.sensors.advice(),
         )

@@ -53,7 +53,7 @@ def names_in(snapshots):
 def test_the_assignment_is_as_good_as_brute_force(seed):
     random = np.random.default_rng(seed)
     gains = random.uniform(1, 9, (6, 6)) * (random.random((6, 6)) < 0.3)
-    pairs = np.array([(0, gains[fix, slot], fix, slot, slot) for fix, slot in np.argwhere(gains)], CANDIDATE)
+    pairs = np.array([(0, gains[fix, slot], fix, slot, slot, 0) for fix, slot in np.argwhere(gains)], CANDIDATE)
     chosen = choose(pairs)
     assert len(set(chosen["fix"])) == len(set(chosen["slot"])) == len(chosen)
     assert chosen["gain"].sum() == pytest.approx(max(gains[range(6), order].sum() for order in permutations(range(6))))

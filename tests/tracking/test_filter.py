@@ -9,6 +9,7 @@ from scipy.stats import chi2
 from tests.support import circle, of_tracks, run, straight
 from uavwatch.forecast.records import TUBE_STEP
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.fates import Fate
 from uavwatch.monitor import Monitor
 from uavwatch.site.validation import make_site
 from uavwatch.tracking.filter.imm import observation, switching_matrix
@@ -44,10 +45,10 @@ def test_matches_filterpy_when_the_feedback_is_off(period, turn_rates):
         peer = KalmanFilter(6, 2)
         peer.F, gain = motion(turn_rate, period, m == 1)
         peer.Q = gain @ gain.T * sigma**2
-        peer.x, peer.P = tracker.table.states[0, m].copy(), tracker.table.covariances[0, m].copy()
+        peer.x, peer.P = tracker.table.arrays.states[0, m].copy(), tracker.table.arrays.covariances[0, m].copy()
         filters.append(peer)
     count = len(filters)
-    imm = IMMEstimator(filters, tracker.table.weights[0].copy(), np.where(np.eye(count), 0.8, 0.2 / (count - 1)))
+    imm = IMMEstimator(filters, tracker.table.arrays.weights[0].copy(), np.where(np.eye(count), 0.8, 0.2 / (count - 1)))
     for step in range(1, 120):
         time = step * period
         truth = np.array([np.cos(time), -np.sin(time), 0, np.sin(0.7 * time), 0.7 * np.cos(0.7 * time), 0])
@@ -66,7 +67,7 @@ def test_matches_filterpy_when_the_feedback_is_off(period, turn_rates):
         imm.predict()
         imm.update(measured)
         track = tracker.table.tracks[0]
-        np.testing.assert_allclose(tracker.table.weights[0], imm.mu, atol=1e-9)
+        np.testing.assert_allclose(tracker.table.arrays.weights[0], imm.mu, atol=1e-9)
         np.testing.assert_allclose(track[["x", "vx", "y", "vy"]].item(), imm.x[[0, 1, 3, 4]], atol=1e-9)
         np.testing.assert_allclose(track[["xx", "xy", "yy"]].item(), imm.P[[0, 0, 3], [0, 3, 3]], atol=1e-12)
 
@@ -114,7 +115,7 @@ def test_no_hover_gap_or_wild_report_breaks_the_filter(events, gate, sigma):
             for values in (snapshot.weights, snapshot.outlook, *(snapshot.tubes[field] for field in planar)):
                 assert np.isfinite(values).all()
             np.testing.assert_allclose(snapshot.weights.sum(axis=1), 1)
-            eigenvalues = np.linalg.eigvalsh(monitor._tracker.table.covariances)
+            eigenvalues = np.linalg.eigvalsh(monitor._tracker.table.arrays.covariances)
             assert (eigenvalues[..., 0] >= -1e-9 * eigenvalues[..., -1]).all()
 
 
@@ -132,13 +133,28 @@ def test_reports_between_steps_are_not_rounded_to_them():
     assert (last.time, last.tracks["x"][0]) == (8.1, pytest.approx(162, abs=0.01))
 
 
-def test_late_reports_count_at_their_own_time_until_they_are_too_late():
+@pytest.mark.parametrize("steps_late", [3, 25, 70])
+@pytest.mark.parametrize("every", [1, 10])
+def test_a_late_sensor_gives_the_track_of_a_prompt_one_that_has_since_fallen_silent(steps_late, every):
+    site = make_site(preset="outdoor", tracks={"timeout": 10})
+    flight = straight((0, 0, 30), (9, 4, 1), 12, 10 / every, noise=2.0, begin=0.03)
+    prompt, late = Monitor(site), Monitor(site)
+    for at in range(len(flight)):
+        prompt.step_to(1 + at * every, flight[at : at + 1])
+        found = late.step_to(1 + at * every + steps_late, flight[at : at + 1])
+    expected = prompt.step(found.time)
+    for field in ("x", "y", "z", "xx", "xy"):
+        np.testing.assert_allclose(found.tubes[field], expected.tubes[field], rtol=1e-7)
+    assert found.account.rows() == [("camera", "used", len(flight))]
+    assert any("tracks.lateness" in sentence for sentence in found.advice) == (steps_late > 21)
+
+
+def test_a_stale_report_does_not_pull_back_a_track_that_has_newer_ones():
     monitor, flight = Monitor(make_site()), straight((0, 0), (1, 0), 6)
     for step in range(len(flight)):
-        snapshot = monitor.step(step / 10 + 0.3, flight[step : step + 1])
-    assert (snapshot.tracks["x"][0], snapshot.late) == (pytest.approx(6.3, abs=0.03), 0)
-    snapshot = monitor.step(6.4, Detections.of(5.0, "camera", "other", x=0, y=0))
-    assert (snapshot.names, snapshot.late) == (("uav",), 1)
+        monitor.step_to(step, flight[step : step + 1])
+    snapshot = monitor.step(6.1, Detections.of(1.0, "other", "uav", x=1.2, y=0.1))
+    assert (snapshot.tracks["x"][0], snapshot.account.count(Fate.LATE)) == (pytest.approx(6.1, abs=0.02), 1)
 
 
 def test_a_very_fast_sensor_does_not_make_the_filter_overconfident():

@@ -3,6 +3,7 @@ import pytest
 
 from tests.support import of_tracks, run, straight
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.fates import Fate
 from uavwatch.site.validation import make_site
 
 
@@ -69,4 +70,4 @@ def test_a_velocity_alone_starts_no_track():
 def test_past_the_limit_tracked_drones_stay_tracked():
     flights = [straight((i, 0), (0, 1), 2, target=f"u{i}", begin=i / 10) for i in range(4)]
     last = run(make_site(tracks={"limit": 2}), *flights)[-1]
-    assert (last.names, last.refused) == (("u0", "u1"), 42)
+    assert (last.names, last.account.count(Fate.TRACK_LIMIT)) == (("u0", "u1"), 42)

@@ -40,7 +40,7 @@ class Forecaster:
         if site.risk.policy == "probability":
             rows = np.arange(len(tracks))
             knots = np.empty((len(rows), knots_needed(site.risk.horizon)), KNOT)
-            predict_knots(time, site.period, load_weights(), tracks, rows, estimates.past, estimates.past_rows, knots)
+            predict_knots(time, site.period, load_weights(), tracks, rows, estimates.past, estimates.table_rows, knots)
             blend_and_widen(site.period, self._knot_tables, *mixture, knots)
             fill_tubes(self._tuning, tracks, knots, tubes)
             recentre(rows, knots, tracks, tubes)
@@ -48,6 +48,6 @@ class Forecaster:
         forecast_tracks(self._tuning, self._coasting, tracks, *mixture, estimates.covariances, tubes)
         if site.tracks.sharpen and len(rows := np.flatnonzero(tracks["labelled_by"] == 0)):
             knots = np.empty((len(rows), 1), KNOT)
-            predict_knots(time, site.period, load_weights(), tracks, rows, estimates.past, estimates.past_rows, knots)
+            predict_knots(time, site.period, load_weights(), tracks, rows, estimates.past, estimates.table_rows, knots)
             recentre(rows, knots, tracks, tubes)
         return Forecast(tubes, _NO_KNOTS)

@@ -22,11 +22,13 @@ def prepare_kernels() -> None:
     """Compile or load every kernel."""
     load_compiler()
     zones = [{"name": "zone", "circle": {"center": [0, 0], "radius": 1}}]
-    for policy, steps in (("robustness", 12), ("probability", 1)):  # 12 is enough to confirm an unnamed track
-        site = make_site(zones=zones, risk={"policy": policy})
+    # Enough to suspect and confirm an unnamed drone, to find a name in two places, and to reach the limit.
+    for policy, steps in (("robustness", 8), ("probability", 1)):
+        site = make_site(zones=zones, risk={"policy": policy}, tracks={"limit": 3})
         monitor, history = Monitor(site), History(site)
         for step in range(steps):
-            reports = Detections.of(step * site.period, ["a", "b"], ["named", ""], x=[0, 5], y=0.0)
+            labels = ["named", "", "named", "late" if step == 7 else "named"]
+            reports = Detections.of(step * site.period, "sensor", labels, x=[0, 5, 9 * bool(step), 0], y=0.0)
             history.add(snapshot := monitor.step_to(step, reports))
         explain(snapshot, snapshot.alarms.rows[0])
         AssessmentWriter(io.StringIO(), site).write(snapshot)

@@ -80,5 +80,5 @@ def _single(site: Site, model: int, batches: list[Detections]) -> Iterator[Recor
     tracker, forecaster = Tracker(site), Forecaster(site)
     for step, batch in enumerate(batches):
         tracker.step(step * site.period, batch)
-        tracker.table.weights[:] = np.arange(tracker.table.weights.shape[1]) == model
+        tracker.table.arrays.weights[:] = np.arange(tracker.table.arrays.weights.shape[1]) == model
         yield forecaster.forecast(step * site.period, tracker.estimates()).tubes

@@ -9,7 +9,7 @@ from uavwatch.tracking.records import SENSOR_COLUMNS
 class Estimates(NamedTuple):
     """The confirmed tracks, a row each. The arrays from `switching` on are the tracker's own, good until its next step.
 
-    `past_rows` gives each track's row of `past`, which is too large to copy.
+    `table_rows` gives each track's row of `past` and `contacts`, which are too large to copy.
     """
 
     names: tuple[str, ...]
@@ -21,7 +21,8 @@ class Estimates(NamedTuple):
     states: Floats
     covariances: Floats
     past: Floats
-    past_rows: Ints
+    contacts: Records
+    table_rows: Ints
 
 
 class Sightings(NamedTuple):

@@ -2,13 +2,15 @@
 
 from uavwatch.support.arrays import Record, dtype_of
 
-TENTATIVE, CONFIRMED, DORMANT = range(3)  # only confirmed tracks are shown and judged
+TENTATIVE, CONFIRMED, DORMANT, ENDED = range(4)  # only confirmed tracks are shown and judged
 SAME_SCAN = 0.004  # s within which a sensor's reports were made together
 SENSOR_COLUMNS = 32  # sensors beyond this many share the columns and bits that say who holds a track
+CONTACT_SLOTS = 8  # sensors beyond this many take turns with a track's contacts
 
 
 class Track(Record):
     """What is known of a track: the combined estimate, and what the next step needs from this one.
+
     z, vz and their covariance belong to the altitude filter; z is NaN while altitude is unknown.
     The suspect_ fields describe the run of reports that the outlier gate is holding back.
     `evidence` is a log-likelihood ratio against clutter, and `labelled_by` has a bit for each sensor that names it.
@@ -36,9 +38,13 @@ class Track(Record):
     z_suspect: float
     z_suspect_since: float
     born: float
-    seen: float
-    accepted: float
+    seen: float  # the time of the newest report that showed it to be there
+    accepted: float  # and of the newest that the filter took
+    arrived: float  # the step at which it was last reported, however old the report
     interval: float
+    rhythm: float  # the interval of the reports that started it, if it had no name
+    agility: float  # multiplies the process noise
+    clutter: float  # false reports around it, per m² and second
     suspect_since: float
     suspect_x: float
     suspect_y: float
@@ -50,7 +56,8 @@ class Track(Record):
     suspects: int
     suspect_sensor: int
     z_suspects: int
-    rejected: int
+    points: int  # positions taken
+    frozen: int  # whether it stopped dead, and is held by one position repeated
     status: int
     hits: int
     labelled_by: int
@@ -60,6 +67,44 @@ class Track(Record):
 
 
 TRACK = dtype_of(Track)
+
+
+class Contact(Record):
+    """One sensor's reports of one track: its last two different positions, and what they show of the sensor."""
+
+    time: float
+    x: float
+    y: float
+    z: float
+    earlier_time: float
+    earlier_x: float
+    earlier_y: float
+    log_noise: float  # the running median of the scatter, as a variance over the stated one
+    noise: float  # what the stated variance is multiplied by
+    source: int
+    excesses: int  # reports in a row that scattered more than expected
+    repeats: int  # of the last position
+    stopped_dead: int  # whether the drone was moving when they began
+    holds: int  # whether the sensor is known to repeat a position until it has the next
+
+
+CONTACT = dtype_of(Contact)
+
+
+class Checkpoint(Record):
+    """With the models' own estimates, this is a track as it stood after the last step that had a report of it."""
+
+    heading: float
+    turn_rate: float
+    z: float
+    vz: float
+    z_variance: float
+    z_vz_covariance: float
+    vz_variance: float
+    steps: int
+
+
+CHECKPOINT = dtype_of(Checkpoint)
 
 
 class SensorModel(Record):
@@ -77,29 +122,27 @@ class SensorModel(Record):
     facing: float
     reach: float
     field_of_view: float
+    allowed_age: float  # s by which the site expects its reports to be late
 
 
 SENSOR = dtype_of(SensorModel)
 
 
-class ScanStatistics(Record):
-    """What is learnt of a sensor that names no drone: how many of its reports start tracks that come to nothing,
-    over what time and area, and how often it sees the same drone.
-    """
+class SensorStatistics(Record):
+    """What is learnt of a sensor while watching."""
 
-    strays: float
+    last: float  # the time of its newest report with no name
+    gap: float  # between such reports
+    revisit: float  # between those of one drone
+    strays: float  # bearings that matched no track, over the last `seconds`
     seconds: float
-    first: float
-    last: float
-    gap: float
-    revisit: float
-    west: float
-    south: float
-    east: float
-    north: float
+    age: float  # of its reports when they arrive
+    interval: float  # between its positions of one drone, named or not
+    log_noise: float  # the mean over its contacts
+    samples: int
 
 
-SENSOR_RECORD = dtype_of(ScanStatistics)
+STATISTICS = dtype_of(SensorStatistics)
 
 
 class Fix(Record):
@@ -145,6 +188,7 @@ class Tuning(Record):
     manoeuvre: float
     climb_sigma: float
     initial_speed_sigma: float
+    top_speed: float
     timeout: float
     ellipse_scale: float
     most_reports: int

@@ -2,8 +2,9 @@
 
 import math
 
-from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.arrays import Floats
 from uavwatch.support.kernels import kernel
+from uavwatch.tracking.records import Track
 
 PAST = 112  # samples of x, y, vx, vy, at least 0.1 s apart
 
@@ -14,15 +15,8 @@ def stride_of(period: float) -> int:
 
 
 @kernel
-def store_history(period: float, tracks: Records, past: Floats) -> None:
+def store_history(period: float, track: Track, past: Floats) -> None:
     stride = stride_of(period)
-    for row in range(len(tracks)):
-        track = tracks[row]
-        if (track.steps - 1) % stride == 0:
-            at = (track.steps - 1) // stride % PAST
-            past[row, at, 0], past[row, at, 1], past[row, at, 2], past[row, at, 3] = (
-                track.x,
-                track.y,
-                track.vx,
-                track.vy,
-            )
+    if (track.steps - 1) % stride == 0:
+        at = (track.steps - 1) // stride % PAST
+        past[at, 0], past[at, 1], past[at, 2], past[at, 3] = track.x, track.y, track.vx, track.vy

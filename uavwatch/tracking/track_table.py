@@ -1,34 +1,79 @@
 """The arrays that hold every track, a row each, in order of birth."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from uavwatch.support.arrays import Flags, Ints, Records, State, restored
-from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS, TENTATIVE, TRACK
+from uavwatch.support.arrays import Flags, Floats, Ints, Records, State, restored
+from uavwatch.tracking.records import CHECKPOINT, CONFIRMED, CONTACT, CONTACT_SLOTS, SENSOR_COLUMNS, TENTATIVE, TRACK
 from uavwatch.tracking.state_history import PAST
 
-_ARRAYS = ("tracks", "switching", "weights", "weight_sums", "states", "covariances", "heard", "past")
+_NO_CONTACT = np.zeros((), CONTACT)
+_NO_CONTACT[["source", "noise", "time", "earlier_time"]] = -1, 1.0, -np.inf, -np.inf
+_NO_CONTACT[["x", "y", "z", "earlier_x", "earlier_y"]] = np.nan
+
+
+class TrackArrays(NamedTuple):
+    """A row for each track in every array.
+
+    Attributes
+    ----------
+    switching, weights, states, covariances : the IMM's matrix, and each model's probability and estimate.
+    heard : when each sensor last reported the track.
+    past : the ring of `state_history`.
+    contacts : CONTACT records (tracks, CONTACT_SLOTS).
+    checkpoints : CHECKPOINT records. The `saved_` arrays hold the models' estimates at that step.
+    """
+
+    tracks: Records
+    switching: Floats
+    weights: Floats
+    weight_sums: Floats
+    states: Floats
+    covariances: Floats
+    heard: Floats
+    past: Floats
+    contacts: Records
+    checkpoints: Records
+    saved_weights: Floats
+    saved_states: Floats
+    saved_covariances: Floats
+
+
+def _new_rows(count: int, models: int) -> TrackArrays:
+    return TrackArrays(
+        tracks=np.zeros(count, TRACK),
+        switching=np.zeros((count, models, models)),
+        weights=np.full((count, models), 1 / models),
+        weight_sums=np.zeros((count, models)),
+        states=np.zeros((count, models, 6)),
+        covariances=np.zeros((count, models, 6, 6)),
+        heard=np.full((count, SENSOR_COLUMNS), -np.inf),
+        past=np.zeros((count, PAST, 4)),
+        contacts=np.full((count, CONTACT_SLOTS), _NO_CONTACT),
+        checkpoints=np.zeros(count, CHECKPOINT),
+        saved_weights=np.zeros((count, models)),
+        saved_states=np.zeros((count, models, 6)),
+        saved_covariances=np.zeros((count, models, 6, 6)),
+    )
 
 
 class TrackTable:
-    """`names` has "" for a tentative track. `aliases` maps other sensors' labels to a track's name.
-
-    `heard` is when each sensor last reported each track.
-    """
+    """`names` has "" for a track that is not yet confirmed. `aliases` maps other sensors' labels to a track's name."""
 
     def __init__(self, model_count: int) -> None:
-        self.tracks = np.zeros(0, TRACK)
-        self.switching = np.zeros((0, model_count, model_count))
-        self.weights = np.zeros((0, model_count))
-        self.weight_sums = np.zeros((0, model_count))
-        self.states = np.zeros((0, model_count, 6))
-        self.covariances = np.zeros((0, model_count, 6, 6))
-        self.heard = np.zeros((0, SENSOR_COLUMNS))
-        self.past = np.zeros((0, PAST, 4))
+        self.arrays = _new_rows(0, model_count)
         self.aliases: dict[str, str] = {}
         self._started = 0
         self.rename([])
+
+    @property
+    def tracks(self) -> Records:
+        return self.arrays.tracks
+
+    @property
+    def heard(self) -> Floats:
+        return self.arrays.heard
 
     def __len__(self) -> int:
         return len(self.names)
@@ -36,28 +81,33 @@ class TrackTable:
     def add(self, names: list[str], fixes: Records) -> Ints:
         """Append a track at each fix, and return their rows. The filter completes them at their first update."""
         first, count = len(self), len(names)
-        for name in _ARRAYS:
-            old = getattr(self, name)
-            new = np.zeros((first + count, *old.shape[1:]), old.dtype)
-            new[:first] = old
-            setattr(self, name, new)
-        self.weights[first:], self.heard[first:] = 1 / self.weights.shape[1], -np.inf
-        born = self.tracks[first:]
+        new = _new_rows(count, self.arrays.weights.shape[1])
+        born = new.tracks
         for field in ("x", "y", "vx", "vy"):
             born[field] = fixes[field]
-        born["born"] = born["seen"] = born["accepted"] = born["z_seen"] = fixes["time"]
+        born["born"] = born["seen"] = born["accepted"] = born["arrived"] = born["z_seen"] = fixes["time"]
         born["xx"] = born["yy"] = np.maximum(fixes["along"], fixes["across"])
-        born["z"], born["hits"], born["twin"] = np.nan, 1, -1
+        born["z"], born["hits"], born["twin"], born["agility"] = np.nan, 1, -1, 1.0
         born["z_last"], born["doubted"] = np.nan, -np.inf
         born["status"] = [CONFIRMED if name else TENTATIVE for name in names]
         born["number"] = np.arange(self._started, self._started + count)
         self._started += count
+        self.arrays = TrackArrays._make(
+            np.concatenate(pair, dtype=pair[0].dtype) for pair in zip(self.arrays, new, strict=True)
+        )
         self.rename([*self.names, *names])
         return np.arange(first, first + count)
 
+    def contact(self, row: int, source: int) -> np.void:
+        """A track's CONTACT with a sensor, which is begun if there is none."""
+        contact: np.void = self.arrays.contacts[row, source % CONTACT_SLOTS]
+        if contact["source"] != source:
+            self.arrays.contacts[row, source % CONTACT_SLOTS] = _NO_CONTACT
+            contact["source"] = source
+        return contact
+
     def keep(self, kept: Flags) -> None:
-        for name in _ARRAYS:
-            setattr(self, name, getattr(self, name)[kept])
+        self.arrays = TrackArrays._make(array[kept] for array in self.arrays)
         self.rename([name for name, stays in zip(self.names, kept.tolist(), strict=True) if stays])
 
     def carry_on(self, row: int, successor: int) -> None:
@@ -68,9 +118,11 @@ class TrackTable:
         self._take_estimates([first, second], [second, first])
 
     def _take_estimates(self, rows: list[int], givers: list[int]) -> None:
-        identities = {field: self.tracks[field][rows] for field in ("number", "born", "labelled_by")}
-        for name in _ARRAYS:
-            getattr(self, name)[rows] = getattr(self, name)[givers]
+        identities = {
+            field: self.tracks[field][rows] for field in ("number", "born", "labelled_by", "conflict", "doubted")
+        }
+        for array in self.arrays:
+            array[rows] = array[givers]
         for field, values in identities.items():
             self.tracks[field][rows] = values
 
@@ -86,16 +138,13 @@ class TrackTable:
         self.aliases = {label: name if owner == self.names[row] else owner for label, owner in self.aliases.items()}
         self.rename([*self.names[:row], name, *self.names[row + 1 :]])
 
-    def rows(self, chosen: Ints | None) -> dict[str, Any]:
-        """Each array but the past, or a copy of its `chosen` rows."""
-        return {name: getattr(self, name) if chosen is None else getattr(self, name)[chosen] for name in _ARRAYS[:-1]}
-
     def state(self) -> State:
-        arrays = {name: getattr(self, name).copy() for name in _ARRAYS}
+        arrays = {name: array.copy() for name, array in self.arrays._asdict().items()}
         return {"names": list(self.names), "aliases": list(self.aliases.items()), "started": self._started, **arrays}
 
     def restore(self, state: State) -> None:
         self.aliases, self._started = dict(state["aliases"]), state["started"]
         self.rename(state["names"])
-        for name in _ARRAYS:
-            setattr(self, name, restored(state[name], getattr(self, name), len(self)))
+        self.arrays = TrackArrays._make(
+            restored(state[name], like, len(self)) for name, like in self.arrays._asdict().items()
+        )

@@ -1,140 +1,159 @@
-"""Tracks from reports: predict, match, update, confirm and end."""
+"""Tracks from reports: predict, associate, update, initiate and delete."""
 
 import numpy as np
 
 from uavwatch.intake.account import TrackerCounts
 from uavwatch.intake.detections import Detections
-from uavwatch.intake.fates import Fate
+from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Floats, Ints, Records, State
+from uavwatch.support.arrays import Floats, Ints, Records, State, joined
+from uavwatch.tracking.association.births import Births
 from uavwatch.tracking.association.close_passes import ClosePasses
 from uavwatch.tracking.association.data_associator import DataAssociator
-from uavwatch.tracking.association.track_score import review_tracks
+from uavwatch.tracking.association.deleter import review_tracks
+from uavwatch.tracking.association.initiator import Birth
 from uavwatch.tracking.estimates import Estimates, Sightings
 from uavwatch.tracking.filter.measurement import to_fixes
 from uavwatch.tracking.filter.models import build_models
-from uavwatch.tracking.filter.updater import predict_tracks, update_tracks
-from uavwatch.tracking.records import CONFIRMED
-from uavwatch.tracking.state_history import store_history
+from uavwatch.tracking.filter.predictor import build_filter, predict_tracks
+from uavwatch.tracking.filter.updater import Batch, update_tracks
+from uavwatch.tracking.records import CONFIRMED, FIX
+from uavwatch.tracking.sensor_table import SensorTable
 from uavwatch.tracking.track_table import TrackTable
 from uavwatch.tracking.tuning import tuning_of
 
+_UNCONFIRMED, _OUTLIER, _TRACK_LIMIT = (COLUMN_OF[fate] for fate in (Fate.UNCONFIRMED, Fate.OUTLIER, Fate.TRACK_LIMIT))
+
 
 class Tracker:
-    """`late` counts reports dropped for their age."""
-
     def __init__(self, site: Site) -> None:
-        self.late = 0
-        self._counts = np.zeros((0, len(Fate)), np.int64)
-        self.table = TrackTable(2 + len(site.filter.turn_rates))
-        self.associator = DataAssociator(site, self.table)
+        self.table, self.sensors = TrackTable(2 + len(site.filter.turn_rates)), SensorTable(site)
+        self._associator = DataAssociator(site, self.table, self.sensors)
+        self._births = Births(self.table, self._associator.identities, self._associator.conflicts)
         self._close_passes = ClosePasses(self.table)
         self._shown: Ints | None = None  # None when every track is
         self._names: tuple[str, ...] = ()
         self.retune(site)
 
     def retune(self, site: Site) -> None:
-        self._site, self.tuning = site, tuning_of(site)
-        self.models = build_models(site.filter, site.period)
-        self.associator.retune(site)
+        self._site, self._tuning = site, tuning_of(site)
+        self._filter = build_filter(self._tuning, build_models(site.filter, site.period))
+        self.sensors.retune(site)
+        self._associator.retune(site)
 
     @property
     def at_rest(self) -> bool:
-        return not len(self.table) and not self.associator.bearings.labels
+        return not len(self.table) and not self._associator.bearings.labels
 
     def step(self, time: float, detections: Detections) -> None:
-        table, models, associator, tuning = self.table, self.models.parameters, self.associator, self.tuning
-        detections = self._drop_late(time, detections)
-        sources = associator.sources_of(detections.sensors.tolist())
-        self._counts = np.pad(self._counts, ((0, len(associator.sensors) - len(self._counts)), (0, 0)))
-        np.add.at(self._counts[:, 0], sources, 1)
-        self._fixes = to_fixes(detections.values, sources, associator.sensors)
-        fixes = self._fixes.copy()  # matching may apply_jpda them, and the map shows them as they came
-        predict_tracks(time, tuning, models, self.models.transitions, *self._filter_arrays())
-        owners = associator.match(time, tuning, fixes, detections.targets.tolist())
-        update_tracks(
-            time,
-            tuning,
-            models,
-            len(associator.sensors),
-            fixes,
-            owners,
-            *self._filter_arrays(),
-            table.weight_sums,
-            table.heard,
-        )
-        store_history(self._site.period, table.tracks, table.past)
+        table, sensors, associator, labels = self.table, self.sensors, self._associator, detections.targets.tolist()
+        sources = sensors.sources_of(detections.sensors.tolist())
+        self._fixes = to_fixes(detections.values, sources, sensors.arrays.models)
+        associator.initiator.forget(time)
+        predict_tracks(time, self._filter, table.arrays)
+        batch = associator.associate(time, self._tuning, self._fixes.copy(), labels)
+        update_tracks(time, self._filter, sensors.arrays, table.arrays, batch, 0)
         self._close_passes.forget(time)
         if (unnamed := associator.unnamed) is not None:
-            self._close_passes.step(time, self._site.filter.process_sigma.cv, self._fixes[unnamed], owners[unnamed])
-        self._manage(time)
+            self._close_passes.step(
+                time, self._site.filter.process_sigma.cv, self._fixes[unnamed], batch.owners[unnamed]
+            )
+        if sensors.count(time, batch) and (births := self._initiate(time, batch, labels)):
+            self._start(time, births)
+        for row in associator.proven:
+            self._births.confirm(time, self._tuning, associator.limit, row, self._fixes[batch.owners == row][0])
+        self._delete(time)
 
     def estimates(self) -> Estimates:
-        table, shown = self.table, self._shown
-        rows = table.rows(shown)
+        table, shown, arrays = self.table, self._shown, self.table.arrays
         names = table.names if shown is None else tuple(table.names[row] for row in shown.tolist())
         if names is not self._names and names != self._names:  # others notice a change by identity
             self._names = names
+        rows = slice(None) if shown is None else shown
         return Estimates(
             names=self._names,
-            tracks=rows["tracks"].copy(),
-            weights=rows["weights"].copy(),
-            weight_sums=rows["weight_sums"].copy(),
-            heard=rows["heard"].copy(),
-            switching=rows["switching"],
-            states=rows["states"],
-            covariances=rows["covariances"],
-            past=table.past,
-            past_rows=np.arange(len(names)) if shown is None else shown,
+            tracks=arrays.tracks[rows].copy(),
+            weights=arrays.weights[rows].copy(),
+            weight_sums=arrays.weight_sums[rows].copy(),
+            heard=arrays.heard[rows].copy(),
+            switching=arrays.switching[rows],
+            states=arrays.states[rows],
+            covariances=arrays.covariances[rows],
+            past=arrays.past,
+            contacts=arrays.contacts,
+            table_rows=np.arange(len(names)) if shown is None else shown,
         )
 
     def sightings(self, estimates: Estimates) -> Sightings:
-        bearings = self.associator.bearings
+        bearings = self._associator.bearings
         lines = bearings.fixes[bearings.steady()] if bearings.labels else bearings.fixes
-        return Sightings(self.associator.sensor_rows, estimates.heard, self._fixes, lines)
+        return Sightings(self.sensors.rows, estimates.heard, self._fixes, lines)
+
+    def suspects(self, time: float) -> Records:
+        """The last FIX of each run of reports that agree, but are not yet enough for a track."""
+        return self._associator.initiator.suspects(time)
 
     def counts(self) -> TrackerCounts:
-        return TrackerCounts(self.associator.sensor_rows, self._counts.copy())
+        return TrackerCounts(self.sensors.rows, self.sensors.counts.copy())
 
     def feed_back(self, risks: Floats) -> None:
         """Each confirmed track's risk, which steers its next model switching."""
         self.table.tracks["risk"][slice(None) if self._shown is None else self._shown] = risks
 
     def state(self) -> State:
-        parts = {
-            "table": self.table.state(),
-            "associator": self.associator.state(),
-            "close_passes": self._close_passes.state(),
-        }
-        return {"late": self.late, "counts": self._counts.copy(), **parts}
+        return {name: part.state() for name, part in self._parts().items()}
 
     def restore(self, state: State) -> None:
-        self.late, self._names = state["late"], ()
-        self._counts = state["counts"].copy()
-        self.table.restore(state["table"])
-        self.associator.restore(state["associator"])
-        self._close_passes.restore(
-            state.get("close_passes") or ClosePasses(self.table).state()
-        )  # older recordings have none
+        self._names = ()
+        for name, part in self._parts().items():
+            part.restore(state[name])
 
-    def _filter_arrays(self) -> tuple[Records, Floats, Floats, Floats, Floats]:
-        table = self.table
-        return table.tracks, table.switching, table.weights, table.states, table.covariances
+    def _parts(self) -> dict[str, TrackTable | SensorTable | DataAssociator | ClosePasses]:
+        return {
+            "table": self.table,
+            "sensors": self.sensors,
+            "associator": self._associator,
+            "close_passes": self._close_passes,
+        }
 
-    def _drop_late(self, time: float, detections: Detections) -> Detections:
-        in_time = detections.values["time"] >= time - self._site.period - self._site.tracks.lateness
-        late = len(detections) - int(np.count_nonzero(in_time))
-        self.late += late
-        return detections[in_time] if late else detections
+    def _initiate(self, time: float, batch: Batch, labels: list[str]) -> list[Birth]:
+        """Hand the positions that are in no track to the initiator, by sensor and label."""
+        fixes, groups, births = self._fixes, dict[tuple[int, str], list[int]](), list[Birth]()
+        plots = np.flatnonzero(((batch.fates == _UNCONFIRMED) | (batch.fates == _OUTLIER)) & np.isfinite(fixes["x"]))
+        for at, source in zip(plots.tolist(), fixes["source"][plots].tolist(), strict=True):
+            groups.setdefault((source, labels[at]), []).append(at)
+        for (source, label), rows in groups.items():
+            gap = self.sensors.arrays.statistics["interval" if label else "gap"][source]
+            births += self._associator.initiator.add(time, self._tuning, gap, label, fixes[rows], batch.fates[rows])
+        return births
 
-    def _manage(self, time: float) -> None:
-        table, associator, living = self.table, self.associator, np.empty(len(self.table), bool)
-        changed, hidden = review_tracks(time, self.tuning, associator.records, table.tracks, table.heard, living)
-        if associator.proven is not None:
-            associator.identities.confirm(time, self.tuning, associator.proven, living)
-            changed = True
-        if len(associator.sensors) > 1 < len(table) and time % 1 < self._site.period - 1e-6:  # once a second
-            changed = associator.identities.merge_twins(time, self.tuning, living, associator.sensor_rows) or changed
+    def _start(self, time: float, births: list[Birth]) -> None:
+        """Run the filter over each proven chain from its first report, and account for those afresh."""
+        first_row, sizes = self._births.add_tracks(births), [len(birth.fixes) for birth in births]
+        owners = np.repeat(np.arange(first_row, len(self.table)), sizes)
+        batch = Batch(joined((birth.fixes for birth in births), FIX), owners, np.zeros_like(owners))
+        update_tracks(time, self._filter, self.sensors.arrays, self.table.arrays, batch, first_row)
+        for row, (birth, fates) in enumerate(
+            zip(births, np.split(batch.fates, np.cumsum(sizes)), strict=False), first_row
+        ):
+            source = int(birth.fixes["source"][0])
+            statistics = self.sensors.arrays.statistics[source]
+            if not self._births.settle(time, self._tuning, self._associator.limit, row, birth, statistics["revisit"]):
+                fates[:] = _TRACK_LIMIT
+            if not birth.label and not statistics["revisit"]:
+                statistics["revisit"] = self.table.tracks["rhythm"][row]
+            self.sensors.recount(source, birth.fates, fates)
+
+    def _delete(self, time: float) -> None:
+        table, associator, living = self.table, self._associator, np.empty(len(self.table), bool)
+        changed, hidden = review_tracks(time, self._tuning, self.sensors.arrays.statistics, table.arrays, living)
+        if len(table) > 1 and time % 1 < self._site.period - 1e-6:  # once a second
+            changed = associator.conflicts.end_rejoined(living) or changed
+            if len(self.sensors.rows) > 1:
+                changed = associator.identities.merge_twins(time, self._tuning, living, self.sensors.rows) or changed
         if changed:
+            associator.note_ending(np.flatnonzero(~living))
             table.keep(living)
+        if associator.conflicts.rivals:
+            associator.conflicts.settle(time)
         self._shown = np.flatnonzero(table.tracks["status"] == CONFIRMED) if hidden else None

@@ -8,6 +8,7 @@ from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Records
 from uavwatch.tracking.records import TUNING
 
+_TOP_SPEEDS = {"indoor": 15.0, "outdoor": 70.0}  # m/s: the fastest drone that is looked for among unnamed reports
 _MANOEUVRE_SIGMAS = 4  # a sharp manoeuvre, in units of the process noise
 
 
@@ -31,4 +32,5 @@ def tuning_of(site: Site) -> Records:
     tuning["manoeuvre"] = _MANOEUVRE_SIGMAS * max(settings.process_sigma.cv, settings.process_sigma.ct)
     tuning["ellipse_scale"] = chi_squared_6(site.risk.confidence)
     tuning["most_reports"] = site.reports_per_step
+    tuning["top_speed"] = max(_TOP_SPEEDS[site.preset], 5 * settings.initial_speed_sigma)
     return tuning

@@ -99,7 +99,7 @@ def predict_knots(
     tracks: Records,
     rows: Ints,
     past: Floats,
-    past_rows: Ints,
+    table_rows: Ints,
     knots: Records,
 ) -> None:
     """Fill `knots` (len(rows), as many of KNOTS as are wanted) for those rows of `tracks`."""
@@ -110,7 +110,7 @@ def predict_knots(
     )
     for place in range(len(rows)):
         track = tracks[rows[place]]
-        heading, scale, spread = features.describe(time, period, track, past[past_rows[rows[place]]], bins, inputs)
+        heading, scale, spread = features.describe(time, period, track, past[table_rows[rows[place]]], bins, inputs)
         evaluate(weights, inputs, work)
         for at in range(knots.shape[1]):
             seconds, knot, first = KNOTS[at], knots[place, at], 5 * at

@@ -97,7 +97,7 @@ class ClosePasses:
             elif close_pass and distance > _PART:
                 del self._open[pair]
                 if self._is_swapped(time, agility, (rows[first], rows[second]), fix, close_pass):
-                    self._swap((rows[first], rows[second]), close_pass.closest_at)
+                    self._swap(time, (rows[first], rows[second]), close_pass.closest_at)
 
     def _is_swapped(
         self, time: float, agility: float, rows: tuple[int, int], fix: np.void, close_pass: _ClosePass
@@ -120,8 +120,9 @@ class ClosePasses:
         offsets = np.ascontiguousarray(offsets[order][:, known])
         return odds_of_a_swap(times[order], offsets, 2 * variances[known], sure, now[known], agility) > _LEAST_ODDS
 
-    def _swap(self, rows: tuple[int, int], since: float) -> None:
+    def _swap(self, time: float, rows: tuple[int, int], since: float) -> None:
         self._table.swap_estimates(*rows)
+        self._table.tracks["doubted"][list(rows)] = time
         first, second = self._table.tracks["number"][list(rows)].tolist()
         for seen in self._seen:
             late = (seen["time"] >= since) & ((seen["number"] == first) | (seen["number"] == second))

@@ -1,150 +1,180 @@
-"""Giving each fix of a step to a track, and starting tracks for those that fit none."""
+"""Giving each fix of a step to a track. A new label starts one at once, and so do bearings that cross."""
 
 import math
 from itertools import repeat
 
 import numpy as np
 
+from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Flags, Ints, Records, State, restored
+from uavwatch.support.arrays import Flags, Ints, Records, State
+from uavwatch.support.bounded import remember
 from uavwatch.support.kernels import kernel
 from uavwatch.tracking.association.assignment import choose
-from uavwatch.tracking.association.gater import GATE, gate, scans_of
+from uavwatch.tracking.association.conflicts import Conflicts
+from uavwatch.tracking.association.gater import gate
 from uavwatch.tracking.association.identity import Identities, bit_of
+from uavwatch.tracking.association.initiator import Initiator
 from uavwatch.tracking.association.jpda import apply_jpda
-from uavwatch.tracking.association.track_score import note_scans, weigh_hits
+from uavwatch.tracking.association.track_limit import TrackLimit
+from uavwatch.tracking.association.track_score import NO_TRACK, Scan, note_scans, weigh_hits
 from uavwatch.tracking.association.triangulation import LoneBearings
-from uavwatch.tracking.filter.measurement import describe_sensor
-from uavwatch.tracking.records import DORMANT, FIX, SENSOR, SENSOR_COLUMNS, SENSOR_RECORD, TENTATIVE
+from uavwatch.tracking.filter.contacts import LONGEST_INTERVAL
+from uavwatch.tracking.filter.updater import Batch
+from uavwatch.tracking.records import CONFIRMED, ENDED, FIX, SENSOR_COLUMNS, TENTATIVE
+from uavwatch.tracking.sensor_table import UNDECIDED, SensorTable
 from uavwatch.tracking.track_table import TrackTable
 
-_UNHEARD = 0.0, 0.0, 0.0, -math.inf, 0.0, 0.0, math.inf, math.inf, -math.inf, -math.inf
 _MOST_TENTATIVE = 3000
+_OLDEST = 300.0  # s: a report as old as this says nothing about now
+_PARTS = "identities", "conflicts", "bearings", "initiator"
+_LATE = COLUMN_OF[Fate.LATE]
 
 
 @kernel
-def _mark_labelled(fixes: Records, owners: Ints, tracks: Records) -> None:
-    for at in range(len(fixes)):
-        if owners[at] >= 0:
-            tracks[owners[at]].labelled_by |= 1 << fixes[at].source % SENSOR_COLUMNS
+def _prepare(time: float, batch: Batch, tracks: Records) -> bool:
+    """Note who names which track. Returns whether any fix is still to be placed."""
+    any_left = False
+    for at in range(len(batch.fixes)):
+        fix, batch.fates[at] = batch.fixes[at], UNDECIDED
+        if not time - fix.time < _OLDEST:
+            batch.owners[at], batch.fates[at] = NO_TRACK, _LATE
+        elif batch.owners[at] == NO_TRACK:
+            any_left = True
+        else:
+            tracks[batch.owners[at]].labelled_by |= 1 << fix.source % SENSOR_COLUMNS
+    return any_left
 
 
 class DataAssociator:
-    """`refused` counts reports that would have started a track beyond the limit."""
+    """After a step, `proven` are the rows of the tentative tracks that it has proved, and `unnamed` its positions
+    that went to a track without a label.
+    """
 
-    def __init__(self, site: Site, table: TrackTable) -> None:
-        self._table, self.identities, self.bearings = table, Identities(table), LoneBearings()
-        self.sensor_rows: dict[str, int] = {}
-        self.records = np.zeros(0, SENSOR_RECORD)
-        self.refused = 0
-        self.proven: Flags | None = None  # the tentative tracks that this step's fixes have proved
-        self.unnamed: Ints | None = None  # this step's positions that went to a track without a label
+    def __init__(self, site: Site, table: TrackTable, sensors: SensorTable) -> None:
+        self._table, self._sensors = table, sensors
+        self.identities, self.conflicts = Identities(table), Conflicts(table)
+        self.bearings, self.initiator = LoneBearings(), Initiator()
+        self.proven: list[int] = []
+        self.unnamed: Ints | None = None
+        # The only report of each label whose track ended before a second came: source, time, x and y.
+        self._lone_reports: dict[str, tuple[int, float, float, float]] = {}
         self.retune(site)
 
     def retune(self, site: Site) -> None:
-        self._site = site
-        self.sensors = np.array([describe_sensor(site, name) for name in self.sensor_rows], SENSOR)
+        self._site, self.limit = site, TrackLimit(site)
 
-    def sources_of(self, names: list[str]) -> Ints:
-        if not self.sensor_rows.keys() >= set(names):
-            new = sorted(set(names).difference(self.sensor_rows))
-            self.sensor_rows = self.sensor_rows | {name: row for row, name in enumerate(new, len(self.sensor_rows))}
-            self.records = np.array([*self.records.tolist(), *repeat(_UNHEARD, len(new))], SENSOR_RECORD)
-            self.retune(self._site)
-        return np.fromiter(map(self.sensor_rows.__getitem__, names), np.int64, len(names))
-
-    def match(self, time: float, tuning: Records, fixes: Records, labels: list[str]) -> Ints:
-        """The row of the table for each fix, or −1."""
-        table, self.proven, self.unnamed = self._table, None, None
+    def associate(self, time: float, tuning: Records, fixes: Records, labels: list[str]) -> Batch:
+        """`fixes` may be rewritten, where tracks compete for them."""
+        table, self.proven, self.unnamed = self._table, [], None
         freed = self.identities.detach_strained(time, tuning, fixes, labels) if table.aliases else set()
-        rows = list(map(table.row_of.get, labels, repeat(-1)))
-        owners = np.array(rows, np.int64)
-        _mark_labelled(fixes, owners, table.tracks)
-        if -1 in rows:
-            usable = (np.isfinite(fixes["x"]) | (fixes["is_bearing"] != 0)) & (owners < 0)
-            named = np.array(list(map(bool, labels)))
+        batch = Batch(fixes, self._rows_of(labels), np.empty(len(fixes), np.int64))
+        if self.conflicts.rivals:
+            self.conflicts.share_out(time, tuning, fixes, labels, batch.owners)
+        if _prepare(time, batch, table.tracks):
+            waiting = (batch.owners == NO_TRACK) & (batch.fates == UNDECIDED)
+            usable, named = (
+                waiting & (np.isfinite(fixes["x"]) | (fixes["is_bearing"] != 0)),
+                np.array(list(map(bool, labels))),
+            )
             if (usable & named).any():
-                owners = self._match_new_labels(time, tuning, fixes, labels, usable & named, freed)
-            self._match_unnamed(time, tuning, fixes, owners, usable & ~named)
-            self.unnamed = np.flatnonzero(~named & (fixes["is_bearing"] == 0) & (owners >= 0))
+                self._associate_new_labels(time, tuning, batch, labels, usable & named, freed)
+                batch.owners[waiting] = self._rows_of(labels)[waiting]
+            self._associate_unnamed(time, tuning, batch, usable & ~named)
+            self.unnamed = np.flatnonzero(~named & (fixes["is_bearing"] == 0) & (batch.owners != NO_TRACK))
         if self.bearings.labels:
             self._triangulate(time, tuning)
-        return owners
+        return batch
+
+    def note_ending(self, rows: Ints) -> None:
+        """A slow sensor's second report comes after the track has ended, and the first is needed for a velocity."""
+        arrays = self._table.arrays
+        for row in rows[(arrays.tracks["points"][rows] == 1) & (arrays.tracks["labelled_by"][rows] != 0)].tolist():
+            contact = arrays.contacts[row, arrays.contacts["source"][row].argmax()]
+            remember(self._lone_reports, self._table.names[row], contact[["source", "time", "x", "y"]].item())
 
     def state(self) -> State:
-        parts = {"identities": self.identities.state(), "bearings": self.bearings.state()}
-        return {"refused": self.refused, "sensors": list(self.sensor_rows), "records": self.records.copy(), **parts}
+        parts = {name: getattr(self, name).state() for name in _PARTS}
+        return {"lone_reports": [[label, *report] for label, report in self._lone_reports.items()], **parts}
 
     def restore(self, state: State) -> None:
-        self.refused, self.sensor_rows = state["refused"], {name: row for row, name in enumerate(state["sensors"])}
-        self.records = restored(state["records"], self.records, len(self.sensor_rows))
-        self.identities.restore(state["identities"])
-        self.bearings.restore(state["bearings"])
-        self.retune(self._site)
+        self._lone_reports = {label: tuple(report) for label, *report in state["lone_reports"]}
+        for name in _PARTS:
+            getattr(self, name).restore(state[name])
+
+    def _rows_of(self, labels: list[str]) -> Ints:
+        return np.array(list(map(self._table.row_of.get, labels, repeat(NO_TRACK))), np.int64)
 
     def _by_sensor(self, fixes: Records, wanted: Flags) -> list[tuple[int, Ints]]:
         """The wanted rows of each sensor; all positions come before any bearing, which needs a track to be there."""
-        kinds = fixes["is_bearing"] * len(self.sensors) + fixes["source"]
+        count = len(self._sensors.rows)
+        kinds = fixes["is_bearing"] * count + fixes["source"]
         return [
-            (kind % len(self.sensors), np.flatnonzero(wanted & (kinds == kind)))
-            for kind in sorted(set(kinds[wanted].tolist()))
+            (kind % count, np.flatnonzero(wanted & (kinds == kind))) for kind in sorted(set(kinds[wanted].tolist()))
         ]
 
-    def _match_new_labels(
-        self, time: float, tuning: Records, fixes: Records, labels: list[str], wanted: Flags, freed: set[str]
-    ) -> Ints:
+    def _associate_new_labels(
+        self, time: float, tuning: Records, batch: Batch, labels: list[str], wanted: Flags, freed: set[str]
+    ) -> None:
         """A new label joins a track that is in its place and that its sensors do not know by another."""
-        table, givers = self._table, dict[str, int]()
+        table, fixes, givers = self._table, batch.fixes, dict[str, int]()
         for at in np.flatnonzero(wanted).tolist():
             givers[labels[at]] = givers.get(labels[at], 0) | bit_of(int(fixes["source"][at]))
-        for source, rows in self._by_sensor(fixes, wanted):
-            firsts = {labels[at]: at for at in rows[::-1].tolist() if labels[at] not in table.row_of}
+        for source, own in self._by_sensor(fixes, wanted):
+            firsts = {labels[at]: at for at in own[::-1].tolist() if labels[at] not in table.row_of}
             rows = np.array(sorted(firsts.values()), np.int64)
-            allowed = table.tracks["labelled_by"] & bit_of(source) == 0
+            allowed = (table.tracks["labelled_by"] & bit_of(source) == 0) & (table.tracks["status"] != ENDED)
             if len(rows) and allowed.any():
-                for at, row in choose(gate(time, tuning, table.tracks, allowed, fixes[rows]))[
+                for at, row in choose(gate(time, tuning, table.arrays, allowed, fixes[rows]))[
                     ["fix", "track"]
                 ].tolist():
                     label = labels[rows[at]]
                     if label not in freed and not table.tracks["labelled_by"][row] & givers[label]:
-                        self.identities.attach(row, label, self.sensor_rows)
+                        self.identities.attach(row, label, self._sensors.rows)
                         table.tracks["labelled_by"][row] |= givers[label]
             rows = rows[[labels[at] not in table.row_of for at in rows.tolist()]]
             new = [labels[at] for at in rows.tolist()]
             if new and fixes["is_bearing"][rows[0]]:
                 self.bearings.replace(source, fixes[rows], new)
             elif new:
-                started = self._start(new, fixes[rows])
-                table.tracks["labelled_by"][started] = [givers[label] for label in new[: len(started)]]
-        return np.fromiter(map(table.row_of.get, labels, repeat(-1)), np.int64, len(labels))
+                for row in self._start(new, fixes[rows]).tolist():
+                    table.tracks["labelled_by"][row] = givers[table.names[row]]
+                    self._recall(row, source)
+                refused = [at for at in own.tolist() if labels[at] not in table.row_of]
+                batch.fates[refused] = COLUMN_OF[Fate.TRACK_LIMIT]
 
-    def _match_unnamed(self, time: float, tuning: Records, fixes: Records, owners: Ints, wanted: Flags) -> None:
-        table, proven = self._table, list[int]()
+    def _recall(self, row: int, source: int) -> None:
+        """Give a new named track what is known of its sensor's pace, and any lone report that came before."""
+        table, pace = self._table, self._sensors.arrays.statistics["interval"][source]
+        if 3 * pace > self._site.tracks.timeout:
+            table.tracks["interval"][row] = min(pace, LONGEST_INTERVAL)
+        own, time, x, y = self._lone_reports.pop(table.names[row], (-1, 0.0, 0.0, 0.0))
+        if own == source and 0 < table.tracks["born"][row] - time <= 3 * LONGEST_INTERVAL:
+            contact = table.contact(row, source)
+            contact["time"], contact["x"], contact["y"] = time, x, y
+
+    def _associate_unnamed(self, time: float, tuning: Records, batch: Batch, wanted: Flags) -> None:
+        table, sensors, (fixes, owners, _) = self._table, self._sensors.arrays, batch
         for source, rows in self._by_sensor(fixes, wanted):
-            own, allowed = fixes[rows], table.tracks["status"] != DORMANT
-            allowed[owners[(fixes["source"] == source) & (owners >= 0)]] = False  # it has already named those
-            candidates = gate(time, tuning, table.tracks, allowed, own)
-            pairs, now_proven = choose(candidates), np.zeros(len(table), bool)
-            weigh_hits(tuning, self.sensors, self.records, own, pairs, table.tracks, table.heard, now_proven)
-            proven += np.flatnonzero(now_proven).tolist()
+            own, allowed = fixes[rows], table.tracks["status"] <= CONFIRMED
+            allowed[owners[(fixes["source"] == source) & (owners != NO_TRACK)]] = False  # it has already named those
+            candidates, proven = gate(time, tuning, table.arrays, allowed, own), np.zeros(len(table), bool)
+            scan = Scan(own, candidates, pairs := choose(candidates), self.initiator.plots_of(source))
+            weigh_hits(time, tuning, sensors, table.arrays, scan, proven)
+            self.proven += [row for row in np.flatnonzero(proven).tolist() if row not in self.proven]
             owners[rows[pairs["fix"]]] = pairs["track"]
-            strays = rows[owners[rows] < 0]
+            strays = rows[owners[rows] == NO_TRACK] if own["is_bearing"][0] else rows[:0]
             if own["is_bearing"][0]:
                 self.bearings.replace(source, fixes[strays], [""] * len(strays))
-            else:
-                if len(candidates) > len(pairs):
-                    apply_jpda(candidates, pairs, table.tracks, own, rows, fixes)
-                if len(strays):
-                    strays = _first_sightings(fixes, strays, self._site.filter.initial_speed_sigma)
-                    started = self._start([""] * len(strays), fixes[strays])
-                    owners[strays[: len(started)]] = started
-            note_scans(self.records[source], own, len(strays))
-        if proven:
-            self.proven = np.isin(np.arange(len(table)), proven)
+            elif len(candidates) > len(pairs):
+                apply_jpda(candidates, pairs, table.tracks, own, rows, fixes)
+            note_scans(sensors.statistics[source], own, len(strays))
 
     def _triangulate(self, time: float, tuning: Records) -> None:
         table, bearings, used = self._table, self.bearings, set[int]()
-        for crossing in bearings.crossings(self.sensors, self._site.filter.initial_speed_sigma):
+        for crossing in bearings.crossings(self._sensors.arrays.models, self._site.filter.initial_speed_sigma):
+            if bearings.may_be_ghost(crossing, self.initiator.recent_plots(time)):
+                continue
             fix = np.full(1, 0, FIX)
             fix["time"], fix["x"], fix["y"], fix["vx"], fix["vy"] = time, crossing.x, crossing.y, math.nan, math.nan
             labels = {
@@ -160,26 +190,16 @@ class DataAssociator:
                 table.heard[row, bearings.fixes["source"][list(crossing.rows)] % SENSOR_COLUMNS] = time
                 track["labelled_by"] = sum(set(labels.values()))
                 for label in list(labels)[1:]:
-                    self.identities.attach(row, label, self.sensor_rows)
+                    self.identities.attach(row, label, self._sensors.rows)
             used.update(crossing.rows)
         bearings.forget(time, used | {row for row, label in enumerate(bearings.labels) if label in table.row_of})
 
     def _start(self, names: list[str], fixes: Records) -> Ints:
-        """Start as many tracks as the limits allow. Clutter has a limit of its own, so it cannot crowd out a drone."""
-        tentative = int(np.count_nonzero(self._table.tracks["status"] == TENTATIVE))
-        room = self._site.tracks.limit - len(self._table) + tentative
-        room = max(room if names[0] or room <= 0 else _MOST_TENTATIVE - tentative, 0)
-        self.refused += len(names[room:])
-        return self._table.add(names[:room], fixes[:room]) if room else np.zeros(0, np.int64)
-
-
-def _first_sightings(fixes: Records, strays: Ints, speed: float) -> Ints:
-    """A fast sensor shows a new drone several times in one step. Only the first may start a track."""
-    own = fixes[strays]
-    scans = scans_of(own)
-    if not scans.any() or len(strays) > 500:
-        return strays
-    apart = np.subtract.outer(own["x"], own["x"]) ** 2 + np.subtract.outer(own["y"], own["y"]) ** 2
-    spread = 2 * np.maximum(own["along"], own["across"]) + (speed * np.subtract.outer(own["time"], own["time"])) ** 2
-    repeated: Flags = ((apart < GATE * spread) & np.greater.outer(scans, scans)).any(axis=1)
-    return strays[~repeated]
+        """Start as many tracks as the limits allow. Tentative ones have a limit of their own."""
+        tracks = self._table.tracks
+        if names[0]:
+            admitted = self.limit.admit(tracks, fixes)
+        else:
+            admitted = np.arange(len(names)) < _MOST_TENTATIVE - np.count_nonzero(tracks["status"] == TENTATIVE)
+        names = [name for name, has_room in zip(names, admitted.tolist(), strict=True) if has_room]
+        return self._table.add(names, fixes[admitted]) if names else np.zeros(0, np.int64)

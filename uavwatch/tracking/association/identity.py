@@ -6,7 +6,7 @@ import numpy as np
 
 from uavwatch.support.arrays import Flags, Ints, Records, State
 from uavwatch.tracking.association.gater import mismatch
-from uavwatch.tracking.association.track_score import find_predecessor, find_twins
+from uavwatch.tracking.association.track_to_track import find_twins
 from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS
 from uavwatch.tracking.track_table import TrackTable
 
@@ -43,7 +43,10 @@ class Identities:
         strains = self._strains = {label: strain for label, strain in self._strains.items() if label in shared}
         for fix, label in zip(fixes, labels, strict=True):
             if label in shared and (fix["is_bearing"] or np.isfinite(fix["x"])):
-                miss = min(mismatch(table.tracks[table.row_of[label]], tuning[0], time, fix)[0], _WORST_MISS)
+                row = table.row_of[label]
+                miss = min(
+                    mismatch(table.tracks[row], table.arrays.contacts[row], tuning[0], time, fix)[0], _WORST_MISS
+                )
                 strain, givers = strains.get(label, (0.0, 0))
                 strains[label] = strain + _STRAIN_WEIGHT * (miss - strain), givers | bit_of(int(fix["source"]))
         freed, givers_of = set(), {name: strains.get(name, (0.0, 0))[1] for name in table.aliases.values()}
@@ -58,20 +61,11 @@ class Identities:
             table.rename(list(table.names))
         return freed
 
-    def confirm(self, time: float, tuning: Records, proven: Flags, living: Flags) -> None:
-        """Name each proven track. One that carries on from a silent track takes that one's place."""
-        table = self._table
-        for row in np.flatnonzero(proven).tolist():
-            predecessor = find_predecessor(time, tuning, table.tracks, row)
-            table.tracks["status"][row] = CONFIRMED
-            if predecessor >= 0:
-                table.carry_on(predecessor, row)
-                living[predecessor], living[row] = True, False
-                continue
-            while (name := f"T{self._invented + 1}") in table.row_of:
-                self._invented += 1
+    def invent_name(self, row: int) -> None:
+        while (name := f"T{self._invented + 1}") in self._table.row_of:
             self._invented += 1
-            table.rename_one(row, name)
+        self._invented += 1
+        self._table.rename_one(row, name)
 
     def merge_twins(self, time: float, tuning: Records, living: Flags, sensors: Container[str]) -> bool:
         """Join tracks that have been one another's double at two checks in a row."""
@@ -92,7 +86,7 @@ class Identities:
                     if tracks["labelled_by"][row]
                     else []
                 )
-                living[row] = False
+                living[row], tracks["doubted"][older] = False, time
                 table.rename([*table.names[:row], "", *table.names[row + 1 :]])
                 for label in labels:
                     self.attach(older, label, sensors)

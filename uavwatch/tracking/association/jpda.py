@@ -61,6 +61,8 @@ def apply_jpda(candidates: Records, pairs: Records, tracks: Records, own: Record
         if pair.track < 0 or tracks[pair.track].status != CONFIRMED:
             continue
         fix, at = fixes[rows[pair.fix]], starts[pair.track]
+        if tracks[pair.track].xx + tracks[pair.track].yy > 2 * (fix.along + fix.across):
+            continue  # a slow sensor's track cannot fly on through: it would only lose its speed
         total = x = y = xx = xy = yy = 0.0
         while at < count and candidates[at].track == pair.track:
             chance = chances[at] * (candidates[at].slot == pair.slot)

@@ -94,6 +94,20 @@ class LoneBearings:
             take(sure[0])
         return chosen
 
+    def may_be_ghost(self, crossing: Crossing, plots: Records) -> bool:
+        """Whether one of its bearings is new, and points at a position report elsewhere that may soon be a track."""
+        xx, _, yy = crossing.covariance
+        variance = np.maximum(plots["along"], plots["across"])
+        elsewhere = (plots["x"] - crossing.x) ** 2 + (plots["y"] - crossing.y) ** 2 > _GATE * (variance + xx + yy)
+        for row in crossing.rows if elsewhere.all() else ():
+            fix = self.fixes[row]
+            dx, dy = plots["x"] - fix["sx"], plots["y"] - fix["sy"]
+            ahead, aside = dx * fix["cos"] + dy * fix["sin"], dx * fix["sin"] - dy * fix["cos"]
+            on_line = (ahead > 0) & (aside**2 < _GATE * (variance + ahead**2 * fix["angle_variance"]))
+            if self.streaks[row] < 2 * _STEADY and on_line.any():
+                return True
+        return False
+
     def state(self) -> State:
         return {"fixes": self.fixes.copy(), "labels": list(self.labels), "streaks": list(self.streaks)}
 

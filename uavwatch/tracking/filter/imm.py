@@ -105,13 +105,14 @@ def predict(
     models: Records,
     transitions: Floats,
     period: float,
+    agility: float,
     mixed_states: Floats,
     mixed_covariances: Floats,
     states: Floats,
     covariances: Floats,
     scratch: Floats,
 ) -> None:
-    """x = A x and P = A P Aᵀ + B Q Bᵀ.
+    """x = A x and P = A P Aᵀ + B Q Bᵀ, with Q multiplied by `agility`.
 
     CV and CT have no use for the acceleration slots, so until `drop_noise` they carry this step's
     noise w there. That is what lets a report be applied exactly at its own time.
@@ -130,7 +131,7 @@ def predict(
                         scratch[i, j] += entry * mixed_covariances[m, k, j]
         for i in range(6):
             for j in range(i + 1):
-                total = models[m].sigma ** 2 * gain[i % 3] * gain[j % 3] if i // 3 == j // 3 else 0.0
+                total = agility * models[m].sigma ** 2 * gain[i % 3] * gain[j % 3] if i // 3 == j // 3 else 0.0
                 for k in range(6):
                     total += scratch[i, k] * transitions[m, j, k]
                 covariances[m, i, j] = covariances[m, j, i] = total

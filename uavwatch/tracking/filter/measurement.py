@@ -23,7 +23,8 @@ def describe_sensor(site: Site, name: str) -> tuple[float, ...]:
         ),
     )
     coverage = sensor.coverage.range or math.inf, sensor.coverage.field_of_view or 2 * math.pi
-    return *(sigma**2 for sigma in sigmas), *sensor.place, math.pi / 2 + sensor.rotation, *coverage
+    allowed_age = sensor.latency + site.tracks.lateness + site.period
+    return *(sigma**2 for sigma in sigmas), *sensor.place, math.pi / 2 + sensor.rotation, *coverage, allowed_age
 
 
 def to_fixes(reports: Records, sources: Ints, sensors: Records) -> Records:

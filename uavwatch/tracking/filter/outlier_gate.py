@@ -46,8 +46,9 @@ def least_miss(
 @kernel
 def manoeuvre_variance(track: Track, tuning: Tuning, time: float, velocity: bool) -> float:
     """What a sharp manoeuvre could add since the last good report: precise sensors would reject it."""
-    seconds = min(max(time - track.accepted, tuning.period), 1.0)
-    return float((tuning.manoeuvre * seconds * (1.0 if velocity else seconds / 2)) ** 2)
+    unseen = min(max(time - track.accepted, tuning.period), max(track.interval, 1.0))
+    turning = min(unseen, 1.0)
+    return (tuning.manoeuvre * turning * (1.0 if velocity else unseen - turning / 2)) ** 2
 
 
 @kernel

@@ -1,0 +1,127 @@
+"""Which parts of a fix the filter takes, and if none, why not."""
+
+import math
+
+from uavwatch.intake.fates import COLUMN_OF, Fate
+from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.kernels import kernel
+from uavwatch.tracking.filter import contacts, outlier_gate
+from uavwatch.tracking.filter.components import radial_component
+from uavwatch.tracking.filter.measurement import covariance_of, sight_line, variance_across
+from uavwatch.tracking.filter.predictor import Filter, set_prior
+from uavwatch.tracking.records import Contact, Fix, SensorStatistics, Track, Tuning
+
+USED, OUTLIER, FROZEN, REDUNDANT = (COLUMN_OF[fate] for fate in (Fate.USED, Fate.OUTLIER, Fate.FROZEN, Fate.REDUNDANT))
+_LONG_GAP = 1.5  # s
+_AGILITY_RATE = 0.08
+
+
+@kernel
+def _restart_from_two_points(
+    track: Track, contact: Contact, shared: Filter, states: Floats, covariances: Floats, fix: Fix, lag: float
+) -> bool:
+    """The prior is of a slow drone just seen. A fast one, or one seen long ago, takes its velocity from the move."""
+    tuning, gap, variance = shared.tunings[0], fix.time - contact.time, max(fix.along, fix.across)
+    distance, noise = math.hypot(fix.x - contact.x, fix.y - contact.y), 6 * math.sqrt(variance)
+    is_fast = distance > 2.5 * tuning.initial_speed_sigma * gap + noise
+    if not (0 < gap < math.inf and (is_fast or gap > _LONG_GAP) and distance < 1.2 * tuning.top_speed * gap + noise):
+        return False
+    track.vx, track.vy = (fix.x - contact.x) / gap, (fix.y - contact.y) / gap
+    track.x, track.y = fix.x + lag * track.vx, fix.y + lag * track.vy
+    track.xx, track.xy, track.yy = 1e3 * variance, 0.0, 1e3 * variance
+    track.speed_variance = 2 * variance / gap**2 + (tuning.manoeuvre / 8) ** 2 * gap / 3
+    track.interval = min(gap, contacts.LONGEST_INTERVAL)
+    set_prior(track, track.speed_variance, shared, states, covariances)
+    return True
+
+
+@kernel
+def _relax_agility(track: Track, fix: Fix, lag: float) -> None:
+    """Extra process noise lasts as long as the innovations call for it."""
+    miss = (fix.x - track.x + lag * track.vx) ** 2 + (fix.y - track.y + lag * track.vy) ** 2
+    surprise = min(miss / (track.xx + track.yy + fix.along + fix.across), 4.0) - 1
+    track.agility = min(max(track.agility * math.exp(_AGILITY_RATE * surprise), 1.0), 1e4)
+
+
+@kernel
+def _is_jump(track: Track, tuning: Tuning, fix: Fix, miss: float) -> bool:
+    """Whether no manoeuvre explains the miss, so that it may be another drone's report."""
+    unseen = fix.time - track.accepted
+    room = 6 * math.sqrt(max(fix.along, fix.across) + track.xx + track.yy) + 2 * tuning.manoeuvre * unseen**2
+    return track.points > 3 and miss > room
+
+
+@kernel
+def screen_position(
+    time: float,
+    track: Track,
+    own_contacts: Records,
+    statistics: SensorStatistics,
+    shared: Filter,
+    states: Floats,
+    covariances: Floats,
+    fix: Fix,
+) -> int:
+    """The fate of a position, at the step `time`. Its variances become those that are learnt."""
+    tuning, lag, contact = shared.tunings[0], time - fix.time, contacts.contact_of(own_contacts, fix.source)
+    stated = (fix.along + fix.across) / 2
+    fix.along, fix.across = fix.along * contact.noise, fix.across * contact.noise
+    fix.z_variance *= contact.noise
+    repeated = fix.x == contact.x and fix.y == contact.y and fix.time > contact.time
+    if repeated:
+        contacts.note_repeat(contact, track, tuning, fix)
+        if contacts.is_held(contact, fix.time):
+            return REDUNDANT
+    restarted = (
+        track.points <= 1
+        and not (repeated or track.triangulated or math.isfinite(fix.vx))
+        and contact.earlier_time == -math.inf
+        and _restart_from_two_points(track, contact, shared, states, covariances, fix, lag)
+    )
+    miss = dx = dy = 0.0
+    if track.steps and not restarted and tuning.gate < math.inf:
+        room, (xx, xy, yy) = outlier_gate.manoeuvre_variance(track, tuning, fix.time, False), covariance_of(fix)
+        miss, dx, dy = outlier_gate.least_miss(
+            shared.models, tuning, states, covariances, lag, False, fix.x, fix.y, (xx + room, xy, yy + room)
+        )
+    if repeated and contacts.moves_for_another(own_contacts, fix.source, fix.time):
+        return FROZEN if miss > tuning.gate else REDUNDANT
+    if miss <= tuning.gate:
+        outlier_gate.clear_suspicion(track, fix.source, max(fix.along, fix.across))
+    elif not outlier_gate.believe_outlier(track, states, covariances, fix.time, fix.source, dx, dy):
+        return OUTLIER
+    elif _is_jump(track, tuning, fix, math.hypot(dx, dy)):
+        track.doubted = max(track.doubted + 1e-3, time)
+    if track.agility > 1 and track.steps:
+        _relax_agility(track, fix, lag)
+    if not repeated:
+        contacts.note_position(contact, statistics, tuning, fix, stated)
+    track.frozen, track.points = contacts.is_frozen(contact, fix.time), track.points + 1
+    return USED
+
+
+@kernel
+def bearing_fits(time: float, track: Track, tuning: Tuning, fix: Fix) -> bool:
+    lag, room = time - fix.time, outlier_gate.manoeuvre_variance(track, tuning, fix.time, False)
+    distance, cos, sin, angle = sight_line(fix, track.x - lag * track.vx, track.y - lag * track.vy)
+    variance = (variance_across(track, cos, sin) + room) / distance**2 + fix.angle_variance
+    return track.steps == 0 or angle**2 <= tuning.gate * variance
+
+
+@kernel
+def motion_fits(time: float, track: Track, shared: Filter, states: Floats, covariances: Floats, fix: Fix) -> bool:
+    """For a fix that has a velocity or a radial speed."""
+    tuning, lag = shared.tunings[0], time - fix.time
+    if track.steps == 0 or math.isinf(tuning.gate):
+        return True
+    room = fix.velocity_variance + outlier_gate.manoeuvre_variance(track, tuning, fix.time, True)
+    if math.isfinite(fix.vx):
+        noise = room, 0.0, room
+        miss, _, _ = outlier_gate.least_miss(
+            shared.models, tuning, states, covariances, lag, True, fix.vx, fix.vy, noise
+        )
+        return bool(miss <= tuning.gate)
+    cos, sin, speed, variance = radial_component(track, fix, lag)
+    return bool(
+        (speed - track.vx * cos - track.vy * sin) ** 2 <= tuning.gate * (variance + room + 2 * track.speed_variance)
+    )

@@ -1,0 +1,126 @@
+"""The sensors that have been heard: what the site says of each, what is learnt, and what became of its reports."""
+
+import math
+
+import numpy as np
+
+from uavwatch.intake.fates import COLUMN_OF, Fate
+from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Ints, Records, State, restored
+from uavwatch.support.kernels import kernel
+from uavwatch.support.wording import length_text
+from uavwatch.tracking.filter.measurement import describe_sensor
+from uavwatch.tracking.filter.updater import Batch, Sensors
+from uavwatch.tracking.records import SENSOR, STATISTICS, SensorModel, SensorStatistics
+
+UNDECIDED = -1
+_UNCONFIRMED, _LONE_BEARING, _NO_TRACK, _OUTLIER = (
+    COLUMN_OF[fate] for fate in (Fate.UNCONFIRMED, Fate.LONE_BEARING, Fate.NO_TRACK, Fate.OUTLIER)
+)
+_NOISY = math.log(2.5)  # of the variance
+_LEAST_SAMPLES = 3
+
+
+@kernel
+def _is_late(model: SensorModel, statistics: SensorStatistics) -> bool:
+    return statistics.age > model.allowed_age
+
+
+@kernel
+def _is_noisy(statistics: SensorStatistics) -> bool:
+    return statistics.samples >= _LEAST_SAMPLES and statistics.log_noise > _NOISY
+
+
+@kernel
+def _is_slow(statistics: SensorStatistics, timeout: float) -> bool:
+    return statistics.samples >= _LEAST_SAMPLES and statistics.interval > 0.8 * timeout
+
+
+@kernel
+def _count(time: float, timeout: float, sensors: Sensors, batch: Batch, counts: Ints) -> tuple[bool, bool]:
+    """Returns whether any fix is left for the initiator, and whether any sensor differs from the site's word."""
+    any_plot = differs = False
+    for at in range(len(batch.fixes)):
+        fix = batch.fixes[at]
+        if batch.fates[at] == UNDECIDED:
+            batch.fates[at] = _LONE_BEARING if fix.is_bearing else _UNCONFIRMED if math.isfinite(fix.x) else _NO_TRACK
+        counts[fix.source, batch.fates[at]] += 1
+        any_plot |= batch.fates[at] in (_UNCONFIRMED, _OUTLIER) and math.isfinite(fix.x)
+        # The age follows the latest reports, as those of a batch, and is slow to forget them.
+        statistics = sensors.statistics[fix.source]
+        if math.isfinite(fix.time):
+            age = min(time - fix.time, 3 * (statistics.age + sensors.models[fix.source].allowed_age))
+            statistics.age += (age - statistics.age) * (0.25 if age > statistics.age else 0.02)
+    for source in range(len(sensors.models)):
+        statistics = sensors.statistics[source]
+        differs |= (
+            _is_late(sensors.models[source], statistics) or _is_noisy(statistics) or _is_slow(statistics, timeout)
+        )
+    return any_plot, differs
+
+
+class SensorTable:
+    """`rows` gives each sensor's row of `arrays` and of `counts`, which has a column for each `Fate`."""
+
+    def __init__(self, site: Site) -> None:
+        self.rows: dict[str, int] = {}
+        self.counts = np.zeros((0, len(Fate)), np.int64)
+        self._site, self._differs = site, False
+        self._describe(np.zeros(0, STATISTICS))
+
+    def retune(self, site: Site) -> None:
+        self._site = site
+        self._describe(self.arrays.statistics)
+
+    def sources_of(self, names: list[str]) -> Ints:
+        if not self.rows.keys() >= set(names):
+            new = sorted(set(names).difference(self.rows))
+            self.rows = self.rows | {name: row for row, name in enumerate(new, len(self.rows))}
+            unheard = np.zeros(len(new), STATISTICS)
+            unheard["last"] = -math.inf
+            self.counts = np.pad(self.counts, ((0, len(new)), (0, 0)))
+            self._describe(np.concatenate([self.arrays.statistics, unheard], dtype=STATISTICS))
+        return np.fromiter(map(self.rows.__getitem__, names), np.int64, len(names))
+
+    def count(self, time: float, batch: Batch) -> bool:
+        """Settle and count a step's fates. Returns whether any of its positions is in no track."""
+        any_plot, self._differs = _count(time, self._site.tracks.timeout, self.arrays, batch, self.counts)
+        return any_plot
+
+    def recount(self, source: int, old_fates: Ints, new_fates: Ints) -> None:
+        self.counts[source] += np.bincount(new_fates, minlength=len(Fate)) - np.bincount(old_fates, minlength=len(Fate))
+
+    def advice(self) -> tuple[str, ...]:
+        return tuple(text for name in self.rows for text in self._advice_on(name)) if self._differs else ()
+
+    def state(self) -> State:
+        return {"names": list(self.rows), "statistics": self.arrays.statistics.copy(), "counts": self.counts.copy()}
+
+    def restore(self, state: State) -> None:
+        self.rows = {name: row for row, name in enumerate(state["names"])}
+        self.counts = restored(state["counts"], self.counts, len(self.rows))
+        self._describe(restored(state["statistics"], self.arrays.statistics, len(self.rows)))
+
+    def _describe(self, statistics: Records) -> None:
+        self.arrays = Sensors(np.array([describe_sensor(self._site, name) for name in self.rows], SENSOR), statistics)
+
+    def _advice_on(self, name: str) -> list[str]:
+        model, learnt = (array[self.rows[name]] for array in self.arrays)
+        site, subject, advice = self._site, name or "The sensor", []
+        if _is_late(model, learnt):
+            lateness = math.ceil(1.2 * learnt["age"] - site.sensor(name).latency)
+            advice.append(f"{subject} reports up to {learnt['age']:.0f} s late: set tracks.lateness to {lateness}")
+        if _is_noisy(learnt):
+            factor = math.exp(learnt["log_noise"] / 2)
+            sigma = length_text(factor * math.sqrt(model["position_variance"]))
+            remedy = (
+                "raise its range_sigma and azimuth_sigma"
+                if site.sensor(name).kind == "radar"
+                else f"set its position_sigma to {sigma}"
+            )
+            advice.append(f"{subject} is {factor:.0f} times as noisy as the site says: {remedy}")
+        if _is_slow(learnt, site.tracks.timeout):
+            seconds = math.ceil(3 * learnt["interval"])
+            keys = "tracks.timeout and its feed.silence" if site.sensor(name).feed else "tracks.timeout"
+            advice.append(f"{subject} reports a drone only every {learnt['interval']:.0f} s: set {keys} to {seconds}")
+        return advice
