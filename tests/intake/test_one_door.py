@@ -169,3 +169,9 @@ def test_a_height_that_follows_its_position_is_used(tmp_path):
     log, _ = open_log(path)
     assert np.nanmax(log.detections.values["z"]) == 12
     assert ("nmea", Fate.NO_FIX) not in declined_in(log)
+
+
+def test_other_keys_cannot_cost_a_feed_a_position_under_its_own_names():
+    others = {"drone": "\x1b[32ma\x1b[0m", "callsign": "b", "alt_baro": 1, "alt_geom": 2, "timestamp": "just now"}
+    (report,) = decoder("json").decode(json.dumps({"lat": 22, "lon": 114, **others}).encode() + b"\n")
+    assert (report.target, report.lat, np.isnan([report.alt, report.time]).all()) == ("a", 22, True)

@@ -77,6 +77,10 @@ class Chooser:
     def title(self, field: str) -> str:
         return repr(self.headings[self.places[field]].text)
 
+    def among_equals(self, field: str, columns: list[int]) -> list[int]:
+        """Any one name will do, but an altitude of unknown kind is safer left unknown."""
+        return columns if field == "target" else []
+
     def ambiguity(self, what: str, candidates: list[dict[str, int]]) -> Exception:
         keys = " or ".join(self.headings[min(columns.values())].text for columns in candidates)
         return ValueError(f"{what} may be {keys}; name it in the feed's fields")
@@ -167,7 +171,7 @@ class Chooser:
         lowest = min(ranks.values(), default=None)
         best = [column for column, rank in ranks.items() if rank == lowest]
         if ask and len(best) > 1:
-            raise self.ambiguity(f"the {field}", [{field: column} for column in best])
+            best = self.among_equals(field, best)
         if best:
             self.places[field] = best[0]
 

@@ -11,12 +11,15 @@ from uavwatch.support.bounded import MOST_NAMES
 
 LONGEST_NAME = 100
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _WHOLE_NUMBER = re.compile(r"(-?\d+)\.0+")
 
 
 def printable(text: str) -> str:
     """Text on one line, with nothing that a terminal would act on."""
-    return text if text.isprintable() else "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in _JOINERS else " " for c in _COLOUR.sub("", text))
 
 
 def quoted(text: str) -> str:

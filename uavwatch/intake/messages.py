@@ -88,12 +88,16 @@ def field_scales(units: Units, headings: Mapping[str, Heading] | None = None) ->
 
 
 class Layout(NamedTuple):
-    """How messages with certain keys are read. `loose` means that the target's key may hold something else."""
+    """How messages with certain keys are read. `loose` means that the target's key may hold something else.
+
+    `guessed` are the fields that were recognised beside a stated position, which is not lost if they cannot be read.
+    """
 
     keys: dict[str, str]
     scales: dict[str, float]
     timed_in_unit: bool
     loose: bool
+    guessed: frozenset[str]
 
     @property
     def has_position(self) -> bool:
@@ -121,18 +125,26 @@ class MessageReader:
             if time and self._units.time == "s" and (unit := vocabulary.unit_of_time(time)):
                 scales["time"] = 1 / TICKS_PER_SECOND[unit]
             loose = target is not None and "target" not in stated and target.name in ("id", "name", "track")
-            remember(self._layouts, keys, Layout(chosen, scales, scales["time"] != 1, loose))
+            guessed = frozenset(chosen.keys() - stated.keys() if stated.keys() & {"x", "lat", "azimuth"} else ())
+            remember(self._layouts, keys, Layout(chosen, scales, scales["time"] != 1, loose, guessed))
         return self._layouts[keys]
 
     def read(self, message: Mapping[str, str], layout: Layout) -> Report:
         cells = {field: message[key] for field, key in layout.keys.items() if field != "sensor"}
-        name, time = cells.pop("target", ""), _seconds(cells.pop("time", ""), layout)
-        values = {field: _number(field, cell) * layout.scales[field] for field, cell in cells.items()}
+        name, values = cells.pop("target", ""), {}
+        for field, cell in cells.items():
+            try:
+                values[field] = (
+                    _seconds(cell, layout) if field == "time" else _number(field, cell) * layout.scales[field]
+                )
+            except ValueError:
+                if field not in layout.guessed:
+                    raise
         if "accuracy" in values and all(math.isnan(values.get(field, NAN)) for field in ("x", "lat", "range")):
             values["accuracy"] *= layout.scales["azimuth"] / layout.scales["accuracy"]  # a bearing's is an angle
         if layout.loose and name and not self._is_name(name, layout.keys["target"]):
             name = ""
-        return Report(name, time, **values)  # type: ignore[arg-type]
+        return Report(name, **values)  # type: ignore[arg-type]
 
     def _is_name(self, cell: str, key: str) -> bool:
         """A message counter or a course must not become a fleet. Text is trusted until it fails to recur."""

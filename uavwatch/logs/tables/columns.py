@@ -39,6 +39,9 @@ class TableChooser(Chooser):
     def lacks_position(self) -> None:
         raise self._missing("position (x and y, lat and lon, or azimuth)", "--column x=HEADER --column y=HEADER")
 
+    def among_equals(self, field: str, columns: list[int]) -> list[int]:
+        raise self.ambiguity(f"the {field}", [{field: column} for column in columns])
+
     def note(self, remark: str) -> None:
         self.reading.note(remark)
 
