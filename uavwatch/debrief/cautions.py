@@ -53,6 +53,10 @@ class Cautions:
         if len(self._closed) > 2 * MOST_KEPT:
             self._closed = _longest(self._closed)
 
+    def add_gap(self, start: float, end: float) -> None:
+        self._closed.append(Caution("Fault", "Nothing was monitored, as the watch was paused", start, end, False))
+        self.count += 1
+
     def finish(self) -> list[Caution]:
         return sorted(_longest([*self._closed, *self._open.values()]), key=lambda caution: caution.start)
 

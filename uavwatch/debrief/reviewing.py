@@ -67,6 +67,7 @@ def review(
     all_actions = sorted((*(recorded.actions if recorded else ()), *actions), key=lambda action: action.time)
     builder, paths, cautions, waiting = IncidentBuilder(), Paths(), Cautions(recorded), deque(all_actions)
     drones, levels, reports, snapshot = set[str](), list[tuple[float, int]](), 0, None
+    gaps = deque(recorded.gaps if recorded else ())
     for count, snapshot in enumerate(Player(log, site, actions)):
         while waiting and waiting[0].time <= snapshot.time + SLACK:
             builder.act(waiting.popleft())
@@ -74,6 +75,10 @@ def review(
         paths.add(snapshot)
         cautions.add(snapshot)
         drones.update(snapshot.names)
+        while gaps and gaps[0][1] <= snapshot.time + SLACK:
+            before, resumed = gaps.popleft()
+            levels.append((paused := round(before + site.period, 6), NO_TRACK))
+            cautions.add_gap(paused, resumed)
         level = int(snapshot.verdicts["level"].max(initial=NO_TRACK))
         if not levels or level != levels[-1][1]:
             levels.append((snapshot.time, level))

@@ -44,6 +44,7 @@ class Opened:
 
 class Console(QObject):
     changed = Signal()  # something else is being shown
+    recomputing_changed = Signal()
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -155,6 +156,7 @@ class Console(QObject):
         if (log := self._opened.log) and log.recomputed != recomputed:
             self._opened = replace(self._opened, log=log.with_recomputing(recomputed))
             self.steer(Replay.recompute, recomputed)
+            self.recomputing_changed.emit()
 
     def give_way(self) -> None:
         """Hold back background work until what is about to be drawn has been painted."""

@@ -106,6 +106,10 @@ class Recorded:
     def site_at(self, time: float) -> Site:
         return self.sites[max(bisect_right(self.sites, time + 1e-6, key=lambda entry: entry[0]) - 1, 0)][1]
 
+    def in_gap(self, time: float) -> bool:
+        """Whether the watch left out the step for this time."""
+        return any(before + self.sites[0][1].period <= time + 1e-6 < after for before, after in self.gaps)
+
     def health_at(self, time: float) -> tuple[Health, ...]:
         after = bisect_right(self.health, time + 1e-6, key=lambda entry: entry[0])
         return self.health[after - 1][1] if after else ()

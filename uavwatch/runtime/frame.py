@@ -64,4 +64,13 @@ def frame_of(log: Log, snapshot: Snapshot, moment: float | None = None) -> Frame
         return Frame("replay", snapshot.site, snapshot)
     moment = snapshot.time if moment is None else moment
     faults, latched = recorded.faults_at(moment)
-    return Frame("replay", snapshot.site, snapshot, faults=faults, sensors=recorded.health_at(moment), latched=latched)
+    stopped = "the watch was paused at this time" * recorded.in_gap(moment)
+    return Frame(
+        "replay",
+        snapshot.site,
+        snapshot,
+        faults=faults,
+        stopped=stopped,
+        sensors=recorded.health_at(moment),
+        latched=latched,
+    )

@@ -169,6 +169,19 @@ def test_the_report_has_the_account_and_the_faults_with_their_times(watch, blind
     assert "Monitoring was paused for 40.5 s" in page.text("cautions")
 
 
+def test_a_pause_is_not_shown_as_the_step_before_it(watch):
+    log, site = open_log(watch.path)
+    ((before, after),) = log.recorded.gaps
+    driver = Driver(Replay(log, site))
+    driver.replay.play(False)
+    for moment, word in ((before + 0.2, "CRITICAL"), (before + 9, "FAULT"), (after, "LOST")):
+        driver.replay.go_to(moment)
+        assert headline(driver.run()).word == word
+    debrief = review(log, site)
+    assert debrief.levels[-1] == (before + 0.5, -1)
+    assert (before + 0.5, after) in [(each.start, each.end) for each in debrief.cautions]
+
+
 @pytest.mark.parametrize("indexed", [False, True])
 def test_any_seek_gives_the_step_and_the_trail_that_were_shown(tmp_path, indexed):
     with HandFedWatch(make_site(zones=[circle("Yard", 9, 0, 1)]), tmp_path / "long.mcap") as watch:

@@ -19,6 +19,7 @@ class Notes(QLabel):
         self._console, self._view = console, view
         self._background: tuple[object, str] = None, ""
         console.changed.connect(self._show)
+        console.recomputing_changed.connect(self._show)
         console.document.edited.connect(self._show)
 
     def _show(self) -> None:
@@ -33,7 +34,7 @@ class Notes(QLabel):
                 self._background = wanted, f"no background: {error}"
             self._view.update()
         notes = [
-            *(log.notes if log else ()),
+            *(log.notes_under(site) if log else ()),
             *site.assumptions(log.span[0] if log else None),
             self._background[1],
             self._console.notebook.problem,
