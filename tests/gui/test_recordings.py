@@ -1,3 +1,5 @@
+import re
+
 from tests.gui.support import action, map_labels, shown_time
 from tests.support import DATA
 from uavwatch.gui.console import Opened
@@ -32,6 +34,7 @@ def test_a_recorded_warning_is_drawn_though_todays_engine_has_no_track_for_it(wi
     log, site = open_log(DATA / "version1_watches/lost.mcap")
     window.console.show(Opened(site, log=log, log_path=tmp_path / "lost.mcap"), paused_at=8)
     until(lambda: shown_time(window))
-    assert (window.banner.headline.word, "T1 CRITICAL" in map_labels(window)) == ("CRITICAL", True)
+    assert window.banner.headline.word == "CRITICAL"
+    assert any(re.fullmatch(r"T1 CRITICAL \(.* s old\)", label) for label in map_labels(window))
     assert not window.grab().isNull()
     assert "format version 1" in window.findChild(Notes).text()

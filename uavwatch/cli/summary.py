@@ -5,8 +5,8 @@ from itertools import groupby
 from typing import TextIO
 
 from uavwatch.cli.output import say
+from uavwatch.debrief.doubts import doubts_of
 from uavwatch.logs.cells import text_cell
-from uavwatch.runtime.headline import doubts_of
 from uavwatch.runtime.status import Troubles
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.wording import plural

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+from uavwatch.debrief.doubts import doubts_of
 from uavwatch.logs.log import Recorded
 from uavwatch.snapshot import Snapshot
 
@@ -36,7 +37,7 @@ class Cautions:
         time, faults = snapshot.time, self._recorded.faults_at(snapshot.time).faults if self._recorded else ()
         sentences: dict[Kind, tuple[str, ...]] = {
             "Fault": (*faults, *snapshot.account.faults),
-            "Doubt": snapshot.doubts,
+            "Doubt": doubts_of(snapshot),
             "Notice": snapshot.alarms.notices,
             "Advice": snapshot.advice,
         }

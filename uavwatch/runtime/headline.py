@@ -9,10 +9,10 @@ from pydantic import TypeAdapter
 
 from uavwatch.alarms.hysteresis import ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
+from uavwatch.debrief.doubts import doubts_of
 from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.verdict import LAST_HEIGHT
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.height_doubts import height_doubts
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
 from uavwatch.support.wording import length_text, plural
@@ -59,11 +59,6 @@ def coasting(snapshot: Snapshot) -> Flags:
     """Tracks that have missed reports which their usual rate would have brought."""
     patience = np.maximum(2.5 * snapshot.tracks["interval"], max(0.5, 1.5 * snapshot.site.period))
     return np.asarray(snapshot.time - snapshot.tracks["seen"] > patience + snapshot.tracks["delay"])
-
-
-def doubts_of(snapshot: Snapshot) -> tuple[str, ...]:
-    """Sentences on why the picture cannot be called safe, whether or not there is an alarm."""
-    return (*snapshot.doubts, *height_doubts(snapshot))
 
 
 def marked_name(snapshot: Snapshot, track: int) -> str:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from functools import partial
 
 from uavwatch.alarms.actions import Action
+from uavwatch.debrief.doubts import doubts_of
 from uavwatch.debrief.explanation import explain
 from uavwatch.feeds.hub import Delivery
 from uavwatch.logs.log import Faults, LevelChange
@@ -62,7 +63,7 @@ class Transcript:
         recorder.add_shown(snapshot, partial(self._words, frame, snapshot))
 
     def _words(self, frame: Frame, snapshot: Snapshot) -> Words:
-        return Words(asdict(headline(frame)), self._explanations.of(snapshot))
+        return Words(asdict(headline(frame)), self._explanations.of(snapshot), doubts_of(snapshot))
 
 
 class _Explanations:

@@ -169,6 +169,15 @@ def test_the_report_has_the_account_and_the_faults_with_their_times(watch, blind
     assert "Monitoring was paused for 40.5 s" in page.text("cautions")
 
 
+def test_a_doubt_about_a_height_is_recorded_and_reported(tmp_path, monkeypatch):
+    site = make_site(zones=[circle("Field", 0, 0, 9, keep="in", ceiling=3)])
+    with HandFedWatch(site, tmp_path / "doubt.mcap") as watch:
+        line = watch.run(1, lambda _: {"uav": (0, 0)})
+    monkeypatch.setattr("uavwatch.debrief.doubts.height_doubts", lambda _: [])
+    (doubt,) = review(*open_log(watch.path)).cautions
+    assert (doubt.kind, doubt.text, doubt.standing) == ("Doubt", line.subject, True)
+
+
 def test_a_pause_is_not_shown_as_the_step_before_it(watch):
     log, site = open_log(watch.path)
     ((before, after),) = log.recorded.gaps

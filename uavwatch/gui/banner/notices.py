@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
+from uavwatch.debrief.doubts import doubts_of
 from uavwatch.gui.widgets.dialogs import plain_tooltip
-from uavwatch.runtime.headline import doubts_of
 from uavwatch.snapshot import Snapshot
 
 _MOST_LINES, _LONGEST = 4, 240

@@ -36,10 +36,11 @@ _NOTHING_TRACKED = TrackerCounts({}, np.zeros((0, len(Fate)), np.int64))
 
 
 class Words(NamedTuple):
-    """What was said of a step: the fields of the banner, and a sentence for each row of the alarms."""
+    """What was said of a step: the fields of the banner, a sentence for each row of the alarms, and every doubt."""
 
     banner: Mapping[str, object]
     explanations: list[str]
+    doubts: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -78,7 +79,6 @@ def encode(snapshot: Snapshot, words: Words) -> bytes:
         "drones": [alarms.drones[number] for number in alarms.rows["number"].tolist()],
         "exceptions": list(map(asdict, alarms.exceptions)),
         "notices": alarms.notices,
-        "doubts": snapshot.doubts,
         "advice": snapshot.advice,
         "account_faults": snapshot.account.faults,
         "account": snapshot.account.rows(),

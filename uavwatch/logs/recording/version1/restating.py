@@ -16,6 +16,7 @@ from uavwatch.logs.recording.version1.pairing import Position
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Floats, Records
 
+_POINT = 0.001  # m: an ellipse must have a size to be drawn
 _FIGURES = ("risk", "robustness", "gap", "time_to_entry", "entry_probability", "height_assumed")
 
 
@@ -59,11 +60,11 @@ def restate(today: Snapshot, drones: list[Drone], board: RecordedBoard, numbers:
         today,
         names=tuple(drone.name for drone in drones),
         tracks=tracks,
-        weights=chosen(today.weights, math.nan),
+        weights=chosen(today.weights, 0.0),
         weight_sums=chosen(today.weight_sums, 0.0),
         tubes=tubes,
         verdicts=verdicts,
-        outlook=chosen(today.outlook, math.nan),
+        outlook=chosen(today.outlook, 0.0),
         alarms=Alarms(np.array(alarms.rows, ALARM), alarms.names, tuple(board.exceptions.values())),
         sightings=today.sightings._replace(heard=chosen(today.sightings.heard, -math.inf)),
         account=replace(today.account, faults=()),
@@ -81,6 +82,7 @@ def _stand_in(position: Position, track: Records, tube: Records, verdict: Record
     track["x"], track["y"], track["seen"], track["steps"] = position.x, position.y, position.time, 1
     tube[:] = np.zeros((), tube.dtype)
     tube["x"], tube["y"], tube["cos"], tube["z"] = position.x, position.y, 1.0, math.nan
+    tube["major"] = tube["minor"] = _POINT
     verdict["zone"] = -1
 
 

@@ -1,11 +1,17 @@
-"""Where only a height that cannot be checked keeps a drone from a warning."""
+"""Why the picture cannot be called safe: the engine's doubts, and heights that cannot be checked."""
 
 import math
 
 import numpy as np
 
+from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags
+
+
+def doubts_of(snapshot: Snapshot) -> tuple[str, ...]:
+    """Sentences that hold whether or not there is an alarm. A recording has all that were shown."""
+    return snapshot.doubts if isinstance(snapshot, ShownSnapshot) else (*snapshot.doubts, *height_doubts(snapshot))
 
 
 def height_doubts(snapshot: Snapshot) -> list[str]:
