@@ -76,6 +76,7 @@ class Monitor:
             "tracker": self._tracker.state(),
             "alarms": self._board.state(),
             "account": self._ledger.state(),
+            "occupancy": self._doubter.occupancy.state(),
         }
 
     def restore(self, state: State) -> None:
@@ -84,6 +85,7 @@ class Monitor:
         self._tracker.restore(state["tracker"])
         self._board.restore(state["alarms"])
         self._ledger.restore(state["account"])
+        self._doubter.occupancy.restore(state["occupancy"])
 
     def _advance(self, step: int, detections: Detections, declined: Declined) -> Snapshot:
         time, tracker = round(step * self.site.period, 6), self._tracker
@@ -94,7 +96,7 @@ class Monitor:
         near = within_reach(self._rule_table, tubes)
         verdicts, pairs = assess_tracks(near, time, tracks, tubes, knots)
         outlook = outlook_of(self.site, near, time, tracks, tubes, verdicts)
-        doubts = self._doubter.doubts(time, self._rule_table, estimates, verdicts, tracker.suspects(time))
+        doubts = self._doubter.doubts(time, self._rule_table, estimates, tracker.reported(time), pairs)
         tracker.feed_back(verdicts["risk"])
         alarms = self._board.step(time, estimates.names, tracks, pairs, verdicts)
         self._last_step = step

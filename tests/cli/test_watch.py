@@ -80,7 +80,15 @@ def test_every_protocol_and_transport_through_unplugging_and_a_restart(tmp_path,
     assert uavwatch("assess", record).stdout == live.read_text()
     with record.open("rb") as file:
         topics = {channel.topic for channel in make_reader(file).get_summary().channels.values()}
-    assert topics == {"/site", "/steps", "/warnings", "/health", *(f"/raw/{name}" for name in sensors)}
+    assert topics == {
+        "/site",
+        "/steps",
+        "/shown",
+        "/faults",
+        "/warnings",
+        "/health",
+        *(f"/raw/{name}" for name in sensors),
+    }
 
 
 @pytest.fixture

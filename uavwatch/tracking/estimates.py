@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from uavwatch.support.arrays import Floats, Ints, Records
+from uavwatch.support.arrays import Flags, Floats, Ints, Records
 from uavwatch.tracking.records import SENSOR_COLUMNS
 
 
 class Estimates(NamedTuple):
     """The confirmed tracks, a row each. The arrays from `switching` on are the tracker's own, good until its next step.
 
-    `table_rows` gives each track's row of `past` and `contacts`, which are too large to copy.
+    `table_rows` gives each track's row of `past`, which is too large to copy.
     """
 
     names: tuple[str, ...]
@@ -21,8 +21,19 @@ class Estimates(NamedTuple):
     states: Floats
     covariances: Floats
     past: Floats
-    contacts: Records
     table_rows: Ints
+
+
+class Reported(NamedTuple):
+    """A step's FIX records, the height of each or else of its track, and which are `credible`: not clutter.
+
+    `suspects` are the last fixes of chains in clutter that are not yet enough for a track.
+    """
+
+    fixes: Records
+    heights: Floats
+    credible: Flags
+    suspects: Records
 
 
 class Sightings(NamedTuple):

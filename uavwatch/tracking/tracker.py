@@ -1,18 +1,21 @@
 """Tracks from reports: predict, associate, update, initiate and delete."""
 
+import math
+
 import numpy as np
 
 from uavwatch.intake.account import TrackerCounts
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Floats, Ints, Records, State, joined
+from uavwatch.support.arrays import Flags, Floats, Ints, Records, State, joined
+from uavwatch.support.kernels import kernel
 from uavwatch.tracking.association.births import Births
 from uavwatch.tracking.association.close_passes import ClosePasses
 from uavwatch.tracking.association.data_associator import DataAssociator
 from uavwatch.tracking.association.deleter import review_tracks
 from uavwatch.tracking.association.initiator import Birth
-from uavwatch.tracking.estimates import Estimates, Sightings
+from uavwatch.tracking.estimates import Estimates, Reported, Sightings
 from uavwatch.tracking.filter.measurement import to_fixes
 from uavwatch.tracking.filter.models import build_models
 from uavwatch.tracking.filter.predictor import build_filter, predict_tracks
@@ -23,6 +26,14 @@ from uavwatch.tracking.track_table import TrackTable
 from uavwatch.tracking.tuning import tuning_of
 
 _UNCONFIRMED, _OUTLIER, _TRACK_LIMIT = (COLUMN_OF[fate] for fate in (Fate.UNCONFIRMED, Fate.OUTLIER, Fate.TRACK_LIMIT))
+
+
+@kernel
+def _describe(batch: Batch, tracks: Records, heights: Floats, credible: Flags) -> None:
+    for at in range(len(heights)):
+        fix, owner = batch.fixes[at], batch.owners[at]
+        heights[at] = tracks[owner].z if math.isnan(fix.z) and owner >= 0 else fix.z
+        credible[at] = math.isfinite(fix.x)
 
 
 class Tracker:
@@ -58,6 +69,8 @@ class Tracker:
             self._close_passes.step(
                 time, self._site.filter.process_sigma.cv, self._fixes[unnamed], batch.owners[unnamed]
             )
+        self._heights, self._credible = np.empty(len(labels)), np.empty(len(labels), bool)
+        _describe(batch, table.tracks, self._heights, self._credible)
         if sensors.count(time, batch) and (births := self._initiate(time, batch, labels)):
             self._start(time, births)
         for row in associator.proven:
@@ -80,7 +93,6 @@ class Tracker:
             states=arrays.states[rows],
             covariances=arrays.covariances[rows],
             past=arrays.past,
-            contacts=arrays.contacts,
             table_rows=np.arange(len(names)) if shown is None else shown,
         )
 
@@ -89,9 +101,8 @@ class Tracker:
         lines = bearings.fixes[bearings.steady()] if bearings.labels else bearings.fixes
         return Sightings(self.sensors.rows, estimates.heard, self._fixes, lines)
 
-    def suspects(self, time: float) -> Records:
-        """The last FIX of each run of reports that agree, but are not yet enough for a track."""
-        return self._associator.initiator.suspects(time)
+    def reported(self, time: float) -> Reported:
+        return Reported(self._fixes, self._heights, self._credible, self._associator.initiator.suspects(time))
 
     def counts(self) -> TrackerCounts:
         return TrackerCounts(self.sensors.rows, self.sensors.counts.copy())
@@ -123,6 +134,7 @@ class Tracker:
         for at, source in zip(plots.tolist(), fixes["source"][plots].tolist(), strict=True):
             groups.setdefault((source, labels[at]), []).append(at)
         for (source, label), rows in groups.items():
+            self._credible[rows] = bool(label) or not self._associator.initiator.has_clutter(source)
             gap = self.sensors.arrays.statistics["interval" if label else "gap"][source]
             births += self._associator.initiator.add(time, self._tuning, gap, label, fixes[rows], batch.fates[rows])
         return births

@@ -60,7 +60,7 @@ class _Search:
             return []
         rows = first + np.flatnonzero(records["hits"][first:] > 1)
         rates = self._clutter_rates(records["hits"][rows], (len(order) - MEMBERS) / max(gap, 0.1))
-        births = [birth for row in self._proven(rows, rates, label) if (birth := self._take(row, label))]
+        births = [birth for row in self._proven(rows, rates, gap, label) if (birth := self._take(row, label))]
         self._suspect(time, rows, rates)
         return births
 
@@ -75,13 +75,16 @@ class _Search:
         rates: Floats = np.maximum(free - hits, 0.1) / max(times[-1] - times[0], SAME_SCAN)
         return rates.clip(least)
 
-    def _proven(self, rows: Ints, rates: Floats, label: str) -> list[int]:
+    def _proven(self, rows: Ints, rates: Floats, gap: float, label: str) -> list[int]:
         """Those rows of the chains that have enough evidence, the best first."""
         chains = self.chains.records[rows]
         scores, needed = chains["score"] + chains["support"], np.log(rates * FALSE_TRACK_EVERY).clip(_LEAST_THRESHOLD)
         proven = (scores >= needed) & (chains["hits"] >= np.where(chains["style"], _HITS_TO_LEARN, LEAST_HITS))
         if label:  # a real jump is believed sooner, and a glitch is over
             proven &= chains["time"] - chains["began"] >= 2 * CONFIRM_SECONDS
+            proven &= (
+                (chains["interval"] < 3.5 * gap) | (chains["hits"] > _HITS_TO_LEARN) | (gap == 0)
+            )  # not odd outliers
         if (leaders := proven & (chains["support"] > 0)).any():
             shared = shared_support(chains, chains[leaders])
             proven, scores = proven | (shared >= needed), np.maximum(shared, scores * proven)
@@ -99,10 +102,7 @@ class _Search:
 
     def _suspect(self, time: float, rows: Ints, rates: Floats) -> None:
         (fixes, notes), chains = self.plots, self.chains.records[rows]
-        is_sparse = np.count_nonzero(notes["taken"] == 0) <= NEIGHBOURS
-        likely = (chains["hits"] >= LEAST_HITS) & (
-            is_sparse | (chains["score"] >= np.log(rates * _FALSE_SUSPICION_EVERY))
-        )
+        likely = (chains["hits"] >= LEAST_HITS) & (chains["score"] >= np.log(rates * _FALSE_SUSPICION_EVERY))
         if likely.any():
             lasts = np.unique(self.chains.members[rows[likely], chains["hits"][likely] - 1])
             self.suspects = fixes[lasts[notes["taken"][lasts] == 0]]
@@ -178,6 +178,10 @@ class Initiator:
         key = int(fixes["source"][0]), label
         search = self._searches[key] = self._searches.pop(key) if key in self._searches else _Search()
         return search.add(time, tuning, gap, label, fixes, fates)
+
+    def has_clutter(self, source: int) -> bool:
+        notes = self.plots_of(source).notes
+        return len(notes) - int(np.count_nonzero(notes["taken"])) > NEIGHBOURS
 
     def recent_plots(self, time: float) -> Records:
         pools = (search.plots for search in self._searches.values())

@@ -48,6 +48,13 @@ def note_scatter(contact: Contact, excess: bool) -> None:
 
 
 @kernel
+def was_held(contact: Contact, tuning: Tuning, fix: Fix) -> bool:
+    """Whether a new position shows that the drone flew on while the last one was repeated."""
+    seconds, moved = fix.time - contact.time, math.hypot(fix.x - contact.x, fix.y - contact.y)
+    return bool(contact.repeats and seconds <= _LONGEST_HOLD and moved > tuning.initial_speed_sigma / 4 * seconds)
+
+
+@kernel
 def note_position(contact: Contact, statistics: SensorStatistics, tuning: Tuning, fix: Fix, stated: float) -> None:
     """Take a new position, whose variance was `stated`.
 
@@ -72,7 +79,7 @@ def note_position(contact: Contact, statistics: SensorStatistics, tuning: Tuning
         statistics.interval += weight * (after - statistics.interval)
         statistics.log_noise += weight * (math.log(contact.noise) - statistics.log_noise)
     if contact.repeats:
-        contact.holds = contact.stopped_dead and after <= _LONGEST_HOLD
+        contact.holds = was_held(contact, tuning, fix)
     contact.earlier_time, contact.earlier_x, contact.earlier_y = contact.time, contact.x, contact.y
     contact.time, contact.x, contact.y, contact.z = fix.time, fix.x, fix.y, fix.z
     contact.repeats = contact.stopped_dead = 0
@@ -85,8 +92,9 @@ def note_repeat(contact: Contact, track: Track, tuning: Tuning, fix: Fix) -> Non
     if not contact.repeats:
         moved = (contact.x - contact.earlier_x) ** 2 + (contact.y - contact.earlier_y) ** 2
         was_moving = track.vx**2 + track.vy**2 > max(least, 6 * track.speed_variance)
-        steps_on = contact.holds or contact.time - contact.earlier_time > 3 * (fix.time - contact.time)
-        contact.stopped_dead = (was_moving or steps_on) and moved > least * (contact.time - contact.earlier_time) ** 2
+        contact.stopped_dead = (was_moving or contact.holds) and moved > least * (
+            contact.time - contact.earlier_time
+        ) ** 2
     if fix.vx**2 + fix.vy**2 > max(least, 25 * fix.velocity_variance):
         contact.stopped_dead = True
     contact.repeats += 1

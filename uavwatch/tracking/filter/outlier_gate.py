@@ -6,7 +6,7 @@ from uavwatch.support.arrays import Floats, Records
 from uavwatch.support.kernels import kernel
 from uavwatch.tracking.filter.imm import cross_covariance, dot, expected, observation
 from uavwatch.tracking.filter.models import CA, VX, VY, X, Y
-from uavwatch.tracking.records import Track, Tuning
+from uavwatch.tracking.records import Fix, Track, Tuning
 
 CONFIRM_SECONDS = 0.15  # agreeing outliers that last this long are believed
 _GIVE_UP_SECONDS = 0.7  # and so are any, once nothing else has been heard for this long
@@ -59,10 +59,9 @@ def clear_suspicion(track: Track, sensor: int, variance: float) -> None:
 
 
 @kernel
-def believe_outlier(
-    track: Track, states: Floats, covariances: Floats, time: float, sensor: int, dx: float, dy: float
-) -> bool:
+def believe_outlier(track: Track, states: Floats, covariances: Floats, fix: Fix, dx: float, dy: float) -> bool:
     """Count an outlier. If it confirms the ones before it, widen the track to take it in."""
+    time, sensor = fix.time, fix.source
     if track.suspects == 0:
         track.suspect_since, track.suspect_x, track.suspect_y = time, dx, dy
         track.suspect_sensor = sensor
@@ -74,9 +73,11 @@ def believe_outlier(
         return False
     # A jump leaves the miss as it was; a manoeuvre makes it grow.
     drift = ((dx - track.suspect_x) ** 2 + (dy - track.suspect_y) ** 2) / seconds**2
+    rate = 1 / seconds if agrees and drift * seconds**2 > 32 * max(fix.along, fix.across) else 0.0
     for m in range(len(states)):
-        for position, velocity, shift in ((X, VX, dx), (Y, VY, dy)):
+        for position, velocity, shift, first in ((X, VX, dx, track.suspect_x), (Y, VY, dy, track.suspect_y)):
             states[m, position] += shift
+            states[m, velocity] += rate * (shift - first)
             covariances[m, position, position] += miss
             covariances[m, velocity, velocity] += drift
     track.suspects = 0

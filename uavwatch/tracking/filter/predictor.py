@@ -38,7 +38,7 @@ def _stay_probability(track: Track, tuning: Tuning) -> float:
     """Models that were mixed at every step of a long interval would all turn both ways, and the speed would fade."""
     if track.interval <= _SLOW_INTERVAL:
         return tuning.stay_probability
-    return 1 - (1 - tuning.stay_probability) * (_SLOW_INTERVAL / track.interval) ** 2
+    return 1 - (1 - tuning.stay_probability) * max((_SLOW_INTERVAL / track.interval) ** 4, 0.2 / track.interval)
 
 
 @kernel

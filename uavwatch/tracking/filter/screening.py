@@ -24,7 +24,11 @@ def _restart_from_two_points(
     tuning, gap, variance = shared.tunings[0], fix.time - contact.time, max(fix.along, fix.across)
     distance, noise = math.hypot(fix.x - contact.x, fix.y - contact.y), 6 * math.sqrt(variance)
     is_fast = distance > 2.5 * tuning.initial_speed_sigma * gap + noise
-    if not (0 < gap < math.inf and (is_fast or gap > _LONG_GAP) and distance < 1.2 * tuning.top_speed * gap + noise):
+    if not (
+        0 < gap < math.inf
+        and (is_fast or gap > _LONG_GAP or contact.repeats)
+        and distance < 1.2 * tuning.top_speed * gap + noise
+    ):
         return False
     track.vx, track.vy = (fix.x - contact.x) / gap, (fix.y - contact.y) / gap
     track.x, track.y = fix.x + lag * track.vx, fix.y + lag * track.vy
@@ -73,9 +77,11 @@ def screen_position(
         if contacts.is_held(contact, fix.time):
             return REDUNDANT
     restarted = (
-        track.points <= 1
+        (
+            (track.points <= 1 and contact.earlier_time == -math.inf)
+            or (contacts.was_held(contact, tuning, fix) and not contact.holds)
+        )
         and not (repeated or track.triangulated or math.isfinite(fix.vx))
-        and contact.earlier_time == -math.inf
         and _restart_from_two_points(track, contact, shared, states, covariances, fix, lag)
     )
     miss = dx = dy = 0.0
@@ -88,7 +94,7 @@ def screen_position(
         return FROZEN if miss > tuning.gate else REDUNDANT
     if miss <= tuning.gate:
         outlier_gate.clear_suspicion(track, fix.source, max(fix.along, fix.across))
-    elif not outlier_gate.believe_outlier(track, states, covariances, fix.time, fix.source, dx, dy):
+    elif not outlier_gate.believe_outlier(track, states, covariances, fix, dx, dy):
         return OUTLIER
     elif _is_jump(track, tuning, fix, math.hypot(dx, dy)):
         track.doubted = max(track.doubted + 1e-3, time)
