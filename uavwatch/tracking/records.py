@@ -56,6 +56,8 @@ class Track(Record):
     suspects: int
     suspect_sensor: int
     z_suspects: int
+    entries: int  # made in its history of reports
+    kind: int
     points: int  # positions taken
     frozen: int  # whether it stopped dead, and is held by one position repeated
     status: int
@@ -94,6 +96,13 @@ CONTACT = dtype_of(Contact)
 class Checkpoint(Record):
     """With the models' own estimates, this is a track as it stood after the last step that had a report of it."""
 
+    time: float
+    x: float
+    y: float
+    vx: float
+    vy: float
+    variance: float  # of the position, on each axis
+    speed_variance: float
     heading: float
     turn_rate: float
     z: float
@@ -171,6 +180,7 @@ class Fix(Record):
     angle_variance: float
     slope_variance: float
     radial: float
+    error: float  # the whole variance of the position on each axis, drift included
     source: int
     is_bearing: int
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from uavwatch.support.arrays import Flags, Floats, Ints, Records, State, restored
 from uavwatch.tracking.records import CHECKPOINT, CONFIRMED, CONTACT, CONTACT_SLOTS, SENSOR_COLUMNS, TENTATIVE, TRACK
+from uavwatch.tracking.report_history import ENTRIES, ENTRY
 from uavwatch.tracking.state_history import PAST
 
 _NO_CONTACT = np.zeros((), CONTACT)
@@ -20,7 +21,7 @@ class TrackArrays(NamedTuple):
     ----------
     switching, weights, states, covariances : the IMM's matrix, and each model's probability and estimate.
     heard : when each sensor last reported the track.
-    past : the ring of `state_history`.
+    past, reports : the rings of `state_history` and `report_history`.
     contacts : CONTACT records (tracks, CONTACT_SLOTS).
     checkpoints : CHECKPOINT records. The `saved_` arrays hold the models' estimates at that step.
     """
@@ -33,6 +34,7 @@ class TrackArrays(NamedTuple):
     covariances: Floats
     heard: Floats
     past: Floats
+    reports: Records
     contacts: Records
     checkpoints: Records
     saved_weights: Floats
@@ -49,6 +51,7 @@ def _new_rows(count: int, models: int) -> TrackArrays:
         states=np.zeros((count, models, 6)),
         covariances=np.zeros((count, models, 6, 6)),
         heard=np.full((count, SENSOR_COLUMNS), -np.inf),
+        reports=np.zeros((count, ENTRIES), ENTRY),
         past=np.zeros((count, PAST, 4)),
         contacts=np.full((count, CONTACT_SLOTS), _NO_CONTACT),
         checkpoints=np.zeros(count, CHECKPOINT),

@@ -93,6 +93,8 @@ class Tracker:
             states=arrays.states[rows],
             covariances=arrays.covariances[rows],
             past=arrays.past,
+            reports=arrays.reports,
+            checkpoints=arrays.checkpoints,
             table_rows=np.arange(len(names)) if shown is None else shown,
         )
 

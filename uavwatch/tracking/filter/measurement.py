@@ -53,6 +53,7 @@ def _fill(reports: Records, sources: Ints, sensors: Records, fixes: Records) -> 
         fix.angle_variance, fix.slope_variance = sensor.azimuth_variance, sensor.elevation_variance
         if math.isnan(fix.x) and math.isfinite(report.azimuth):
             _from_polar(report, sensor, fix, stated)
+        fix.error = (fix.along + fix.across) / 2
 
 
 @kernel

@@ -70,7 +70,7 @@ def screen_position(
     tuning, lag, contact = shared.tunings[0], time - fix.time, contacts.contact_of(own_contacts, fix.source)
     stated = (fix.along + fix.across) / 2
     fix.along, fix.across = fix.along * contact.noise, fix.across * contact.noise
-    fix.z_variance *= contact.noise
+    fix.z_variance, fix.error = fix.z_variance * contact.noise, fix.error * contact.noise
     repeated = fix.x == contact.x and fix.y == contact.y and fix.time > contact.time
     if repeated:
         contacts.note_repeat(contact, track, tuning, fix)
@@ -97,7 +97,7 @@ def screen_position(
     elif not outlier_gate.believe_outlier(track, states, covariances, fix, dx, dy):
         return OUTLIER
     elif _is_jump(track, tuning, fix, math.hypot(dx, dy)):
-        track.doubted = max(track.doubted + 1e-3, time)
+        track.doubted, track.entries = max(track.doubted + 1e-3, time), 0
     if track.agility > 1 and track.steps:
         _relax_agility(track, fix, lag)
     if not repeated:

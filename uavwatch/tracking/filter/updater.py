@@ -19,6 +19,7 @@ from uavwatch.tracking.filter.models import CA
 from uavwatch.tracking.filter.predictor import Filter
 from uavwatch.tracking.filter.screening import OUTLIER, REDUNDANT, USED
 from uavwatch.tracking.records import SENSOR_COLUMNS, Fix, Track, Tuning
+from uavwatch.tracking.report_history import store_estimate, store_report
 from uavwatch.tracking.state_history import store_history
 from uavwatch.tracking.track_table import TrackArrays
 
@@ -188,6 +189,13 @@ def _update_all(
                 fix, plan = batch.fixes[at], plans[at]
                 if plan.steps_back == back and batch.fates[at] == USED:
                     _apply(then, shared, track, states, covariances, fix, plan)
+                    store_report(
+                        track,
+                        arrays.reports[row],
+                        fix,
+                        plan.position != 0 and not fix.is_bearing,
+                        plan.motion != 0 and math.isfinite(fix.vx),
+                    )
                     accepted = max(accepted, fix.time) if plan.position else accepted
                     if fix.time == track.seen:
                         track.delay = max(
@@ -202,7 +210,8 @@ def _update_all(
             track.steps += 1
             store_history(tuning.period, track, arrays.past[row])
             if due or track.steps == 1:
-                predictor.save_checkpoint(arrays, row)
+                store_estimate(then, track, arrays.reports[row])
+                predictor.save_checkpoint(then, arrays, row)
             if is_new or not back:
                 for m in range(len(weights)):
                     arrays.weight_sums[row, m] += weights[m]
