@@ -20,6 +20,24 @@ SENSORS = VirtualSensor("camera", 5), VirtualSensor("station", 10), VirtualSenso
 WELL_FILLED, APART = 300, 5000
 
 
+def within_95(dx, dy, xx, xy, yy):
+    """Whether an error lies in the 95 % ellipse of a covariance."""
+    return (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy) <= 5.991
+
+
+def by_tenths(stated, happened):
+    """For each tenth of probability: its count, the mean that was stated and the frequency that was observed."""
+    tenths = np.minimum(stated * 10, 9).astype(int)
+    counts = np.bincount(tenths, minlength=10)
+    return counts, *(np.bincount(tenths, each, 10) / np.where(counts, counts, np.nan) for each in (stated, happened))
+
+
+def errors_by_tenths(stated, happened):
+    """Observed less stated, and NaN for a tenth that is too thinly filled to tell."""
+    counts, means, frequencies = by_tenths(stated, happened)
+    return np.where(counts >= WELL_FILLED, frequencies - means, np.nan)
+
+
 def random_zone(random, name, centre, size):
     size *= np.exp(random.uniform(-0.7, 1))
     if (kind := random.integers(3)) == 0:
@@ -61,8 +79,7 @@ def trial(paths, preset, horizon, size, random, count=240, seconds=60):
         ):
             if now + ahead < len(within := inside[int(name[1:])]):
                 _, true_x, true_y, *_ = truths[int(name[1:])][now + ahead].item()
-                dx, dy = true_x - x, true_y - y
-                covered.append((yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy) <= 5.991)
+                covered.append(within_95(true_x - x, true_y - y, xx, xy, yy))
                 if not within[now]:
                     stated.append(chance)
                     happened.append(within[now : now + ahead + 1].any())
@@ -81,10 +98,7 @@ def main():
             np.loadtxt(path, delimiter=",", skiprows=1) for path in sorted(SAMPLES.glob(f"flights/{folder}/*.csv"))
         ]
         stated, happened, coverage = trial(paths, folder.split("_")[0], horizon, size, np.random.default_rng(1), 600)
-        tenths = [np.minimum(stated * 10, 9).astype(int) == tenth for tenth in range(10)]
-        errors = [
-            happened[rows].mean() - stated[rows].mean() if rows.sum() >= WELL_FILLED else np.nan for rows in tenths
-        ]
+        errors = errors_by_tenths(stated, happened)
         print(f"{folder}, {horizon} s: coverage {coverage:.3f}, worst tenth off by {np.nanmax(np.abs(errors)):.3f}")
         print("  observed − stated:", " ".join(f"{error:+.2f}" for error in errors), flush=True)
 
