@@ -63,10 +63,10 @@ def test_errors_coverage_and_tracking_are_measured_against_the_truth():
 
 def test_calibration_counts_tracked_steps_outside_the_zone():
     probabilities = np.where(during((250, 600)), 1.0, 0.05)
-    probabilities[0, :10] = np.nan
-    counts, stated, observed = by_tenths(*scores.stated_and_happened(probabilities, during((400, 450))))
+    drawn_outside = during((10, 420)) | during((470, 600))  # the track lags the drone by 2 s
+    counts, stated, observed = by_tenths(*scores.stated_and_happened(probabilities, drawn_outside, during((400, 450))))
     assert counts.tolist() == [240, *[0] * 8, 200]
-    assert (*stated[[0, 9]], *observed[[0, 9]]) == pytest.approx((0.05, 1, 0, 0.5))
+    assert (*stated[[0, 9]], *observed[[0, 9]]) == pytest.approx((0.05, 1, 0, 120 / 200))
 
 
 @pytest.mark.parametrize("name", ["remote-id", "radar", "slow-remote-id"])

@@ -36,7 +36,8 @@ def calibrate(sources, folds, sensor, count, seeds):
     for random in map(np.random.default_rng, seeds):
         encounters = unfiltered(sources, count, random)
         shown = watch(encounters, sensor.observe(encounters, random), sensor, folds)
-        runs.append(stated_and_happened(shown["entry_probability"], encounters.inside))
+        drawn_outside = encounters.gaps(shown["position"]) > 0
+        runs.append(stated_and_happened(shown["entry_probability"], drawn_outside, encounters.inside))
     stated, happened = map(np.concatenate, zip(*runs, strict=True))
     print(f"{'tenth':9}{'steps':>10}{'stated':>10}{'observed':>10}")
     for tenth, (steps, mean, frequency) in enumerate(zip(*by_tenths(stated, happened), strict=True)):

@@ -59,12 +59,15 @@ def monitor_figures(shown, encounters):
     }
 
 
-def stated_and_happened(probabilities, inside):
-    """For each step with a track outside its zone: the probability of entry, and whether it came within the horizon."""
+def stated_and_happened(probabilities, drawn_outside, inside):
+    """The probability of entry at each step of a track outside its zone, and whether the drone was in by the horizon.
+
+    Steps are chosen by where the track is. Choosing by the truth would drop the cases in which a drifting sensor's
+    drone is already inside, and so make honest probabilities near the edge look too high.
+    """
     entered = np.lib.stride_tricks.sliding_window_view(inside, HORIZON + 1, axis=1).any(axis=2)
-    stated = probabilities[:, :-HORIZON]
-    counted = np.isfinite(stated) & ~inside[:, :-HORIZON]
-    return stated[counted], entered[counted]
+    counted = drawn_outside[:, :-HORIZON]
+    return probabilities[:, :-HORIZON][counted], entered[counted]
 
 
 def _errors_now(positions, truth):
