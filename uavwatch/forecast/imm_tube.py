@@ -86,7 +86,8 @@ def _match_moments(track: Track, sums: Floats, tube: Records) -> None:
     for step in range(1, len(tube)):
         then, (x, y, vx, vy, xx, xy) = tube[step], imm.row_of(sums, step)
         then.x, then.y, then.speed = track.x + x, track.y + y, math.sqrt(vx * vx + vy * vy)
-        then.xx, then.xy, then.yy = xx - x * x, xy - x * y, sums[step, 6] - y * y
+        then.xx, then.xy = xx - x * x + track.drift_xx, xy - x * y + track.drift_xy
+        then.yy = sums[step, 6] - y * y + track.drift_yy
 
 
 @allocating_kernel

@@ -121,13 +121,16 @@ class Coverage(Model):
 class Sensor(Noise):
     """The sensor's frame is turned anticlockwise by `rotation` and has its origin at `offset`.
 
-    `kind` is for the map and for simulation. The filter goes by what each report holds.
+    `kind` is for the map and for simulation. The filter goes by what each report holds. `jitter_sigma` is the part of
+    `sigma` that changes from one report to the next.
     """
 
     kind: Literal["position", "radar", "bearing"] = "position"
     offset: tuple[Number, Number] | tuple[Number, Number, Number] = (0.0, 0.0, 0.0)
     rotation: Number = Field(default=0.0, ge=-6.2832, le=6.2832)
     latency: NotNegative = Field(default=0.0, le=60)
+    jitter_sigma: Positive | None = None
+    learn: bool = True
     local_targets: bool = False
     coverage: Coverage = Coverage()
     feed: FeedSettings | None = None
@@ -136,6 +139,11 @@ class Sensor(Noise):
     @property
     def place(self) -> tuple[float, ...]:
         return (*self.offset, 0.0)[:3]
+
+    @property
+    def sigma(self) -> float:
+        """The whole error of a position, or of a radar's range."""
+        return (self.range_sigma if self.kind == "radar" else None) or self.position_sigma
 
     @model_validator(mode="before")
     @classmethod
@@ -158,4 +166,6 @@ class Sensor(Noise):
     def _check_source(self) -> Self:
         if self.feed and self.virtual:
             raise ValueError("give either feed or virtual, not both")
+        if self.jitter_sigma and self.jitter_sigma > self.sigma:
+            raise ValueError(f"jitter_sigma is a part of the whole error, so it cannot be over {self.sigma:g} m")
         return self

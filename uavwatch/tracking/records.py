@@ -23,6 +23,9 @@ class Track(Record):
     xx: float
     xy: float
     yy: float
+    drift_xx: float  # the part of xx, xy and yy that is the sensors' drift, which the models do not hold
+    drift_xy: float
+    drift_yy: float
     speed_variance: float
     heading: float
     turn_rate: float
@@ -65,6 +68,7 @@ class Track(Record):
     labelled_by: int
     triangulated: int
     twin: int
+    leader: int  # the drifting sensor whose view of the drone the models follow, or −1
     conflict: int  # whether another track claims the same name
 
 
@@ -83,7 +87,21 @@ class Contact(Record):
     earlier_y: float
     log_noise: float  # the running median of the scatter, as a variance over the stated one
     noise: float  # what the stated variance is multiplied by
+    error: float  # the whole variance of its last position
+    jitter: float  # the share of that which is not drift
+    time_1: float  # three well-spaced positions, the newest first
+    x_1: float
+    y_1: float
+    time_2: float
+    x_2: float
+    y_2: float
+    time_3: float
+    x_3: float
+    y_3: float
+    jerk_x: float  # their last third difference
+    jerk_y: float
     source: int
+    strayed: int  # whether its last position was further off than jitter and a manoeuvre explain
     excesses: int  # reports in a row that scattered more than expected
     repeats: int  # of the last position
     stopped_dead: int  # whether the drone was moving when they began
@@ -132,6 +150,8 @@ class SensorModel(Record):
     reach: float
     field_of_view: float
     allowed_age: float  # s by which the site expects its reports to be late
+    least_variance: float  # below which a report's own accuracy is not believed
+    jitter: float  # the share of the variance that the site says is not drift; NaN if it is to be learnt
 
 
 SENSOR = dtype_of(SensorModel)
@@ -148,6 +168,9 @@ class SensorStatistics(Record):
     age: float  # of its reports when they arrive
     interval: float  # between its positions of one drone, named or not
     log_noise: float  # the mean over its contacts
+    jitter: float  # the share of its variance that is not drift
+    reversals: float  # among the samples of its jitter
+    variance: float  # the whole of it, in a usual report
     samples: int
 
 
@@ -181,6 +204,7 @@ class Fix(Record):
     slope_variance: float
     radial: float
     error: float  # the whole variance of the position on each axis, drift included
+    jitter: float  # the most of that, as a share, that is not drift
     source: int
     is_bearing: int
 

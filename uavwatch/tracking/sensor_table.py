@@ -6,9 +6,10 @@ import numpy as np
 
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Ints, Records, State, restored
+from uavwatch.support.arrays import Floats, Ints, Records, State, restored
 from uavwatch.support.kernels import kernel
 from uavwatch.support.wording import length_text
+from uavwatch.tracking.filter.jitter import BINS, review_jitter
 from uavwatch.tracking.filter.measurement import describe_sensor
 from uavwatch.tracking.filter.updater import Batch, Sensors
 from uavwatch.tracking.records import SENSOR, STATISTICS, SensorModel, SensorStatistics
@@ -37,7 +38,9 @@ def _is_slow(statistics: SensorStatistics, timeout: float) -> bool:
 
 
 @kernel
-def _count(time: float, timeout: float, sensors: Sensors, batch: Batch, counts: Ints) -> tuple[bool, bool]:
+def _count(
+    time: float, period: float, timeout: float, sensors: Sensors, batch: Batch, counts: Ints
+) -> tuple[bool, bool]:
     """Returns whether any fix is left for the initiator, and whether any sensor differs from the site's word."""
     any_plot = differs = False
     for at in range(len(batch.fixes)):
@@ -53,6 +56,10 @@ def _count(time: float, timeout: float, sensors: Sensors, batch: Batch, counts: 
             statistics.age += (age - statistics.age) * (0.25 if age > statistics.age else 0.02)
     for source in range(len(sensors.models)):
         statistics = sensors.statistics[source]
+        if not math.isnan(sensors.models[source].jitter):
+            statistics.jitter = sensors.models[source].jitter
+        elif time % 1 < period - 1e-6:  # once a second
+            review_jitter(statistics, sensors.scatter[source], max(period, 1.0))
         differs |= (
             _is_late(sensors.models[source], statistics) or _is_noisy(statistics) or _is_slow(statistics, timeout)
         )
@@ -66,25 +73,27 @@ class SensorTable:
         self.rows: dict[str, int] = {}
         self.counts = np.zeros((0, len(Fate)), np.int64)
         self._site, self._differs = site, False
-        self._describe(np.zeros(0, STATISTICS))
+        self._describe(np.zeros(0, STATISTICS), np.zeros((0, BINS)))
 
     def retune(self, site: Site) -> None:
         self._site = site
-        self._describe(self.arrays.statistics)
+        self._describe(self.arrays.statistics, self.arrays.scatter)
 
     def sources_of(self, names: list[str]) -> Ints:
         if not self.rows.keys() >= set(names):
             new = sorted(set(names).difference(self.rows))
             self.rows = self.rows | {name: row for row, name in enumerate(new, len(self.rows))}
             unheard = np.zeros(len(new), STATISTICS)
-            unheard["last"] = -math.inf
+            unheard["last"], unheard["jitter"] = -math.inf, 1.0
             self.counts = np.pad(self.counts, ((0, len(new)), (0, 0)))
-            self._describe(np.concatenate([self.arrays.statistics, unheard], dtype=STATISTICS))
+            statistics = np.concatenate([self.arrays.statistics, unheard], dtype=STATISTICS)
+            self._describe(statistics, np.pad(self.arrays.scatter, ((0, len(new)), (0, 0))))
         return np.fromiter(map(self.rows.__getitem__, names), np.int64, len(names))
 
     def count(self, time: float, batch: Batch) -> bool:
         """Settle and count a step's fates. Returns whether any of its positions is in no track."""
-        any_plot, self._differs = _count(time, self._site.tracks.timeout, self.arrays, batch, self.counts)
+        site = self._site
+        any_plot, self._differs = _count(time, site.period, site.tracks.timeout, self.arrays, batch, self.counts)
         return any_plot
 
     def recount(self, source: int, old_fates: Ints, new_fates: Ints) -> None:
@@ -94,18 +103,22 @@ class SensorTable:
         return tuple(text for name in self.rows for text in self._advice_on(name)) if self._differs else ()
 
     def state(self) -> State:
-        return {"names": list(self.rows), "statistics": self.arrays.statistics.copy(), "counts": self.counts.copy()}
+        learnt = {"statistics": self.arrays.statistics.copy(), "scatter": self.arrays.scatter.copy()}
+        return {"names": list(self.rows), "counts": self.counts.copy(), **learnt}
 
     def restore(self, state: State) -> None:
         self.rows = {name: row for row, name in enumerate(state["names"])}
         self.counts = restored(state["counts"], self.counts, len(self.rows))
-        self._describe(restored(state["statistics"], self.arrays.statistics, len(self.rows)))
+        self._describe(
+            *(restored(state[name], getattr(self.arrays, name), len(self.rows)) for name in ("statistics", "scatter"))
+        )
 
-    def _describe(self, statistics: Records) -> None:
-        self.arrays = Sensors(np.array([describe_sensor(self._site, name) for name in self.rows], SENSOR), statistics)
+    def _describe(self, statistics: Records, scatter: Floats) -> None:
+        models = np.array([describe_sensor(self._site, name) for name in self.rows], SENSOR)
+        self.arrays = Sensors(models, statistics, scatter)
 
     def _advice_on(self, name: str) -> list[str]:
-        model, learnt = (array[self.rows[name]] for array in self.arrays)
+        model, learnt = self.arrays.models[self.rows[name]], self.arrays.statistics[self.rows[name]]
         site, subject, advice = self._site, name or "The sensor", []
         if _is_late(model, learnt):
             lateness = math.ceil(1.2 * learnt["age"] - site.sensor(name).latency)

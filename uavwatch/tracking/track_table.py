@@ -11,6 +11,7 @@ from uavwatch.tracking.state_history import PAST
 
 _NO_CONTACT = np.zeros((), CONTACT)
 _NO_CONTACT[["source", "noise", "time", "earlier_time"]] = -1, 1.0, -np.inf, -np.inf
+_NO_CONTACT[["time_1", "time_2", "time_3"]] = -np.inf
 _NO_CONTACT[["x", "y", "z", "earlier_x", "earlier_y"]] = np.nan
 
 
@@ -91,7 +92,7 @@ class TrackTable:
         born["born"] = born["seen"] = born["accepted"] = born["arrived"] = born["z_seen"] = fixes["time"]
         born["xx"] = born["yy"] = np.maximum(fixes["along"], fixes["across"])
         born["z"], born["hits"], born["twin"], born["agility"] = np.nan, 1, -1, 1.0
-        born["z_last"], born["doubted"] = np.nan, -np.inf
+        born["z_last"], born["doubted"], born["leader"] = np.nan, -np.inf, -1
         born["status"] = [CONFIRMED if name else TENTATIVE for name in names]
         born["number"] = np.arange(self._started, self._started + count)
         self._started += count

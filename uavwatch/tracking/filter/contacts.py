@@ -22,9 +22,10 @@ def contact_of(contacts: Records, source: int) -> Contact:
     contact: Contact = contacts[source % CONTACT_SLOTS]
     if contact.source != source:
         contact.source, contact.noise, contact.log_noise = source, 1.0, 0.0
-        contact.time = contact.earlier_time = -math.inf
+        contact.time = contact.earlier_time = contact.time_1 = contact.time_2 = contact.time_3 = -math.inf
+        contact.error = contact.jerk_x = contact.jerk_y = 0.0
         contact.x = contact.y = contact.z = contact.earlier_x = contact.earlier_y = math.nan
-        contact.excesses = contact.repeats = contact.stopped_dead = contact.holds = 0
+        contact.excesses = contact.repeats = contact.stopped_dead = contact.holds = contact.strayed = 0
     return contact
 
 
@@ -113,12 +114,18 @@ def is_frozen(contact: Contact, time: float) -> bool:
 
 
 @kernel
+def is_current(contact: Contact, time: float, least: float) -> bool:
+    """Whether the sensor has given a new position within a few of its intervals, or within `least` seconds."""
+    interval = min(contact.time - contact.earlier_time, LONGEST_INTERVAL) if contact.earlier_time > -math.inf else 0.0
+    return bool(time - contact.time <= max(2.5 * interval, least))
+
+
+@kernel
 def moves_for_another(contacts: Records, source: int, time: float) -> bool:
     """Whether another sensor is giving new positions of the track."""
     for slot in range(len(contacts)):
         other = contacts[slot]
-        if other.source >= 0 and other.source != source and other.earlier_time > -math.inf:
-            interval = min(other.time - other.earlier_time, LONGEST_INTERVAL)
-            if not other.repeats and time - other.time <= max(2.5 * interval, 1.0):
-                return True
+        is_another = other.source >= 0 and other.source != source and other.earlier_time > -math.inf
+        if is_another and not other.repeats and is_current(other, time, 1.0):
+            return True
     return False

@@ -279,7 +279,8 @@ def combine(track: Track, weights: Floats, states: Floats, covariances: Floats) 
         apart = (states[m, VX] - vx) ** 2 + (states[m, VY] - vy) ** 2
         speed_variance += weights[m] * (covariances[m, VX, VX] + covariances[m, VY, VY] + apart) / 2
     track.x, track.y, track.vx, track.vy = x, y, vx, vy
-    track.xx, track.xy, track.yy, track.speed_variance = xx, xy, yy, speed_variance
+    track.xx, track.xy, track.yy = xx + track.drift_xx, xy + track.drift_xy, yy + track.drift_yy
+    track.speed_variance = speed_variance
 
 
 @kernel

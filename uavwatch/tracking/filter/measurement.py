@@ -10,6 +10,11 @@ from uavwatch.support.arrays import Ints, Records
 from uavwatch.support.kernels import kernel
 from uavwatch.tracking.records import FIX, Fix, SensorModel, Track
 
+_BEST_ACCURACY = {
+    "indoor": 0.0,
+    "outdoor": 1.5,
+}  # m: satellite receivers state their scatter, and leave out their drift
+
 
 def describe_sensor(site: Site, name: str) -> tuple[float, ...]:
     """A SENSOR record."""
@@ -24,7 +29,10 @@ def describe_sensor(site: Site, name: str) -> tuple[float, ...]:
     )
     coverage = sensor.coverage.range or math.inf, sensor.coverage.field_of_view or 2 * math.pi
     allowed_age = sensor.latency + site.tracks.lateness + site.period
-    return *(sigma**2 for sigma in sigmas), *sensor.place, math.pi / 2 + sensor.rotation, *coverage, allowed_age
+    least_variance = min(sensor.position_sigma, _BEST_ACCURACY[site.preset]) ** 2
+    jitter = (sensor.jitter_sigma / sensor.sigma) ** 2 if sensor.jitter_sigma else math.nan if sensor.learn else 1.0
+    geometry = *sensor.place, math.pi / 2 + sensor.rotation, *coverage
+    return *(sigma**2 for sigma in sigmas), *geometry, allowed_age, least_variance, jitter
 
 
 def to_fixes(reports: Records, sources: Ints, sensors: Records) -> Records:
@@ -47,7 +55,8 @@ def _fill(reports: Records, sources: Ints, sensors: Records, fixes: Records) -> 
         fix.vx, fix.vy = _pair(report.vx, report.vy)
         stated = 0 < report.accuracy <= LARGEST_VALUE
         fix.cos, fix.sin = 1.0, 0.0
-        fix.along = fix.across = report.accuracy**2 if stated else sensor.position_variance
+        fix.along = fix.across = max(report.accuracy**2, sensor.least_variance) if stated else sensor.position_variance
+        fix.jitter = max(report.accuracy**2 / fix.along, 1e-4) if stated and math.isfinite(fix.x) else 1.0
         fix.z_variance, fix.velocity_variance = sensor.altitude_variance, sensor.velocity_variance
         fix.sx, fix.sy, fix.sz, fix.slope, fix.radial = sensor.x, sensor.y, sensor.z, math.nan, math.nan
         fix.angle_variance, fix.slope_variance = sensor.azimuth_variance, sensor.elevation_variance

@@ -9,6 +9,7 @@ from uavwatch.tracking.filter.models import CA, VX, VY, X, Y
 from uavwatch.tracking.records import Fix, Track, Tuning
 
 CONFIRM_SECONDS = 0.15  # agreeing outliers that last this long are believed
+_LOST_SCANS = 3.0  # through which a manoeuvre is allowed for, when a stray position can do little harm
 _GIVE_UP_SECONDS = 0.7  # and so are any, once nothing else has been heard for this long
 
 
@@ -46,8 +47,9 @@ def least_miss(
 @kernel
 def manoeuvre_variance(track: Track, tuning: Tuning, time: float, velocity: bool) -> float:
     """What a sharp manoeuvre could add since the last good report: precise sensors would reject it."""
-    unseen = min(max(time - track.accepted, tuning.period), max(track.interval, 1.0))
-    turning = min(unseen, 1.0)
+    scans = _LOST_SCANS if track.leader >= 0 else 1.0
+    unseen = min(max(time - track.accepted, tuning.period), max(scans * track.interval, 1.0))
+    turning = min(unseen, max(min(scans * track.interval, scans), 1.0))
     return (tuning.manoeuvre * turning * (1.0 if velocity else unseen - turning / 2)) ** 2
 
 

@@ -3,17 +3,17 @@
 import math
 
 from uavwatch.intake.fates import COLUMN_OF, Fate
-from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.arrays import Floats
 from uavwatch.support.kernels import kernel
-from uavwatch.tracking.filter import contacts, outlier_gate
+from uavwatch.tracking.filter import agility, contacts, drift, jitter, outlier_gate
 from uavwatch.tracking.filter.components import radial_component
 from uavwatch.tracking.filter.measurement import covariance_of, sight_line, variance_across
 from uavwatch.tracking.filter.predictor import Filter, set_prior
 from uavwatch.tracking.records import Contact, Fix, SensorStatistics, Track, Tuning
+from uavwatch.tracking.track_table import TrackArrays
 
 USED, OUTLIER, FROZEN, REDUNDANT = (COLUMN_OF[fate] for fate in (Fate.USED, Fate.OUTLIER, Fate.FROZEN, Fate.REDUNDANT))
 _LONG_GAP = 1.5  # s
-_AGILITY_RATE = 0.08
 
 
 @kernel
@@ -40,14 +40,6 @@ def _restart_from_two_points(
 
 
 @kernel
-def _relax_agility(track: Track, fix: Fix, lag: float) -> None:
-    """Extra process noise lasts as long as the innovations call for it."""
-    miss = (fix.x - track.x + lag * track.vx) ** 2 + (fix.y - track.y + lag * track.vy) ** 2
-    surprise = min(miss / (track.xx + track.yy + fix.along + fix.across), 4.0) - 1
-    track.agility = min(max(track.agility * math.exp(_AGILITY_RATE * surprise), 1.0), 1e4)
-
-
-@kernel
 def _is_jump(track: Track, tuning: Tuning, fix: Fix, miss: float) -> bool:
     """Whether no manoeuvre explains the miss, so that it may be another drone's report."""
     unseen = fix.time - track.accepted
@@ -56,17 +48,52 @@ def _is_jump(track: Track, tuning: Tuning, fix: Fix, miss: float) -> bool:
 
 
 @kernel
+def _position_miss(
+    track: Track, shared: Filter, states: Floats, covariances: Floats, fix: Fix, lag: float, share: float
+) -> tuple[float, float, float]:
+    """As `least_miss`, with that share of the fix's variance."""
+    tuning, (xx, xy, yy) = shared.tunings[0], covariance_of(fix)
+    room = outlier_gate.manoeuvre_variance(track, tuning, fix.time, False)
+    if track.leader != fix.source:
+        room += max(track.drift_xx, track.drift_yy)
+    noise = share * xx + room, share * xy, share * yy + room
+    return outlier_gate.least_miss(shared.models, tuning, states, covariances, lag, False, fix.x, fix.y, noise)
+
+
+@kernel
+def _set_noise(time: float, shared: Filter, arrays: TrackArrays, row: int, contact: Contact, fix: Fix) -> None:
+    """Give an accepted position the variance that the models take it with, and adapt their process noise."""
+    track, states, covariances = arrays.tracks[row], arrays.states[row], arrays.covariances[row]
+    lag, drifts = time - fix.time, contact.jitter < 1 or track.drift_xx > 0
+    role = drift.role_of(contact, arrays.contacts[row], arrays.heard[row], fix) if drifts else drift.FOLLOWS
+    if track.leader >= 0 and (role == drift.SHARES or (role == drift.LEADS and track.leader != fix.source)):
+        drift.release(track, covariances)
+    if role == drift.LEADS and contact.jitter < 1:
+        # One stray position may be clutter or a step in the drift, so it has the weight of its whole error.
+        miss = _position_miss(track, shared, states, covariances, fix, lag, contact.jitter)[0] if track.steps else 0.0
+        has_velocity = math.isfinite(fix.vx) and motion_fits(time, track, shared, states, covariances, fix)
+        contact.strayed = miss > shared.tunings[0].gate and not contact.strayed
+        share = 1.0 if contact.strayed else contact.jitter
+        fix.along, fix.across = share * fix.along, share * fix.across
+        if track.steps:
+            agility.follow(track, covariances, fix, lag, has_velocity)
+        drift.lead(track, fix, (1 - contact.jitter) / share)
+        return
+    if track.agility > 1 and track.steps:
+        agility.relax(track, fix, lag)
+    if role == drift.LEADS:
+        drift.release(track, covariances)
+    elif role == drift.SHARES:
+        drift.share(track, arrays.contacts[row], fix)
+
+
+@kernel
 def screen_position(
-    time: float,
-    track: Track,
-    own_contacts: Records,
-    statistics: SensorStatistics,
-    shared: Filter,
-    states: Floats,
-    covariances: Floats,
-    fix: Fix,
+    time: float, shared: Filter, arrays: TrackArrays, row: int, statistics: SensorStatistics, scatter: Floats, fix: Fix
 ) -> int:
     """The fate of a position, at the step `time`. Its variances become those that are learnt."""
+    track, own_contacts = arrays.tracks[row], arrays.contacts[row]
+    states, covariances = arrays.states[row], arrays.covariances[row]
     tuning, lag, contact = shared.tunings[0], time - fix.time, contacts.contact_of(own_contacts, fix.source)
     stated = (fix.along + fix.across) / 2
     fix.along, fix.across = fix.along * contact.noise, fix.across * contact.noise
@@ -86,10 +113,7 @@ def screen_position(
     )
     miss = dx = dy = 0.0
     if track.steps and not restarted and tuning.gate < math.inf:
-        room, (xx, xy, yy) = outlier_gate.manoeuvre_variance(track, tuning, fix.time, False), covariance_of(fix)
-        miss, dx, dy = outlier_gate.least_miss(
-            shared.models, tuning, states, covariances, lag, False, fix.x, fix.y, (xx + room, xy, yy + room)
-        )
+        miss, dx, dy = _position_miss(track, shared, states, covariances, fix, lag, 1.0)
     if repeated and contacts.moves_for_another(own_contacts, fix.source, fix.time):
         return FROZEN if miss > tuning.gate else REDUNDANT
     if miss <= tuning.gate:
@@ -98,10 +122,12 @@ def screen_position(
         return OUTLIER
     elif _is_jump(track, tuning, fix, math.hypot(dx, dy)):
         track.doubted, track.entries = max(track.doubted + 1e-3, time), 0
-    if track.agility > 1 and track.steps:
-        _relax_agility(track, fix, lag)
+    contact.error = (fix.along + fix.across) / 2
+    contact.jitter = min(fix.jitter, statistics.jitter) if contact.noise == 1 else 1.0
     if not repeated:
+        jitter.note_sample(contact, statistics, scatter, fix)
         contacts.note_position(contact, statistics, tuning, fix, stated)
+    _set_noise(time, shared, arrays, row, contact, fix)
     track.frozen, track.points = contacts.is_frozen(contact, fix.time), track.points + 1
     return USED
 

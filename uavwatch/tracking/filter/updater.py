@@ -12,7 +12,7 @@ import numpy as np
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.support.arrays import Floats, Ints, Record, Records, dtype_of
 from uavwatch.support.kernels import allocating_kernel, kernel
-from uavwatch.tracking.filter import altitude, imm, predictor, screening
+from uavwatch.tracking.filter import altitude, drift, imm, predictor, screening
 from uavwatch.tracking.filter.components import components_of
 from uavwatch.tracking.filter.contacts import LONGEST_INTERVAL
 from uavwatch.tracking.filter.models import CA
@@ -37,10 +37,11 @@ class Batch(NamedTuple):
 
 
 class Sensors(NamedTuple):
-    """A SENSOR and a STATISTICS record for each sensor."""
+    """A SENSOR and a STATISTICS record for each sensor, and the histogram of its jitter."""
 
     models: Records
     statistics: Records
+    scatter: Floats
 
 
 class _Plan(Record):
@@ -92,10 +93,12 @@ def _screen(time: float, shared: Filter, sensors: Sensors, arrays: TrackArrays, 
     track, states, covariances = arrays.tracks[row], arrays.states[row], arrays.covariances[row]
     has_motion, fate = math.isfinite(fix.vx) or math.isfinite(fix.radial), USED
     if math.isfinite(fix.x):
-        statistics, contacts = sensors.statistics[fix.source], arrays.contacts[row]
-        fate = screening.screen_position(time, track, contacts, statistics, shared, states, covariances, fix)
+        statistics, scatter = sensors.statistics[fix.source], sensors.scatter[fix.source]
+        fate = screening.screen_position(time, shared, arrays, row, statistics, scatter, fix)
         plan.position = fate == USED
     elif fix.is_bearing:
+        if track.leader >= 0:
+            drift.release(track, covariances)
         plan.position = screening.bearing_fits(time, track, shared.tunings[0], fix)
         fate = USED if plan.position else OUTLIER
     if fate == USED and has_motion:
