@@ -10,6 +10,7 @@ from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined
 from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.assessment import assess_tracks
+from uavwatch.risk.deadlines import Trails
 from uavwatch.risk.doubts import Doubter
 from uavwatch.risk.predicted_robustness import outlook_of
 from uavwatch.risk.reach import within_reach
@@ -31,7 +32,7 @@ class Monitor:
     def __init__(self, site: Site) -> None:
         self.site = site
         self._tracker, self._forecaster = Tracker(site), Forecaster(site)
-        self._doubter = Doubter(site)
+        self._doubter, self._trails = Doubter(site), Trails()
         self._rule_table = build_rule_table(site)
         self._board, self._ledger = AlarmBoard(site), Ledger(site)
         self._last_step: int | None = None
@@ -77,6 +78,7 @@ class Monitor:
             "alarms": self._board.state(),
             "account": self._ledger.state(),
             "occupancy": self._doubter.occupancy.state(),
+            "trails": self._trails.state(),
         }
 
     def restore(self, state: State) -> None:
@@ -86,6 +88,7 @@ class Monitor:
         self._board.restore(state["alarms"])
         self._ledger.restore(state["account"])
         self._doubter.occupancy.restore(state["occupancy"])
+        self._trails.restore(state["trails"])
 
     def _advance(self, step: int, detections: Detections, declined: Declined) -> Snapshot:
         time, tracker = round(step * self.site.period, 6), self._tracker
@@ -94,7 +97,7 @@ class Monitor:
         tracks, (tubes, knots) = estimates.tracks, self._forecaster.forecast(time, estimates)
         self._rule_table = with_active_hours(self._rule_table, self.site, time)
         near = within_reach(self._rule_table, tubes)
-        verdicts, pairs = assess_tracks(near, time, tracks, tubes, knots)
+        verdicts, pairs = assess_tracks(near, time, tracks, tubes, knots, self._trails.step(near, time, tracks))
         outlook = outlook_of(self.site, near, time, tracks, tubes, verdicts)
         doubts = self._doubter.doubts(time, self._rule_table, estimates, tracker.reported(time), pairs)
         tracker.feed_back(verdicts["risk"])

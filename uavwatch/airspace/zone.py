@@ -85,6 +85,7 @@ class Zone(Area):
     keep: Literal["out", "in"] = "out"
     enabled: bool = True
     margin: Positive | None = None
+    speed_margin: Positive | None = None
     rule: str | None = None
     hours: tuple[Hours, ...] = ()
     parts: tuple[Area, ...] = ()

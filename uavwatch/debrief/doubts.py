@@ -1,17 +1,28 @@
-"""Why the picture cannot be called safe: the engine's doubts, and heights that cannot be checked."""
+"""Why the picture cannot be called safe: the engine's doubts, heights that cannot be checked, and new tracks."""
 
 import math
 
 import numpy as np
 
 from uavwatch.logs.recording.shown import ShownSnapshot
+from uavwatch.risk.new_tracks import unjudged
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags
 
 
 def doubts_of(snapshot: Snapshot) -> tuple[str, ...]:
     """Sentences that hold whether or not there is an alarm. A recording has all that were shown."""
-    return snapshot.doubts if isinstance(snapshot, ShownSnapshot) else (*snapshot.doubts, *height_doubts(snapshot))
+    if isinstance(snapshot, ShownSnapshot):
+        return snapshot.doubts
+    return (*snapshot.doubts, *height_doubts(snapshot), *_speed_doubts(snapshot))
+
+
+def _speed_doubts(snapshot: Snapshot) -> list[str]:
+    count, row = unjudged(snapshot.rule_table.limits, snapshot.rule_table.rules, snapshot.tracks, snapshot.verdicts)
+    if not count:
+        return []
+    drones, zone = snapshot.names[row] + f" and {count - 1} more" * (count > 1), snapshot.verdicts["zone"][row]
+    return [f"The speed of {drones} is not known yet, so the risk to {snapshot.zone_name(zone)} cannot be judged"]
 
 
 def height_doubts(snapshot: Snapshot) -> list[str]:

@@ -6,14 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.logs.recording.shown import ShownSnapshot
-from uavwatch.risk.rule_table import ALTITUDE, DISTANCE, OWN_ZONE
-from uavwatch.risk.signals import Prediction, Wanted, evaluate_predicate
+from uavwatch.risk.new_tracks import settledness
+from uavwatch.risk.rule_risk import fill_centres, fill_likely
+from uavwatch.risk.rule_table import ALTITUDE, DISTANCE, OWN_ZONE, SPEED, Zones
+from uavwatch.risk.signals import Prediction, Wanted, evaluate_predicate, speed_margin
 from uavwatch.risk.verdict import LAST_HEIGHT
 from uavwatch.snapshot import Snapshot
 from uavwatch.stl.program import ALWAYS, AND, EVENTUALLY, OR, PREDICATE
 from uavwatch.stl.robustness import apply_operator
-from uavwatch.support.arrays import Floats
+from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.kernels import kernel
 from uavwatch.support.wording import length_text
+
+_UNBOUNDED = 1e9
 
 
 class _Node(NamedTuple):
@@ -43,11 +48,25 @@ def explain(snapshot: Snapshot, alarm: np.void) -> str:
         )
     rule = snapshot.rule_table.rules[alarm["zone"]]
     clauses = dict.fromkeys(_chance_clauses(snapshot, alarm) if rule["by_chance"] else ())
-    if not clauses or (rule["by_rule"] and alarm["robustness"] < rule["margin"]):
-        root = _evaluate(snapshot, int(alarm["track"]), int(alarm["zone"]))
-        clauses |= dict.fromkeys(_clause(snapshot, alarm, *cause) for cause in _causes(root, 0))
+    if not clauses or rule["by_rule"]:
+        clauses |= dict.fromkeys(_rule_clauses(snapshot, alarm))
     caveat = " Its height could not be checked against the zone's." * bool(alarm["height_assumed"])
-    return f"{drone} {', and '.join(clauses)}.{caveat}"
+    return f"{drone} {', and '.join(clauses or [_vague_clause(snapshot, alarm)])}.{caveat}"
+
+
+def _rule_clauses(snapshot: Snapshot, alarm: np.void) -> list[str]:
+    """Empty if the likely course keeps the rule."""
+    root = _evaluate(snapshot, int(alarm["track"]), int(alarm["zone"]))
+    if root.signal[0] >= snapshot.rule_table.rules["margin"][alarm["zone"]]:
+        return []
+    return [_clause(snapshot, alarm, *cause) for cause in _causes(root, 0)]
+
+
+def _vague_clause(snapshot: Snapshot, alarm: np.void) -> str:
+    zone = snapshot.zone_name(alarm["zone"])
+    if snapshot.rule_table.rules["has_deadline"][alarm["zone"]]:
+        return f"may take longer than the rule of {zone} allows"
+    return f"would break the rule of {zone} by a small change of course"
 
 
 def _chance_clauses(snapshot: Snapshot, alarm: np.void) -> list[str]:
@@ -61,10 +80,22 @@ def _chance_clauses(snapshot: Snapshot, alarm: np.void) -> list[str]:
     return [f"{chance} {zone} within {snapshot.site.risk.horizon:g} s{when}"]
 
 
+@kernel
+def _fill_judged(zones: Zones, zone: int, prediction: Prediction, by_paths: bool, out: Records) -> float:
+    """The tube that the risk came from, or the centre of its paths. Returns the benefit of the doubt."""
+    if by_paths:
+        fill_centres(prediction.tube, out)
+    else:
+        fill_likely(zones.limits[0], zones.rules[zone], prediction, out)
+    return 1 - settledness(zones.limits[0], prediction.track)
+
+
 def _evaluate(snapshot: Snapshot, track: int, zone: int) -> _Node:
     """The rule as a tree, with the robustness signal of every part."""
-    table, tube, stack = snapshot.rule_table, snapshot.tubes[track], list[_Node]()
-    wanted = Wanted(-snapshot.site.robustness_limit, snapshot.site.robustness_limit, False)
+    table, tube, stack = snapshot.rule_table, snapshot.tubes[track].copy(), list[_Node]()
+    forecast = Prediction(snapshot.time, snapshot.tracks[track], snapshot.tubes[track])
+    benefit = _fill_judged(table.zones, zone, forecast, snapshot.site.risk.policy == "probability", tube)
+    wanted = Wanted(-_UNBOUNDED, _UNBOUNDED, False, benefit)
     prediction = Prediction(snapshot.time, snapshot.tracks[track], tube)
     for instruction in table.instructions[table.rules["first"][zone] : table.rules["stop"][zone]]:
         operator = instruction["operator"]
@@ -100,6 +131,8 @@ def _clause(snapshot: Snapshot, alarm: np.void, node: _Node, step: int) -> str:
     spare, when = float(node.signal[step]), f"in {step * snapshot.site.tube_period:.3g} s" if step else "now"
     if quantity == DISTANCE:
         name = snapshot.zone_name(alarm["zone"] if zone == OWN_ZONE else zone)
+        if abs(spare) >= _UNBOUNDED:
+            return f"cannot be in {name}, which is not active {when}"
         if limit:
             rule, nearer = f"the limit of {length_text(limit)}", "nearer to" if above else "farther from"
             where = f"{nearer} {name} than {rule}" if spare < 0 else f"short of {rule} around {name}"
@@ -109,6 +142,9 @@ def _clause(snapshot: Snapshot, alarm: np.void, node: _Node, step: int) -> str:
         return f"may be only {length_text(spare)} from {'' if above else 'leaving '}{name} {when}"
     if quantity == ALTITUDE and math.isnan(snapshot.tracks["z"][alarm["track"]]):
         return "has no known altitude"
+    if quantity == SPEED:
+        margin, stated = snapshot.rule_table.rules[alarm["zone"]][["margin", "speed_margin"]].item()
+        spare *= speed_margin(stated, limit) / margin
     noun, unit = ("height", "m") if quantity == ALTITUDE else ("speed", "m/s")
     side = "under" if (spare < 0) == above else "over"
     return f"may be {'only ' * (spare >= 0)}{abs(spare):.2g} {unit} {side} the {noun} of {limit:g} {unit} {when}"

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
+from uavwatch.risk.deadlines import is_overdue
 from uavwatch.risk.entry import describe_entry, gap_at
 from uavwatch.risk.lost_height import at_last_heights, rows_without_height, worse_of
+from uavwatch.risk.new_tracks import is_plainly_moving, settledness
 from uavwatch.risk.probability import (
     Bundle,
     chance_of_entry,
@@ -18,6 +20,7 @@ from uavwatch.risk.probability import (
     standard_paths,
 )
 from uavwatch.risk.reach import NO_ZONE, Extent, extent_of, is_beyond, nearest_zone
+from uavwatch.risk.rule_risk import fill_likely, risk_along, risk_by_paths, straight_from
 from uavwatch.risk.rule_table import Limits, Rule, RuleTable, ZoneIndex, Zones
 from uavwatch.risk.signals import Prediction, Wanted, evaluate_rule, is_active
 from uavwatch.risk.verdict import VERDICT, Assessment, Verdict
@@ -32,6 +35,7 @@ class _Forecasts(NamedTuple):
     tracks: Records
     tubes: Records
     knots: Records
+    trails: Floats
 
 
 class _Subject(NamedTuple):
@@ -41,6 +45,7 @@ class _Subject(NamedTuple):
     prediction: Prediction
     judged: Extent
     whole: Extent
+    trail: Floats
 
 
 class _Finding(NamedTuple):
@@ -54,6 +59,7 @@ class _Workspace(NamedTuple):
     """`progress` holds the row whose paths are in the bundle, and the count of pairs at risk."""
 
     stack: Floats
+    tube: Records
     bundle: Bundle
     progress: Ints
 
@@ -61,11 +67,13 @@ class _Workspace(NamedTuple):
 _DRAWN, _PAIRS = range(2)
 
 
-def assess_tracks(table: RuleTable, time: float, tracks: Records, tubes: Records, knots: Records) -> Assessment:
-    assessment = _assess_forecasts(table, _Forecasts(time, tracks, tubes, knots))
+def assess_tracks(
+    table: RuleTable, time: float, tracks: Records, tubes: Records, knots: Records, trails: Floats
+) -> Assessment:
+    assessment = _assess_forecasts(table, _Forecasts(time, tracks, tubes, knots, trails))
     if table.heights_matter and len(rows := rows_without_height(tracks)):
         for held, held_tubes in at_last_heights(table, time, tracks[rows], tubes[rows]):
-            forecasts = _Forecasts(time, held, held_tubes, knots[rows] if len(knots) else knots)
+            forecasts = _Forecasts(time, held, held_tubes, knots[rows] if len(knots) else knots, trails[rows])
             assessment = worse_of(assessment, _assess_forecasts(table, forecasts), rows)
     return assessment
 
@@ -123,28 +131,63 @@ def _no_chance(knots: Records) -> float:
 
 
 @kernel
+def _draw(limits: Limits, subject: _Subject, knots: Records, work: _Workspace) -> None:
+    if work.progress[_DRAWN] != subject.row:
+        draw_paths(work.bundle, knots[subject.row], subject.prediction.tube, limits.period)
+        work.progress[_DRAWN] = subject.row
+
+
+@kernel
+def _by_rule(zones: Zones, zone: int, subject: _Subject, knots: Records, work: _Workspace, robustness: float) -> float:
+    """The risk from a zone's rule. `robustness` is the worst case, over the reachable sets."""
+    limits, rule, prediction = zones.limits[0], zones.rules[zone], subject.prediction
+    (time, track, _), scratch = prediction, work.tube[: rule.look_ahead + 1]
+    if rule.has_deadline and is_overdue(zones, zone, prediction, subject.trail, scratch, work.stack):
+        return 1.0
+    if robustness >= rule.margin and not rule.reads_speed:
+        return 0.0
+    if len(knots):
+        _draw(limits, subject, knots, work)
+        return risk_by_paths(zones, zone, prediction, work.bundle, scratch, work.stack)
+    if straight_from(limits, rule) == rule.look_ahead and settledness(limits, track) == 1 and not rule.reads_speed:
+        return min(1 - robustness / rule.margin, 1.0)
+    fill_likely(limits, rule, prediction, scratch)
+    return risk_along(zones, zone, Prediction(time, track, scratch), work.stack)
+
+
+@kernel
+def _while_new(zones: Zones, rule: Rule, prediction: Prediction, risk: float) -> float:
+    """A chance of entry that comes only from an unknown velocity is worth an advisory at most."""
+    limits, track = zones.limits[0], prediction.track
+    if risk <= limits.advisory or settledness(limits, track) == 1 or is_plainly_moving(track):
+        return risk
+    nearness = 1 - gap_at(rule, zones.shapes, zones.edges, track.x, track.y, track.z) / rule.margin
+    return min(risk, max(limits.advisory, nearness))
+
+
+@kernel
 def _assess_pair(zones: Zones, zone: int, subject: _Subject, knots: Records, work: _Workspace, out: Assessment) -> None:
-    limits, rule, (row, prediction, judged, whole) = zones.limits[0], zones.rules[zone], subject
+    limits, rule, (row, prediction, judged, whole, _) = zones.limits[0], zones.rules[zone], subject
     (time, track, tube), verdict = prediction, out.worst[row]
     end = time + (len(tube) - 1) * limits.period
     if rule.opens > end:
         return
     risk, probability, when = 0.0, _no_chance(knots), math.nan
     if len(knots) and _paths_may_enter(rule, whole):
-        if work.progress[_DRAWN] != row:
-            draw_paths(work.bundle, knots[row], tube, limits.period)
-            work.progress[_DRAWN] = row
+        _draw(limits, subject, knots, work)
         risk, probability, when = _by_chance(zones, rule, prediction, work.bundle)
+        risk = _while_new(zones, rule, prediction, risk)
     # A greater robustness would neither put the pair at risk nor make it the track's worst.
     matters = math.inf if risk > 0 else max(rule.margin, verdict.robustness)
     if is_beyond(rule, judged, matters):
         return
     steady = rule.opens <= time and end < rule.closes
-    wanted = Wanted(-limits.robustness, min(matters + 1e-9, limits.robustness), bool(rule.is_one_minimum and steady))
+    least_only, benefit = bool(rule.is_one_minimum and steady), settledness(limits, track) - 1
+    wanted = Wanted(-limits.robustness, min(matters + 1e-9, limits.robustness), least_only, benefit)
     evaluate_rule(zones, zone, Prediction(time, track, tube[: rule.look_ahead + 1]), wanted, work.stack)
     robustness = work.stack[0, 0]
     if rule.by_rule:
-        risk = max(risk, min(1 - robustness / rule.margin, 1.0))
+        risk = max(risk, _by_rule(zones, zone, subject, knots, work, robustness))
     finding, count = _Finding(robustness, risk, probability, when), work.progress[_PAIRS]
     if risk > 0 and count < len(out.pairs):
         _judge(out.pairs[count], limits, row, zone, finding)
@@ -162,7 +205,9 @@ def _assess_track(
     _judge(verdict, limits, row, NO_ZONE, _Finding(limits.robustness, 0.0, _no_chance(knots), math.nan))
     judged = extent_of(tube[: limits.look_ahead + 1])
     whole = extent_of(tube) if len(knots) else judged
-    subject = _Subject(row, Prediction(forecasts.time, forecasts.tracks[row], tube), judged, whole)
+    subject = _Subject(
+        row, Prediction(forecasts.time, forecasts.tracks[row], tube), judged, whole, forecasts.trails[row]
+    )
     nearest = nearest_zone(zones.rules, index, judged)
     if nearest != NO_ZONE:
         _assess_pair(zones, nearest, subject, knots, work, out)
@@ -183,7 +228,8 @@ def _assess_track(
 def _assess(zones: Zones, index: ZoneIndex, forecasts: _Forecasts, standard: Floats, out: Assessment) -> int:
     """Returns the number of pairs at risk, which may be more than there was room for."""
     stack = np.empty((zones.limits[0].depth, forecasts.tubes.shape[1]))
-    work = _Workspace(stack, empty_bundle(standard, forecasts.knots.shape[1]), np.zeros(2, np.int64))
+    tube = np.empty(forecasts.tubes.shape[1], forecasts.tubes.dtype)
+    work = _Workspace(stack, tube, empty_bundle(standard, forecasts.knots.shape[1]), np.zeros(2, np.int64))
     work.progress[_DRAWN] = len(forecasts.tracks)  # no track's yet
     for row in range(len(forecasts.tracks)):
         _assess_track(zones, index, forecasts, row, work, out)

@@ -28,7 +28,7 @@ class _Judged(NamedTuple):
 def outlook_of(site: Site, table: RuleTable, time: float, tracks: Records, tubes: Records, worst: Records) -> Floats:
     """(tracks, evenly spaced points of the horizon), clamped."""
     outlook, margin = np.empty((len(tracks), outlook_steps(site) + 1)), site.risk.margin
-    wanted = Wanted(LOWEST * margin, HIGHEST * margin, False)
+    wanted = Wanted(LOWEST * margin, HIGHEST * margin, False, 0.0)
     _fill(table.outlook_zones, table.index, _Judged(time, tracks, tubes, worst), wanted, outlook)
     return outlook
 

@@ -10,6 +10,7 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from uavwatch.airspace.shapes import BOUNDS, Bounds, pack_shapes
+from uavwatch.site.boundaries import own_rule
 from uavwatch.site.settings import Site
 from uavwatch.stl.program import PREDICATE, Instruction, Program
 from uavwatch.stl.syntax import Quantity
@@ -23,10 +24,12 @@ class Rule(Bounds):
     """`reach` is that of the zone's program; `first` and `stop` are its rows of the instructions, and the `_part`
     pair its rows of the shapes. It is active from `opens` to `closes`, and next from `reopens` to `recloses`.
     Risk comes from the rule's robustness if `by_rule`, and from the probability of entry if `by_chance`.
+    `speed_margin` is zero where neither the zone nor the site gives one.
     """
 
     reach: float
     margin: float
+    speed_margin: float
     opens: float
     closes: float
     reopens: float
@@ -41,6 +44,9 @@ class Rule(Bounds):
     by_rule: int
     by_chance: int
     own_margin: int
+    own_rule: int
+    has_deadline: int
+    reads_speed: int
 
 
 RULE = dtype_of(Rule)
@@ -60,12 +66,22 @@ INSTRUCTION = dtype_of(Operation)
 
 
 class Limits(Record):
+    """`sure_time` is how far ahead the reachable sets still say something of a drone that flies steadily.
+
+    A track is new until its reports span `settling_time` at most. A velocity with `known_speed_variance` is known from
+    the start, and manoeuvres add `manoeuvre_density` to that each second.
+    """
+
     period: float
     robustness: float
     sigmas: float
     advisory: float
     alert: float
     critical: float
+    sure_time: float
+    settling_time: float
+    known_speed_variance: float
+    manoeuvre_density: float
     depth: int
     look_ahead: int
 
@@ -73,6 +89,8 @@ class Limits(Record):
 LIMITS = dtype_of(Limits)
 _OUTLOOK_STEPS = 20
 _GROUP_SIZE = 16
+_SURE_TIMES = {"indoor": 1.0, "outdoor": 3.0}  # s
+_KNOWN_SPEED = 1 / 8  # of the doubt about a new track's speed
 
 
 class Zones(NamedTuple):
@@ -100,6 +118,7 @@ class RuleTable:
     Attributes
     ----------
     timeout : the site's for tracks.
+    longest_deadline : the most steps that a rule with a deadline reads, or zero.
     heights_matter : whether any zone has a floor or a ceiling, or any rule reads the altitude.
     height_dependent : each zone whose rule wants the drone within a band of heights, and what stops that band from
         being placed, if anything does.
@@ -114,6 +133,7 @@ class RuleTable:
     edges: Records
     index: ZoneIndex
     timeout: float
+    longest_deadline: int
     heights_matter: bool
     height_dependent: tuple[tuple[int, str], ...]
     valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
@@ -150,6 +170,7 @@ def build_rule_table(site: Site) -> RuleTable:
         edges=edges,
         index=_group(rules),
         timeout=site.tracks.timeout,
+        longest_deadline=max((program.look_ahead for program in distinct if program.has_deadline), default=0),
         heights_matter=bool(banded.any() or (full[1]["quantity"] == ALTITUDE).any()),
         height_dependent=tuple(_height_dependent(site, programs)),
     )
@@ -184,7 +205,11 @@ def _describe_rules(site: Site, rules: Records, programs: list[Program], distinc
         rule["look_ahead"], rule["is_one_minimum"] = program.look_ahead, program.is_one_minimum
         rule["reach"], rule["keep_in"] = program.reach, zone.keep == "in" or program.keeps_in
         rule["margin"], rule["own_margin"] = zone.margin or site.risk.margin, zone.margin is not None
-        rule["by_rule"] = site.risk.policy == "robustness" or bool(zone.rule and zone.rule.strip())
+        rule["speed_margin"] = zone.speed_margin or site.risk.speed_margin or 0.0
+        rule["own_rule"] = is_own = bool(own_rule(zone))
+        if is_own:
+            rule["has_deadline"], rule["reads_speed"] = program.has_deadline, program.reads_speed
+        rule["by_rule"] = site.risk.policy == "robustness" or is_own
         rule["by_chance"] = site.risk.policy == "probability" and program.forbids_entry(bool(rule["keep_in"]))
 
 
@@ -197,7 +222,9 @@ def _lay_out(site: Site, programs: list[Program], share: float) -> tuple[Records
     look_ahead = max((program.look_ahead for program in programs), default=0)
     sigmas = max(NormalDist().inv_cdf(site.risk.confidence), 0.0)
     thresholds = levels.advisory, levels.alert, levels.critical
-    limits = site.tube_period / share, site.robustness_limit, sigmas, *thresholds, depth, look_ahead
+    sure, known = _SURE_TIMES[site.preset], (_KNOWN_SPEED * site.filter.initial_speed_sigma) ** 2
+    settling = 2 * sure, known, site.filter.process_sigma.cv**2 * site.period
+    limits = site.tube_period / share, site.robustness_limit, sigmas, *thresholds, sure, *settling, depth, look_ahead
     return np.array([limits], LIMITS), np.array(instructions, INSTRUCTION)
 
 

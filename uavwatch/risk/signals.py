@@ -12,7 +12,7 @@ from uavwatch.airspace.clearance import (
 )
 from uavwatch.airspace.shapes import Shape
 from uavwatch.forecast.records import TubeStep
-from uavwatch.risk.rule_table import DISTANCE, OWN_ZONE, SPEED, Operation, Rule, Zones
+from uavwatch.risk.rule_table import DISTANCE, OWN_ZONE, SPEED, Limits, Operation, Rule, Zones
 from uavwatch.stl.program import PREDICATE
 from uavwatch.stl.robustness import apply_operator
 from uavwatch.support.arrays import Floats, Records
@@ -20,6 +20,8 @@ from uavwatch.support.kernels import kernel
 from uavwatch.tracking.records import Track
 
 _ROUNDING = 1e-6
+_SPEED_MARGIN_SHARE, _LEAST_SPEED_MARGIN = 0.2, 0.05  # of the limit, and m/s
+_NEW_SPEED_SIGMAS = 2.5
 
 
 class Prediction(NamedTuple):
@@ -34,12 +36,13 @@ class Wanted(NamedTuple):
     """The range to which robustness is clamped, and whether only a predicate's least value is needed.
 
     The operators take minima and maxima, so clamping the predicates clamps the result, and spares most of the exact
-    distances.
+    distances. `benefit` is the share of the doubt about a new track's speed that counts for it, or if negative against.
     """
 
     low: float
     high: float
     least_only: bool
+    benefit: float
 
 
 @kernel
@@ -62,6 +65,10 @@ def with_height(across: float, up: float) -> float:
 @kernel
 def _margins(shape: Shape, edges: Records, then: TubeStep, outside: bool, sigmas: float) -> tuple[float, float, float]:
     """How far one step is on the wanted side of an inflated or shrunk part, and its shares across and up."""
+    if then.major == 0 and then.z_sigma == 0:
+        across, up = plain_distance(shape, edges, then.x, then.y), beyond_band(shape, then.z, then.z)
+        side = 1.0 if outside else -1.0
+        return side * with_height(across, up), side * across, up
     ellipse, spread = (then.major, then.minor, then.cos, then.sin), sigmas * then.z_sigma
     if outside:
         across = inflated_distance(shape, edges, ellipse, then.x, then.y)
@@ -107,7 +114,7 @@ def _part_clearances(
     shape: Shape, edges: Records, tube: Records, outside: bool, sigmas: float, wanted: Wanted, out: Floats
 ) -> None:
     """Fold in how far each step is on the wanted side of one part. The widest ellipse, the last, goes first."""
-    low, high, least_only = wanted
+    low, high, least_only, _ = wanted
     for step in range(len(tube) - 1, -1, -1):
         then = tube[step]
         if step and _jumps(shape, edges, tube[step - 1], then, outside, sigmas):
@@ -122,30 +129,49 @@ def _part_clearances(
 
 
 @kernel
+def speed_margin(stated: float, limit: float) -> float:
+    """In m/s. A speed's robustness is scaled so that this counts for as much as the zone's margin in metres."""
+    return stated if stated > 0 else max(_SPEED_MARGIN_SHARE * abs(limit), _LEAST_SPEED_MARGIN)
+
+
+@kernel
+def _doubted_speed(limits: Limits, speed: float, sigma: float, margin: float, sign: float, benefit: float) -> float:
+    """The speed moved against the drone. Noise already makes an estimate read fast, most of all in a hover."""
+    worst = speed - sign * min(limits.sigmas * sigma, margin / 2)
+    if sign > 0:
+        noise = min(sigma * sigma, 4 * limits.known_speed_variance)  # any more comes of turns and gaps
+        worst = min(worst, math.sqrt(max(speed * speed - 2 * limits.sigmas**2 * noise, 0.0)))
+    return max(worst + abs(benefit) * (speed - worst) + benefit * sign * _NEW_SPEED_SIGMAS * sigma, 0.0)
+
+
+@kernel
 def evaluate_predicate(
     zones: Zones, zone: int, instruction: Operation, prediction: Prediction, wanted: Wanted, out: Floats
 ) -> None:
     """At a step when the rule's zone is not active, every predicate holds."""
     limits, rules, (time, track, tube) = zones.limits[0], zones.rules, prediction
-    sign, (low, high, least_only) = 1.0 if instruction.above else -1.0, wanted
+    sign, (low, high, least_only, benefit) = 1.0 if instruction.above else -1.0, wanted
     subject = rules[zone if instruction.zone == OWN_ZONE else instruction.zone]
     if instruction.quantity == DISTANCE:
         for step in range(len(tube)):
             out[step] = sign * math.inf
         # A little wider, so that rounding cannot bring a bound within the range.
-        distances = Wanted(low + instruction.limit - _ROUNDING, high + instruction.limit + _ROUNDING, least_only)
+        distances = Wanted(low + instruction.limit - _ROUNDING, high + instruction.limit + _ROUNDING, least_only, 0.0)
         for part in range(subject.first_part, subject.stop_part):
             _part_clearances(zones.shapes[part], zones.edges, tube, sign > 0, limits.sigmas, distances, out)
+    margin = speed_margin(rules[zone].speed_margin, instruction.limit)
+    scale = rules[zone].margin / margin if instruction.quantity == SPEED else 1.0
     for step in range(len(tube)):
         then, moment = tube[step], time + step * limits.period
         if instruction.quantity == DISTANCE:
             worst = out[step] if is_active(subject, moment) else sign * math.inf
         elif instruction.quantity == SPEED:
             # The present uncertainty: the forecast's grows so fast that no drone could keep a speed limit.
-            worst = sign * max(then.speed - sign * limits.sigmas * math.sqrt(track.speed_variance), 0.0)
+            sigma = math.sqrt(track.speed_variance)
+            worst = sign * _doubted_speed(limits, then.speed, sigma, margin, sign, benefit)
         else:
             worst = sign * then.z - limits.sigmas * then.z_sigma
-        value = worst - sign * instruction.limit if is_active(rules[zone], moment) else high
+        value = scale * (worst - sign * instruction.limit) if is_active(rules[zone], moment) else high
         out[step] = low if math.isnan(value) else min(max(value, low), high)
 
 

@@ -5,10 +5,12 @@ import io
 
 import numpy as np
 
+from uavwatch.debrief.doubts import doubts_of
 from uavwatch.debrief.explanation import explain
 from uavwatch.intake.detections import Detections
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.monitor import Monitor
+from uavwatch.risk.signals import speed_margin
 from uavwatch.runtime.history import History
 from uavwatch.site.validation import make_site
 from uavwatch.support.kernels import load_compiler
@@ -21,7 +23,9 @@ from uavwatch.tracking.records import FIX, TRACK
 def prepare_kernels() -> None:
     """Compile or load every kernel."""
     load_compiler()
-    zones = [{"name": "zone", "circle": {"center": [0, 0], "radius": 1}}]
+    zones = [
+        {"name": "zone", "circle": {"center": [0, 0], "radius": 1}, "rule": "not inside and eventually[0, 1] speed < 9"}
+    ]
     # Enough to suspect and confirm an unnamed drone, to find a name in two places, and to reach the limit.
     for policy, steps in (("robustness", 8), ("probability", 1)):
         site = make_site(zones=zones, risk={"policy": policy}, tracks={"limit": 3})
@@ -31,7 +35,9 @@ def prepare_kernels() -> None:
             reports = Detections.of(step * site.period, "sensor", labels, x=[0, 5, 9 * bool(step), 0], y=0.0)
             history.add(snapshot := monitor.step_to(step, reports))
         explain(snapshot, snapshot.alarms.rows[0])
+        doubts_of(snapshot)
         AssessmentWriter(io.StringIO(), site).write(snapshot)
+    speed_margin(0.0, 1.0)  # explanations call it from Python
     # Called directly, since tracks that compete would first wait for `load_solvers`.
     pairs, fixes = np.zeros(0, CANDIDATE), np.zeros(0, FIX)
     apply_jpda(pairs, pairs, np.zeros(0, TRACK), fixes, np.zeros(0, np.int64), fixes)

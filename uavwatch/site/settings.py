@@ -89,6 +89,7 @@ class RiskSettings(Model):
     horizon: Positive
     confidence: Probability
     margin: Positive
+    speed_margin: Positive | None = None
     levels: Levels
 
 

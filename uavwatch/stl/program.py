@@ -108,6 +108,15 @@ class Program:
         return broken[0]
 
     @property
+    def has_deadline(self) -> bool:
+        """Whether the rule wants something to happen within a time."""
+        return any(each.operator in (EVENTUALLY, UNTIL) and each.last > 0 for each in self.instructions)
+
+    @property
+    def reads_speed(self) -> bool:
+        return any(each.predicate and each.predicate.quantity == "speed" for each in self.instructions)
+
+    @property
     def named_zones(self) -> set[str]:
         return {each.predicate.zone for each in self.instructions if each.predicate and each.predicate.zone}
 

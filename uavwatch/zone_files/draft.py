@@ -32,6 +32,7 @@ class Draft:
         self.enabled = True
         self.hours: tuple[Hours, ...] = ()
         self.margin: float | None = None
+        self.speed_margin: float | None = None
         self.rule: str | None = None
         self.from_site = False
         self.volumes: list[Volume] = []
@@ -115,6 +116,7 @@ class Draft:
             enabled=self.enabled,
             hours=self.hours,
             margin=self.margin,
+            speed_margin=self.speed_margin,
             rule=self.rule,
             from_site=self.from_site,
         )

@@ -40,6 +40,7 @@ class _Record(Model):
     keep: Keep = "out"
     enabled: bool = True
     margin: Positive | None = None
+    speed_margin: Positive | None = None
     rule: str | None = None
     hours: tuple[Hours, ...] = ()
     parts: tuple[_Part, ...]
@@ -75,7 +76,7 @@ def restore(draft: Draft, value: Any) -> None:
     if draft.description in (plain_text(record.description), plain_text(as_markup(record.description))):
         draft.description = record.description
     draft.keep, draft.enabled, draft.hours, draft.margin = record.keep, record.enabled, record.hours, record.margin
-    draft.from_site = True
+    draft.speed_margin, draft.from_site = record.speed_margin, True
     try:
         if record.rule and record.rule.strip():
             parse_rule(record.rule)

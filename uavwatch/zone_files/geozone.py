@@ -51,6 +51,7 @@ class GeoZone:
     enabled: bool = True
     hours: tuple[Hours, ...] = ()
     margin: float | None = None
+    speed_margin: float | None = None
     rule: str | None = None
     from_site: bool = False
 

@@ -24,7 +24,7 @@ _OUT_OF_ROUND = 1.0  # m
 _REMOTE = 1e7  # m
 _TORN = 2e6  # m round the origin's antipode, where the frame tears
 _SEAM = 0.25  # m
-_SHARED = ("description", "keep", "enabled", "hours", "margin", "rule")
+_SHARED = ("description", "keep", "enabled", "hours", "margin", "speed_margin", "rule")
 
 
 def to_site_zones(

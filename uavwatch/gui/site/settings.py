@@ -74,6 +74,12 @@ _PAGES = {
         ),
         Entry("risk.horizon", "Horizon (s)", "How far ahead the forecast looks"),
         Entry("risk.margin", "Margin (m)", "How near a drone may come before risk starts"),
+        Entry(
+            "risk.speed_margin",
+            "Speed margin (m/s)",
+            "How near a drone may come to a rule's speed limit before risk starts",
+            placeholder="a fifth of the limit",
+        ),
         Entry("risk.confidence", "Confidence", "Of the reachable sets, between 0 and 1"),
         *(
             Entry(f"risk.levels.{level}", f"{level.capitalize()} from risk", "Between 0 and 1")

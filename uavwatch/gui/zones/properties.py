@@ -15,6 +15,12 @@ _GENERAL = [
     Entry("keep", "Drones must", "Which side of the edge is forbidden", choices={"out": "keep out", "in": "keep in"}),
     Entry("enabled", "Enabled", "A disabled zone is kept but never warns", None),
     Entry("margin", "Margin (m)", "How near a drone may come before risk starts", placeholder="the site's"),
+    Entry(
+        "speed_margin",
+        "Speed margin (m/s)",
+        "How near a drone may come to a speed limit in the rule before risk starts",
+        placeholder="the site's",
+    ),
     Entry("description", "Description", "For the operator", TEXT),
     Entry("rule", "Rule", "Signal temporal logic, on inside, distance, speed and altitude", TEXT),
 ]
