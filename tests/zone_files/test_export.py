@@ -21,6 +21,7 @@ ZONES = [
         ceiling=2000,
         ceiling_reference="pressure",
         margin=12.5,
+        speed_margin=1.5,
         rule="always[0, 1] (distance < 2 implies speed < 1)",
         enabled=False,
         hours=[{"days": ["sat"], "start": "22:00", "end": "06:00", "timezone": "Europe/Zurich", "until": "2031-01-05"}],

@@ -17,6 +17,7 @@ from tests.runtime.support import HandFedWatch, table_of, words_of
 from tests.runtime.test_replay import Driver
 from tests.support import DATA, circle
 from tests.support import uavwatch as command
+from uavwatch.debrief.doubts import doubts_of
 from uavwatch.debrief.explanation import explain
 from uavwatch.debrief.reviewing import review
 from uavwatch.intake.fates import Fate
@@ -80,8 +81,9 @@ def test_every_part_of_every_step_comes_back_without_the_engine(watch, blind_eng
         original = live[frame.snapshot.time]
         assert (frame.faults, frame.latched, frame.sensors) == (original.faults, original.latched, original.sensors)
         assert frame.snapshot.active_zones().tolist() == original.snapshot.active_zones().tolist()
+        was = dataclasses.replace(original.snapshot, doubts=doubts_of(original.snapshot))
         for field in dataclasses.fields(Snapshot):
-            assert_same(getattr(original.snapshot, field.name), getattr(frame.snapshot, field.name), field.name)
+            assert_same(getattr(was, field.name), getattr(frame.snapshot, field.name), field.name)
 
 
 def test_the_table_and_the_words_are_those_shown_live(watch, request):
