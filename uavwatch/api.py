@@ -11,6 +11,7 @@ from uavwatch.alarms.levels import Level
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined
 from uavwatch.intake.intake import Intake, declined_of
+from uavwatch.intake.kinds import Kind
 from uavwatch.intake.messages import FIELDS, MessageReader
 from uavwatch.intake.report import Report, Reports
 from uavwatch.logs.opening import open_log
@@ -38,6 +39,7 @@ class Assessment:
     risk: float
     entry_probability: float | None
     time_to_entry: float | None
+    kind: str = "unknown"
 
 
 class Engine:
@@ -109,6 +111,7 @@ def _assessments(snapshot: Snapshot) -> Iterator[Assessment]:
             track=name,
             level=str(Level(verdict["level"])),
             zone=snapshot.zone_name(verdict["zone"]),
+            kind=str(Kind(track["kind"])),
             z=_known(track["z"]),
             entry_probability=_known(verdict["entry_probability"]),
             time_to_entry=_known(verdict["time_to_entry"]),

@@ -15,6 +15,7 @@ from uavwatch.risk.doubts import Doubter
 from uavwatch.risk.predicted_robustness import outlook_of
 from uavwatch.risk.reach import within_reach
 from uavwatch.risk.rule_table import build_rule_table
+from uavwatch.risk.verdict import set_aside
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import State
@@ -99,6 +100,8 @@ class Monitor:
         near = within_reach(self._rule_table, tubes)
         verdicts, pairs = assess_tracks(near, time, tracks, tubes, knots, self._trails.step(near, time, tracks))
         outlook = outlook_of(self.site, near, time, tracks, tubes, verdicts)
+        if tracker.may_set_aside:
+            pairs = set_aside(tracks, verdicts, pairs)
         doubts = self._doubter.doubts(time, self._rule_table, estimates, tracker.reported(time), pairs)
         tracker.feed_back(verdicts["risk"])
         alarms = self._board.step(time, estimates.names, tracks, pairs, verdicts)

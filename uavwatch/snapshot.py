@@ -7,6 +7,7 @@ import numpy as np
 from uavwatch.alarms.board import Alarms
 from uavwatch.intake.account import Account
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.kinds import Kind
 from uavwatch.risk.rule_table import RuleTable
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Records
@@ -46,6 +47,14 @@ class Snapshot:
     account: Account
     doubts: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
+
+    @property
+    def set_aside(self) -> Flags:
+        """The tracks that are taken for no drone, and raise no alarm."""
+        return np.asarray(self.tracks["set_aside"] != 0)
+
+    def kind(self, track: int) -> Kind:
+        return Kind(self.tracks["kind"][track])
 
     def zone_name(self, zone: int) -> str:
         return self.site.zones[zone].name if zone >= 0 else ""

@@ -175,6 +175,8 @@ def step_alarms(
             for at in range(len(exceptions)):
                 if exceptions[at].number == alarm.number and exceptions[at].zone == alarm.zone:
                     alarm.suppressed = exceptions[at].kind
+            if tracks[alarm.track].set_aside:
+                alarm.held_advisory = alarm.held_alert = alarm.held_critical = alarm.held_entered = -math.inf
             _follow(alarm, timing, time)
             if not alarm.suppressed:
                 worst[alarm.track].level = max(worst[alarm.track].level, alarm.level)

@@ -29,7 +29,7 @@ def height_doubts(snapshot: Snapshot) -> list[str]:
     """An unknown height counts as within a band. That is the worst for a keep-out zone, but the best for a keep-in."""
     doubts, tracks = [], snapshot.tracks
     for zone, unplaced in snapshot.rule_table.height_dependent:
-        unchecked = np.isnan(tracks["z"]) | bool(unplaced)
+        unchecked = (np.isnan(tracks["z"]) | bool(unplaced)) & ~snapshot.set_aside
         if not unchecked.any() or not snapshot.active_zones()[zone]:
             continue
         name = snapshot.zone_name(zone)

@@ -56,6 +56,7 @@ class Chooser:
         position = self._position()
         self.choose_time()
         self._names()
+        self._class()
         compass = bool(position and position.compass)
         native = self._named("x", "y") or self._named("lat", "lon") or self._named("azimuth")
         sure_velocity = self._velocity(position, native)
@@ -142,6 +143,13 @@ class Chooser:
             self.pick(field, rule, partial(self.holds_names, rule))
             if field in self.places and field not in self.given and not self._named(field):
                 self.note(f"{self.title(field)} was read as the {field}; pass --column {field}= if it is not")
+
+    def _class(self) -> None:
+        self.pick("kind", vocabulary.kind_rank, ask=False)
+        if "kind" not in self.places:
+            self.places.pop("confidence", None)
+            return
+        self.pick("confidence", vocabulary.confidence_rank, ask=False)
 
     def _velocity(self, position: Family | None, native: bool) -> bool:
         families = sorted(vocabulary.velocities(self.headings), key=lambda family: family.rank)

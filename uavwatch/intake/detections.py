@@ -24,6 +24,8 @@ class Detection(Record):
     elevation: float
     radial_speed: float
     accuracy: float
+    kind: float
+    confidence: float
 
 
 DETECTION = dtype_of(Detection)
@@ -38,7 +40,8 @@ class Detections:
     ----------
     values : DETECTION records in metres and seconds, x east, y north, z up. NaN means not measured.
         `range`, `azimuth` (clockwise), `elevation` and `radial_speed` are as seen from the sensor. `accuracy` is one
-        standard deviation of the position, else of the range, else of the azimuth.
+        standard deviation of the position, else of the range, else of the azimuth. `kind` is a `Kind`, and
+        `confidence` the sensor's in it, up to 1 or up to 100.
     sensors : the name of the sensor behind each report.
     targets : the name of the drone, or "" where the sensor gives none.
     """

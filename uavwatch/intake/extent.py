@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.kinds import Kind
 from uavwatch.site.settings import Site
 
 _OUTDOOR_REACH, _LEAST_REACH = 20_000.0, 200.0  # m
@@ -47,6 +48,8 @@ class Extent:
 
     def _is_far(self, name: str, detection: np.void) -> bool:
         x, y, z, distance, azimuth = detection[["x", "y", "z", "range", "azimuth"]].item()
+        if detection["kind"] == Kind.AIRCRAFT:  # they are heard from far off
+            return False
         if abs(z) > self._reach:
             return True
         reach, east, north, rotation = self._reach, 0.0, 0.0, 0.0

@@ -16,6 +16,8 @@ class Fate(StrEnum):
     LONE_BEARING = "bearing that crosses no other"
     NO_TRACK = "no position and no track"
     TRACK_LIMIT = "over the limit on tracks"
+    MASKED = "in a mask"
+    NO_DRONE = "no drone, and no room for its track"
     # Given by the tracker or before it.
     REDUNDANT = "more than the filter needs"
     # Given by a decoder, a reader or the intake.

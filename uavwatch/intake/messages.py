@@ -8,7 +8,8 @@ from typing import NamedTuple, get_args
 
 from uavwatch.intake import vocabulary
 from uavwatch.intake.columns import Chooser
-from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS, TICKS_PER_SECOND, Heading
+from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS, TICKS_PER_SECOND, Heading, parse_heading
+from uavwatch.intake.kinds import NOT_MEASURED, READERS
 from uavwatch.intake.moments import read_moment, unix_unit
 from uavwatch.intake.report import NAN, Report
 from uavwatch.site.sensors import FieldName, Units
@@ -16,7 +17,6 @@ from uavwatch.support.bounded import remember
 
 FIELDS: tuple[FieldName, ...] = get_args(FieldName)
 DEFAULT_COLUMNS = ("time", "sensor", "target", "x", "y", "z", "vx", "vy", "vz")
-NOT_MEASURED = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"})
 # Numbers stay as written, so that they are checked as any other cell is and a name keeps its spelling.
 JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 _SEEN_FROM_SENSOR = ("range", "elevation", "radial_speed")
@@ -48,7 +48,9 @@ def stated_keys(keys: Sequence[str], fields: Mapping[FieldName, str]) -> dict[st
     """The keys that a feed's `fields` name, and those that are a field's own name."""
     named = {field: key.lower() for field, key in fields.items()}
     stated: dict[str, str] = {field: key for field, key in named.items() if key in keys}
-    stated |= {field: field for field in FIELDS if field in keys and field not in named and field not in named.values()}
+    # A bare "confidence" may be the detection's, beside another for the class.
+    taken = {"confidence", *named, *named.values()}
+    stated |= {field: field for field in FIELDS if field in keys and field not in taken}
     if "azimuth" not in stated and stated.keys() & {"x", "lat"}:
         return {field: key for field, key in stated.items() if field not in _SEEN_FROM_SENSOR}
     return stated
@@ -131,7 +133,12 @@ class MessageReader:
 
     def read(self, message: Mapping[str, str], layout: Layout) -> Report:
         cells = {field: message[key] for field, key in layout.keys.items() if field != "sensor"}
-        name, values = cells.pop("target", ""), {}
+        name = cells.pop("target", "")
+        values = {
+            field: read(cells.pop(field), parse_heading(layout.keys[field]))
+            for field, read in READERS.items()
+            if field in cells
+        }
         for field, cell in cells.items():
             try:
                 values[field] = (

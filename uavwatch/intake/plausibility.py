@@ -60,7 +60,7 @@ def mark_unmeasured(reports: Reports) -> None:
         empty &= np.isnan(numbers[field])
     if np.count_nonzero(empty):
         bare = np.array([not name for name in reports.targets.names])[reports.targets.codes]
-        for field in numbers.keys() - {"time"}:
+        for field in numbers.keys() - {"time", "kind", "confidence"}:
             bare &= np.isnan(numbers[field])
         reports.refusals.mark(empty & bare, None, "no position")
         reports.refusals.mark(empty, Fate.NO_FIX, "no position")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from uavwatch.intake.fates import Fate
 
 FAR = "far outside the site"  # a cause of faults, though such reports are used
-_FRESH = {Fate.USED, Fate.UNCONFIRMED, Fate.LONE_BEARING, Fate.TRUTH}
+_FRESH = {Fate.USED, Fate.UNCONFIRMED, Fate.LONE_BEARING, Fate.TRUTH, Fate.MASKED, Fate.NO_DRONE}
 _STALE = {Fate.REPEATED, Fate.FROZEN}
 # One such report may be the only one of a drone.
 GRAVE: dict[str, str] = {

@@ -25,6 +25,7 @@ class Report(NamedTuple):
     time : on the sensor's own clock, whatever that reads.
     alt, ellipsoid, height : above sea level, the WGS-84 ellipsoid, and the ground.
     delay : how old the sensor says that the report already is.
+    kind, confidence : the `Kind` that the sensor takes it for, and how sure it is, up to 1 or up to 100.
     simulated : the sensor flags it as a test target.
     emitter : the radio or component that it came from, where two may give one name. Each has its own clock.
     """
@@ -49,6 +50,8 @@ class Report(NamedTuple):
     elevation: float = NAN
     radial_speed: float = NAN
     accuracy: float = NAN
+    kind: float = NAN
+    confidence: float = NAN
     simulated: bool = False
     emitter: str = ""
 

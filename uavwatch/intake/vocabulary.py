@@ -25,6 +25,9 @@ _ABOVE_START = _words("takeoff take rel relative agl ascent")
 _ABOVE_SEA = _words("sea sealevel msl amsl asl")
 _HEIGHTS = _words("alt altitude height elevation ele ascent agl amsl")
 _TARGETS = _words("drone uav uas vehicle aircraft object subject track callsign tag id name")
+_CLASSES = _words("kind class classification")
+_SUBJECTS = _words("target object track")
+_CONFIDENCES = _words("confidence conf probability prob certainty score")
 LOOSE = 2  # from this rank on, a header alone does not show that its cells are names
 
 _CARTESIAN = {"x": "x", "y": "y", "z": "z"}
@@ -121,6 +124,30 @@ def target_rank(heading: Heading) -> int | None:
     if heading.words and {*heading.words} <= _TARGETS:
         return 3 if heading.name in ("id", "name") else 2
     return None
+
+
+def kind_rank(heading: Heading) -> int | None:
+    words = _about_the_class(heading)
+    if words and words[-1] in _CLASSES:
+        return 0 if len(words) == 1 else 1 if {*words} <= _CLASSES | _SUBJECTS else 3
+    if {*words} & _CLASSES and {*words} <= _CLASSES | _SUBJECTS | {"type", "name", "label"}:
+        return 2
+    return 4 if words and words[-1] in ("type", "category", "label") and {*words[:-1]} <= _SUBJECTS else None
+
+
+def confidence_rank(heading: Heading) -> int | None:
+    """A doubtful column can only make a sensor less sure than having none would."""
+    words = {*_about_the_class(heading)} - {"pct", "percent"}
+    if words & _CONFIDENCES and words & (_CLASSES | {"type", "category", "label"}):
+        return 0
+    if words & _CONFIDENCES and words <= _CONFIDENCES | _SUBJECTS:
+        return 1 if words & {"confidence", "conf"} else 2
+    return 3 if "confidence" in words else None
+
+
+def _about_the_class(heading: Heading) -> list[str]:
+    """Of a list of classes, the first is read."""
+    return [word for word in heading.words if word != "0"]
 
 
 def are_names(cells: Sequence[str]) -> bool:

@@ -5,6 +5,7 @@ from typing import TextIO
 import numpy as np
 
 from uavwatch.alarms.levels import Level
+from uavwatch.intake.kinds import Kind
 from uavwatch.logs.cells import text_cell
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -20,7 +21,7 @@ _NUMBERS = {
     **dict.fromkeys(("forecast_x", "forecast_y"), _LENGTH),
     **dict.fromkeys(("forecast_xx", "forecast_xy", "forecast_yy"), _SMALL),
 }
-_LEVELS = [str(level) for level in Level]
+_LEVELS, _KINDS = [str(level) for level in Level], [str(kind) for kind in Kind]
 
 
 class AssessmentWriter:
@@ -28,7 +29,7 @@ class AssessmentWriter:
         self._file = file
         columns = _NUMBERS | {f"p_{name}": _SMALL for name in model_names(site.filter)}
         self._format, self._width = ",".join(columns.values()), len(columns)
-        file.write(",".join(["time", "track", "level", "zone", *columns]) + "\n")
+        file.write(",".join(["time", "track", "level", "zone", *columns, "lat", "lon", "kind"]) + "\n")
 
     def write(self, snapshot: Snapshot) -> None:
         numbers = np.empty((len(snapshot.names), self._width))
@@ -39,15 +40,24 @@ class AssessmentWriter:
             verdicts["level"].tolist(),
             verdicts["zone"].tolist(),
             numbers.tolist(),
+            _places(snapshot),
+            snapshot.tracks["kind"].tolist(),
             strict=True,
         )
         time = repr(snapshot.time)
         lines = [
             f"{time},{text_cell(name)},{_LEVELS[level]},{text_cell(snapshot.zone_name(zone))},"
-            f"{(self._format % tuple(row)).replace('nan', '')}\n"
-            for name, level, zone, row in rows
+            f"{(self._format % tuple(row)).replace('nan', '')},{place},{_KINDS[kind]}\n"
+            for name, level, zone, row, place, kind in rows
         ]
         self._file.write("".join(lines))
+
+
+def _places(snapshot: Snapshot) -> list[str]:
+    if snapshot.site.origin is None or not snapshot.names:
+        return [","] * len(snapshot.names)
+    lats, lons = snapshot.site.origin.to_geographic(snapshot.tracks["x"], snapshot.tracks["y"])
+    return [f"{lat:.7f},{lon:.7f}" for lat, lon in zip(lats.tolist(), lons.tolist(), strict=True)]
 
 
 @kernel

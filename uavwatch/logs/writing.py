@@ -6,7 +6,12 @@ from typing import TextIO
 import numpy as np
 
 from uavwatch.intake.detections import DETECTION, Detections
+from uavwatch.intake.kinds import Kind
 from uavwatch.logs.cells import text_cell
+
+
+def _cell(field: str, value: float) -> str:
+    return "" if math.isnan(value) else str(Kind(int(value))) if field == "kind" else f"{value:.5f}"
 
 
 def write_log(detections: Detections, file: TextIO) -> None:
@@ -14,5 +19,5 @@ def write_log(detections: Detections, file: TextIO) -> None:
     file.write(",".join(["time", "sensor", "target", *fields[1:]]) + "\n")
     rows = zip(detections.values[fields].tolist(), detections.sensors, detections.targets, strict=True)
     for (time, *measured), sensor, target in rows:
-        cells = ("" if math.isnan(value) else f"{value:.5f}" for value in measured)
+        cells = map(_cell, fields[1:], measured)
         file.write(f"{round(time, 6)},{text_cell(sensor)},{text_cell(target)},{','.join(cells)}\n")

@@ -36,7 +36,8 @@ class Doubter:
             if self._is_guarded[row]:
                 doubts.append(f"Something is reported {side} {zone.name}, where there is no track")
         if _any_in_doubt(tracks):
-            rivals, frozen = (np.flatnonzero(tracks[field])[:_MOST_LISTED].tolist() for field in ("conflict", "frozen"))
+            drones = np.flatnonzero(tracks["set_aside"] == 0)
+            rivals, frozen = (drones[tracks[of][drones] != 0][:_MOST_LISTED].tolist() for of in ("conflict", "frozen"))
             if rivals:
                 doubts.append(f"One name is reported in several places: {', '.join(names[row] for row in rivals)}")
             doubts += [f"The position of {names[row]} has frozen, so it may be elsewhere" for row in frozen]

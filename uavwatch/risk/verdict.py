@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from uavwatch.support.arrays import Record, Records, dtype_of
+import numpy as np
+
+from uavwatch.support.arrays import Flags, Record, Records, dtype_of
 
 LAST_HEIGHT = 2
 
@@ -25,6 +27,13 @@ class Verdict(Record):
 
 
 VERDICT = dtype_of(Verdict)
+
+
+def set_aside(tracks: Records, worst: Records, pairs: Records) -> Records:
+    """What is no drone has no risk in `worst`. Returns the pairs of the others."""
+    aside: Flags = tracks["set_aside"] != 0
+    worst["risk"][aside] = worst["level"][aside] = 0
+    return np.compress(~aside[pairs["track"]], pairs)
 
 
 class Assessment(NamedTuple):

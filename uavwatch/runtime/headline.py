@@ -15,7 +15,7 @@ from uavwatch.risk.verdict import LAST_HEIGHT
 from uavwatch.runtime.frame import Frame
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
-from uavwatch.support.wording import length_text, plural
+from uavwatch.support.wording import length_text, plural, set_aside_text
 
 Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
 
@@ -52,7 +52,9 @@ def by_urgency(snapshot: Snapshot) -> Ints:
     """Rows of the snapshot, most urgent first."""
     verdicts = snapshot.verdicts
     entry = np.where(verdicts["level"] > Level.SAFE, verdicts["time_to_entry"], np.nan)
-    return np.lexsort((verdicts["robustness"], np.nan_to_num(entry, nan=np.inf), -verdicts["level"]))
+    return np.lexsort(
+        (verdicts["robustness"], np.nan_to_num(entry, nan=np.inf), -verdicts["level"], snapshot.set_aside)
+    )
 
 
 def coasting(snapshot: Snapshot) -> Flags:
@@ -104,7 +106,9 @@ def _judge(frame: Frame) -> Headline:
         return Headline("neutral", "PREPARING", "Not monitoring yet", detail="The first start takes up to a minute")
     if isinstance(snapshot, ShownSnapshot) and snapshot.banner:
         return _HEADLINE.validate_python(snapshot.banner)
-    line, remarks = _running(frame, snapshot), (*snapshot.alarms.notices, *snapshot.advice)
+    line, remarks = _running(frame, snapshot), [*snapshot.alarms.notices, *snapshot.advice]
+    if count := int(np.count_nonzero(snapshot.set_aside)):
+        remarks.insert(0, set_aside_text(count))
     return replace(line, detail=_joined(line.detail, *remarks)) if remarks else line
 
 
@@ -175,15 +179,16 @@ def _warning(snapshot: Snapshot, troubles: list[str]) -> Headline:
 
 
 def _quiet(snapshot: Snapshot) -> Headline:
-    tracked = f"{plural(len(snapshot.names), 'drone')} tracked"
-    if not snapshot.names:
-        return Headline("neutral", "NO DRONES", "Nothing is being tracked")
+    drones = ~snapshot.set_aside
+    tracked = f"{plural(int(np.count_nonzero(drones)), 'drone')} tracked"
+    if not drones.any():
+        return Headline("neutral", "NO DRONES", f"{'No drone' if snapshot.names else 'Nothing'} is being tracked")
     if not any(zone.enabled for zone in snapshot.site.zones):
         return Headline("neutral", "NO ZONES", tracked, detail="Draw a zone or open a site to get warnings")
     suppressed = snapshot.alarms.rows["suppressed"]
     if shelved := int(np.count_nonzero(suppressed == SHELVED)):
         return Headline("neutral", "SHELVED", f"{plural(shelved, 'alarm')} set aside", detail=tracked)
-    silent = np.flatnonzero(coasting(snapshot))
+    silent = np.flatnonzero(coasting(snapshot) & drones)
     if len(silent):
         age = snapshot.time - snapshot.tracks["seen"][silent[0]]
         return Headline("neutral", "COASTING", marked_name(snapshot, silent[0]), f"no report for {age:.1f} s", tracked)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from uavwatch.airspace.model import Model, NotNegative, Number, Positive
+from uavwatch.site.masks import Mask
 
 Protocol = Literal["vicon-udp", "vicon-datastream", "json", "csv", "nmea", "mavlink"]
 FieldName = Literal[
@@ -26,6 +27,8 @@ FieldName = Literal[
     "elevation",
     "radial_speed",
     "accuracy",
+    "kind",
+    "confidence",
 ]
 LengthUnit = Literal["m", "cm", "mm", "km", "ft"]
 TRANSPORTS = ("udp", "tcp", "serial")
@@ -133,6 +136,7 @@ class Sensor(Noise):
     learn: bool = True
     local_targets: bool = False
     coverage: Coverage = Coverage()
+    masks: tuple[Mask, ...] = ()
     feed: FeedSettings | None = None
     virtual: VirtualSettings | None = None
 
@@ -168,4 +172,6 @@ class Sensor(Noise):
             raise ValueError("give either feed or virtual, not both")
         if self.jitter_sigma and self.jitter_sigma > self.sigma:
             raise ValueError(f"jitter_sigma is a part of the whole error, so it cannot be over {self.sigma:g} m")
+        if len({mask.name for mask in self.masks}) < len(self.masks):
+            raise ValueError("two of its masks have the same name; give each its own")
         return self

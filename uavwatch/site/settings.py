@@ -12,6 +12,7 @@ from uavwatch.airspace.model import Model, NotNegative, Number, Point, Positive,
 from uavwatch.airspace.zone import Zone
 from uavwatch.site.boundaries import BoundaryCheck, boundary_rule, own_rule
 from uavwatch.site.frame import Origin
+from uavwatch.site.masks import Mask
 from uavwatch.site.presets import PRESETS, overlay
 from uavwatch.site.sensors import Address, Noise, Sensor
 from uavwatch.stl.parser import parse_rule
@@ -98,6 +99,13 @@ class AlarmSettings(Model):
     deadband: NotNegative = Field(lt=1)
 
 
+class ClassSettings(Model):
+    """`confidence` is what a sensor needs to be believed that a thing is no drone."""
+
+    alarm_for: Literal["drones", "aircraft", "everything"] = "drones"
+    confidence: Number = Field(default=0.8, gt=0, le=1)
+
+
 class RecordingSettings(Model):
     folder: str | None = None
     roll_minutes: Positive = 60.0
@@ -137,6 +145,7 @@ class Site(Model):
     tracks: TrackSettings
     risk: RiskSettings
     alarms: AlarmSettings
+    classes: ClassSettings = ClassSettings()
     background: Background | None = None
     recording: RecordingSettings = RecordingSettings()
     output: OutputSettings = OutputSettings()
@@ -201,6 +210,11 @@ class Site(Model):
     @property
     def fed_sensors(self) -> list[str]:
         return [name for name, sensor in self.sensors.items() if sensor.feed]
+
+    @property
+    def masks(self) -> list[tuple[str, Mask]]:
+        """Each with the name of its sensor."""
+        return [(name, mask) for name, sensor in self.sensors.items() for mask in sensor.masks]
 
     def can_replace(self, other: "Site") -> bool:
         """Whether tracks made under `other` mean the same under this site."""

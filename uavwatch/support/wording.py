@@ -14,6 +14,10 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def set_aside_text(count: int) -> str:
+    return f"{plural(count, 'track')} set aside as {'not a drone' if count == 1 else 'not drones'}"
+
+
 def clock_text(seconds: float) -> str:
     minutes, tenths = divmod(round(seconds * 10), 600)
     hours, minutes = divmod(minutes, 60)

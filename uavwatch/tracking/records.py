@@ -61,6 +61,15 @@ class Track(Record):
     z_suspects: int
     entries: int  # made in its history of reports
     kind: int
+    set_aside: int  # whether it raises no alarm
+    masked: int  # whether the reports that started it ended in a mask
+    classed: float  # when a sensor was last sure that it is no drone
+    class_interval: float
+    class_barred: float  # until when that is not believed, if `class_doubted`
+    class_doubted: int
+    class_said: int  # the kind that was then given
+    class_run: int  # such reports in a row
+    classed_by: int  # a bit for each sensor that has given one
     points: int  # positions taken
     frozen: int  # whether it stopped dead, and is held by one position repeated
     status: int
@@ -207,6 +216,9 @@ class Fix(Record):
     jitter: float  # the most of that, as a share, that is not drift
     source: int
     is_bearing: int
+    kind: int  # as far as the sensor is believed
+    set_aside: int
+    masked: int
 
 
 FIX = dtype_of(Fix)

@@ -15,17 +15,20 @@ from uavwatch.tracking.association.close_passes import ClosePasses
 from uavwatch.tracking.association.data_associator import DataAssociator
 from uavwatch.tracking.association.deleter import review_tracks
 from uavwatch.tracking.association.initiator import Birth
+from uavwatch.tracking.classification import Classifier
 from uavwatch.tracking.estimates import Estimates, Reported, Sightings
 from uavwatch.tracking.filter.measurement import to_fixes
 from uavwatch.tracking.filter.models import build_models
 from uavwatch.tracking.filter.predictor import build_filter, predict_tracks
 from uavwatch.tracking.filter.updater import Batch, update_tracks
+from uavwatch.tracking.masking import Masks
 from uavwatch.tracking.records import CONFIRMED, FIX
 from uavwatch.tracking.sensor_table import SensorTable
 from uavwatch.tracking.track_table import TrackTable
 from uavwatch.tracking.tuning import tuning_of
 
 _UNCONFIRMED, _OUTLIER, _TRACK_LIMIT = (COLUMN_OF[fate] for fate in (Fate.UNCONFIRMED, Fate.OUTLIER, Fate.TRACK_LIMIT))
+_MASKED, _NO_DRONE = COLUMN_OF[Fate.MASKED], COLUMN_OF[Fate.NO_DRONE]
 
 
 @kernel
@@ -33,7 +36,9 @@ def _describe(batch: Batch, tracks: Records, heights: Floats, credible: Flags) -
     for at in range(len(heights)):
         fix, owner = batch.fixes[at], batch.owners[at]
         heights[at] = tracks[owner].z if math.isnan(fix.z) and owner >= 0 else fix.z
-        credible[at] = math.isfinite(fix.x)
+        is_tracked = owner >= 0 and batch.fates[at] != _OUTLIER
+        is_harmless = tracks[owner].set_aside if is_tracked else fix.set_aside or (fix.masked and owner < 0)
+        credible[at] = math.isfinite(fix.x) and not is_harmless
 
 
 class Tracker:
@@ -42,6 +47,7 @@ class Tracker:
         self._associator = DataAssociator(site, self.table, self.sensors)
         self._births = Births(self.table, self._associator.identities, self._associator.conflicts)
         self._close_passes = ClosePasses(self.table)
+        self._classifier, self._masks = Classifier(), Masks(site, self.table)
         self._shown: Ints | None = None  # None when every track is
         self._names: tuple[str, ...] = ()
         self.retune(site)
@@ -51,30 +57,41 @@ class Tracker:
         self._filter = build_filter(self._tuning, build_models(site.filter, site.period))
         self.sensors.retune(site)
         self._associator.retune(site)
+        self._classifier.retune(site)
+        self._masks.retune(site, self.sensors.rows)
 
     @property
     def at_rest(self) -> bool:
         return not len(self.table) and not self._associator.bearings.labels
 
+    @property
+    def may_set_aside(self) -> bool:
+        return self._classifier.in_use or self._masks.is_withdrawing
+
     def step(self, time: float, detections: Detections) -> None:
         table, sensors, associator, labels = self.table, self.sensors, self._associator, detections.targets.tolist()
         sources = sensors.sources_of(detections.sensors.tolist())
         self._fixes = to_fixes(detections.values, sources, sensors.arrays.models)
+        self._classifier.read(detections.values, self._fixes, len(sensors.rows))
         associator.initiator.forget(time)
         predict_tracks(time, self._filter, table.arrays)
-        batch = associator.associate(time, self._tuning, self._fixes.copy(), labels)
+        batch = self._associate(time, labels)
         update_tracks(time, self._filter, sensors.arrays, table.arrays, batch, 0)
         self._close_passes.forget(time)
         if (unnamed := associator.unnamed) is not None:
             self._close_passes.step(
                 time, self._site.filter.process_sigma.cv, self._fixes[unnamed], batch.owners[unnamed]
             )
+        self._classifier.classify(batch, table.tracks)
         self._heights, self._credible = np.empty(len(labels)), np.empty(len(labels), bool)
         _describe(batch, table.tracks, self._heights, self._credible)
-        if sensors.count(time, batch) and (births := self._initiate(time, batch, labels)):
+        any_plot = sensors.count(time, batch) or self._masked_plots is not None
+        if any_plot and (births := self._initiate(time, batch, labels)):
             self._start(time, births)
         for row in associator.proven:
             self._births.confirm(time, self._tuning, associator.limit, row, self._fixes[batch.owners == row][0])
+        if self._masks.is_withdrawing:
+            self._masks.withdraw()
         self._delete(time)
 
     def estimates(self) -> Estimates:
@@ -101,10 +118,15 @@ class Tracker:
     def sightings(self, estimates: Estimates) -> Sightings:
         bearings = self._associator.bearings
         lines = bearings.fixes[bearings.steady()] if bearings.labels else bearings.fixes
+        if self._classifier.in_use:
+            lines = lines[lines["set_aside"] == 0]
         return Sightings(self.sensors.rows, estimates.heard, self._fixes, lines)
 
     def reported(self, time: float) -> Reported:
-        return Reported(self._fixes, self._heights, self._credible, self._associator.initiator.suspects(time))
+        suspects = self._associator.initiator.suspects(time)
+        if len(suspects):
+            suspects = suspects[(suspects["set_aside"] | suspects["masked"]) == 0]
+        return Reported(self._fixes, self._heights, self._credible, suspects)
 
     def counts(self) -> TrackerCounts:
         return TrackerCounts(self.sensors.rows, self.sensors.counts.copy())
@@ -121,22 +143,44 @@ class Tracker:
         for name, part in self._parts().items():
             part.restore(state[name])
 
-    def _parts(self) -> dict[str, TrackTable | SensorTable | DataAssociator | ClosePasses]:
+    def _parts(self) -> dict[str, TrackTable | SensorTable | DataAssociator | ClosePasses | Classifier | Masks]:
         return {
             "table": self.table,
             "sensors": self.sensors,
             "associator": self._associator,
             "close_passes": self._close_passes,
+            "classifier": self._classifier,
+            "masks": self._masks,
         }
+
+    def _associate(self, time: float, labels: list[str]) -> Batch:
+        """Also finds the masked plots, from which the initiator may recover a track that has lost its drone."""
+        self._masked_plots: Flags | None = None
+        if not (self._masks.areas and labels):
+            batch = self._associator.associate(time, self._tuning, self._fixes.copy(), labels)
+        else:
+            echoes = self._masks.screen(time, self._tuning, self.sensors.rows, self._fixes, labels)
+            offered = self._fixes.copy()
+            offered["x"][echoes] = math.nan
+            batch = self._associator.associate(time, self._tuning, offered, labels)
+            unused = (offered["masked"] != 0) & (batch.owners < 0)
+            held = {labels[at] for at in np.flatnonzero(unused).tolist()}  # a name is refused for a whole step
+            batch.fates[unused | ((batch.fates == _TRACK_LIMIT) & [label in held for label in labels])] = _MASKED
+            if (plots := unused & ~echoes & np.array([not label for label in labels])).any():
+                self._masked_plots = plots
+        if self._classifier.in_use:
+            batch.fates[(batch.fates == _TRACK_LIMIT) & (batch.fixes["set_aside"] != 0)] = _NO_DRONE
+        return batch
 
     def _initiate(self, time: float, batch: Batch, labels: list[str]) -> list[Birth]:
         """Hand the positions that are in no track to the initiator, by sensor and label."""
         fixes, groups, births = self._fixes, dict[tuple[int, str], list[int]](), list[Birth]()
-        plots = np.flatnonzero(((batch.fates == _UNCONFIRMED) | (batch.fates == _OUTLIER)) & np.isfinite(fixes["x"]))
+        unused = ((batch.fates == _UNCONFIRMED) | (batch.fates == _OUTLIER)) & np.isfinite(fixes["x"])
+        plots = np.flatnonzero(unused if self._masked_plots is None else unused | self._masked_plots)
         for at, source in zip(plots.tolist(), fixes["source"][plots].tolist(), strict=True):
             groups.setdefault((source, labels[at]), []).append(at)
         for (source, label), rows in groups.items():
-            self._credible[rows] = bool(label) or not self._associator.initiator.has_clutter(source)
+            self._credible[rows] &= bool(label) or not self._associator.initiator.has_clutter(source)
             gap = self.sensors.arrays.statistics["interval" if label else "gap"][source]
             births += self._associator.initiator.add(time, self._tuning, gap, label, fixes[rows], batch.fates[rows])
         return births
@@ -147,13 +191,17 @@ class Tracker:
         owners = np.repeat(np.arange(first_row, len(self.table)), sizes)
         batch = Batch(joined((birth.fixes for birth in births), FIX), owners, np.zeros_like(owners))
         update_tracks(time, self._filter, self.sensors.arrays, self.table.arrays, batch, first_row)
+        self._classifier.classify(batch, self.table.tracks)
         for row, (birth, fates) in enumerate(
             zip(births, np.split(batch.fates, np.cumsum(sizes)), strict=False), first_row
         ):
             source = int(birth.fixes["source"][0])
             statistics = self.sensors.arrays.statistics[source]
+            # One report over the edge may be noise. A name that has a track was not started here.
+            track = self.table.tracks[row]
+            track["masked"] = not birth.label and birth.fixes["masked"][-2:].any()
             if not self._births.settle(time, self._tuning, self._associator.limit, row, birth, statistics["revisit"]):
-                fates[:] = _TRACK_LIMIT
+                fates[:] = birth.fates if track["masked"] else _NO_DRONE if track["set_aside"] else _TRACK_LIMIT
             if not birth.label and not statistics["revisit"]:
                 statistics["revisit"] = self.table.tracks["rhythm"][row]
             self.sensors.recount(source, birth.fates, fates)

@@ -8,11 +8,17 @@ from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.feeds.protocols.mavlink_vehicles import Vehicles
 from uavwatch.feeds.protocols.remote_id import RemoteId
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import NAN, Report
 
 _START = re.compile(b"[\xfd\xfe]")
 _HAS_POSITION, _HAS_ALTITUDE, _HAS_COURSE, _HAS_SPEED, _SIMULATED, _HAS_CLIMB = 1, 2, 4, 8, 64, 128  # ADSB_FLAGS
 _GEOMETRIC = 1  # ADSB_ALTITUDE_TYPE
+_EMITTER_KINDS = {  # ADSB_EMITTER_TYPE
+    **dict.fromkeys((1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 15), Kind.AIRCRAFT),
+    **dict.fromkeys((17, 18, 19), Kind.OTHER),  # ground vehicles and obstacles
+    14: Kind.DRONE,
+}
 
 
 class MavlinkDecoder(Decoder):
@@ -74,10 +80,11 @@ class MavlinkDecoder(Decoder):
                 self._vehicles.take_position(header, values)
 
     def _take_adsb(self, icao: int, lat: int, lon: int, alt: int, course: int, speed: int, *rest: int) -> None:
-        climb, flags, altitude_type, age = rest
+        climb, flags, altitude_type, emitter_type, age = rest
         vx, vy = frames.velocity(speed, course) if flags & _HAS_COURSE and flags & _HAS_SPEED else (NAN, NAN)
         vz = frames.scaled(climb, 100, frames.INT16_MAX) if flags & _HAS_CLIMB else NAN
         report = Report(f"{icao:06X}", vx=vx, vy=vy, vz=vz, delay=max(age - 1, 0), simulated=bool(flags & _SIMULATED))
+        report = report._replace(kind=_EMITTER_KINDS.get(emitter_type, Kind.UNKNOWN))
         if flags & _HAS_POSITION:
             report = report._replace(lat=lat / 1e7, lon=lon / 1e7)
         if flags & _HAS_ALTITUDE and altitude_type == _GEOMETRIC:  # a pressure altitude says nothing of the ground

@@ -8,6 +8,7 @@ from uavwatch.feeds.protocols import mavlink_frames as frames
 from uavwatch.feeds.protocols.base import Decoder, clean_name
 from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.kinds import Kind
 from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import NAN, Report
 from uavwatch.support.bounded import remember
@@ -104,7 +105,8 @@ class Vehicles:
             component.had_fix |= fix_type >= _FIX_2D
         if beats.simulated:
             self._hints.simulated(name)
-        self._choose(header.message, component, report._replace(emitter=header.emitter, simulated=beats.simulated))
+        report = report._replace(emitter=header.emitter, simulated=beats.simulated, kind=Kind.DRONE)
+        self._choose(header.message, component, report)
 
     def _take_undecoded(self, name: str, message: str) -> None:
         if self._is_located(name):

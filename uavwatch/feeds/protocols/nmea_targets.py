@@ -9,6 +9,7 @@ from uavwatch.feeds.protocols.nmea_fields import number, position
 from uavwatch.feeds.protocols.nmea_platform import FRESH, Platform
 from uavwatch.feeds.protocols.nmea_ttd import TtdReader
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import NAN, Report
 from uavwatch.support.units import MILE, NAUTICAL_MILE
 
@@ -16,6 +17,7 @@ _DISTANCES = {"N": NAUTICAL_MILE, "K": 1000.0, "S": MILE}
 _LOST, _ACQUIRING = "L", "Q"
 _AIS_POSITIONS = tuple("1239BCK")  # the first character of messages 1, 2, 3, 9, 18, 19 and 27
 _WAYPOINTS = "RMB", "BWC", "BWR", "BEC"
+_FLARM_KINDS = dict.fromkeys("123456789BC", Kind.AIRCRAFT) | {"D": Kind.DRONE, "F": Kind.OTHER}
 _POSITION = re.compile(r",(\d{4}\.\d+),([NS]),(\d{5}\.\d+),([EW]),")
 
 
@@ -65,6 +67,7 @@ class Targets:
         vx, vy = east_and_north(number(fields[8]), number(fields[6]))
         name, climb = fields[5].partition("!")[0].upper(), number(fields[9])
         report = Report(name, NAN, east, north, up, vx, vy, climb, alt=self._platform.alt, north_up=True)
+        report = report._replace(kind=_FLARM_KINDS.get("".join(fields[10:11]).upper(), Kind.UNKNOWN))
         if math.isnan(self._platform.lat):
             self._decoder.no_position(name)
         else:

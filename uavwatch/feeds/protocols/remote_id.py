@@ -9,6 +9,7 @@ from uavwatch.feeds.protocols.base import Decoder, clean_name, east_and_north
 from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.feeds.protocols.mavlink_frames import Header
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import NAN, Report
 from uavwatch.support.bounded import remember
 
@@ -16,6 +17,7 @@ _SIZE, _MOST_PACKED = 25, 9
 _BASIC_ID, _LOCATION = 0, 1
 _PACKED_LOCATION = struct.Struct("<xBBBb2i2xHHBxH")
 _SERIAL_NUMBER, _BINARY_KINDS = 1, (3, 4)  # MAV_ODID_ID_TYPE; a UUID and a session ID need not be text
+_GROUND_OBSTACLE = 14  # MAV_ODID_UA_TYPE; every other is a drone of some shape
 _SYSTEM_FAILURE = 4  # MAV_ODID_STATUS
 _UNKNOWN_HEIGHT, _UNKNOWN_SPEED, _UNKNOWN_CLIMB = -1000, 255, 63
 _LOCATION_LASTS = 10.0  # s
@@ -46,6 +48,7 @@ class _Radio:
     name: str
     named_by: int | None = None
     settled: bool = False
+    is_obstacle: bool = False
     identities: dict[int, str] = field(default_factory=dict)
 
 
@@ -58,8 +61,9 @@ class RemoteId:
         self._name_of_serial: dict[str, str] = {}
         self._located: dict[str, float] = {}
 
-    def take_basic_id(self, header: Header, address: bytes, kind: int, identity: bytes) -> None:
+    def take_basic_id(self, header: Header, address: bytes, kind: int, airframe: int, identity: bytes) -> None:
         radio = self._radio(header, address)[1]
+        radio.is_obstacle = airframe == _GROUND_OBSTACLE
         if not (text := _as_text(kind, identity)):
             return
         if kind in (_SERIAL_NUMBER, radio.named_by) and radio.identities.get(kind, text) != text:  # another drone
@@ -84,9 +88,9 @@ class RemoteId:
             self._decoder.reject(f"a Remote ID pack has messages of {size} bytes, not {_SIZE}", Fate.UNSUPPORTED)
             return
         parts = [messages[at * _SIZE : (at + 1) * _SIZE] for at in range(min(count, _MOST_PACKED))]
-        identities = {part[1] >> 4: part[2:22] for part in reversed(parts) if part[0] >> 4 == _BASIC_ID}
+        identities = {part[1] >> 4: part for part in reversed(parts) if part[0] >> 4 == _BASIC_ID}
         for kind in sorted(identities):
-            self.take_basic_id(header, address, kind, identities[kind])
+            self.take_basic_id(header, address, kind, identities[kind][1] & 15, identities[kind][2:22])
         for part in parts:
             if part[0] >> 4 == _LOCATION:
                 self._locate(header, address, _unpack_location(part))
@@ -125,6 +129,7 @@ class RemoteId:
             ellipsoid=location.ellipsoid if location.ellipsoid > _UNKNOWN_HEIGHT else NAN,
             height=location.height if location.height > _UNKNOWN_HEIGHT else NAN,
             accuracy=_RADII.get(location.accuracy_code, NAN) / _SIGMAS_IN_RADIUS,
+            kind=Kind.OTHER if radio.is_obstacle else Kind.DRONE,
             emitter=emitter,
         )
         self._decoder.emit_fix(report)

@@ -8,6 +8,8 @@ HARMLESS = {
     Fate.REPEATED: "The first copy counts.",
     Fate.OWN_POSITION: "They place the sensor, not a drone.",
     Fate.NOT_WANTED: "If a drone is missing, add its name under Edit.",
+    Fate.MASKED: "They lay in one of this sensor's masks and were of no tracked drone, so they started no track.",
+    Fate.NO_DRONE: "The sensor was sure that they were of no drone, and the limit on tracks had been reached.",
     Fate.TRUTH: "They are drawn for comparison.",
 }
 LOSSES = {

@@ -85,6 +85,13 @@ _PAGES = {
             Entry(f"risk.levels.{level}", f"{level.capitalize()} from risk", "Between 0 and 1")
             for level in ("advisory", "alert", "critical")
         ),
+        Entry(
+            "classes.alarm_for",
+            "Raise alarms for",
+            "Whatever no sensor is sure of counts as a drone",
+            choices={"drones": "Drones", "aircraft": "Drones and aircraft", "everything": "Everything that is tracked"},
+        ),
+        Entry("classes.confidence", "Believe “no drone” from", "The confidence that a sensor must have, from 0 to 1"),
         Entry("alarms.hold", "Hold a level for (s)", "Before it may fall, so that nothing chatters"),
         Entry("alarms.deadband", "Deadband", "How far risk must fall below a threshold to leave its level"),
     ],

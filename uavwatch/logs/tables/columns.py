@@ -6,7 +6,7 @@ from uavwatch.intake import moments, vocabulary
 from uavwatch.intake.columns import Chooser, Rule
 from uavwatch.intake.headings import parse_heading
 from uavwatch.intake.identity import quoted
-from uavwatch.intake.messages import NOT_MEASURED
+from uavwatch.intake.kinds import NOT_MEASURED
 from uavwatch.logs.tables.numbers import is_number
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.sheet import Sheet

@@ -7,11 +7,13 @@ from uavwatch.intake.detections import LARGEST_VALUE
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS
 from uavwatch.intake.identity import quoted
+from uavwatch.intake.kinds import READERS
 from uavwatch.intake.report import Labels, Reports
 from uavwatch.intake.vocabulary import points_down
 from uavwatch.logs.admission import admit
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import geographic, polar, units
+from uavwatch.logs.tables.classes import read_classes
 from uavwatch.logs.tables.columns import TableChooser
 from uavwatch.logs.tables.motion import Motion
 from uavwatch.logs.tables.options import Reading
@@ -49,7 +51,11 @@ class _Flight:
         places = dict(self.columns.places)
         named = {field: places.pop(field) for field in ("sensor", "target") if field in places}
         dated = [places.pop(field) for field in ("date", "time") if self.text_time and field in places]
-        rows = gather(sheet, reading, places.values(), named.values(), dated)
+        said = {field: places.pop(field) for field in READERS if field in places}
+        rows = gather(sheet, reading, places.values(), [*named.values(), *said.values()], dated)
+        self.classes = read_classes(
+            {field: rows.labels[column] for field, column in said.items()}, self.headings, reading
+        )
         self.faults, self.short, count = rows.faults, rows.short, len(rows.short)
         self.absent = np.broadcast_to(np.nan, count)
         self.values = {field: rows.numbers[column] for field, column in places.items()}
@@ -187,6 +193,7 @@ class _Flight:
         if not self.columns.native:  # there a height alone is what is left of a lost position
             measured = np.logical_or.reduce([np.isfinite(self[field]) for field in ("x", "lat", "vx", "azimuth")])
             self.faults.mark(filled & ~measured, "no position", Fate.NO_FIX)
+        self.values |= self.classes
         targets = Labels(filled.astype(np.int64), ["", DEFAULT_TARGET]) if self.one_drone else self.targets
         return Reports(self.values, self.sensors, targets, self.faults.refusals, by_field_names=True)
 

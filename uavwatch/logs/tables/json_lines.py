@@ -14,6 +14,7 @@ from uavwatch.logs.tables.sheet import SAMPLE_ROWS, Block, Sheet
 from uavwatch.logs.tables.text import Chunk, read_chunks
 
 _MOST_KEYS = 1000
+_CLASS_KEYS = "class", "classification", "class_confidence"
 
 
 def is_json(start: Chunk) -> bool:
@@ -30,7 +31,7 @@ def open_json_lines(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> Sh
     keys = dict.fromkeys(key for _, record in records for key in record)
     header = list(keys)[:_MOST_KEYS]
     vendors = [key for feed in feeds_of(reading, "json").values() for key in feed.fields.values()]
-    wanted = {*FIELDS, *map(str.lower, (*reading.options.columns.values(), *vendors))}
+    wanted = {*FIELDS, *_CLASS_KEYS, *map(str.lower, (*reading.options.columns.values(), *vendors))}
     header += _later_keys(wanted - {*header}, reading)
     sample = [[record.get(key, "") for key in header] for _, record in records[:SAMPLE_ROWS]]
     blocks = partial(_blocks, chain([start], rest), header)

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from uavwatch.intake.identity import quoted
-from uavwatch.intake.messages import NOT_MEASURED
+from uavwatch.intake.kinds import NOT_MEASURED
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.sheet import Block, Sheet
 from uavwatch.support.arrays import Floats

@@ -1,4 +1,4 @@
-"""At the limit on tracks, a drone near a zone takes the place of a harmless one far from any."""
+"""Which tracks may start. At the limit, what is no drone gives way first, then a harmless drone far from any zone."""
 
 import math
 
@@ -29,12 +29,23 @@ class TrackLimit:
         self._bounds: Floats | None = None
 
     def admit(self, tracks: Records, newcomers: Records) -> Flags:
-        """Which newcomers there is room for, once those of `tracks` that must give way are marked as ended."""
+        """Which newcomers are unmasked and have room, once the `tracks` that must give way are marked as ended."""
         shown = np.flatnonzero(tracks["status"] == CONFIRMED)
-        room, admitted = max(self._site.tracks.limit - len(shown), 0), np.ones(len(newcomers), bool)
-        if room >= len(newcomers):
+        room, admitted = max(self._site.tracks.limit - len(shown), 0), np.asarray(newcomers["masked"] == 0)
+        if room >= np.count_nonzero(admitted):
             return admitted
-        harmless = shown[(tracks["risk"][shown] == 0) & (tracks["steps"][shown] > 0)]
+        drones, others = (np.flatnonzero(admitted & (newcomers["set_aside"] == aside)) for aside in (0, 1))
+        admitted[others[max(room - len(drones), 0) :]] = False
+        if room < len(drones):
+            spare = shown[tracks["set_aside"][shown] != 0]
+            spare = spare[np.argsort(-self._distances_of(tracks[spare]), kind="stable")[: len(drones) - room]]
+            tracks["status"][spare] = ENDED
+            admitted[drones] = self._displace(tracks, newcomers[drones], room + len(spare))
+        return admitted
+
+    def _displace(self, tracks: Records, newcomers: Records, room: int) -> Flags:
+        admitted = np.ones(len(newcomers), bool)
+        harmless = np.flatnonzero((tracks["status"] == CONFIRMED) & (tracks["risk"] == 0) & (tracks["steps"] > 0))
         near, far = self._distances_of(newcomers), self._distances_of(tracks[harmless])
         waiting, leaving = np.argsort(near, kind="stable")[room:], np.argsort(-far, kind="stable")
         count = min(len(waiting), len(leaving))
