@@ -21,7 +21,9 @@ def monitor_of(**settings):
 
 def inbound(second, kind, confidence=NAN, sensor="radar", target="A"):
     """It enters the zone after 25 s."""
-    return Detections.of(second, sensor, target, x=10 * second - 300, y=0.1 * (second % 2), kind=kind, confidence=confidence)
+    return Detections.of(
+        second, sensor, target, x=10 * second - 300, y=0.1 * (second % 2), kind=kind, confidence=confidence
+    )
 
 
 def fly(reports, seconds=29, **settings):
@@ -83,10 +85,13 @@ def test_an_alarm_clears_once_the_sensor_has_made_up_its_mind():
 
 def test_a_sensor_with_no_opinion_does_not_overrule_one_that_is_sure():
     shown = fly(lambda t: [inbound(t, NAN, target=""), inbound(t, PLANE, sensor="adsb")])
-    assert not any(levels(shown)) and not any(each.doubts for each in shown)
+    assert not any(levels(shown))
+    assert not any(each.doubts for each in shown)
 
 
-@pytest.mark.parametrize(("alarm_for", "warned"), [("drones", []), ("aircraft", [PLANE]), ("everything", [PLANE, BIRD])])
+@pytest.mark.parametrize(
+    ("alarm_for", "warned"), [("drones", []), ("aircraft", [PLANE]), ("everything", [PLANE, BIRD])]
+)
 def test_a_site_chooses_what_raises_alarms(alarm_for, warned):
     for kind in (PLANE, BIRD):
         last = fly(lambda t, kind=kind: [inbound(t, kind)], classes={"alarm_for": alarm_for})[-1]

@@ -101,7 +101,8 @@ def test_a_new_mask_ends_the_track_that_stands_in_it_but_not_one_that_flies(name
         shown.append(monitor.step(t, reports))
     assert len(shown[19].names) == 2
     for each in shown[20:]:
-        assert len(each.names) == 1 and misses(each, paths["drone"](each.time)) < 4 * SIGMA
+        assert len(each.names) == 1
+        assert misses(each, paths["drone"](each.time)) < 4 * SIGMA
         assert each.alarms.standing.sum() == 1
 
 

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import TextIO
 
 from uavwatch.cli.output import say
+from uavwatch.debrief.classes import Census
 from uavwatch.debrief.doubts import doubts_of
 from uavwatch.logs.cells import text_cell
 from uavwatch.runtime.status import Troubles
@@ -14,12 +15,13 @@ from uavwatch.support.wording import plural
 
 class Summary:
     def __init__(self) -> None:
-        self._troubles = Troubles()
+        self._troubles, self._census = Troubles(), Census()
         self._last: Snapshot | None = None
 
     def add(self, snapshot: Snapshot, faults: Iterable[str] = ()) -> None:
         """Take in a step, and the faults of the feeds and outputs at that moment."""
         self._last, doubts = snapshot, doubts_of(snapshot)
+        self._census.add(snapshot)
         if faults or doubts or snapshot.account.faults or snapshot.alarms.notices:
             self._troubles.add("fault", (*faults, *snapshot.account.faults))
             self._troubles.add("doubt", doubts)
@@ -37,5 +39,7 @@ class Summary:
             counts = {fate: count for _, fate, count in rows}
             fates = ", ".join(f"{count:,} {fate}" for fate, count in counts.items())
             say(f"{sensor or 'The sensor'} gave {plural(sum(counts.values()), 'report')}: {fates}")
+        if set_aside := self._census.sentence():
+            say(set_aside)
         for line in self._troubles.lines():
             say(line)

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from uavwatch.airspace.zone import Zone
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief import svg
+from uavwatch.debrief.paths import SET_ASIDE
 from uavwatch.debrief.reviewing import Debrief
 from uavwatch.support.arrays import Floats
 from uavwatch.support.wording import scale_text
@@ -71,10 +73,16 @@ def draw_map(debrief: Debrief) -> Map | None:
     zones, final = in_view[:_MOST_ZONES], {_shape(zone) for zone in debrief.sites[-1][1].zones if zone.enabled}
     keep_in = {incident.zone.name for incident in debrief.incidents if incident.keep_in}
     parts = [_outline(view, zone, zone.keep == "in" or zone.name in keep_in, _shape(zone) in final) for zone in zones]
+    masks = [*{(sensor, mask.name, mask.geometry): None for _, site in debrief.sites for sensor, mask in site.masks}]
+    masks = [mask for mask in masks if mask[2].intersects(view.area)]
+    parts += [_rings(view, shape, "mask") for *_, shape in masks]
+    if others := [view.lines(line) for at, line in debrief.paths if at == SET_ASIDE]:
+        parts.append(svg.path(others, "set-aside"))
     for level in Level:
         parts.append(svg.path((view.lines(line) for at, line in debrief.paths if at == level), f"flown {level}"))
     places = view.pixels(np.array([incident.place for incident in debrief.incidents]).reshape(-1, 2))
-    names = [_name(view, zone, places) for zone in zones[:_MOST_NAMED]]
+    names = [_name(view, zone.name, zone.footprint, places, zone.keep == "in") for zone in zones[:_MOST_NAMED]]
+    names += [_name(view, f"{name} (mask, {sensor})", shape, places) for sensor, name, shape in masks[:_MOST_NAMED]]
     marks, numbered = _marks(view, debrief)
     parts += [*marks, *names, svg.rectangle(0.5, 0.5, view.size[0] - 1, view.size[1] - 1, "frame"), *_foot(view)]
     remarks = {
@@ -83,6 +91,8 @@ def draw_map(debrief: Debrief) -> Map | None:
             numbered < len(debrief.incidents)
         ),
         "A dashed zone was later changed or removed.": any(_shape(zone) not in final for zone in zones),
+        "A dotted outline is a mask, in which one sensor's reports started no track.": masks,
+        "Faint paths are of tracks set aside as not drones.": others,
         f"Zones not drawn: {len(every) - len(zones):,}.": len(every) > len(zones),
         f"Paths are simplified by about {debrief.path_tolerance:.2g} m.": debrief.path_tolerance * view.scale > 1,
     }
@@ -98,13 +108,15 @@ def _shape(zone: Zone) -> tuple[str, str, int]:
 
 def _bounds(debrief: Debrief, met: list[Zone]) -> _Box:
     """The flights and the zones they met. Of a zone that would dwarf the flights, only the nearest of its edge."""
-    flown = _box_of([line for _, line in debrief.paths])
+    flown = _box_of([line for at, line in debrief.paths if at != SET_ASIDE] or [line for _, line in debrief.paths])
     room, wanted = (
         max(3 * _extent(flown), debrief.site.robustness_limit),
         [shapely.Point(flown[:2]), shapely.Point(flown[2:])],
     )
     middle = shapely.MultiPoint(wanted).centroid
     small = [zone.footprint for zone in met if _extent(zone.footprint.bounds) <= room]
+    masks = (mask.geometry for _, site in debrief.sites for _, mask in site.masks)
+    small += [shape for shape in masks if shape.hausdorff_distance(middle) <= room]
     ways = [shapely.shortest_line(middle, zone.footprint.boundary) for zone in met]
     return _box_of([*wanted, *small, *(way for way in ways if way.length <= 2 * room)])
 
@@ -119,20 +131,23 @@ def _extent(box: _Box) -> float:
 
 
 def _outline(view: _View, zone: Zone, keep_in: bool, final: bool) -> str:
-    rings = shapely.get_rings(shapely.get_parts(zone.footprint.intersection(view.area)))
-    style = "zone" + " keep-in" * keep_in + " former" * (not final)
+    return _rings(view, zone.footprint, "zone" + " keep-in" * keep_in + " former" * (not final))
+
+
+def _rings(view: _View, shape: BaseGeometry, style: str) -> str:
+    rings = shapely.get_rings(shapely.get_parts(shape.intersection(view.area)))
     return svg.path(map(view.lines, rings), style, closed=True)
 
 
-def _name(view: _View, zone: Zone, marks: Floats) -> str:
-    """In the zone, or else just above or below it, wherever it hides no mark."""
-    name = zone.name if len(zone.name) <= _LONGEST_NAME else f"{zone.name[: _LONGEST_NAME - 1]}…"
-    shown = zone.footprint.intersection(view.area)
+def _name(view: _View, name: str, shape: BaseGeometry, marks: Floats, keep_in: bool = False) -> str:
+    """In the shape, or else just above or below it, wherever it hides no mark."""
+    name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    shown = shape.intersection(view.area)
     inner = shown.representative_point()
     x, y = view.pixels((inner.x, inner.y))
     bottom, top = view.pixels(np.reshape(shown.bounds, (2, 2)))[:, 1]
     heights = [y, top - 9, bottom + 9]
-    if zone.keep == "in":  # the middle is where the drones are
+    if keep_in:  # the middle is where the drones are
         name, heights = f"{name} (keep in)", [top - 9, bottom + 9, top + 12]
     width = 6.5 * len(name)
     for y in sorted(heights, key=lambda y: bool((np.abs(marks - (x, y)) < (width / 2 + 3, 10)).all(axis=1).any())):

@@ -9,6 +9,7 @@ from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Floats, Records
 
 MOST_POINTS = 50_000  # besides the two ends of each piece
+SET_ASIDE = -2  # in place of a level
 _BATCH = 20_000
 _NUMBER, _LEVEL, _X = range(3)
 
@@ -36,7 +37,14 @@ class Paths:
 
     def _absorb(self) -> None:
         steps = [
-            np.column_stack([tracks["number"], verdicts["level"], tracks["x"], tracks["y"]])
+            np.column_stack(
+                [
+                    tracks["number"],
+                    np.where(tracks["set_aside"], SET_ASIDE, verdicts["level"]),
+                    tracks["x"],
+                    tracks["y"],
+                ]
+            )
             for tracks, verdicts in self._waiting
         ]
         rows = np.concatenate([self._last_step, *steps])  # the overlap joins one batch's pieces to the next's

@@ -8,6 +8,7 @@ import shapely
 
 from uavwatch.alarms.actions import Action
 from uavwatch.debrief.cautions import Caution, Cautions
+from uavwatch.debrief.classes import Census
 from uavwatch.debrief.incident_builder import IncidentBuilder
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.outages import Outage, find_outages
@@ -30,6 +31,7 @@ class Debrief:
     ----------
     sites : the site that judged the first step, and each change.
     span : from the start of the log to its last step.
+    set_aside : how many tracks were taken for no drone, in words; empty if none was.
     levels : each change of the highest level shown, which is NO_TRACK while nothing is tracked.
     paths : pieces of the drones' paths with the level shown on each, simplified by `path_tolerance` metres.
     account : each sensor's fates and their counts, at the last step.
@@ -42,6 +44,7 @@ class Debrief:
     what_if: bool
     span: tuple[float, float]
     drones: int
+    set_aside: str
     incidents: list[Incident]
     levels: list[tuple[float, int]]
     paths: list[tuple[int, shapely.LineString]]
@@ -66,7 +69,7 @@ def review(
     sites = recorded.sites if recorded and recorded.uses(site) else [(log.span[0], site)]
     all_actions = sorted((*(recorded.actions if recorded else ()), *actions), key=lambda action: action.time)
     builder, paths, cautions, waiting = IncidentBuilder(), Paths(), Cautions(recorded), deque(all_actions)
-    drones, levels, reports, snapshot = set[str](), list[tuple[float, int]](), 0, None
+    census, levels, reports, snapshot = Census(), list[tuple[float, int]](), 0, None
     gaps = deque(recorded.gaps if recorded else ())
     for count, snapshot in enumerate(Player(log, site, actions)):
         while waiting and waiting[0].time <= snapshot.time + SLACK:
@@ -74,7 +77,7 @@ def review(
         builder.add(snapshot)
         paths.add(snapshot)
         cautions.add(snapshot)
-        drones.update(snapshot.names)
+        census.add(snapshot)
         while gaps and gaps[0][1] <= snapshot.time + SLACK:
             before, resumed = gaps.popleft()
             levels.append((paused := round(before + site.period, 6), NO_TRACK))
@@ -95,7 +98,8 @@ def review(
         sites=sites,
         what_if=log.is_what_if(site),
         span=(log.span[0], max(snapshot.time, log.span[0])),
-        drones=len(drones),
+        drones=len(census.drones),
+        set_aside=census.sentence(),
         incidents=builder.finish(),
         levels=levels,
         paths=pieces,

@@ -16,6 +16,8 @@ def settings_of(site: Site) -> dict[str, str]:
     document["sensors"] = {
         name: sensor.model_dump(mode="json", exclude_defaults=True) for name, sensor in site.sensors.items()
     }
+    for sensor in document["sensors"].values():
+        sensor["masks"] = {mask.pop("name"): mask for mask in sensor.get("masks", ())}
     return dict(_flattened(document))
 
 

@@ -7,6 +7,7 @@ from uavwatch.alarms.levels import Level
 from uavwatch.debrief.clock import Clock, duration_text
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.reviewing import Debrief
+from uavwatch.intake.fates import Fate
 from uavwatch.support.wording import length_text, plural
 
 
@@ -75,6 +76,10 @@ def findings(debrief: Debrief) -> list[str]:
             f"At times the picture could not be relied on. The longest {worst_spell.kind.lower()} stood for "
             f"{duration_text(worst_spell.end - worst_spell.start)}: {worst_spell.text.rstrip('.')}."
         )
+    if debrief.set_aside:
+        found.append(f"{debrief.set_aside}.")
+    if masked := sum(count for _, fate, count in debrief.account if fate == Fate.MASKED):
+        found.append(f"{plural(masked, 'report')} lay in a mask, and started no track.")
     if len(debrief.sites) > 1:
         found.append(f"Zones or settings were changed {plural(len(debrief.sites) - 1, 'time')}.")
     return found

@@ -16,6 +16,7 @@ from uavwatch.gui.console import Console
 from uavwatch.gui.docks import Docks
 from uavwatch.gui.map.notes import Notes
 from uavwatch.gui.map.view import MapView, flown_bounds
+from uavwatch.gui.masks.menu import MaskMenu
 from uavwatch.gui.menus.bar import Menus, ViewCommands
 from uavwatch.gui.playback.transport import Transport
 from uavwatch.gui.plotting.row import PlotRow
@@ -58,6 +59,7 @@ class MainWindow(QMainWindow):
         self.docks.rearranged.connect(self._redraw)
         self.zones = ZonePanel(self.editor, self.map, self.menus.edit)
         self.sensors = SensorPanel(self.console, self.menus.sensors)
+        self.masks = MaskMenu(self.console, self.map, self.editor, self.menus.sensors, self.sensors.tools)
         self.alarms = AlarmPanel(self.console, self.menus.alarms)
         self.banner, self.transport = Banner(self.alarms.acknowledge), Transport(self.console, self.menus.playback)
         self.transport.timeline.theme = self.theme
@@ -155,7 +157,9 @@ class MainWindow(QMainWindow):
         assert isinstance(layers, QToolButton)
         layers.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.setCentralWidget(centre := QWidget())
-        stacked(centre, self.notices, tools, self.zones.tools, self.map, self.zones.hint, self.notes)
+        stacked(
+            centre, self.notices, tools, self.zones.tools, self.map, self.zones.hint, self.masks.tool.hint, self.notes
+        )
         self.editor.changed.emit()
         stacked(tracks := QWidget(), self.tracks, self.tracks.detail)
         lists = {"Tracks": tracks, "Sensors": self.sensors, "Zones": self.zones}

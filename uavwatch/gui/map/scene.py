@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 import numpy as np
+from PySide6.QtCore import QPointF
 
 from uavwatch.gui.map import drones
 from uavwatch.gui.map.canvas import Canvas, positions
@@ -10,6 +11,7 @@ from uavwatch.gui.map.furniture import LegendEntry
 from uavwatch.gui.map.sensors import draw_bearings
 from uavwatch.gui.map.zones import ZoneLayer
 from uavwatch.gui.theme import pen
+from uavwatch.intake.kinds import Kind
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import by_urgency, coasting
 from uavwatch.runtime.history import STEPS, History
@@ -41,7 +43,7 @@ def draw_traffic(
     if snapshot is None or history is None:
         return legend
     zones.draw_warnings(canvas, snapshot)
-    if "inflated" in layers and selected is not None and frame.site.zones:
+    if "inflated" in layers and selected is not None and frame.site.zones and not snapshot.set_aside[selected]:
         zones.draw_inflated(canvas, snapshot, selected)
         legend.append(("dashes", theme.zone, "Inflated zone"))
     if "truth" in layers and len(frame.truth):
@@ -53,6 +55,9 @@ def draw_traffic(
         draw_bearings(canvas, snapshot.sightings.lines, pen(theme.text, 1.5))
         legend.append(("line", theme.text, "Bearing only"))
 
+    if snapshot.set_aside.any():
+        _draw_set_aside(canvas, snapshot, history, selected, layers)
+        legend.append(("dot", theme.muted, "Not a drone"))
     _draw_tracks(canvas, snapshot, history, selected, layers)
     if "tubes" in layers:
         legend.insert(0, ("ring", theme.accent, f"Reachable in {frame.site.risk.horizon:g} s"))
@@ -64,14 +69,31 @@ def draw_traffic(
 def _draw_reports(canvas: Canvas, snapshot: Snapshot, history: History) -> list[LegendEntry]:
     reports = history.reports(snapshot.time, max(1, _MOST_REPORTS // max(len(snapshot.detections), 1)))
     site, sources, legend = snapshot.site, snapshot.sightings.sensors, list[LegendEntry]()
+    faint = reports["set_aside"] != 0
     for index, sensor in enumerate(list(site.sensors | sources)[:_MOST_SENSORS]):
         if sensor in sources:
             ink, own = canvas.theme.series_colour(index + 2), reports["source"] == sources[sensor]
-            drones.draw_dots(canvas, positions(reports)[own], ink, 3.5, 0.85)
+            drones.draw_dots(canvas, positions(reports)[own & ~faint], ink, 3.5, 0.85)
+            drones.draw_dots(canvas, positions(reports)[own & faint], ink, 2.5, 0.2)
             latest = reports["time"] >= reports["time"][own].max(initial=-np.inf)
             draw_bearings(canvas, reports[own & latest & (reports["is_bearing"] != 0)], pen(ink, opacity=0.22))
             legend.append(("line" if site.sensor(sensor).kind == "bearing" else "dot", ink, sensor))
     return legend
+
+
+def _draw_set_aside(
+    canvas: Canvas, snapshot: Snapshot, history: History, selected: int | None, layers: Collection[str]
+) -> None:
+    rows, ink = np.flatnonzero(snapshot.set_aside), canvas.theme.muted
+    if "trails" in layers and len(rows) <= _MOST_DETAILED:
+        canvas.painter.setPen(pen(ink, opacity=0.35))
+        canvas.polylines([history.trail(number, snapshot.time, 40) for number in snapshot.tracks["number"][rows]])
+    drones.draw_dots(canvas, positions(snapshot.tracks)[rows], ink, 7, 0.55)
+    for row in rows.tolist():
+        at = canvas.view.point(*snapshot.tracks[["x", "y"]][row].item())
+        is_named = row == selected or (snapshot.kind(row) == Kind.AIRCRAFT and len(rows) <= _MOST_DETAILED)
+        if is_named and 0 <= at.x() <= canvas.view.width and 0 <= at.y() <= canvas.view.height:
+            canvas.label(snapshot.names[row], at + QPointF(6, 4), ink, remark=f" ({snapshot.kind(row)})")
 
 
 def _draw_tracks(
@@ -81,6 +103,7 @@ def _draw_tracks(
     x, y, levels = snapshot.tracks["x"], snapshot.tracks["y"], snapshot.verdicts["level"]
     important = (levels > 0) | (snapshot.tracks["conflict"] != 0) | (np.arange(len(levels)) == selected)
     order = by_urgency(snapshot)
+    order = order[~snapshot.set_aside[order]]
     order = order[(important | ((x > west) & (x < east) & (y > south) & (y < north)))[order]]
     detailed = important[order] | (len(order) <= _MOST_DETAILED)
     drones.draw_dots(canvas, positions(snapshot.tracks)[order[~detailed]], ink, 6)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from uavwatch.gui.map.background import Picture, Tiles
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.furniture import draw_coordinates, draw_grid, draw_legend, draw_scale_bar
+from uavwatch.gui.map.masks import draw_masks
 from uavwatch.gui.map.scene import LAYERS, draw_traffic
 from uavwatch.gui.map.sensors import draw_sensors, placed_sensors
 from uavwatch.gui.map.viewport import Bounds, Viewport
@@ -18,6 +19,7 @@ from uavwatch.gui.map.zones import ZoneLayer
 from uavwatch.gui.theme import Theme, colour
 from uavwatch.logs.log import Log
 from uavwatch.runtime.frame import Frame
+from uavwatch.support.arrays import Floats
 
 _PICK_PIXELS = 20
 _DRAG_PIXELS = 4
@@ -56,7 +58,7 @@ class MapView(QWidget):
             self.zones = ZoneLayer(frame.site)
         self._frame, self._selected = frame, selected
         if self._fitted and frame.mode == "live" and self._loses_a_drone():
-            self._grow_to(frame)
+            self._grow()
         if self._following and frame.snapshot and selected is not None:
             track = frame.snapshot.tracks[selected]
             self.viewport = replace(self.viewport, x=float(track["x"]), y=float(track["y"]))
@@ -70,8 +72,8 @@ class MapView(QWidget):
     def fit(self) -> None:
         boxes = self.zones.bounds() + list(filter(None, (self._flown, self.background and self.background.bounds())))
         boxes += [sensor.place[:2] * 2 for _, _, sensor in placed_sensors(self._frame.site)]
-        if self._frame.snapshot:
-            boxes += [(x, y, x, y) for x, y in positions(self._frame.snapshot.tracks).tolist()]
+        boxes += [mask.geometry.bounds for _, mask in self._frame.site.masks]
+        boxes += [(x, y, x, y) for x, y in self._drones().tolist()]
         corners = np.array(boxes or [(0, 0, 0, 0)])
         (west, south), (east, north) = corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)
         self.follow(False)
@@ -106,17 +108,19 @@ class MapView(QWidget):
         self.layers = self.layers | {layer} if shown else self.layers - {layer}
         self.update()
 
-    def _grow_to(self, frame: Frame) -> None:
+    def _grow(self) -> None:
         """Until the operator moves the map, it widens to keep every drone in sight."""
-        assert frame.snapshot is not None
-        points = np.vstack([positions(frame.snapshot.tracks), np.reshape(self._flown or (), (-1, 2))])
+        points = np.vstack([self._drones(), np.reshape(self._flown or (), (-1, 2))])
         self._flown = (*points.min(axis=0), *points.max(axis=0))
         self.fit()
 
+    def _drones(self) -> Floats:
+        """A far aircraft must not shrink the site to a dot."""
+        snapshot = self._frame.snapshot
+        return positions(snapshot.tracks)[~snapshot.set_aside] if snapshot else np.zeros((0, 2))
+
     def _loses_a_drone(self) -> bool:
-        if not self._frame.snapshot or not self._frame.snapshot.names:
-            return False
-        points = positions(self._frame.snapshot.tracks)
+        points = self._drones()
         west, south, east, north = self.viewport.bounds()
         return bool((points < (west, south)).any() or (points > (east, north)).any())
 
@@ -200,6 +204,7 @@ class MapView(QWidget):
                     draw_sensors(canvas, self._frame.site)
                 if "zones" in self.layers:
                     self.zones.draw(canvas, active)
+                draw_masks(canvas, self._frame.site)
             self._backdrop = key, picture
         return self._backdrop[1]
 

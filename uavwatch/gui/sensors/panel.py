@@ -38,7 +38,7 @@ class SensorPanel(QWidget):
             menu, "&Edit sensor…", "Change or test the selected sensor", lambda: self._edit(self._selected)
         )
         self._remove = add_action(menu, "&Remove sensor", "Remove the selected sensor", self._remove_chosen)
-        tools = toolbar_of(self._watch, add, self._change, self._remove, self._simulate)
+        self.tools = tools = toolbar_of(self._watch, add, self._change, self._remove, self._simulate)
         for action in (add, self._change, self._remove, self._simulate):
             action.setIconText(action.text().replace("&", "").split()[0])
         stacked(self, tools, self.table, self.account)

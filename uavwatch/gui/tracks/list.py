@@ -6,12 +6,14 @@ from PySide6.QtWidgets import QSizePolicy
 
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.table import LiveTable, Row
+from uavwatch.intake.kinds import Kind
 from uavwatch.runtime.headline import brief_entry_text, by_urgency, coasting, entry_text, tone_of
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.wording import length_text
 
 _NOTHING_HEARD = "No drones. They appear here during a watch (Sensors menu) or a replay (File menu)."
 _NOTHING_TRACKED = "No drones. If one is missing, the Sensors panel says what became of each report."
+_KINDS = {Kind.UNKNOWN: "", Kind.DRONE: "said to be a drone", Kind.AIRCRAFT: "an aircraft", Kind.OTHER: "no drone"}
 _CONFLICT = "Its name is reported in two places, and both are judged."
 
 
@@ -54,14 +56,15 @@ class TrackList(LiveTable):
             word: str = tone if judged else "coasting" if silent[row] else "tracked"
             if track["conflict"] and not verdict["level"]:
                 tone, word = "neutral", "conflict"
+            if track["set_aside"]:
+                tone, word = "neutral", str(snapshot.kind(row))
             age = f"{max(snapshot.time - track['seen'], 0.0):.1f} s ago"
             last = age if silent[row] else _holders(snapshot, row)
             marked = f"conflict: {name}" if track["conflict"] and verdict["level"] else name
             cells = (
                 word,
                 marked,
-                zone,
-                brief_entry_text(snapshot, verdict),
+                *(("not a drone", "–") if track["set_aside"] else (zone, brief_entry_text(snapshot, verdict))),
                 f"{math.hypot(track['vx'], track['vy']):.1f}",
             )
             lines = (
@@ -85,4 +88,5 @@ def _holders(snapshot: Snapshot, row: int) -> str:
 def _whereabouts(snapshot: Snapshot, row: int) -> str:
     z = snapshot.tracks["z"][row]
     height = f"height {length_text(z)}" if math.isfinite(z) else "height unknown"
-    return f"seen by {_holders(snapshot, row)}; {height}"
+    kind = _KINDS[snapshot.kind(row)] + ", so it raises no alarm" * bool(snapshot.tracks["set_aside"][row])
+    return "; ".join(filter(None, (f"seen by {_holders(snapshot, row)}", height, kind)))

@@ -1,0 +1,1 @@
+"""Drawing, renaming and deleting masks."""
