@@ -65,8 +65,8 @@ class Masks:
             if labels[at]:
                 masked[at] = self._holds_back(labels[at], fixes[at], bool(masked[at]))
         fixes["masked"] = masked
-        masked &= trackless
-        return self._clutter.step(time, tuning, self._table.tracks, fixes, masked) if masked.any() else masked
+        free = trackless & (masked | np.array([not label for label in labels]))
+        return self._clutter.step(time, tuning, self._table.arrays, fixes, free)
 
     def withdraw(self) -> None:
         tracks = self._table.tracks
