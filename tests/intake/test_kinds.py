@@ -105,7 +105,8 @@ def test_the_table_the_summary_and_the_report_tell_of_what_was_set_aside(site, t
     }
     lon, lat, _ = Geod(ellps="WGS84").fwd(8, 47, 90, float(rows[0]["x"]))
     assert (float(rows[0]["lat"]), float(rows[0]["lon"])) == pytest.approx((lat, lon), abs=1e-7)
-    assert main(["report", *arguments, "--output", str(page := tmp_path / "report.html")]) == 0
+    page = tmp_path / "report.html"
+    assert main(["report", *arguments, "--output", str(page)]) == 0
     for text in (summary, page.read_text()):
         assert "1 track set aside as not a drone" in text
         assert "in a mask" in text
