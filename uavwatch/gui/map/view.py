@@ -17,6 +17,7 @@ from uavwatch.gui.map.sensors import draw_sensors, placed_sensors
 from uavwatch.gui.map.viewport import Bounds, Viewport
 from uavwatch.gui.map.zones import ZoneLayer
 from uavwatch.gui.theme import Theme, colour
+from uavwatch.intake.kinds import Kind
 from uavwatch.logs.log import Log
 from uavwatch.runtime.frame import Frame
 from uavwatch.support.arrays import Floats
@@ -210,8 +211,9 @@ class MapView(QWidget):
 
 
 def flown_bounds(log: Log) -> Bounds | None:
-    """Where a log's flights go, leaving out the odd wild report."""
-    points = positions((log.truth or log.detections).values)
+    """Where a log's flights go, leaving out crewed aircraft and the odd wild report."""
+    values = (log.truth or log.detections).values
+    points = positions(values)[values["kind"] != Kind.AIRCRAFT]
     points = points[np.isfinite(points).all(axis=1)]
     return (
         tuple(np.quantile(points, [0.005, 0.995], axis=0, method="nearest").ravel().tolist()) if len(points) else None
