@@ -43,6 +43,8 @@ def unjudged(limits: Records, rules: Records, tracks: Records, verdicts: Records
     count, first = 0, 0
     for row in range(len(tracks) - 1, -1, -1):
         track, verdict = tracks[row], verdicts[row]
+        if track.set_aside:
+            continue
         if verdict.zone != NO_ZONE and verdict.risk < limits[0].alert and settledness(limits[0], track) < 1:
             could_fly = _PLAIN * math.sqrt(track.speed_variance) * limits[0].sure_time
             if verdict.robustness < rules[verdict.zone].margin + could_fly:
