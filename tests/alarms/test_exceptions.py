@@ -118,3 +118,23 @@ def test_a_doubt_that_lasts_can_be_acknowledged():
     watch.step(doubted=1)
     watch.act("acknowledge")
     assert not any(watch.step(doubted=time).sounding.any() for time in range(2, 9))
+
+
+@pytest.mark.parametrize("kind", ["authorise", "shelve"])
+@pytest.mark.parametrize(
+    ("name", "meanwhile", "kept"),
+    [
+        ("T1", {}, True),
+        ("T1", {"doubted": 5}, True),
+        ("T1", {"doubted": 6}, False),
+        ("radar/1", {"number": 2, "born": 6}, False),
+        ("SN1", {"number": 2, "born": 6}, True),
+    ],
+)
+def test_an_exception_is_for_the_drone_that_the_operator_saw_before_typing(kind, name, meanwhile, kept):
+    watch = Watch()
+    watch.step(name, 5)
+    watch.step(name, 20, **meanwhile)
+    watch.board.act(Action(kind, name, "Yard", seconds=3600, time=26, seen=5))
+    alarms = watch.step(name, **meanwhile)
+    assert (bool(alarms.exceptions), bool(alarms.notices), alarms.sounding.any()) == (kept, not kept, not kept)

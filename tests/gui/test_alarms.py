@@ -80,6 +80,7 @@ def test_a_live_alarm_sounds_until_acknowledged_and_the_debrief_repeats_it(playe
         "note",
         "acknowledge",
     ]
+    assert all(each.seen in live and each.seen < each.time for each in log.recorded.actions[1:3])
     for snapshot in Player(log, recorded_site):
         assert snapshot.alarms.rows.tobytes() == live[snapshot.time].alarms.rows.tobytes()
     assessed = table(uavwatch("assess", path).stdout)

@@ -18,6 +18,7 @@ class Action:
     time : that of the step at which it took effect.
     seconds : how long a shelving lasts.
     severity : what the operator saw. An alarm that has got worse since is not silenced.
+    seen : the time of the picture that the operator acted on, which is earlier if a reason had to be typed.
     """
 
     kind: Kind
@@ -27,6 +28,7 @@ class Action:
     seconds: float = 0.0
     severity: int = ENTERED
     time: float = 0.0
+    seen: float | None = None
 
     def __str__(self) -> str:
         verbs = {

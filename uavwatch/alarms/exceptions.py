@@ -16,6 +16,7 @@ NOTICE_SECONDS = 60.0
 _MOST_NOTICES = 5
 _SHORT_ABSENCE = 60.0  # s
 _SAME_PLACE = 25.0  # margins: 100 m outdoors and 5 m indoors
+_REUSED = "its track ended, and the name may have been given to another drone"
 Key = tuple[str, str]  # the drone's name and the zone's
 
 
@@ -64,14 +65,17 @@ class Exceptions:
         for key, action in list(self.actions.items()):
             name, holder = action.track, self._holders.get(key)
             track = tracks[row_of[name]] if name in row_of else None
+            seen = math.inf if action.seen is None else action.seen
             if holder and name_of.get(holder.number, name) != name:
                 reason = f"its track is now called {name_of[holder.number]}"
             elif track is None:
                 continue
             elif track["conflict"]:
                 reason = "two drones give that name"
-            elif track["number"] in doubted or track["doubted"] >= action.time:
+            elif track["number"] in doubted or track["doubted"] >= action.time or track["doubted"] > seen:
                 reason = "its track may have changed over to another drone"
+            elif track["born"] > seen and _is_reusable(site, name, track):
+                reason = _REUSED
             else:
                 reason = _doubt_on_return(site, name, holder, time, track) if holder else ""
                 self._holders[key] = _holder_of(track, time)
@@ -99,15 +103,18 @@ def _holder_of(track: np.void, time: float) -> Holder:
     return Holder(number, time, x, y, math.hypot(vx, vy))
 
 
+def _is_reusable(site: Site, name: str, track: np.void) -> bool:
+    """The tracker's own names, and the numbers that a sensor gives its targets, are given out again."""
+    return not track["labelled_by"] or name.isdigit() or name.partition("/")[0] in site.sensors
+
+
 def _doubt_on_return(site: Site, name: str, was: Holder, time: float, track: np.void) -> str:
     """Why a name that has been away, or is on a new track, may be another drone's; "" if there is no reason."""
     now, away = _holder_of(track, time), time - was.time
     if now.number == was.number and away < 1.5 * site.period:
         return ""
-    # The tracker's own names, and the numbers that a sensor gives its targets, are given out again.
-    is_reusable = not track["labelled_by"] or name.isdigit() or name.partition("/")[0] in site.sensors
-    if now.number != was.number and is_reusable:
-        return "its track ended, and the name may have been given to another drone"
+    if now.number != was.number and _is_reusable(site, name, track):
+        return _REUSED
     if was.x is None or was.y is None:
         return f"the name came back after {away:,.0f} s" if away > _SHORT_ABSENCE else ""
     distance = math.hypot(track["x"] - was.x, track["y"] - was.y)

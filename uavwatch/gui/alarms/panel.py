@@ -153,8 +153,9 @@ class AlarmPanel(QWidget):
             if not 0 < given["minutes"] * 60 <= LONGEST_SHELF:
                 raise UavwatchError(f"Shelve for up to {LONGEST_SHELF / 60:g} minutes")
 
-        if key := self._selected:
-            entries, shelve = [_REASON, Entry("minutes", "Minutes", "Then it sounds again")], Action("shelve", *key)
+        if (key := self._selected) and self._snapshot:
+            entries = [_REASON, Entry("minutes", "Minutes", "Then it sounds again")]
+            shelve = Action("shelve", *key, seen=self._snapshot.time)
 
             def send(given: Document) -> None:
                 self._console.act(replace(shelve, text=given["text"], seconds=60 * given["minutes"]))
@@ -162,11 +163,9 @@ class AlarmPanel(QWidget):
             prompt(self, f"Shelve {key[0]} → {key[1]}", entries, {"minutes": 10}, send, check)
 
     def _authorise(self) -> None:
-        if key := self._selected:
-            title = f"Authorise {key[0]} for {key[1]}"
-            prompt(
-                self, title, [_REASON], {}, lambda given: self._console.act(Action("authorise", *key, given["text"]))
-            )
+        if (key := self._selected) and self._snapshot:
+            title, authorise = f"Authorise {key[0]} for {key[1]}", Action("authorise", *key, seen=self._snapshot.time)
+            prompt(self, title, [_REASON], {}, lambda given: self._console.act(replace(authorise, text=given["text"])))
 
     def _restore(self) -> None:
         if key := self._selected:
