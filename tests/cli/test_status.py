@@ -2,12 +2,13 @@
 
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
 
 from tests.cli.test_watch import hover, posix_only, simple  # noqa: F401
-from tests.support import COMMAND, METHOD, running, table, uavwatch
+from tests.support import COMMAND, METHOD, circle, running, table, uavwatch, wait_for, write_site
 from uavwatch.logs.opening import open_log
 
 
@@ -72,3 +73,35 @@ def test_a_watch_keeps_all_its_files_when_the_terminal_goes(tmp_path, simple, mi
 def test_the_window_writes_the_status_too(tmp_path, simple):  # noqa: F811
     uavwatch("watch", simple[1](), "--duration", 0.3, "--status", tmp_path / "status.csv")
     assert table((tmp_path / "status.csv").read_text(encoding="utf-8"))["word"][:2].tolist() == ["preparing", "waiting"]
+
+
+@pytest.mark.parametrize(("stamp", "word"), [("{}", "fault"), ("{}e3", "safe")])
+def test_a_fix_that_is_lost_until_the_log_ends_is_a_fault_but_damaged_times_do_not_stretch_it(tmp_path, stamp, word):
+    rows = [f"{second},uav,500,{second}" if second < 9 else f"{stamp.format(second)},uav,," for second in range(16)]
+    (log := tmp_path / "log.csv").write_text("\n".join(["time,target,x,y", *rows]))
+    site = write_site(tmp_path / "site.yaml", preset="outdoor", zones=[circle("Yard", 0, 0, 50)])
+    paths, options = files_in(tmp_path)
+    assert uavwatch("assess", log, "--site", site, *options).returncode == 0
+    assert table(paths["status"].read_text())["word"][-1] == word
+    assert table(paths["account"].read_text())["count"].tolist() == [9, 7]
+
+
+def test_a_watch_whose_engine_crashes_keeps_what_it_had(tmp_path, simple):  # noqa: F811
+    (address, site), (paths, options) = simple, files_in(tmp_path)
+    crashing = """
+import sys
+from uavwatch.cli.main import main
+from uavwatch.monitor import Monitor
+def step_to(*arguments, real=Monitor.step_to):
+    snapshot = real(*arguments)
+    assert "uav" not in snapshot.names or snapshot.tracks["steps"][0] < 5, "broken"
+    return snapshot
+Monitor.step_to = step_to
+sys.exit(main())
+"""
+    call = [sys.executable, "-c", crashing, "watch", site(), "--headless", "--record", tmp_path / "a.mcap", *options]
+    with subprocess.Popen(call, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        wait_for(lambda: hover(address, 0.1) or process.poll() is not None, 240)
+        assert (process.returncode, "monitoring stopped: AssertionError: broken" in process.stderr.read()) == (2, True)
+    rows, status, account = (table(path.read_text(encoding="utf-8")) for path in paths.values())
+    assert (rows["level"].tolist(), status["word"][-1], account["fate"][0]) == (["critical"] * 4, "fault", "used")

@@ -68,6 +68,7 @@ def run(arguments: Namespace) -> None:
     keeper = _Timekeeper(arguments.duration)
     # Each file has a stack of its own, so that one which cannot be written does not cost the others.
     failures: list[UavwatchError] = []
+    crash: Exception | None = None
     with ExitStack() as table_stack, ExitStack() as status_stack, ExitStack() as account_stack:
         table_file = file_output(table_stack, arguments.output)
         status, account = file_output(status_stack, arguments.status), file_output(account_stack, arguments.account)
@@ -80,13 +81,18 @@ def run(arguments: Namespace) -> None:
             announcer.announce(frame)
             return keeper.is_over(frame)
 
-        if arguments.headless:
-            _watch_headless(live, is_over)
-        else:
-            from uavwatch.gui.app import run_window
-            from uavwatch.gui.console import Opened
+        try:
+            if arguments.headless:
+                _watch_headless(live, is_over)
+            else:
+                from uavwatch.gui.app import run_window
+                from uavwatch.gui.console import Opened
 
-            run_window(lambda console: console.watch(Opened(site, arguments.site), live), until=is_over)
+                run_window(lambda console: console.watch(Opened(site, arguments.site), live), until=is_over)
+        except Exception as error:
+            if not live.last.snapshot:  # there is nothing to keep, so files of those names are left as they were
+                raise
+            crash = error
         announcer.announce()
         with _finishing(table_stack, failures):
             if table and table.error:
@@ -100,6 +106,10 @@ def run(arguments: Namespace) -> None:
     for health in live.last.sensors:
         say(f"{health.sensor}: {health.state}{f'; {health.detail}' * bool(health.detail)}")
     live.summary.say()
+    if crash:
+        for failure in failures:
+            say(str(failure))
+        raise crash
     if failures:
         raise UavwatchError("; ".join(map(str, failures)))
 
@@ -120,6 +130,7 @@ def _watch_headless(live: Live, is_over: Callable[[Frame], bool]) -> None:
     try:
         while not signals and not is_over(worker.frame):
             if not worker.alive:
+                is_over(worker.frame)  # it may have died since its frame was last read
                 raise UavwatchError(f"monitoring stopped: {worker.frame.stopped}")
             time.sleep(0.01)
     finally:

@@ -18,6 +18,8 @@ from uavwatch.support.arrays import Floats
 
 _MOST_NOTED = 5
 _USUAL_PERIOD = 0.1
+_LONGEST_GAP = 30.0  # s
+_OF_NO_DRONE = None, Fate.NOT_WANTED, Fate.OWN_POSITION, Fate.TRUTH
 
 
 def admit(name: str, reports: Reports, site: Site | None, origin: Origin | None) -> Log:
@@ -40,7 +42,9 @@ def _declined_by_step(reports: Reports, span: tuple[float, float], period: float
     if not len(rows):
         return ()
     times = _filled(reports["time"] if reports.arrivals is None else reports.arrivals)[rows]
-    steps = np.ceil((np.clip(np.nan_to_num(times, nan=span[0]), *span) - SLACK) / period)
+    is_loss = np.array([reason.fate not in _OF_NO_DRONE for reason in refusals.reasons])[refusals.codes[rows]]
+    end = _last_in_sequence(span[1], times[is_loss])
+    steps = np.ceil((np.clip(np.nan_to_num(times, nan=span[0]), span[0], end) - SLACK) / period)
     counts = Counter(
         zip(steps.tolist(), reports.sensors.codes[rows].tolist(), refusals.codes[rows].tolist(), strict=True)
     )
@@ -48,7 +52,13 @@ def _declined_by_step(reports: Reports, span: tuple[float, float], period: float
     for (step, sensor, code), count in sorted(counts.items()):
         if fate := refusals.reasons[code].fate:
             declined[round(step * period, 6)][reports.sensors.names[sensor], fate] += count
-    return tuple(declined.items())
+    return tuple((min(time, end), counts) for time, counts in declined.items())
+
+
+def _last_in_sequence(end: float, times: Floats) -> float:
+    """A sensor that fails before the log ends must be seen to, but a damaged time must not stretch the log."""
+    later = np.concatenate([[end], np.sort(times[times > end])])
+    return float(later[np.argmax(np.diff(later, append=np.inf) > _LONGEST_GAP)])
 
 
 def _filled(times: Floats) -> Floats:

@@ -169,4 +169,6 @@ class Log:
 
     @property
     def span(self) -> tuple[float, float]:
-        return self.recorded.span if self.recorded else (float(self.arrivals[0]), float(self.arrivals[-1]))
+        if self.recorded:
+            return self.recorded.span
+        return float(self.arrivals[0]), max([float(self.arrivals[-1]), *(time for time, _ in self.declined[-1:])])
