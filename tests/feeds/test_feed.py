@@ -143,3 +143,10 @@ def test_latitudes_without_an_origin_are_accounted_for(start):
     admitted, declined = feed.take()
     assert (len(admitted.detections), declined) == (0, {("s", Fate.NO_ORIGIN): 1})
     assert "origin" in feed.health().detail
+
+
+def test_a_hint_does_not_hide_why_messages_are_rejected(start):
+    feed = start("nmea", udp=(address := free_address()))
+    send_to(address, b"$GPGGA,1*00\r\n!AIVDM,1,1,,A,13aEOK?P00PD2wVMdLDRhgvL289?,0*26\r\n")
+    detail = reaches(feed, "receiving").detail
+    assert ("checksum" in detail, "ships" in detail) == (True, True)

@@ -172,7 +172,7 @@ def test_a_missing_ttd_sentence_is_reported_and_invents_no_target(missing, targe
     "data",
     [
         ttd("P" + record(1)[1:])[0],
-        b"!" + nmea("AIVDM,1,1,,A,13aEOK?P00PD2wVMdLDRhgvL289?,0")[1:],
+        b"!" + nmea("AIVDM,1,1,,B,91b55wi;hbOS@OdQAC062Ch2089h,0")[1:],
         nmea("PFLAU,3,1,2,1,2,-30,2,-32,755,DD8F12"),
         nmea("PACME,7,4807.000,N,01130.000,E,40"),
     ],
@@ -180,6 +180,12 @@ def test_a_missing_ttd_sentence_is_reported_and_invents_no_target(missing, targe
 def test_targets_that_are_not_decoded_are_reported(data):
     reader = radar()
     assert (reader.decode(gga() + data), reader.tally.declined[Fate.UNSUPPORTED]) == ([], 1)
+
+
+def test_ships_are_counted_and_pointed_out_but_are_no_fault():
+    reader = radar()
+    assert reader.decode(b"!" + nmea("AIVDM,1,1,,A,13aEOK?P00PD2wVMdLDRhgvL289?,0")[1:]) == []
+    assert (reader.tally.declined, "ships" in reader.tally.hint) == ({Fate.NOT_WANTED: 1}, True)
 
 
 def test_sentences_without_targets_and_network_prefixes_are_no_fault():

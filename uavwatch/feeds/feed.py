@@ -92,7 +92,7 @@ class Feed:
     def health(self) -> Health:
         now, tally, patience = self._clock(), self._tally, self._settings.silence
         age = None if self._heard is None else now - self._heard
-        state, detail, fault = self._link, tally.hint, ""
+        state, detail, fault = self._link, "; ".join(filter(None, (tally.problem, self._refusal, tally.hint))), ""
         if state == "failed":
             detail, fault = self._failure, f"{self.name} has failed: {self._failure}"
         elif age is not None and age <= patience:
@@ -107,7 +107,6 @@ class Feed:
             if now - time < _MEMORY and is_wanted(name, self._settings.objects)
         ]
         rejected = tally.rejected + self._refused + tally.declined[Fate.OVERFLOW]
-        detail = detail or tally.problem or self._refusal
         return Health(self.name, state, self._rate(now), age, rejected, detail, fault, tuple(sorted(unlocated)))
 
     def _rate(self, now: float) -> float:

@@ -15,7 +15,7 @@ from uavwatch.support.units import MILE, NAUTICAL_MILE
 
 _DISTANCES = {"N": NAUTICAL_MILE, "K": 1000.0, "S": MILE}
 _LOST, _ACQUIRING = "L", "Q"
-_AIS_POSITIONS = tuple("1239BCK")  # the first character of messages 1, 2, 3, 9, 18, 19 and 27
+_AIS_SHIPS, _AIS_AIRCRAFT = tuple("123BCK"), "9"  # the first character of messages 1, 2, 3, 18, 19 and 27, and of 9
 _WAYPOINTS = "RMB", "BWC", "BWR", "BEC"
 _FLARM_KINDS = dict.fromkeys("123456789BC", Kind.AIRCRAFT) | {"D": Kind.DRONE, "F": Kind.OTHER}
 _POSITION = re.compile(r",(\d{4}\.\d+),([NS]),(\d{5}\.\d+),([EW]),")
@@ -80,8 +80,11 @@ class Targets:
         lat, lon = position(list(found.groups())) if found else (NAN, NAN)
         if kind == "VDO" or self._platform.is_at(lat, lon):
             self._decoder.decline(Fate.OWN_POSITION)
-        elif kind == "VDM" and fields[1] == "1" and fields[4].startswith(_AIS_POSITIONS):
-            self._decoder.reject(f"{address} sentences carry AIS targets, which are not decoded", Fate.UNSUPPORTED)
+        elif kind == "VDM" and fields[1] == "1" and fields[4].startswith(_AIS_SHIPS):
+            self._decoder.decline(Fate.NOT_WANTED)
+            self._hints.give(f"{address} sentences carry ships' AIS positions, which are left out")
+        elif kind == "VDM" and fields[1] == "1" and fields[4].startswith(_AIS_AIRCRAFT):
+            self._decoder.reject(f"{address} sentences carry AIS aircraft, which are not decoded", Fate.UNSUPPORTED)
         elif kind == "PFLAU" and fields[8] and self._decoder.arrival - self._flarm_heard > FRESH:
             self._decoder.reject("FLARM warns of traffic but does not send PFLAA sentences", Fate.UNSUPPORTED)
         elif math.isfinite(lat):

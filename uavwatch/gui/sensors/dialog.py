@@ -61,7 +61,7 @@ class SensorDialog(CheckedDialog):
             "feed.interface": fed and transport == "udp",
             "feed.baud": fed and transport == "serial",
             "feed.frame_rate": kind == "vicon-udp",
-            "feed.own_position": kind == "nmea",
+            "feed.own_position": kind in ("nmea", "mavlink"),
         }
         sections = {"feed": fed, "virtual": kind == "virtual"}
         self.connection.show_only(lambda key: shown.get(key, sections.get(key.partition(".")[0], True)))

@@ -49,9 +49,9 @@ CONNECTION = [
     Entry(
         "feed.own_position",
         "Its own fix is",
-        "A radar or a FLARM also reports where it stands, and that is not a drone",
+        "A radar, a FLARM or a ground station also reports where it stands, and that is not a drone",
         choices={
-            "auto": "a drone, unless it reports traffic",
+            "auto": "a drone, unless it shows that it is not",
             "drone": "a drone",
             "receiver": "where the sensor stands",
         },
