@@ -126,7 +126,8 @@ class ModelPlot(PlotPanel):
         self._widest = 0.6
 
     def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
-        for curve, weights in zip(self.curves, series.weights.T, strict=True):
+        averages = np.nan_to_num(averages)  # a probability that is not known is drawn as none
+        for curve, weights in zip(self.curves, np.nan_to_num(series.weights).T, strict=True):
             curve.setData(ago, np.ascontiguousarray(weights))
         self.bars.setOpts(width=averages)
         if (widest := 0.6 if averages.max() < 0.6 else 1.05) != self._widest:
@@ -211,7 +212,9 @@ class OutlookPlot(PlotPanel):
         self._colours = pg.ColorMap(stops, ["#4d0a12", *warnings, self.theme.line, self.theme.grid])
 
     def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
-        colours = self._colours.map(series.outlook / self.site.risk.margin, mode="byte")
+        colours = self._colours.map(
+            np.nan_to_num(series.outlook / self.site.risk.margin, nan=outlook.HIGHEST), mode="byte"
+        )
         _show_picture(self.picture, colours, ago, self.site.period, 0, self.site.risk.horizon)
 
 
