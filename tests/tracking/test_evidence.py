@@ -105,7 +105,7 @@ def test_a_hard_and_lasting_turn_is_followed(speed, radius, interval):
 
 @pytest.mark.parametrize(
     ("side", "apart", "speed", "interval"),
-    [(4, 12, 18, 1), (3, 15, 40, 1), (5, 20, 10, 2), (4, 12, 18, 0.2), (3, 14, 0, 1)],
+    [(4, 12, 18, 1), (3, 15, 40, 1), (4, 12, 45, 1), (5, 20, 10, 2), (4, 12, 18, 0.2), (3, 14, 0, 1)],
 )
 def test_a_formation_is_not_taken_for_clutter(side, apart, speed, interval):
     offsets = [apart * complex(row, column) for row in range(side) for column in range(side)]
@@ -205,6 +205,29 @@ def test_scattered_outliers_and_a_brief_glitch_make_no_rival():
     )
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_frequent_small_outliers_make_no_rival(seed):
+    flight, random = seen(still(900), 0.2, 60, target="uav", seed=seed), np.random.default_rng(seed)
+    wild = random.random(len(flight)) < 0.1
+    for axis in "xy":
+        flight.values[axis][wild] += random.normal(0, 15, wild.sum())
+    assert names_in(run(field(), flight)) == {"uav"}
+
+
+@pytest.mark.parametrize(("interval", "renamed"), [(1, 1), (1, 6), (0.25, 3), (0.02, 2.05)])
+def test_a_radio_that_gives_its_identity_after_its_position_is_one_track_and_one_alarm(interval, renamed):
+    reports = seen(inbound(8, 0), interval, 15, target="SN1")
+    reports.targets[reports.values["time"] < renamed] = "radar/0a1b2c3d4e5f"
+    snapshots = run(field(), reports)
+    assert {(len(each.names), len(each.alarms.rows)) for each in snapshots[5:]} == {(1, 1)}
+    assert (snapshots[-1].names, word(snapshots[-1])) == (("SN1",), "CRITICAL")
+
+
+def test_a_drone_that_appears_beside_one_known_by_its_address_is_still_another():
+    flights = seen(still(900), 0.5, 15, target="radar/0a1b"), seen(still(903), 0.5, 15, target="SN1", begin=5.2)
+    assert sorted(run(field(), *flights)[-1].names) == ["SN1", "radar/0a1b"]
+
+
 def frozen(reports, since):
     late = reports.values["time"] > since
     for axis in "xy":
@@ -240,6 +263,12 @@ def test_reports_inside_a_zone_are_not_safe_while_they_wait_to_be_a_track():
     snapshots = run(field(1.0), seen(still(900), 1, 13, 1, "harmless"), intruder)
     assert (word(snapshots[95]), word(snapshots[120]), snapshots[120].names) == ("SAFE", "UNSURE", ("harmless",))
     assert snapshots[120].doubts == ("Something is reported inside Yard, where there is no track",)
+
+
+def test_rare_false_reports_inside_a_zone_are_not_one_thing():
+    strays = Detections.of([30, 36, 44, 49], "radar", "", x=[-80, 10, -50, 70], y=[0, 80, -60, 10])
+    snapshots = run(field(), seen(still(900), 1, 55), strays, clutter(-500, 600, 0.2, 28))
+    assert {word(each) for each in snapshots[50:]} == {"SAFE"}
 
 
 @pytest.mark.parametrize(("miss", "kept"), [(1, False), (60, True)])

@@ -21,6 +21,8 @@ from uavwatch.tracking.tuning import tuning_of
 
 _RUNNING = 3
 _MOST_SCANS_BETWEEN = 12  # that have no report inside; another drone's may be among them
+_FEW_SCANS = 4  # reports that are farther apart must also lie on one path
+_PATH_SIGMAS, _SWERVE = 15.0, 0.25  # the latter is a share of the distance flown
 
 
 class _Run(Record):
@@ -29,9 +31,12 @@ class _Run(Record):
     time: float
     x: float
     y: float
+    vx: float
+    vy: float
     interval: float
     until: float
     scan: int
+    scans_between: int
     count: int
 
 
@@ -44,12 +49,22 @@ _RUN, _SCANS = dtype_of(_Run), dtype_of(_Scans)
 
 
 @kernel
+def _is_stray(run: _Run, fix: Fix, scan: int) -> bool:
+    """Whether a third report is like rare clutter, which neither comes scan after scan nor keeps to a path."""
+    gap = fix.time - run.time
+    miss = math.hypot(fix.x - run.x - run.vx * gap, fix.y - run.y - run.vy * gap)
+    room = _PATH_SIGMAS * math.sqrt(max(fix.along, fix.across)) + _SWERVE * math.hypot(run.vx, run.vy) * abs(gap)
+    return run.count == _RUNNING - 1 and max(scan - run.scan, run.scans_between) > _FEW_SCANS and miss > room
+
+
+@kernel
 def _lengthen(time: float, run: _Run, fix: Fix, scan: int) -> None:
     gap = fix.time - run.time
     if run.count and abs(gap) < SAME_SCAN:
         return
     if run.count and abs(gap) <= 4 * LONGEST_INTERVAL and scan - run.scan <= _MOST_SCANS_BETWEEN:
-        run.count, run.interval = run.count + 1, max(abs(gap), 0.8 * run.interval)
+        run.count, run.interval = run.count + (not _is_stray(run, fix, scan)), max(abs(gap), 0.8 * run.interval)
+        run.vx, run.vy, run.scans_between = (fix.x - run.x) / gap, (fix.y - run.y) / gap, scan - run.scan
     else:
         run.count, run.interval = 1, 0.0
     run.time, run.x, run.y, run.scan = fix.time, fix.x, fix.y, scan

@@ -17,7 +17,9 @@ from uavwatch.support.kernels import load_compiler
 from uavwatch.tracking.association.gater import CANDIDATE
 from uavwatch.tracking.association.jpda import apply_jpda
 from uavwatch.tracking.association.swap_hypotheses import odds_of_a_swap
+from uavwatch.tracking.association.track_to_track import find_twins
 from uavwatch.tracking.records import FIX, TRACK
+from uavwatch.tracking.tuning import tuning_of
 
 
 def prepare_kernels() -> None:
@@ -34,7 +36,8 @@ def prepare_kernels() -> None:
             labels = ["named", "", "named", "late" if step == 7 else "named"]
             reports = Detections.of(step * site.period, "sensor", labels, x=[0, 5, 9 * bool(step), 0], y=0.0)
             history.add(snapshot := monitor.step_to(step, reports))
-        explain(snapshot, snapshot.alarms.rows[0])
+            for alarm in snapshot.alarms.rows:
+                explain(snapshot, alarm)
         doubts_of(snapshot)
         AssessmentWriter(io.StringIO(), site).write(snapshot)
     speed_margin(0.0, 1.0)  # explanations call it from Python
@@ -43,6 +46,8 @@ def prepare_kernels() -> None:
     # Called directly, since tracks that compete would first wait for `load_solvers`.
     pairs, fixes = np.zeros(0, CANDIDATE), np.zeros(0, FIX)
     apply_jpda(pairs, pairs, np.zeros(0, TRACK), fixes, np.zeros(0, np.int64), fixes)
+    no_rows = np.zeros(0, np.int64)
+    find_twins(0.0, tuning_of(site), np.zeros(0, TRACK), np.zeros((0, 1)), no_rows, no_rows)
     odds_of_a_swap(np.zeros(1), np.ones((1, 2)), np.ones(2), 1, np.ones(2), 1.0)
 
 

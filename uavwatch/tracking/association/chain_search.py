@@ -25,6 +25,7 @@ from uavwatch.tracking.records import SAME_SCAN, Tuning
 LEAST_HITS = 3
 _PAIRS, _LONGER = 12, 4  # chains of two plots, and of more, that may end at one plot
 _HOPELESS = -4.5
+_HOPELESS_IN_COMPANY = -8.0  # among plots that have only just come: a fast formation is its own clutter at first
 _MOST_RATIO = 3.4  # between one interval and those before it, among clutter
 _MOST_CHAINS = 30_000
 _MOST_SUPPORTED = 200  # chains of one step that are tested for company
@@ -58,8 +59,9 @@ def _reach(plots: Plots, last: int, tuning: Tuning, chain: Chain, seconds: float
         return 0.0
     variance, widest = max(fix.along, fix.across), 0.0
     for style in range(1, len(STYLES)):
-        if is_useful(tuning, style, fix, note, seconds):
-            widest = max(widest, innovation_variance(tuning, style, variance, seconds))
+        spread = innovation_variance(tuning, style, variance, seconds)
+        if spread > widest and is_useful(tuning, style, fix, note, seconds):
+            widest = spread
     if chain.hits == 1:
         return 1.15 * tuning.top_speed * seconds + math.sqrt(GATE * max(2 * variance, widest / 3))
     own = chain.pp + seconds * (
@@ -91,7 +93,8 @@ def _extend(plots: Plots, start: int, xs: Floats, tuning: Tuning, gap: float, ch
     width, time = _PAIRS + _LONGER, plots.fixes[start].time
     trial = count + len(xs) * width
     for row in range(count, trial):
-        chains.records[row].score = _HOPELESS
+        is_new_place = plots.notes[start + (row - count) // width].seconds < _MOST_RATIO * gap
+        chains.records[row].score, chains.records[row].hits = _HOPELESS_IN_COMPANY if is_new_place else _HOPELESS, 0
     new, members = chains.records[trial], chains.members[trial]
     for row in range(count):
         chain = chains.records[row]
@@ -117,7 +120,7 @@ def _extend(plots: Plots, start: int, xs: Floats, tuning: Tuning, gap: float, ch
             first, stop = (beam, beam + _PAIRS) if chain.hits == 1 else (beam + _PAIRS, beam + width)
             _offer(chains, first, stop, trial)
     for row in range(count, trial):
-        if chains.records[row].score > _HOPELESS:
+        if chains.records[row].hits:
             _move(chains, row, chains, count)
             count += 1
     for at in range(start, start + len(xs)):
@@ -143,7 +146,7 @@ def _carry_over(plots: Plots, dropped: int, time: float, old: Chains, new: Chain
 @kernel
 def _limit_for(costs: Floats) -> float:
     """A cost below which there are at most _MOST_SUPPORTED, to the nearest whole number."""
-    limit, count = -_HOPELESS, len(costs)
+    limit, count = -_HOPELESS_IN_COMPANY, len(costs)
     while count > _MOST_SUPPORTED:
         count = 0
         for cost in costs:

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ _MEET, _PART = 2.0, 2.5  # distances between the tracks, in standard deviations 
 _MEMORY, _MOST_SCANS = 10.0, 200  # s
 _LEAD = 1.5  # s before a close pass from which reports may have gone to the wrong track
 _LEAST_SCANS = 4  # a briefer pass leaves the tracks no time to lose their way
+_FEW_TRACKS = 20  # are compared sooner than a tree is built
 _LEAST_ODDS = 1.0  # a change of name is itself a nuisance
 
 
@@ -80,13 +82,11 @@ class ClosePasses:
         self._seen.append(seen)
 
     def _watch(self, time: float, agility: float, rows: Ints, fixes: Records) -> None:
-        from scipy.spatial import KDTree  # slow to import, and labelled logs never need it
-
         tracks = self._table.tracks[rows]
         numbers = tracks["number"].tolist()
         place_of = {number: place for place, number in enumerate(numbers)}
         reach = _MEET * math.sqrt(max(fixes["along"].max(), fixes["across"].max()))
-        near = KDTree(np.column_stack([tracks["x"], tracks["y"]])).query_pairs(reach)
+        near = _pairs_within(tracks, reach)
         near |= {(place_of[a], place_of[b]) for a, b in self._open if a in place_of and b in place_of}
         for first, second in sorted(near):
             pair, fix = (numbers[first], numbers[second]), fixes[first]
@@ -127,6 +127,15 @@ class ClosePasses:
         for seen in self._seen:
             late = (seen["time"] >= since) & ((seen["number"] == first) | (seen["number"] == second))
             seen["number"][late] = first + second - seen["number"][late]
+
+
+def _pairs_within(tracks: Records, reach: float) -> set[tuple[int, int]]:
+    if len(tracks) <= _FEW_TRACKS:
+        places = enumerate(tracks[["x", "y"]].tolist())
+        return {(a, b) for (a, one), (b, other) in combinations(places, 2) if math.dist(one, other) <= reach}
+    from scipy.spatial import KDTree  # slow to import, and labelled logs never need it
+
+    return set(KDTree(np.column_stack([tracks["x"], tracks["y"]])).query_pairs(reach))
 
 
 def _in_sensor_axes(fix: np.void, first: Records | np.void, second: Records | np.void) -> tuple[Floats, Floats]:

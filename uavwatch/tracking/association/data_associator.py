@@ -13,7 +13,7 @@ from uavwatch.support.kernels import kernel
 from uavwatch.tracking.association.assignment import choose
 from uavwatch.tracking.association.conflicts import Conflicts
 from uavwatch.tracking.association.gater import gate
-from uavwatch.tracking.association.identity import Identities, bit_of
+from uavwatch.tracking.association.identity import Identities, bit_of, is_better_name, is_local
 from uavwatch.tracking.association.initiator import Initiator
 from uavwatch.tracking.association.jpda import apply_jpda
 from uavwatch.tracking.association.track_limit import TrackLimit
@@ -116,21 +116,28 @@ class DataAssociator:
     def _associate_new_labels(
         self, time: float, tuning: Records, batch: Batch, labels: list[str], wanted: Flags, freed: set[str]
     ) -> None:
-        """A new label joins a track that is in its place and that its sensors do not know by another."""
-        table, fixes, givers = self._table, batch.fixes, dict[str, int]()
+        """A new label joins a track that is in its place and that its sensors do not know by another as good.
+
+        So a radio that was heard by its address keeps its track when it gives its identity.
+        """
+        table, fixes, givers, sensors = self._table, batch.fixes, dict[str, int](), self._sensors.rows
         for at in np.flatnonzero(wanted).tolist():
             givers[labels[at]] = givers.get(labels[at], 0) | bit_of(int(fixes["source"][at]))
         for source, own in self._by_sensor(fixes, wanted):
             firsts = {labels[at]: at for at in own[::-1].tolist() if labels[at] not in table.row_of}
             rows = np.array(sorted(firsts.values()), np.int64)
-            allowed = (table.tracks["labelled_by"] & bit_of(source) == 0) & (table.tracks["status"] != ENDED)
+            allowed = table.tracks["labelled_by"] & bit_of(source) == 0
+            if not all(is_local(label, sensors) for label in firsts):
+                allowed |= np.array([is_local(name, sensors) for name in table.names], bool)
+            allowed &= table.tracks["status"] != ENDED
             if len(rows) and allowed.any():
                 for at, row in choose(gate(time, tuning, table.arrays, allowed, fixes[rows]))[
                     ["fix", "track"]
                 ].tolist():
                     label = labels[rows[at]]
-                    if label not in freed and not table.tracks["labelled_by"][row] & givers[label]:
-                        self.identities.attach(row, label, self._sensors.rows)
+                    is_known = table.tracks["labelled_by"][row] & givers[label]
+                    if label not in freed and (not is_known or is_better_name(label, table.names[row], sensors)):
+                        self.identities.attach(row, label, sensors)
                         table.tracks["labelled_by"][row] |= givers[label]
             rows = rows[[labels[at] not in table.row_of for at in rows.tolist()]]
             new = [labels[at] for at in rows.tolist()]

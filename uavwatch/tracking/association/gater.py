@@ -149,6 +149,15 @@ def _sweep(time: float, tunings: Records, arrays: TrackArrays, allowed: Flags, i
     return count
 
 
+@kernel
+def _spans_more_in_y(fixes: Records) -> bool:
+    west, south, east, north = math.inf, math.inf, -math.inf, -math.inf
+    for at in range(len(fixes)):
+        fix = fixes[at]
+        west, south, east, north = min(west, fix.x), min(south, fix.y), max(east, fix.x), max(north, fix.y)
+    return north - south > east - west
+
+
 def scans_of(fixes: Records) -> Ints:
     """A number for each fix, the same for those made together."""
     times = fixes["time"]
@@ -160,7 +169,7 @@ def gate(time: float, tuning: Records, arrays: TrackArrays, allowed: Flags, fixe
     if fixes["is_bearing"][0]:
         axis, keys = _DIRECTION, np.arctan2(fixes["sin"], fixes["cos"])
     else:
-        axis, keys = (_Y, fixes["y"]) if np.ptp(fixes["y"]) > np.ptp(fixes["x"]) else (_X, fixes["x"])
+        axis, keys = (_Y, fixes["y"]) if _spans_more_in_y(fixes) else (_X, fixes["x"])
     order, count = np.argsort(keys, kind="stable"), 2 * len(fixes) + 8
     index = _Index(fixes, scans_of(fixes), order, keys[order], axis)
     while True:

@@ -17,6 +17,15 @@ def bit_of(source: int) -> int:
     return 1 << source % SENSOR_COLUMNS
 
 
+def is_local(label: str, sensors: Container[str]) -> bool:
+    """Whether it is a number or an address that means something only to one sensor."""
+    return "/" in label and label.partition("/")[0] in sensors
+
+
+def is_better_name(label: str, name: str, sensors: Container[str]) -> bool:
+    return is_local(name, sensors) and not is_local(label, sensors)
+
+
 class Identities:
     def __init__(self, table: TrackTable) -> None:
         self._table = table
@@ -27,10 +36,9 @@ class Identities:
     def attach(self, row: int, label: str, sensors: Container[str]) -> None:
         """The track takes the label as its name, unless it has one that is as good."""
         table, name = self._table, self._table.names[row]
-        local = [text.partition("/")[0] in sensors and "/" in text for text in (name, label)]
         named = table.tracks["labelled_by"][row] != 0
         table.tracks["status"][row] = CONFIRMED
-        if not named or (local[0] and not local[1]):
+        if not named or is_better_name(label, name, sensors):
             table.rename_one(row, label)
             name, label = label, name
         if named:

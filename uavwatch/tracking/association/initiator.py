@@ -18,6 +18,7 @@ FALSE_TRACK_EVERY = 7200.0  # s, at the least, from one sensor's clutter
 _FALSE_SUSPICION_EVERY = 20.0
 _LEAST_THRESHOLD = 4.0
 _HITS_TO_LEARN = 5  # that a chain needs if it is noisier or more agile than expected
+_FEW_HITS_LAST = 1.5  # s, at the least, if they are to dispute a name
 _MEMORY, _SHORT_MEMORY = 90.0, 10.0  # s; the short one once there are the usual number of plots
 _USUAL_PLOTS, _MOST_PLOTS = 1200, 8000
 _RECENT = 0.5  # s
@@ -40,6 +41,14 @@ class Birth(NamedTuple):
         return float(STYLES[self.chain["style"], 1])
 
 
+def _outlast_outliers(chains: Records, gap: float) -> Flags:
+    """A real jump is believed sooner, a glitch is over, and a fast sensor's odd outliers often agree by chance."""
+    lasted, hits = chains["time"] - chains["began"], chains["hits"]
+    is_steady = ((chains["interval"] < 3.5 * gap) | (gap == 0)) & (lasted >= _FEW_HITS_LAST)
+    outlasting: Flags = (lasted >= 2 * CONFIRM_SECONDS) & (is_steady | (hits > _HITS_TO_LEARN))
+    return outlasting
+
+
 class _Search:
     """The plots of one sensor under one label. `suspects` are the last plots of chains that are nearly proven."""
 
@@ -60,6 +69,8 @@ class _Search:
             return []
         rows = first + np.flatnonzero(records["hits"][first:] > 1)
         rates = self._clutter_rates(records["hits"][rows], (len(order) - MEMBERS) / max(gap, 0.1))
+        if (records["score"][rows] + records["support"][rows] < np.log(rates * _FALSE_SUSPICION_EVERY)).all():
+            return []  # as most scans of clutter end
         births = [birth for row in self._proven(rows, rates, gap, label) if (birth := self._take(row, label))]
         self._suspect(time, rows, rates)
         return births
@@ -80,11 +91,8 @@ class _Search:
         chains = self.chains.records[rows]
         scores, needed = chains["score"] + chains["support"], np.log(rates * FALSE_TRACK_EVERY).clip(_LEAST_THRESHOLD)
         proven = (scores >= needed) & (chains["hits"] >= np.where(chains["style"], _HITS_TO_LEARN, LEAST_HITS))
-        if label:  # a real jump is believed sooner, and a glitch is over
-            proven &= chains["time"] - chains["began"] >= 2 * CONFIRM_SECONDS
-            proven &= (
-                (chains["interval"] < 3.5 * gap) | (chains["hits"] > _HITS_TO_LEARN) | (gap == 0)
-            )  # not odd outliers
+        if label:
+            proven &= _outlast_outliers(chains, gap)
         if (leaders := proven & (chains["support"] > 0)).any():
             shared = shared_support(chains, chains[leaders])
             proven, scores = proven | (shared >= needed), np.maximum(shared, scores * proven)

@@ -105,7 +105,8 @@ def note_repeat(contact: Contact, track: Track, tuning: Tuning, fix: Fix) -> Non
 @kernel
 def is_held(contact: Contact, time: float) -> bool:
     """Whether a repeat only fills the time until the sensor's next position."""
-    return bool(contact.holds and contact.stopped_dead and time - contact.time <= _LONGEST_HOLD)
+    longest = min(2 * (contact.time - contact.earlier_time), _LONGEST_HOLD)
+    return bool(contact.holds and contact.stopped_dead and time - contact.time <= longest)
 
 
 @kernel
