@@ -49,12 +49,13 @@ _RUN, _SCANS = dtype_of(_Run), dtype_of(_Scans)
 
 
 @kernel
-def _is_stray(run: _Run, fix: Fix, scan: int) -> bool:
-    """Whether a third report is like rare clutter, which neither comes scan after scan nor keeps to a path."""
+def _is_stray(time: float, run: _Run, fix: Fix, scan: int) -> bool:
+    """Whether a report that would raise a doubt is like rare clutter, which skips scans and keeps to no path."""
     gap = fix.time - run.time
     miss = math.hypot(fix.x - run.x - run.vx * gap, fix.y - run.y - run.vy * gap)
     room = _PATH_SIGMAS * math.sqrt(max(fix.along, fix.across)) + _SWERVE * math.hypot(run.vx, run.vy) * abs(gap)
-    return run.count == _RUNNING - 1 and max(scan - run.scan, run.scans_between) > _FEW_SCANS and miss > room
+    is_deciding = run.count >= _RUNNING - 1 and time >= run.until
+    return is_deciding and max(scan - run.scan, run.scans_between) > _FEW_SCANS and miss > room
 
 
 @kernel
@@ -63,7 +64,9 @@ def _lengthen(time: float, run: _Run, fix: Fix, scan: int) -> None:
     if run.count and abs(gap) < SAME_SCAN:
         return
     if run.count and abs(gap) <= 4 * LONGEST_INTERVAL and scan - run.scan <= _MOST_SCANS_BETWEEN:
-        run.count, run.interval = run.count + (not _is_stray(run, fix, scan)), max(abs(gap), 0.8 * run.interval)
+        if _is_stray(time, run, fix, scan):
+            run.count, run.interval = 1, 0.0  # it goes on from the last report alone
+        run.count, run.interval = run.count + 1, max(abs(gap), 0.8 * run.interval)
         run.vx, run.vy, run.scans_between = (fix.x - run.x) / gap, (fix.y - run.y) / gap, scan - run.scan
     else:
         run.count, run.interval = 1, 0.0

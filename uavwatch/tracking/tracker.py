@@ -190,7 +190,10 @@ class Tracker:
         first_row, sizes = self._births.add_tracks(births), [len(birth.fixes) for birth in births]
         owners = np.repeat(np.arange(first_row, len(self.table)), sizes)
         batch = Batch(joined((birth.fixes for birth in births), FIX), owners, np.zeros_like(owners))
-        update_tracks(time, self._filter, self.sensors.arrays, self.table.arrays, batch, first_row)
+        sensors = self.sensors.arrays
+        if all(birth.label for birth in births):  # outliers say nothing of a sensor's usual pace and noise
+            sensors = sensors._replace(statistics=sensors.statistics.copy())
+        update_tracks(time, self._filter, sensors, self.table.arrays, batch, first_row)
         self._classifier.classify(batch, self.table.tracks)
         for row, (birth, fates) in enumerate(
             zip(births, np.split(batch.fates, np.cumsum(sizes)), strict=False), first_row

@@ -110,7 +110,8 @@ class _Search:
 
     def _suspect(self, time: float, rows: Ints, rates: Floats) -> None:
         (fixes, notes), chains = self.plots, self.chains.records[rows]
-        likely = (chains["hits"] >= LEAST_HITS) & (chains["score"] >= np.log(rates * _FALSE_SUSPICION_EVERY))
+        every = _FALSE_SUSPICION_EVERY * chains["interval"].clip(1.0) ** 2  # slow chains are many, and stand for long
+        likely = (chains["hits"] >= LEAST_HITS) & (chains["score"] >= np.log(rates * every))
         if likely.any():
             lasts = np.unique(self.chains.members[rows[likely], chains["hits"][likely] - 1])
             self.suspects = fixes[lasts[notes["taken"][lasts] == 0]]
