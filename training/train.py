@@ -1,78 +1,90 @@
-"""Write resources/forecaster.npz: `python -m training.train`. Needs PyTorch, and about ten minutes on two cores."""
+"""Rebuild a forecast network. Needs PyTorch, and ten to twenty minutes for each file.
 
-import sys
-from multiprocessing import Pool
-from typing import Any
+python -m training.train fast
+python -m training.train field FLIGHTS                    a folder of SOURCE__FLIGHT.csv
+python -m training.train field FLIGHTS --held-out DIR     also one for each fold of the sources, without it
+"""
+
+import argparse
+from pathlib import Path
 
 import numpy as np
-import torch
 
-from training.examples import batch
-from uavwatch.forecast.learnt import features
-from uavwatch.forecast.learnt.network import BLOCKS, INNER, KNOTS, TAIL, WIDTH, layer_shapes, unit_of
-from uavwatch.support.bundled import bundled
+from training import fast_examples, field_examples
+from training.examples import Examples, pooled
+from training.field_flights import read_flights
+from training.fitting import Recipe, fit
+from uavwatch.forecast.learnt.field import SINCE_REPORT
+from uavwatch.forecast.learnt.network import KNOTS, TAIL, tails_outdoors
+from uavwatch.forecast.learnt.weights import FILES
 
-_BATCH, _RATE = 1024, 3e-3
-_SQUARED_ERROR_WEIGHT = 6.0  # the likelihood alone would neglect the mean of the hardest cases
+FAST = Recipe(
+    rounds=45_000,
+    weight_decay=0.02,
+    knot_weights=np.where(KNOTS <= 3, 1.0, np.where(KNOTS <= 10, 0.5, 0.2)),
+    tails=np.full(len(KNOTS), TAIL),
+    squared_error=6.0,
+    coverage=np.full(len(KNOTS), 0.95),
+    coverage_weight=0.0,
+    half_precision=False,
+)
+FIELD = Recipe(
+    rounds=20_000,
+    weight_decay=0.05,
+    knot_weights=np.where(SINCE_REPORT <= 6.5, 1.0, np.where(SINCE_REPORT <= 13, 0.6, 0.2)),
+    tails=tails_outdoors(SINCE_REPORT),
+    squared_error=3.0,
+    # Pilots that the network has not seen stray further than those that it has.
+    coverage=np.interp(SINCE_REPORT, [0, 3, 10], [0.955, 0.965, 0.98]),
+    coverage_weight=20.0,
+    half_precision=True,
+)
+_GENERATED_BATCHES, _RECORDED_BATCHES, _FOLDS = 240, 180, 3
+_GENERATED_DRAWS, _RECORDED_DRAWS = 256, 256
 
 
-def forward(layers: Any, inputs: Any) -> Any:
-    """The same arithmetic as `network.evaluate`."""
-    value, gate = layers[0](inputs).chunk(2, -1)
-    hidden = value * gate.relu()
-    for block in range(BLOCKS):
-        value, gate = layers[1 + 2 * block](hidden * (hidden.square().mean(-1, keepdim=True) + 1e-3).rsqrt()).chunk(
-            2, -1
+def field_pools(flights: Path) -> tuple[Examples, dict[str, Examples]]:
+    """Examples of generated flights, and of each fold of the recorded sources, by the names in it."""
+    sources = read_flights(flights)
+    by_length = sorted(sources, key=lambda name: -sum(np.ptp(each.x) for each in sources[name]))
+    # Dealt to and fro, so that the folds weigh about the same.
+    turns = [*range(_FOLDS), *reversed(range(_FOLDS))]
+    folds = [
+        sorted(name for at, name in enumerate(by_length) if turns[at % len(turns)] == fold) for fold in range(_FOLDS)
+    ]
+    recorded = {
+        "+".join(names): pooled(
+            field_examples.batch(seed, {name: sources[name] for name in names})
+            for seed in range(fold, _RECORDED_BATCHES, _FOLDS)
         )
-        hidden = hidden + layers[2 + 2 * block](value * gate.relu())
-    return layers[-1](hidden).reshape(len(inputs), -1, 5)
+        for fold, names in enumerate(folds)
+        if names
+    }
+    return pooled(field_examples.batch(seed, None) for seed in range(_GENERATED_BATCHES)), recorded
 
 
-def loss_of(outputs: Any, wanted: Any, weights: Any) -> Any:
-    """The negative log-likelihood of a Student t at each knot, and its squared error."""
-    miss, (along, across, shear) = wanted - outputs[..., :2], outputs[..., 2:].unbind(-1)
-    first = miss[..., 0] * (-along.clamp(-6, 3)).exp()
-    second = miss[..., 1] * (-across.clamp(-6, 3)).exp() - shear * first
-    likelihood = along.clamp(-6, 3) + across.clamp(-6, 3) + (TAIL / 2 + 1) * ((first**2 + second**2) / TAIL).log1p()
-    squared = (miss.square().sum(-1) / 4).log1p() * 4
-    return ((likelihood + _SQUARED_ERROR_WEIGHT * squared) * weights).mean()
+def fit_field(generated: Examples, recorded: dict[str, Examples], left_out: str, output: Path) -> None:
+    kept = pooled(examples for names, examples in recorded.items() if names != left_out)
+    fit(FIELD, [(generated, _GENERATED_DRAWS), (kept, _RECORDED_DRAWS)], output)
 
 
-def load(batches: int) -> tuple[Any, Any]:
-    with Pool(2) as pool:
-        inputs, ahead, frames = map(np.concatenate, zip(*pool.map(batch, range(batches), chunksize=4), strict=True))
-    units = np.stack([unit_of.py_func(knot, frames[:, 0], frames[:, 1]) for knot in KNOTS.tolist()], axis=1)  # type: ignore[attr-defined]
-    ahead[..., 0] -= (inputs[:, 0] * frames[:, 0])[:, None] * (KNOTS / (1 + KNOTS / 2)).astype(np.float32)
-    return torch.from_numpy(inputs), torch.from_numpy((ahead / units[..., None]).astype(np.float32))
-
-
-def main(batches: int = 500, rounds: int = 45_000) -> None:
-    inputs, wanted = load(batches)
-    torch.manual_seed(0)
-    layers = torch.nn.ModuleList(torch.nn.Linear(*shape) for shape in layer_shapes())
-    weights = torch.tensor(np.where(KNOTS <= 3, 1.0, np.where(KNOTS <= 10, 0.5, 0.2)), dtype=torch.float32)
-    optimiser = torch.optim.AdamW(layers.parameters(), _RATE, weight_decay=0.02, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, _RATE, total_steps=rounds, pct_start=0.04, final_div_factor=30
-    )
-    held_back = len(inputs) // 25
-    for done in range(1, rounds + 1):
-        rows = torch.randint(held_back, len(inputs), (_BATCH,))
-        optimiser.zero_grad()
-        loss_of(forward(layers, inputs[rows]), wanted[rows], weights).backward()
-        torch.nn.utils.clip_grad_norm_(layers.parameters(), 1.0)
-        optimiser.step()
-        schedule.step()
-        if done % (rounds // 10) == 0:
-            with torch.no_grad():
-                print(
-                    done, float(loss_of(forward(layers, inputs[:held_back]), wanted[:held_back], weights)), flush=True
-                )
-    flat = [part.detach().numpy().ravel() for layer in layers for part in (layer.weight.T, layer.bias)]
-    np.savez(
-        bundled("resources/forecaster.npz"), weights=np.concatenate(flat), shape=[features.COUNT, WIDTH, INNER, BLOCKS]
-    )
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("network", choices=list(FILES))
+    parser.add_argument("flights", type=Path, nargs="?")
+    parser.add_argument("--held-out", type=Path, metavar="DIR")
+    arguments = parser.parse_args()
+    if arguments.network == "fast":
+        fit(FAST, [(pooled(map(fast_examples.batch, range(500))), 1024)], FILES["fast"])
+        return
+    if not arguments.flights or not any(arguments.flights.glob("*.csv")):
+        parser.error("field needs a folder of recorded flights")
+    generated, recorded = field_pools(arguments.flights)
+    fit_field(generated, recorded, "", FILES["field"])
+    for names in recorded if arguments.held_out else ():
+        arguments.held_out.mkdir(parents=True, exist_ok=True)
+        fit_field(generated, recorded, names, arguments.held_out / f"without-{names}.npz")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

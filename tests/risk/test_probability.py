@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from tests.support import box, circle, of_verdicts, run, straight
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief.explanation import explain
-from uavwatch.forecast.learnt import features, network
+from uavwatch.forecast.learnt import network
+from uavwatch.forecast.learnt.weights import INPUTS, load_weights
 from uavwatch.forecast.records import TUBE_STEP
 from uavwatch.intake.detections import Detections
 from uavwatch.risk.probability import chance_of_entry, draw_paths, empty_bundle, standard_paths
@@ -30,9 +31,10 @@ def flown(times, path, noise=0.5):
     return Detections.of(times, "camera", "uav", x=path.real, y=path.imag)
 
 
-def test_the_kernel_computes_what_plain_matrix_algebra_does():
-    weights, inputs = network.load_weights(), np.random.default_rng(0).normal(0, 0.6, features.COUNT).astype(np.float32)
-    shapes = network.layer_shapes()
+@pytest.mark.parametrize("preset", INPUTS)
+def test_the_kernel_computes_what_plain_matrix_algebra_does(preset):
+    weights, inputs = load_weights(preset), np.random.default_rng(0).normal(0, 0.6, INPUTS[preset]).astype(np.float32)
+    shapes = network.layer_shapes(len(inputs))
     pieces = np.split(weights.astype(float), np.cumsum([(rows + 1) * columns for rows, columns in shapes])[:-1])
     matrices = [piece.reshape(-1, shape[1]) for piece, shape in zip(pieces, shapes, strict=True)]
     layers = [lambda x, m=matrix: x @ m[:-1] + m[-1] for matrix in matrices]
@@ -71,8 +73,7 @@ def test_the_probability_follows_the_share_of_paths_that_shapely_says_enter(zone
     expected = np.mean(shapely.intersects(lines, site.zones[0].geometry.boundary))
     assert 0.1 < expected < 0.9
     found = chance_of_entry(table.zones, table.rules[0], 0.0, 5.0, bundle)
-    odds = (expected / (1 - expected)) ** (1 + 0.1 * math.log(5)) * 5**0.28  # the calibration for 5 s
-    assert found[0] == pytest.approx(odds / (1 + odds))
+    assert found[0] == pytest.approx(expected)
 
 
 def test_an_approach_is_warned_of_seconds_ahead_and_a_pass_is_not():

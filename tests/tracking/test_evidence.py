@@ -72,7 +72,7 @@ def test_any_speed_at_any_interval_is_one_track_and_is_warned_of(speed, interval
     flight = inbound(speed, entry := 5 + 4.5 * interval, 400)
     snapshots = run(field(radius=400), seen(flight, interval, entry + 3 + interval, target=target))
     assert len(names_in(snapshots)) == 1
-    assert warned(snapshots, flight, entry - 0.5, entry + 3, 10 + speed * interval / 5) >= 1
+    assert warned(snapshots, flight, entry - 2, entry + 3, 10 + speed * interval / 5) >= 1
 
 
 @pytest.mark.parametrize("target", ["", "uav"])

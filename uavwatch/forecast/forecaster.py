@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.forecast.imm_tube import coasting_table, forecast_tracks
-from uavwatch.forecast.learnt.corrections import blend_and_widen, knot_tables
-from uavwatch.forecast.learnt.network import KNOT, load_weights, predict_knots
+from uavwatch.forecast.learnt.fast import predict_knots
+from uavwatch.forecast.learnt.fast_corrections import blend_and_widen, knot_tables
+from uavwatch.forecast.learnt.field import FieldNetwork, fast_shares
+from uavwatch.forecast.learnt.network import KNOT
 from uavwatch.forecast.learnt.tube import fill_tubes, knots_needed, recentre
+from uavwatch.forecast.learnt.weights import load_weights
 from uavwatch.forecast.records import TUBE_STEP
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Records
+from uavwatch.support.arrays import Ints, Records
 from uavwatch.tracking.estimates import Estimates
 from uavwatch.tracking.filter.models import build_models
 from uavwatch.tracking.tuning import tuning_of
@@ -31,6 +34,8 @@ class Forecaster:
         self._site, self._tuning = site, tuning_of(site)
         self._coasting = coasting_table(models, site.horizon_steps)
         self._knot_tables = knot_tables(models, site.period)
+        self._fast_weights = load_weights("fast")
+        self._field = FieldNetwork(load_weights("field")) if site.preset == "outdoor" else None
 
     def forecast(self, time: float, estimates: Estimates) -> Forecast:
         """Tracks whose position the network refines are moved there, in place."""
@@ -40,14 +45,25 @@ class Forecaster:
         if site.risk.policy == "probability":
             rows = np.arange(len(tracks))
             knots = np.empty((len(rows), knots_needed(site.risk.horizon)), KNOT)
-            predict_knots(time, site.period, load_weights(), tracks, rows, estimates.past, estimates.table_rows, knots)
-            blend_and_widen(site.period, self._knot_tables, *mixture, knots)
+            self._predict_knots(time, estimates, rows, knots)
             fill_tubes(self._tuning, tracks, knots, tubes)
             recentre(rows, knots, tracks, tubes)
             return Forecast(tubes, knots)
         forecast_tracks(self._tuning, self._coasting, tracks, *mixture, estimates.covariances, tubes)
         if site.tracks.sharpen and len(rows := np.flatnonzero(tracks["labelled_by"] == 0)):
             knots = np.empty((len(rows), 1), KNOT)
-            predict_knots(time, site.period, load_weights(), tracks, rows, estimates.past, estimates.table_rows, knots)
+            self._predict_knots(time, estimates, rows, knots)
             recentre(rows, knots, tracks, tubes)
         return Forecast(tubes, _NO_KNOTS)
+
+    def _predict_knots(self, time: float, estimates: Estimates, rows: Ints, knots: Records) -> None:
+        """Indoors the fast network is alone. Outdoors it gives the first seconds of a fast sensor's tracks."""
+        period, tracks, shares = self._site.period, estimates.tracks, np.empty(len(rows))
+        if not self._field or fast_shares(time, tracks, rows, shares):
+            predict_knots(time, period, self._fast_weights, tracks, rows, estimates.past, estimates.table_rows, knots)
+            if knots.shape[1] > 1:
+                blend_and_widen(
+                    period, self._knot_tables, estimates.switching, estimates.weights, estimates.states, knots
+                )
+        if self._field:
+            self._field.predict_knots(time, estimates, rows, shares, knots)

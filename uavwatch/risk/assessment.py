@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
+from uavwatch.risk.approach import approach_risk
 from uavwatch.risk.deadlines import is_overdue
 from uavwatch.risk.entry import describe_entry, gap_at
 from uavwatch.risk.lost_height import at_last_heights, rows_without_height, worse_of
@@ -82,7 +83,7 @@ def _assess_forecasts(table: RuleTable, forecasts: _Forecasts) -> Assessment:
     worst, count = np.empty(len(forecasts.tracks), VERDICT), 2 * len(forecasts.tracks)
     while True:
         pairs = np.empty(count, VERDICT)
-        count = _assess(table.zones, table.index, forecasts, standard_paths(), Assessment(worst, pairs))
+        count = _assess(table.zones, table.index, forecasts, standard_paths(table.outdoors), Assessment(worst, pairs))
         if count <= len(pairs):
             return Assessment(worst, pairs[:count])
 
@@ -122,6 +123,8 @@ def _by_chance(zones: Zones, rule: Rule, prediction: Prediction, bundle: Bundle)
     if not rule.by_chance:
         return 0.0, probability, when
     nearness = 1 - gap / rule.margin if rule.own_margin else 0.0
+    if zones.limits[0].outdoors:
+        return max(approach_risk(zones, rule, prediction, probability, urgency), nearness), probability, when
     return max(risk_of(urgency, closest_approach(zones, rule, prediction)), nearness), probability, when
 
 

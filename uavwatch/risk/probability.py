@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
-from uavwatch.forecast.learnt.network import KNOTS, TAIL
+from uavwatch.forecast.learnt.network import KNOTS, TAIL, t_scale, tails_outdoors
+from uavwatch.risk.approach import SURE_AHEAD, time_to_act
 from uavwatch.risk.entry import gap_at, jump_over
 from uavwatch.risk.rule_table import Rule, Zones
 from uavwatch.risk.signals import Prediction, is_active
@@ -46,7 +47,7 @@ def empty_bundle(standard: Floats, knots: int) -> Bundle:
 
 
 @cache
-def standard_paths() -> Floats:
+def standard_paths(outdoors: bool = False) -> Floats:
     """(knots, 3, PATHS): a standard Student t in the plane and a normal height, varying smoothly along each path.
 
     They come from a low-discrepancy sequence and no random generator, so they are the same everywhere.
@@ -61,7 +62,8 @@ def standard_paths() -> Floats:
     plane = blend @ (draws[:, 0:8:2] + 1j * draws[:, 1:8:2]).T
     # At every knot the distances from the centre are given the exact quantiles of the t.
     ranks = np.argsort(np.argsort(np.abs(plane).round(9), axis=1, kind="stable"), axis=1, kind="stable")
-    plane *= np.sqrt(TAIL * ((1 - (ranks + 0.5) / PATHS) ** (-2 / TAIL) - 1)) / np.abs(plane)
+    tails = tails_outdoors(KNOTS)[:, None] if outdoors else np.full((len(KNOTS), 1), TAIL)
+    plane *= np.sqrt(((1 - (ranks + 0.5) / PATHS) ** (-2 / tails) - 1) / t_scale(tails)) / np.abs(plane)
     return np.ascontiguousarray(np.stack([plane.real, plane.imag, np.tile(draws[:, 8], (len(KNOTS), 1))], axis=1))
 
 
@@ -112,7 +114,7 @@ def _enter(zones: Zones, rule: Rule, time: float, bundle: Bundle, at: int, simpl
 
 @kernel
 def _calibrated(share: float, horizon: float) -> float:
-    """Over long horizons real drones enter more often than the smooth paths do. Fitted on recorded flights."""
+    """In a hall, over long horizons, real drones enter more often than the paths do. Fitted on recorded flights."""
     if share <= 0 or share >= 1:
         return share
     length = math.log(min(max(horizon, 1.0), 10.0))
@@ -151,17 +153,20 @@ def chance_of_entry(
         reach += east - west + north - south + (climb if math.isfinite(climb) else 0.0)
         if not rule.keep_in or gap_at(rule, shapes, edges, x, y, centres[at, 2]) <= reach:
             _enter(zones, rule, time, bundle, at, simple)
+    outdoors = zones.limits[0].outdoors
     count, weight, low, high = 0, 0.0, 0.0, horizon
     for path in range(PATHS):
         if entries[path] <= horizon:
-            weight += max(1 / (1 + (entries[path] / (_URGENT * horizon)) ** 12), _LEAST_WEIGHT)
+            urgency = max(1 / (1 + (entries[path] / (_URGENT * horizon)) ** 12), _LEAST_WEIGHT)
+            weight += entries[path] <= SURE_AHEAD * time_to_act(horizon) if outdoors else urgency
             entries[count], count = entries[path], count + 1
     for _ in range(9):  # the median, by halving
         earlier = 0
         for path in range(count):
             earlier += entries[path] <= (low + high) / 2
         low, high = (low, (low + high) / 2) if 2 * earlier >= count else ((low + high) / 2, high)
-    return _calibrated(count / PATHS, horizon), low if count / PATHS >= _LEAST_TIMED else math.nan, weight / PATHS
+    probability = count / PATHS if outdoors else _calibrated(count / PATHS, horizon)
+    return probability, low if count / PATHS >= _LEAST_TIMED else math.nan, weight / PATHS
 
 
 @kernel

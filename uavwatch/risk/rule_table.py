@@ -82,8 +82,10 @@ class Limits(Record):
     settling_time: float
     known_speed_variance: float
     manoeuvre_density: float
+    margin: float
     depth: int
     look_ahead: int
+    outdoors: int
 
 
 LIMITS = dtype_of(Limits)
@@ -137,6 +139,10 @@ class RuleTable:
     heights_matter: bool
     height_dependent: tuple[tuple[int, str], ...]
     valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
+
+    @property
+    def outdoors(self) -> bool:
+        return bool(self.limits["outdoors"][0])
 
     @property
     def zones(self) -> Zones:
@@ -224,7 +230,8 @@ def _lay_out(site: Site, programs: list[Program], share: float) -> tuple[Records
     thresholds = levels.advisory, levels.alert, levels.critical
     sure, known = _SURE_TIMES[site.preset], (_KNOWN_SPEED * site.filter.initial_speed_sigma) ** 2
     settling = 2 * sure, known, site.filter.process_sigma.cv**2 * site.period
-    limits = site.tube_period / share, site.robustness_limit, sigmas, *thresholds, sure, *settling, depth, look_ahead
+    lengths = site.tube_period / share, site.robustness_limit, sigmas, *thresholds, sure, *settling, site.risk.margin
+    limits = *lengths, depth, look_ahead, site.preset == "outdoor"
     return np.array([limits], LIMITS), np.array(instructions, INSTRUCTION)
 
 

@@ -26,6 +26,7 @@ def kernel(function: Function) -> Function:
     """Compile `function` to run without the GIL, so that the window keeps painting meanwhile.
 
     It cannot make arrays. That spares it counting references to those it is given, which is a third of a step.
+    For that reason it must never return one, even inside a tuple: the caller would free it.
     """
     return _compile(function)
 

@@ -9,7 +9,7 @@ from uavwatch.tracking.records import SENSOR_COLUMNS
 class Estimates(NamedTuple):
     """The confirmed tracks, a row each. The arrays from `switching` on are the tracker's own, good until its next step.
 
-    `table_rows` gives each track's row of the last three, which are not copied.
+    `table_rows` gives each track's row of `past` and `reports`, which are not copied.
     """
 
     names: tuple[str, ...]
@@ -22,7 +22,6 @@ class Estimates(NamedTuple):
     covariances: Floats
     past: Floats
     reports: Records
-    checkpoints: Records
     table_rows: Ints
 
 

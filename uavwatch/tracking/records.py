@@ -123,13 +123,6 @@ CONTACT = dtype_of(Contact)
 class Checkpoint(Record):
     """With the models' own estimates, this is a track as it stood after the last step that had a report of it."""
 
-    time: float
-    x: float
-    y: float
-    vx: float
-    vy: float
-    variance: float  # of the position, on each axis
-    speed_variance: float
     heading: float
     turn_rate: float
     z: float

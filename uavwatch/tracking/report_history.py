@@ -7,7 +7,7 @@ from uavwatch.support.kernels import kernel
 from uavwatch.tracking.records import Fix, Track
 
 ENTRIES = 64
-_SPAN = 0.29  # s
+SPAN = 0.29  # s
 _MUCH_WORSE, _PATIENCE = (
     6.0,
     2.5,
@@ -44,19 +44,19 @@ def _open(track: Track, ring: Records, time: float, error: float) -> Entry:
 @kernel
 def store_report(track: Track, ring: Records, fix: Fix, has_position: bool, has_velocity: bool) -> None:
     entry: Entry = ring[(track.entries - 1) % ENTRIES]
-    if track.entries and fix.time < entry.began - _SPAN:
+    if track.entries and fix.time < entry.began - SPAN:
         return
     if has_position and not (
         track.entries and fix.error > _MUCH_WORSE * entry.error and fix.time - entry.time < _PATIENCE
     ):
-        if not track.entries or fix.time - entry.began >= _SPAN:
+        if not track.entries or fix.time - entry.began >= SPAN:
             entry = _open(track, ring, fix.time, fix.error)
         weight = 2 / (fix.along + fix.across)
         entry.weight, entry.error = entry.weight + weight, min(entry.error, fix.error)
         share = weight / entry.weight
         entry.time += share * (fix.time - entry.time)
         entry.x, entry.y = entry.x + share * (fix.x - entry.x), entry.y + share * (fix.y - entry.y)
-    if has_velocity and track.entries and fix.time - entry.began < 2 * _SPAN:
+    if has_velocity and track.entries and fix.time - entry.began < 2 * SPAN:
         if not entry.velocity_weight:
             entry.vx = entry.vy = 0.0
         entry.velocity_weight += 1 / fix.velocity_variance
@@ -68,6 +68,6 @@ def store_report(track: Track, ring: Records, fix: Fix, has_position: bool, has_
 @kernel
 def store_estimate(time: float, track: Track, ring: Records) -> None:
     """While only bearings or velocities hold a track, its estimate stands in for a position."""
-    if not track.entries or time - ring[(track.entries - 1) % ENTRIES].began >= max(2 * _SPAN, 2 * track.interval):
+    if not track.entries or time - ring[(track.entries - 1) % ENTRIES].began >= max(2 * SPAN, 2 * track.interval):
         entry = _open(track, ring, time, (track.xx + track.yy) / 2)
         entry.x, entry.y, entry.weight = track.x, track.y, 1 / entry.error

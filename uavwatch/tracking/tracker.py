@@ -111,7 +111,6 @@ class Tracker:
             covariances=arrays.covariances[rows],
             past=arrays.past,
             reports=arrays.reports,
-            checkpoints=arrays.checkpoints,
             table_rows=np.arange(len(names)) if shown is None else shown,
         )
 

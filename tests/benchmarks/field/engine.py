@@ -7,6 +7,7 @@ import numpy as np
 
 from tests.benchmarks.field.timing import HORIZON, PERIOD
 from uavwatch.alarms.levels import Level
+from uavwatch.forecast.learnt.weights import FILES
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.monitor import Monitor
 from uavwatch.site.validation import make_site
@@ -46,9 +47,7 @@ def read_folds(folder, sources):
 
 
 def _weights(file):
-    from uavwatch.forecast.learnt.weights import FILES
-
-    return patch.dict(FILES, outdoor=file)
+    return patch.dict(FILES, field=file)
 
 
 def _run(encounters, positions, velocities, sensor):

@@ -1,17 +1,15 @@
 """The network itself: from a track's features to a mean and a spread at each of a few times ahead."""
 
 import math
-from functools import cache
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from uavwatch.forecast.learnt import features
-from uavwatch.forecast.learnt.features import Singles
-from uavwatch.support.arrays import Floats, Ints, Record, Records, dtype_of
-from uavwatch.support.bundled import bundled
-from uavwatch.support.kernels import allocating_kernel, fast_kernel, kernel
+from uavwatch.support.arrays import Floats, Record, dtype_of
+from uavwatch.support.kernels import fast_kernel, kernel
 
+Singles = NDArray[np.float32]
 Length = TypeVar("Length", float, Floats)
 KNOTS = np.array([0, 0.3, 0.6, 1, 1.5, 2, 2.5, 3, 4, 5, 7, 10, 15, 20, 30])  # s
 TAIL = 7.0  # degrees of freedom of the Student t that the errors are taken to follow
@@ -33,18 +31,19 @@ class Knot(Record):
 KNOT = dtype_of(Knot)
 
 
-def layer_shapes() -> list[tuple[int, int]]:
-    return [(features.COUNT, 2 * WIDTH), *[(WIDTH, 2 * INNER), (INNER, WIDTH)] * BLOCKS, (WIDTH, _OUTPUTS)]
+def tails_outdoors(seconds: Floats) -> Floats:
+    """Degrees of freedom. The farther ahead, the more a drone either holds its course or does something else."""
+    return np.interp(seconds, [0, 1, 3, 6], [9, 7, 3.5, 2.5])
 
 
-@cache
-def load_weights() -> Singles:
-    """Each layer's matrix (inputs, outputs) and then its bias, end to end."""
-    with np.load(bundled("resources/forecaster.npz")) as saved:
-        weights: Singles = saved["weights"]
-    if len(weights) != sum((inputs + 1) * outputs for inputs, outputs in layer_shapes()):
-        raise ValueError("resources/forecaster.npz does not fit the network")
-    return weights
+def t_scale(tails: Floats) -> Floats:
+    """What multiplies the squared distance in a t with those tails, so that its 95 % ellipse is the knot's."""
+    scale: Floats = (0.05 ** (-2 / tails) - 1) / (TAIL * (0.05 ** (-2 / TAIL) - 1))
+    return scale
+
+
+def layer_shapes(inputs: int) -> list[tuple[int, int]]:
+    return [(inputs, 2 * WIDTH), *[(WIDTH, 2 * INNER), (INNER, WIDTH)] * BLOCKS, (WIDTH, _OUTPUTS)]
 
 
 @kernel
@@ -73,7 +72,7 @@ def _layer(weights: Singles, at: int, inputs: Singles, count: int, out: Singles,
 def evaluate(weights: Singles, inputs: Singles, work: Singles) -> None:
     """Gated layers with two residual blocks. `work` is (3, 2 × WIDTH), and the outputs are left in its first row."""
     wide, hidden, narrow = work[0], work[1], work[2]
-    at = _layer(weights, 0, inputs, features.COUNT, wide, 2 * WIDTH)
+    at = _layer(weights, 0, inputs, len(inputs), wide, 2 * WIDTH)
     for j in range(WIDTH):
         hidden[j] = wide[j] * max(wide[WIDTH + j], np.float32(0))
     for _ in range(BLOCKS):
@@ -91,36 +90,18 @@ def evaluate(weights: Singles, inputs: Singles, work: Singles) -> None:
     _layer(weights, at, hidden, WIDTH, wide, _OUTPUTS)
 
 
-@allocating_kernel
-def predict_knots(
-    time: float,
-    period: float,
-    weights: Singles,
-    tracks: Records,
-    rows: Ints,
-    past: Floats,
-    table_rows: Ints,
-    knots: Records,
-) -> None:
-    """Fill `knots` (len(rows), as many of KNOTS as are wanted) for those rows of `tracks`."""
-    inputs, work, bins = (
-        np.empty(features.COUNT, np.float32),
-        np.empty((3, 2 * WIDTH), np.float32),
-        features.scratch_bins(),
-    )
-    for place in range(len(rows)):
-        track = tracks[rows[place]]
-        heading, scale, spread = features.describe(time, period, track, past[table_rows[rows[place]]], bins, inputs)
-        evaluate(weights, inputs, work)
-        for at in range(knots.shape[1]):
-            seconds, knot, first = KNOTS[at], knots[place, at], 5 * at
-            unit = heading * unit_of(seconds, scale, spread)
-            shift = complex(min(max(work[0, first], -8.0), 8.0), min(max(work[0, first + 1], -8.0), 8.0)) * unit
-            knot.x = track.x + track.vx * seconds / (1 + seconds / 2) + shift.real
-            knot.y = track.y + track.vy * seconds / (1 + seconds / 2) + shift.imag
-            along, across = (
-                math.exp(min(max(work[0, first + 2], -6.0), 3.0)),
-                math.exp(min(max(work[0, first + 3], -6.0), 3.0)),
-            )
-            a, b = complex(along, across * work[0, first + 4]) * unit, 1j * across * unit
-            knot.ax, knot.ay, knot.bx, knot.by = a.real, a.imag, b.real, b.imag
+@kernel
+def read_knot(outputs: Singles, at: int, centre: complex, unit: complex, knot: Knot) -> None:
+    """The network gives the mean as a shift from `centre`, and everything in multiples of `unit`."""
+    first = 5 * at
+    mean = centre + complex(min(max(outputs[first], -8.0), 8.0), min(max(outputs[first + 1], -8.0), 8.0)) * unit
+    along, across = math.exp(min(max(outputs[first + 2], -6.0), 3.0)), math.exp(min(max(outputs[first + 3], -6.0), 3.0))
+    a, b = complex(along, across * outputs[first + 4]) * unit, 1j * across * unit
+    knot.x, knot.y, knot.ax, knot.ay, knot.bx, knot.by = mean.real, mean.imag, a.real, a.imag, b.real, b.imag
+
+
+@kernel
+def put(out: Singles, at: int, value: complex) -> int:
+    """Write two features, within bounds, and return the place of the next."""
+    out[at], out[at + 1] = min(max(value.real, -8.0), 8.0), min(max(value.imag, -8.0), 8.0)
+    return at + 2

@@ -103,10 +103,8 @@ def _copy_models(source: tuple[Floats, Floats, Floats], target: tuple[Floats, Fl
 
 
 @kernel
-def save_checkpoint(time: float, arrays: TrackArrays, row: int) -> None:
+def save_checkpoint(arrays: TrackArrays, row: int) -> None:
     track, saved = arrays.tracks[row], arrays.checkpoints[row]
-    saved.time, saved.x, saved.y, saved.vx, saved.vy = time, track.x, track.y, track.vx, track.vy
-    saved.variance, saved.speed_variance = (track.xx + track.yy) / 2, track.speed_variance
     saved.steps, saved.heading, saved.turn_rate = track.steps, track.heading, track.turn_rate
     saved.z, saved.vz, saved.z_variance = track.z, track.vz, track.z_variance
     saved.z_vz_covariance, saved.vz_variance = track.z_vz_covariance, track.vz_variance

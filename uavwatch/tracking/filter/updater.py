@@ -214,7 +214,7 @@ def _update_all(
             store_history(tuning.period, track, arrays.past[row])
             if due or track.steps == 1:
                 store_estimate(then, track, arrays.reports[row])
-                predictor.save_checkpoint(then, arrays, row)
+                predictor.save_checkpoint(arrays, row)
             if is_new or not back:
                 for m in range(len(weights)):
                     arrays.weight_sums[row, m] += weights[m]

@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from uavwatch.forecast.learnt.network import Singles, put
 from uavwatch.support.arrays import Floats
 from uavwatch.support.kernels import allocating_kernel, kernel
 from uavwatch.tracking.records import Track
 from uavwatch.tracking.state_history import PAST, stride_of
 
-Singles = NDArray[np.float32]
 Complexes = NDArray[np.complex128]
 _VELOCITY_LAGS = np.array([0.1, 0.2, 0.3, 0.45, 0.6])
 _RECENT_EDGES = np.array([0.0, 0.1, 0.2, 0.3, 0.45, 0.6])
@@ -18,7 +18,6 @@ _BIN, _BINS, _FINE_BINS = 0.3, 33, 15  # mean velocities; after the fine ones, t
 _ECHO_LAGS = np.array([1, 2, 3, 4, 6, 8, 10, 12, 15, 18])  # in bins
 _SCALARS = 8
 COUNT = _SCALARS + 2 * (len(_VELOCITY_LAGS) + len(_RECENT_EDGES) - 1 + (_FINE_BINS + _BINS) // 2 + len(_ECHO_LAGS))
-_LARGEST = 8.0
 
 
 @kernel
@@ -33,12 +32,6 @@ def _then(track: Track, past: Floats, stride: int, steps_ago: float, first: int,
         )
     span = (track.steps - 1) / stride - before
     return earlier + (place - before) / span * (now - earlier) if span > 0 else now
-
-
-@kernel
-def _put(out: Singles, at: int, value: complex) -> int:
-    out[at], out[at + 1] = min(max(value.real, -_LARGEST), _LARGEST), min(max(value.imag, -_LARGEST), _LARGEST)
-    return at + 2
 
 
 @kernel
@@ -62,25 +55,25 @@ def describe(
     heading, spread = velocity * (1 / speed) if speed > 0 else 1 + 0j, math.sqrt(max(track.xx + track.yy, 1e-12) / 2)
     turn = heading.conjugate() * (1 / scale)
 
-    at = _put(out, 0, complex(speed / scale, math.log(scale) / 2))
-    at = _put(
+    at = put(out, 0, complex(speed / scale, math.log(scale) / 2))
+    at = put(
         out,
         at,
         complex(
             max(math.log(spread / scale), -6.0) / 2 + 1, math.log(max(track.speed_variance / scale**2, 1e-6)) / 4 + 1
         ),
     )
-    at = _put(out, at, complex(min(age, 10.0) / 5 - 1, math.exp(-age)))
-    at = _put(out, at, complex(min(max(time - track.accepted, 0.0), 3.0), min(track.interval, 2.0)))
+    at = put(out, at, complex(min(age, 10.0) / 5 - 1, math.exp(-age)))
+    at = put(out, at, complex(min(max(time - track.accepted, 0.0), 3.0), min(track.interval, 2.0)))
     for lag in _VELOCITY_LAGS:
-        at = _put(out, at, (_then(track, past, stride, lag / period, 2, velocity) - velocity) * turn * 3)
+        at = put(out, at, (_then(track, past, stride, lag / period, 2, velocity) - velocity) * turn * 3)
     later = here
     for edge in range(1, len(_RECENT_EDGES)):
         earlier, seconds = (
             _then(track, past, stride, _RECENT_EDGES[edge] / period, 0, here),
             _RECENT_EDGES[edge] - _RECENT_EDGES[edge - 1],
         )
-        at = _put(
+        at = put(
             out,
             at,
             ((later - earlier) * (1 / seconds) - velocity) * turn * 2 if _RECENT_EDGES[edge] <= age + 1e-6 else 0j,
@@ -88,9 +81,9 @@ def describe(
         later = earlier
     for first in range(_BINS):
         if first < _FINE_BINS:
-            at = _put(out, at, bins[first] * turn if first < known else 0j)
+            at = put(out, at, bins[first] * turn if first < known else 0j)
         elif (first - _FINE_BINS) % 2 == 0:
-            at = _put(out, at, (bins[first] + bins[first + 1]) * turn * 0.5 if first + 1 < known else 0j)
+            at = put(out, at, (bins[first] + bins[first + 1]) * turn * 0.5 if first + 1 < known else 0j)
     # How the motion echoes itself shows any rhythm, and which way it turns.
     variance = 1e-3 * scale * scale
     for first in range(known):
@@ -100,7 +93,7 @@ def describe(
         echo = 0j
         for first in range(known - apart):
             echo += bins[first] * bins[first + apart].conjugate()
-        at = _put(out, at, echo * (1.5 / (variance * (max(known - apart, 0) + 2))))
+        at = put(out, at, echo * (1.5 / (variance * (max(known - apart, 0) + 2))))
     return heading, scale, spread
 
 

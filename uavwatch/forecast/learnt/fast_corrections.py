@@ -1,4 +1,4 @@
-"""Two corrections to a network that has only seen generated flights. Both were chosen on recorded ones."""
+"""Two corrections to the fast network, which has only seen generated flights. Both were chosen on recorded ones."""
 
 import math
 

@@ -1,0 +1,27 @@
+"""The trained weights of each network."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from uavwatch.forecast.learnt import fast_features, field_features
+from uavwatch.forecast.learnt.network import Singles, layer_shapes
+from uavwatch.support.bundled import bundled
+
+INPUTS = {"fast": fast_features.COUNT, "field": field_features.COUNT}
+FILES = {network: bundled(f"resources/forecasters/{network}.npz") for network in INPUTS}
+
+
+def load_weights(network: str) -> Singles:
+    """Each layer's matrix (inputs, outputs) and then its bias, end to end."""
+    return _read(Path(FILES[network]), INPUTS[network])
+
+
+@cache
+def _read(path: Path, count: int) -> Singles:
+    with np.load(path) as saved:
+        weights: Singles = saved["weights"]
+    if len(weights) != sum((inputs + 1) * outputs for inputs, outputs in layer_shapes(count)):
+        raise ValueError(f"{path} does not fit the network")
+    return weights
