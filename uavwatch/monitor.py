@@ -123,4 +123,5 @@ class Monitor:
             account=self._ledger.step(time, detections, declined, tracker.counts()),
             doubts=doubts,
             advice=tracker.sensors.advice(),
+            learnt=tracker.sensors.learnt,
         )

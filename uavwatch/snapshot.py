@@ -29,6 +29,7 @@ class Snapshot:
     account : what has become of every report so far.
     doubts : sentences on why the picture cannot be called safe, although there may be no alarm.
     advice : sentences on sensors that differ from what the site says of them, with what to set.
+    learnt : a sensor's name with each sentence on what has been learnt of its errors.
     """
 
     time: float
@@ -47,6 +48,7 @@ class Snapshot:
     account: Account
     doubts: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
+    learnt: tuple[tuple[str, str], ...] = ()
 
     @property
     def set_aside(self) -> Flags:

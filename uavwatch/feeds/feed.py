@@ -12,6 +12,7 @@ from uavwatch.feeds.health import Health, State
 from uavwatch.feeds.protocols import DECODERS
 from uavwatch.feeds.protocols.base import Tally
 from uavwatch.feeds.transports import Transport, open_transport
+from uavwatch.intake.clock import SLOWEST
 from uavwatch.intake.detections import NO_DETECTIONS
 from uavwatch.intake.fates import Declined, Fate
 from uavwatch.intake.identity import is_wanted
@@ -50,6 +51,7 @@ class Feed:
         self._link: State = "connecting"
         self._failure, self._link_since = "", clock()
         self._heard: float | None = None
+        self._pauses: deque[float] = deque(maxlen=20)  # brief silences that ended by themselves
         self._decoded, self._rejected_at = 0, -_MEMORY
         self._counts: deque[tuple[float, int]] = deque()
         self.tried = threading.Event()
@@ -99,6 +101,8 @@ class Feed:
             state = "receiving"
         elif age is not None or now - self._link_since > patience:
             state, fault = "silent", f"{self.name} is silent"
+            if len(pauses := self._pauses.copy()) > 1 and (age or 0) < (enough := math.ceil(1.5 * max(pauses))):
+                fault += f", as it often is: set its feed.silence to {enough}"
             garbled = now - self._rejected_at <= patience
             detail = f"nothing is understood: {tally.problem}" if garbled else f"nothing from {self._settings.address}"
         unlocated = [
@@ -107,6 +111,7 @@ class Feed:
             if now - time < _MEMORY and is_wanted(name, self._settings.objects)
         ]
         rejected = tally.rejected + self._refused + tally.declined[Fate.OVERFLOW]
+        detail = "; ".join(filter(None, (detail, self._intake.remark_on(self.name))))
         return Health(self.name, state, self._rate(now), age, rejected, detail, fault, tuple(sorted(unlocated)))
 
     def _rate(self, now: float) -> float:
@@ -159,5 +164,7 @@ class Feed:
                     self._queue.popleft()
                     tally.declined[Fate.OVERFLOW] += 1
             self._decoded += len(reports)
+            if tally.understood > understood and settings.silence < now - (self._heard or now) < SLOWEST:
+                self._pauses.append(now - (self._heard or now))
             self._heard = now if tally.understood > understood else self._heard
             self._rejected_at = now if tally.rejected > rejected else self._rejected_at

@@ -3,6 +3,7 @@
 No sensor's clock is trusted to be right, only to measure intervals. The quickest delivery fixes the offset, so a
 delayed report keeps its true age and a batch keeps its spacing. Stamps that run on while arrivals fall behind are a
 backlog. Stamps that go back, and then keep pace with arrivals, are a clock that was set, or a second drone's.
+Only stamps that read as UTC say how late the quickest delivery itself is.
 """
 
 import math
@@ -14,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavwatch.intake.utc import UtcDelay
 from uavwatch.support.arrays import Floats
 from uavwatch.support.bounded import remember
 
@@ -87,13 +89,14 @@ class Reading(NamedTuple):
     arrival: float
     stamp: float
     stream: Stream
+    past_hour: bool = False
 
 
 class SensorClocks:
     """The clocks behind one sensor's stamps. Drones whose stamps agree share one, unless each has `own_clocks`."""
 
-    def __init__(self, own_clocks: bool = False) -> None:
-        self._own_clocks = own_clocks
+    def __init__(self, own_clocks: bool = False, utc: UtcDelay | None = None) -> None:
+        self._own_clocks, self.utc = own_clocks, utc or UtcDelay(None)
         self._streams: dict[Stream, _History] = {}
         self._last: dict[str, _Offset] = {}  # by emitter
         self._arrival, self._gap = -math.inf, SLOWEST
@@ -105,10 +108,12 @@ class SensorClocks:
             arrival = readings[row].arrival
             if arrival - self._arrival > _TOGETHER:
                 self._arrival, self._gap = arrival, min(arrival - self._arrival, SLOWEST)
-            dated[row] = self._date(*readings[row])
-        return [
-            min(dated[row][0] + dated[row][1].offset.value, reading.arrival) for row, reading in enumerate(readings)
-        ]
+            dated[row] = self._date(*readings[row][:3])
+        times = []
+        for row, reading in enumerate(readings):
+            stamp, offset = dated[row][0], dated[row][1].offset.value
+            times.append(min(stamp + offset - self.utc.of(stamp, offset, reading.past_hour), reading.arrival))
+        return times
 
     def _date(self, arrival: float, stamp: float, stream: Stream) -> tuple[float, _Timeline | _Doubt]:
         history = self._streams.get(stream) or _History()

@@ -16,6 +16,7 @@ from uavwatch.intake.placement import choose_position, place
 from uavwatch.intake.plausibility import mark_implausible, mark_stray_times, mark_unmeasured
 from uavwatch.intake.repeats import Repeats
 from uavwatch.intake.report import Labels, Reports
+from uavwatch.intake.utc import UtcDelay
 from uavwatch.intake.virtual import VirtualSensors
 from uavwatch.site.frame import Origin
 from uavwatch.site.sensors import Sensor
@@ -78,6 +79,10 @@ class Intake:
             return _through_virtual_sensors(self._virtual, reports, rows, detections, delivered)
         return _in_order(detections, NO_DETECTIONS, delivered)
 
+    def remark_on(self, sensor: str) -> str:
+        """What has been assumed of its clock."""
+        return self._clocks[sensor].utc.remark() if sensor in self._clocks else ""
+
     def _identify(self, reports: Reports) -> dict[int, Sensor]:
         """Settle the names, and give the sensors whose settings apply, by their codes."""
         names = [sensor_name(name, self._known) for name in reports.sensors.names]
@@ -111,7 +116,10 @@ class Intake:
         for row, (name, known) in enumerate(zip(detections.sensors.tolist(), np.isfinite(times).tolist(), strict=True)):
             (stamped[name] if known and self._source == "feed" else apart[name, streams[row]]).append(row)
         for name, own in stamped.items():
-            readings = map(Reading, arrivals[own].tolist(), times[own].tolist(), (streams[row] for row in own))
+            past_hour = (reports["past_hour"][rows[own]] > 0).tolist()
+            readings = map(
+                Reading, arrivals[own].tolist(), times[own].tolist(), (streams[row] for row in own), past_hour
+            )
             times[own] = self._clocks_of(name).times(list(readings))
         for key, own in apart.items():
             if self._source == "log":
@@ -123,7 +131,9 @@ class Intake:
     def _clocks_of(self, name: str) -> SensorClocks:
         if name not in self._clocks:
             feed = self._known[name].feed if name in self._known else None
-            self._clocks[name] = SensorClocks(own_clocks=feed is not None and feed.protocol == "mavlink")
+            self._clocks[name] = SensorClocks(
+                feed is not None and feed.protocol == "mavlink", UtcDelay(self._known.get(name))
+            )
         return self._clocks[name]
 
 

@@ -26,6 +26,7 @@ class Report(NamedTuple):
     alt, ellipsoid, height : above sea level, the WGS-84 ellipsoid, and the ground.
     delay : how old the sensor says that the report already is.
     kind, confidence : the `Kind` that the sensor takes it for, and how sure it is, up to 1 or up to 100.
+    past_hour : `time` is the seconds past the hour in UTC.
     simulated : the sensor flags it as a test target.
     emitter : the radio or component that it came from, where two may give one name. Each has its own clock.
     """
@@ -52,6 +53,7 @@ class Report(NamedTuple):
     accuracy: float = NAN
     kind: float = NAN
     confidence: float = NAN
+    past_hour: bool = False
     simulated: bool = False
     emitter: str = ""
 
@@ -61,7 +63,7 @@ class Report(NamedTuple):
 
 
 _NUMBERS = Report._fields[1 : Report._fields.index("simulated")]
-_ZERO_IF_ABSENT = ("delay", "north_up")
+_ZERO_IF_ABSENT = ("delay", "north_up", "past_hour")
 
 
 @dataclass(frozen=True)

@@ -28,13 +28,14 @@ def prepare_kernels() -> None:
     zones = [
         {"name": "zone", "circle": {"center": [0, 0], "radius": 1}, "rule": "not inside and eventually[0, 1] speed < 9"}
     ]
+    sensors = ["sensor"] * 4 + ["other"]
     # Enough to suspect and confirm an unnamed drone, to find a name in two places, and to reach the limit.
     for policy, steps in (("robustness", 8), ("probability", 1)):
         site = make_site(zones=zones, risk={"policy": policy}, tracks={"limit": 3})
         monitor, history = Monitor(site), History(site)
         for step in range(steps):
-            labels = ["named", "", "named", "late" if step == 7 else "named"]
-            reports = Detections.of(step * site.period, "sensor", labels, x=[0, 5, 9 * bool(step), 0], y=0.0)
+            labels = ["named", "", "named", "late" if step == 7 else "named", "named"]
+            reports = Detections.of(step * site.period, sensors, labels, x=[0, 5, 9 * bool(step), 0, 0], y=0.0)
             history.add(snapshot := monitor.step_to(step, reports))
             for alarm in snapshot.alarms.rows:
                 explain(snapshot, alarm)

@@ -73,6 +73,7 @@ class FeedSettings(Model):
     serial: Annotated[str, Field(min_length=1)] | None = None
     baud: int = Field(default=9600, gt=0, le=20_000_000)
     silence: Positive = 2.0
+    clock: Literal["auto", "utc", "own"] = "auto"
     objects: tuple[str, ...] = ()
     frame_rate: Positive | None = None
     own_position: Literal["auto", "drone", "receiver"] = "auto"
@@ -125,7 +126,7 @@ class Sensor(Noise):
     """The sensor's frame is turned anticlockwise by `rotation` and has its origin at `offset`.
 
     `kind` is for the map and for simulation. The filter goes by what each report holds. `jitter_sigma` is the part of
-    `sigma` that changes from one report to the next.
+    `sigma` that changes from one report to the next. `bias` is how far east and north of the truth it puts drones.
     """
 
     kind: Literal["position", "radar", "bearing"] = "position"
@@ -133,6 +134,7 @@ class Sensor(Noise):
     rotation: Number = Field(default=0.0, ge=-6.2832, le=6.2832)
     latency: NotNegative = Field(default=0.0, le=60)
     jitter_sigma: Positive | None = None
+    bias: tuple[Number, Number] = (0.0, 0.0)
     learn: bool = True
     local_targets: bool = False
     coverage: Coverage = Coverage()

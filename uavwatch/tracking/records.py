@@ -109,6 +109,11 @@ class Contact(Record):
     y_3: float
     jerk_x: float  # their last third difference
     jerk_y: float
+    compared: float  # the time of the position that was last compared with another sensor's
+    apart_x: float  # their mean difference, over a `run` with the track numbered `partner`
+    apart_y: float
+    run: int
+    partner: int
     source: int
     strayed: int  # whether its last position was further off than jitter and a manoeuvre explain
     excesses: int  # reports in a row that scattered more than expected
@@ -154,6 +159,8 @@ class SensorModel(Record):
     allowed_age: float  # s by which the site expects its reports to be late
     least_variance: float  # below which a report's own accuracy is not believed
     jitter: float  # the share of the variance that the site says is not drift; NaN if it is to be learnt
+    bias_x: float
+    bias_y: float
 
 
 SENSOR = dtype_of(SensorModel)
@@ -173,6 +180,18 @@ class SensorStatistics(Record):
     jitter: float  # the share of its variance that is not drift
     reversals: float  # among the samples of its jitter
     variance: float  # the whole of it, in a usual report
+    shown_jitter: float  # these two follow in steps, so that the words on them stay still
+    shown_variance: float
+    offset_x: float  # of its positions from those of the sensor in the row `reference`
+    offset_y: float
+    delay: float
+    doubt_xx: float  # the covariance that is added to its tracks while an offset may be the other sensor's
+    doubt_xy: float
+    doubt_yy: float
+    pace: float  # the median of `interval`
+    gaps: float  # the share of its intervals in which it lost a drone
+    lost: float  # and the scans lost, per interval
+    reference: int
     samples: int
 
 

@@ -9,6 +9,7 @@ from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats, Ints, Records, State, restored
 from uavwatch.support.kernels import kernel
 from uavwatch.support.wording import length_text
+from uavwatch.tracking import findings
 from uavwatch.tracking.filter.jitter import BINS, review_jitter
 from uavwatch.tracking.filter.measurement import describe_sensor
 from uavwatch.tracking.filter.updater import Batch, Sensors
@@ -40,9 +41,9 @@ def _is_slow(statistics: SensorStatistics, timeout: float) -> bool:
 @kernel
 def _count(
     time: float, period: float, timeout: float, sensors: Sensors, batch: Batch, counts: Ints
-) -> tuple[bool, bool]:
-    """Returns whether any fix is left for the initiator, and whether any sensor differs from the site's word."""
-    any_plot = differs = False
+) -> tuple[bool, bool, bool]:
+    """Returns whether a fix is left for the initiator, a sensor differs from the site's word, and a jitter is news."""
+    any_plot = differs = news = False
     for at in range(len(batch.fixes)):
         fix = batch.fixes[at]
         if batch.fates[at] == UNDECIDED:
@@ -56,18 +57,19 @@ def _count(
             statistics.age += (age - statistics.age) * (0.25 if age > statistics.age else 0.02)
     for source in range(len(sensors.models)):
         statistics = sensors.statistics[source]
-        if not math.isnan(sensors.models[source].jitter):
-            statistics.jitter = sensors.models[source].jitter
-        elif time % 1 < period - 1e-6:  # once a second
-            review_jitter(statistics, sensors.scatter[source], max(period, 1.0))
+        if math.isnan(sensors.models[source].jitter) and time % 1 < period - 1e-6:  # once a second
+            news |= review_jitter(statistics, sensors.scatter[source], max(period, 1.0))
         differs |= (
             _is_late(sensors.models[source], statistics) or _is_noisy(statistics) or _is_slow(statistics, timeout)
         )
-    return any_plot, differs
+    return any_plot, differs, news
 
 
 class SensorTable:
-    """`rows` gives each sensor's row of `arrays` and of `counts`, which has a column for each `Fate`."""
+    """`rows` gives each sensor's row of `arrays` and of `counts`, which has a column for each `Fate`.
+
+    `learnt` has a sensor's name with each sentence on its errors.
+    """
 
     def __init__(self, site: Site) -> None:
         self.rows: dict[str, int] = {}
@@ -84,7 +86,7 @@ class SensorTable:
             new = sorted(set(names).difference(self.rows))
             self.rows = self.rows | {name: row for row, name in enumerate(new, len(self.rows))}
             unheard = np.zeros(len(new), STATISTICS)
-            unheard["last"], unheard["jitter"] = -math.inf, 1.0
+            unheard["last"], unheard["jitter"], unheard["shown_jitter"] = -math.inf, 1.0, 1.0
             self.counts = np.pad(self.counts, ((0, len(new)), (0, 0)))
             statistics = np.concatenate([self.arrays.statistics, unheard], dtype=STATISTICS)
             self._describe(statistics, np.pad(self.arrays.scatter, ((0, len(new)), (0, 0))))
@@ -93,14 +95,18 @@ class SensorTable:
     def count(self, time: float, batch: Batch) -> bool:
         """Settle and count a step's fates. Returns whether any of its positions is in no track."""
         site = self._site
-        any_plot, self._differs = _count(time, site.period, site.tracks.timeout, self.arrays, batch, self.counts)
+        any_plot, self._differs, news = _count(time, site.period, site.tracks.timeout, self.arrays, batch, self.counts)
+        if news:
+            self._write_findings()
         return any_plot
 
     def recount(self, source: int, old_fates: Ints, new_fates: Ints) -> None:
         self.counts[source] += np.bincount(new_fates, minlength=len(Fate)) - np.bincount(old_fates, minlength=len(Fate))
 
     def advice(self) -> tuple[str, ...]:
-        return tuple(text for name in self.rows for text in self._advice_on(name)) if self._differs else ()
+        if not self._differs:
+            return self._standing_advice
+        return *(text for name in self.rows for text in self._advice_on(name)), *self._standing_advice
 
     def state(self) -> State:
         learnt = {"statistics": self.arrays.statistics.copy(), "scatter": self.arrays.scatter.copy()}
@@ -115,14 +121,30 @@ class SensorTable:
 
     def _describe(self, statistics: Records, scatter: Floats) -> None:
         models = np.array([describe_sensor(self._site, name) for name in self.rows], SENSOR)
+        models["allowed_age"] += np.maximum(statistics["delay"], 0.0)
+        statistics["jitter"] = np.where(np.isnan(models["jitter"]), statistics["jitter"], models["jitter"])
         self.arrays = Sensors(models, statistics, scatter)
+        self._write_findings()
+
+    def _write_findings(self) -> None:
+        names, learnt, advice = [name or "the unnamed sensor" for name in self.rows], [], list[str]()
+        for name, title, statistics in zip(self.rows, names, self.arrays.statistics, strict=True):
+            sensor = self._site.sensor(name)
+            registered = findings.on_registration(title, sensor, statistics, names[statistics["reference"]])
+            drift = findings.on_drift(sensor, statistics) if sensor.learn else []
+            learnt += [(name, text) for text in (*(sentence for sentence, _ in registered), *drift)]
+            advice += [brief for _, brief in registered]
+        self.learnt, self._standing_advice = tuple(learnt), tuple(advice)
 
     def _advice_on(self, name: str) -> list[str]:
         model, learnt = self.arrays.models[self.rows[name]], self.arrays.statistics[self.rows[name]]
         site, subject, advice = self._site, name or "The sensor", []
         if _is_late(model, learnt):
             lateness = math.ceil(1.2 * learnt["age"] - site.sensor(name).latency)
-            advice.append(f"{subject} reports up to {learnt['age']:.0f} s late: set tracks.lateness to {lateness}")
+            feed = site.sensor(name).feed
+            clock = ", or its feed.clock to own if its clock is slow" * bool(feed and feed.clock == "auto")
+            remedy = f"set tracks.lateness to {lateness}{clock}"
+            advice.append(f"{subject} reports up to {learnt['age']:.0f} s late: {remedy}")
         if _is_noisy(learnt):
             factor = math.exp(learnt["log_noise"] / 2)
             sigma = length_text(factor * math.sqrt(model["position_variance"]))

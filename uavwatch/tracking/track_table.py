@@ -11,7 +11,7 @@ from uavwatch.tracking.state_history import PAST
 
 _NO_CONTACT = np.zeros((), CONTACT)
 _NO_CONTACT[["source", "noise", "time", "earlier_time"]] = -1, 1.0, -np.inf, -np.inf
-_NO_CONTACT[["time_1", "time_2", "time_3"]] = -np.inf
+_NO_CONTACT[["time_1", "time_2", "time_3", "compared"]] = -np.inf
 _NO_CONTACT[["x", "y", "z", "earlier_x", "earlier_y"]] = np.nan
 
 

@@ -23,6 +23,7 @@ from uavwatch.tracking.filter.predictor import build_filter, predict_tracks
 from uavwatch.tracking.filter.updater import Batch, update_tracks
 from uavwatch.tracking.masking import Masks
 from uavwatch.tracking.records import CONFIRMED, FIX
+from uavwatch.tracking.registration import Registration
 from uavwatch.tracking.sensor_table import SensorTable
 from uavwatch.tracking.track_table import TrackTable
 from uavwatch.tracking.tuning import tuning_of
@@ -48,6 +49,7 @@ class Tracker:
         self._births = Births(self.table, self._associator.identities, self._associator.conflicts)
         self._close_passes = ClosePasses(self.table)
         self._classifier, self._masks = Classifier(), Masks(site, self.table)
+        self._registration = Registration(site, self.table, self.sensors)
         self._shown: Ints | None = None  # None when every track is
         self._names: tuple[str, ...] = ()
         self.retune(site)
@@ -59,6 +61,7 @@ class Tracker:
         self._associator.retune(site)
         self._classifier.retune(site)
         self._masks.retune(site, self.sensors.rows)
+        self._registration.retune(site)
 
     @property
     def at_rest(self) -> bool:
@@ -73,6 +76,8 @@ class Tracker:
         sources = sensors.sources_of(detections.sensors.tolist())
         self._fixes = to_fixes(detections.values, sources, sensors.arrays.models)
         self._classifier.read(detections.values, self._fixes, len(sensors.rows))
+        if self._registration.in_use:
+            self._registration.correct(time, self._fixes)
         associator.initiator.forget(time)
         predict_tracks(time, self._filter, table.arrays)
         batch = self._associate(time, labels)
@@ -100,7 +105,7 @@ class Tracker:
         if names is not self._names and names != self._names:  # others notice a change by identity
             self._names = names
         rows = slice(None) if shown is None else shown
-        return Estimates(
+        estimates = Estimates(
             names=self._names,
             tracks=arrays.tracks[rows].copy(),
             weights=arrays.weights[rows].copy(),
@@ -113,6 +118,9 @@ class Tracker:
             reports=arrays.reports,
             table_rows=np.arange(len(names)) if shown is None else shown,
         )
+        if self._registration.in_use:
+            self._registration.widen(estimates.tracks, estimates.heard)
+        return estimates
 
     def sightings(self, estimates: Estimates) -> Sightings:
         bearings = self._associator.bearings
@@ -125,7 +133,8 @@ class Tracker:
         suspects = self._associator.initiator.suspects(time)
         if len(suspects):
             suspects = suspects[(suspects["set_aside"] | suspects["masked"]) == 0]
-        return Reported(self._fixes, self._heights, self._credible, suspects)
+        fixes = self._registration.as_given(self._fixes) if self._registration.in_use else self._fixes
+        return Reported(fixes, self._heights, self._credible, suspects)
 
     def counts(self) -> TrackerCounts:
         return TrackerCounts(self.sensors.rows, self.sensors.counts.copy())
@@ -142,7 +151,9 @@ class Tracker:
         for name, part in self._parts().items():
             part.restore(state[name])
 
-    def _parts(self) -> dict[str, TrackTable | SensorTable | DataAssociator | ClosePasses | Classifier | Masks]:
+    def _parts(
+        self,
+    ) -> dict[str, TrackTable | SensorTable | DataAssociator | ClosePasses | Classifier | Masks | Registration]:
         return {
             "table": self.table,
             "sensors": self.sensors,
@@ -150,6 +161,7 @@ class Tracker:
             "close_passes": self._close_passes,
             "classifier": self._classifier,
             "masks": self._masks,
+            "registration": self._registration,
         }
 
     def _associate(self, time: float, labels: list[str]) -> Batch:
@@ -208,10 +220,24 @@ class Tracker:
                 statistics["revisit"] = self.table.tracks["rhythm"][row]
             self.sensors.recount(source, birth.fates, fates)
 
+    def _merge(self, time: float, older: int, newer: int, living: Flags) -> bool:
+        tracks = self.table.tracks
+        if not (living[older] and living[newer]):
+            return False
+        if tracks["conflict"][older] and tracks["conflict"][newer]:
+            living[newer] = False
+        else:
+            self._associator.identities.merge(time, older, newer, living, self.sensors.rows)
+        return True
+
     def _delete(self, time: float) -> None:
         table, associator, living = self.table, self._associator, np.empty(len(self.table), bool)
         changed, hidden = review_tracks(time, self._tuning, self.sensors.arrays.statistics, table.arrays, living)
-        if len(table) > 1 and time % 1 < self._site.period - 1e-6:  # once a second
+        is_due = time % 1 < self._site.period - 1e-6  # once a second
+        if is_due and len(self.sensors.rows) > 1 and len(table):
+            for older, newer in self._registration.review(time, self._tuning, associator.conflicts.rivals):
+                changed = self._merge(time, older, newer, living) or changed
+        if is_due and len(table) > 1:
             changed = associator.conflicts.end_rejoined(living) or changed
             if len(self.sensors.rows) > 1:
                 changed = associator.identities.merge_twins(time, self._tuning, living, self.sensors.rows) or changed

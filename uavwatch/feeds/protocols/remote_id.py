@@ -130,6 +130,7 @@ class RemoteId:
             height=location.height if location.height > _UNKNOWN_HEIGHT else NAN,
             accuracy=_RADII.get(location.accuracy_code, NAN) / _SIGMAS_IN_RADIUS,
             kind=Kind.OTHER if radio.is_obstacle else Kind.DRONE,
+            past_hour=True,
             emitter=emitter,
         )
         self._decoder.emit_fix(report)

@@ -56,6 +56,7 @@ def _page(standing: Standing) -> str:
             for each in standing.faults
         ),
         *(f"<b>Advice:</b> {_brief(each)}" for each in standing.advice),
+        *(f"<b>Learnt:</b> {_brief(each)}" for each in standing.learnt),
     ]
     if standing.rejected:
         lines.append(f"<b>Feed:</b> {plural(standing.rejected, 'message')} rejected")

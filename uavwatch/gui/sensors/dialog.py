@@ -31,6 +31,7 @@ class SensorDialog(CheckedDialog):
         free = next(n for number in range(1, 10**6) if (n := f"sensor{number}") not in self._site.sensors)
         kind = feed.protocol if feed else "virtual" if sensor and sensor.virtual else "none" if name else "json"
         self._document |= {"name": name or free, "protocol": kind, "transport": feed.transport if feed else "udp"}
+        self._document.setdefault("learn", True)
         self._document["address"] = feed.address if feed else _USUAL_ADDRESS
         self.forms = [Form(entries, self._document) for entries in (CONNECTION, ACCURACY, FORMAT)]
         self.connection, self._tabs = self.forms[0], QTabWidget()

@@ -43,6 +43,12 @@ CONNECTION = [
     Entry("feed.baud", "Baud rate", "NMEA often 4800 or 9600, FLARM 19200, MAVLink 57600", placeholder="9600"),
     Entry("feed.silence", "Silent after (s)", "A longer silence is a fault", placeholder="2"),
     Entry(
+        "feed.clock",
+        "Its time stamps are",
+        "Stamps in UTC show how late its reports are",
+        choices={"auto": "UTC, if they look like it", "utc": "UTC", "own": "by a clock of its own"},
+    ),
+    Entry(
         "feed.objects", "Drones", "Only these names are tracked; * matches anything", WORDS, placeholder="every object"
     ),
     Entry("feed.frame_rate", "Frame rate (Hz)", "Tracker's system rate", placeholder="measured"),
@@ -79,6 +85,9 @@ ACCURACY = [
         placeholder="360",
     ),
     Entry("position_sigma", "Position noise (m)", "One standard deviation"),
+    Entry("jitter_sigma", "Of which jitter (m)", "The part that changes with each report", placeholder="learnt"),
+    Entry("bias", "Bias east, north (m)", "How far from the truth it puts drones", NUMBERS, placeholder="learnt"),
+    Entry("learn", "Learn its errors", "Its jitter, and its offset and delay against other sensors", None),
     Entry("velocity_sigma", "Velocity noise (m/s)", "One standard deviation"),
     Entry("altitude_sigma", "Altitude noise (m)", "One standard deviation", placeholder="as for position"),
     Entry(

@@ -77,7 +77,7 @@ def _describe(sensor: Standing) -> Row:
     health = sensor.health
     feed = (f"{health.rate:.0f}/s", _age_text(health.age)) if health else ("", "")
     used = f"{sensor.used:,} ({share_text(sensor.used, sensor.read)})" if sensor.read else ""
-    tooltip = "\n".join([sensor.title, *sensor.faults, *sensor.advice])
+    tooltip = "\n".join([sensor.title, *sensor.faults, *sensor.advice, *sensor.learnt])
     return Row(sensor.tone, (sensor.concern[1], sensor.title, *feed, used), tooltip)
 
 

@@ -24,6 +24,7 @@ class Standing:
     counts: dict[Fate, int]
     faults: list[str]
     advice: list[str]
+    learnt: list[str]
 
     @property
     def title(self) -> str:
@@ -79,7 +80,8 @@ def standings(frame: Frame, site: Site) -> list[Standing]:
         if health:
             own_faults = [health.fault] * bool(health.fault) + own_faults
         source = health.state if health else _source_without_feed(name, counts[name], site, frame)
-        return Standing(name, source, health, counts[name], own_faults, own_advice)
+        learnt = [text for whose, text in (snapshot.learnt if snapshot else ()) if whose == name]
+        return Standing(name, source, health, counts[name], own_faults, own_advice, learnt)
 
     return sorted(map(standing, counts), key=lambda each: -each.concern[0])
 

@@ -80,6 +80,7 @@ def encode(snapshot: Snapshot, words: Words) -> bytes:
         "exceptions": list(map(asdict, alarms.exceptions)),
         "notices": alarms.notices,
         "advice": snapshot.advice,
+        "learnt": snapshot.learnt,
         "account_faults": snapshot.account.faults,
         "account": snapshot.account.rows(),
         **words._asdict(),
@@ -121,6 +122,7 @@ class Decoder:
             account=Account(declined_from_json(header["account"]), _NOTHING_TRACKED, tuple(header["account_faults"])),
             doubts=tuple(header["doubts"]),
             advice=tuple(header["advice"]),
+            learnt=tuple((str(name), str(text)) for name, text in header.get("learnt", ())),
             banner=header["banner"],
             explanations=dict(zip(rows[["number", "zone"]].tolist(), header["explanations"], strict=True)),
         )

@@ -2,15 +2,25 @@
 
 import math
 
-from uavwatch.support.arrays import Flags, Records
+from uavwatch.support.arrays import Flags, Floats, Records
 from uavwatch.support.kernels import kernel
 from uavwatch.tracking.association.track_score import MISS
+from uavwatch.tracking.filter.contacts import longest_gap
 from uavwatch.tracking.records import CONFIRMED, DORMANT, ENDED, SENSOR_COLUMNS, TENTATIVE
 from uavwatch.tracking.track_table import TrackArrays
 
 _HOPELESS, _HOPELESS_AT_RISK = -4.0, -12.0
 _MISSED_SCANS = 6.0  # in a row, before a confirmed track is doubted
 _SCANS_BEFORE_ENDING = 3.0
+
+
+@kernel
+def _may_return(silence: float, timeout: float, statistics: Records, heard: Floats) -> bool:
+    """Whether a sensor that held the track often loses a drone for this long. That at most doubles the timeout."""
+    for source in range(len(statistics)):
+        if heard[source % SENSOR_COLUMNS] > -math.inf and silence <= min(longest_gap(statistics[source]), 2 * timeout):
+            return True
+    return False
 
 
 @kernel
@@ -36,6 +46,12 @@ def review_tracks(
         living[row] = (
             track.status != ENDED and time - track.arrived <= max(tuning.timeout, _SCANS_BEFORE_ENDING * slowest) + 1e-6
         )
+        if (
+            track.status == CONFIRMED
+            and time - track.arrived > track.interval
+            and _may_return(time - track.arrived, tuning.timeout, statistics, arrays.heard[row])
+        ):
+            living[row], missed = True, 0.0
         if missed < math.inf:
             if track.status == TENTATIVE:
                 living[row] &= missed <= 3.5 and track.evidence + math.floor(missed + 0.2) * MISS >= _HOPELESS

@@ -89,17 +89,18 @@ class Identities:
                 and living[older := int(twins[row])]
                 and not tracks["labelled_by"][row] & tracks["labelled_by"][older]
             ):
-                labels = (
-                    [label for label, owner in table.row_of.items() if owner == row]
-                    if tracks["labelled_by"][row]
-                    else []
-                )
-                living[row], tracks["doubted"][older] = False, time
-                table.rename([*table.names[:row], "", *table.names[row + 1 :]])
-                for label in labels:
-                    self.attach(older, label, sensors)
-                    tracks["labelled_by"][older] |= tracks["labelled_by"][row]
+                self.merge(time, older, row, living, sensors)
         return bool(sure)
+
+    def merge(self, time: float, older: int, row: int, living: Flags, sensors: Container[str]) -> None:
+        """End the track in `row`, and give its labels to the older one."""
+        table, tracks = self._table, self._table.tracks
+        labels = [label for label, owner in table.row_of.items() if owner == row] if tracks["labelled_by"][row] else []
+        living[row], tracks["doubted"][older] = False, time
+        table.rename([*table.names[:row], "", *table.names[row + 1 :]])
+        for label in labels:
+            self.attach(older, label, sensors)
+            tracks["labelled_by"][older] |= tracks["labelled_by"][row]
 
     def state(self) -> State:
         return {"invented": self._invented, "strains": [[label, *strain] for label, strain in self._strains.items()]}

@@ -48,6 +48,12 @@ def follow(track: Track, covariances: Floats, fix: Fix, lag: float, has_velocity
 
 
 @kernel
+def allow_for_age(track: Track, age: float) -> None:
+    """The process noise suits a second's extrapolation. Real accelerations last, so a longer one needs more."""
+    track.agility = max(track.agility, age)
+
+
+@kernel
 def _widen(covariances: Floats, density: float, seconds: float) -> None:
     """Add the process noise of a white acceleration of that spectral density, over the last `seconds`."""
     for m in range(len(covariances)):

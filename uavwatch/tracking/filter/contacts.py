@@ -13,6 +13,7 @@ NOISY, _QUIET = math.log(4.0), math.log(1.5)
 _MOST_NOISE = math.log(1e5)
 _LONGEST_HOLD = 2.5  # s for which a sensor may repeat a position until it has the next
 _FROZEN_AFTER = 2.0  # s
+_RARELY, _LEAST_GAPS, _MOST_SCANS = 5e-4, 3, 9
 LONGEST_INTERVAL = 10.5  # s between the reports of the slowest sensor that can be tracked
 
 
@@ -23,6 +24,7 @@ def contact_of(contacts: Records, source: int) -> Contact:
     if contact.source != source:
         contact.source, contact.noise, contact.log_noise = source, 1.0, 0.0
         contact.time = contact.earlier_time = contact.time_1 = contact.time_2 = contact.time_3 = -math.inf
+        contact.compared, contact.run = -math.inf, 0
         contact.error = contact.jerk_x = contact.jerk_y = 0.0
         contact.x = contact.y = contact.z = contact.earlier_x = contact.earlier_y = math.nan
         contact.excesses = contact.repeats = contact.stopped_dead = contact.holds = contact.strayed = 0
@@ -56,6 +58,25 @@ def was_held(contact: Contact, tuning: Tuning, fix: Fix) -> bool:
 
 
 @kernel
+def _note_losses(statistics: SensorStatistics, interval: float) -> None:
+    pace, weight = statistics.pace or interval, max(1 / statistics.samples, 0.002)
+    step = 1 + max(1 / statistics.samples, 0.01)
+    statistics.pace = min(max(interval, pace / step), pace * step)
+    lost = min(max(round(interval / pace) - 1, 0), _MOST_SCANS)
+    statistics.gaps += weight * ((lost > 0) - statistics.gaps)
+    statistics.lost += weight * (lost - statistics.lost)
+
+
+@kernel
+def longest_gap(statistics: SensorStatistics) -> float:
+    """The seconds for which a sensor may lose a drone that is still there. Runs of lost scans are geometric."""
+    if statistics.gaps * statistics.samples < _LEAST_GAPS or statistics.gaps < _RARELY:
+        return 0.0
+    goes_on = max(1 - statistics.gaps / statistics.lost, statistics.gaps)
+    return statistics.pace * min(2 + math.log(_RARELY / statistics.gaps) / math.log(min(goes_on, 0.9)), _MOST_SCANS)
+
+
+@kernel
 def note_position(contact: Contact, statistics: SensorStatistics, tuning: Tuning, fix: Fix, stated: float) -> None:
     """Take a new position, whose variance was `stated`.
 
@@ -78,6 +99,7 @@ def note_position(contact: Contact, statistics: SensorStatistics, tuning: Tuning
         statistics.samples += 1
         weight = max(1 / statistics.samples, 0.05)
         statistics.interval += weight * (after - statistics.interval)
+        _note_losses(statistics, after)
         statistics.log_noise += weight * (math.log(contact.noise) - statistics.log_noise)
     if contact.repeats:
         contact.holds = was_held(contact, tuning, fix)

@@ -18,6 +18,7 @@ _QUANTILE = 0.25
 _NOISE_FREE = 1e-4
 _LEAST_SHARE = 0.0025
 _DRIFTING, _WHITE = 0.25, 0.4  # a share is used once it is under the first, and until it is over the second
+_NEWS = 1.3  # times the variance
 _FEWEST, _MOST, _MEMORY = 60.0, 2000.0, 45.0  # samples that are kept, and the seconds in which the others fade
 
 
@@ -54,8 +55,8 @@ def _upper_bound(histogram: Floats, count: float) -> float:
 
 
 @kernel
-def review_jitter(statistics: SensorStatistics, histogram: Floats, seconds: float) -> None:
-    """Settle the sensor's share of jitter, `seconds` after this was last done."""
+def review_jitter(statistics: SensorStatistics, histogram: Floats, seconds: float) -> bool:
+    """Settle the sensor's share of jitter, `seconds` after this was last done. Returns whether that is news."""
     count = 0.0
     for place in range(BINS):
         count += histogram[place]
@@ -67,3 +68,10 @@ def review_jitter(statistics: SensorStatistics, histogram: Floats, seconds: floa
         statistics.reversals *= kept
         for place in range(BINS):
             histogram[place] *= kept
+    shown, now = statistics.shown_jitter * statistics.shown_variance, statistics.jitter * statistics.variance
+    if statistics.shown_jitter == statistics.jitter == 1:
+        return False
+    if statistics.jitter < 1 and shown / _NEWS < now < shown * _NEWS:
+        return False
+    statistics.shown_jitter, statistics.shown_variance = statistics.jitter, statistics.variance
+    return True

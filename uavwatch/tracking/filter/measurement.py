@@ -32,7 +32,7 @@ def describe_sensor(site: Site, name: str) -> tuple[float, ...]:
     least_variance = min(sensor.position_sigma, _BEST_ACCURACY[site.preset]) ** 2
     jitter = (sensor.jitter_sigma / sensor.sigma) ** 2 if sensor.jitter_sigma else math.nan if sensor.learn else 1.0
     geometry = *sensor.place, math.pi / 2 + sensor.rotation, *coverage
-    return *(sigma**2 for sigma in sigmas), *geometry, allowed_age, least_variance, jitter
+    return *(sigma**2 for sigma in sigmas), *geometry, allowed_age, least_variance, jitter, *sensor.bias
 
 
 def to_fixes(reports: Records, sources: Ints, sensors: Records) -> Records:
@@ -62,6 +62,7 @@ def _fill(reports: Records, sources: Ints, sensors: Records, fixes: Records) -> 
         fix.angle_variance, fix.slope_variance = sensor.azimuth_variance, sensor.elevation_variance
         if math.isnan(fix.x) and math.isfinite(report.azimuth):
             _from_polar(report, sensor, fix, stated)
+        fix.x, fix.y = fix.x - sensor.bias_x, fix.y - sensor.bias_y
         fix.error = (fix.along + fix.across) / 2
 
 

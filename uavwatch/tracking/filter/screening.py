@@ -128,6 +128,8 @@ def screen_position(
         jitter.note_sample(contact, statistics, scatter, fix)
         contacts.note_position(contact, statistics, tuning, fix, stated)
     _set_noise(time, shared, arrays, row, contact, fix)
+    if track.leader == fix.source:
+        agility.allow_for_age(track, statistics.age)
     track.frozen, track.points = contacts.is_frozen(contact, fix.time), track.points + 1
     return USED
 
