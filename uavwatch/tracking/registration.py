@@ -178,7 +178,6 @@ class Registration:
                 arrays.contacts[field] += own * shift[:, None]
             shift *= alone
             tracks[axis] += shift
-            arrays.checkpoints[axis] += shift
             for values in (arrays.states[..., slot], arrays.saved_states[..., slot], arrays.past[..., column]):
                 values += shift[:, None]
             arrays.reports[axis] += shift[:, None]
