@@ -70,11 +70,24 @@ def _is_nil(sample: Sample) -> bool:
 
 
 @kernel
+def _reach(noise: float) -> float:
+    return min(_REACH_SIGMAS * math.sqrt(noise), _FARTHEST)
+
+
+@kernel
+def _is_possible(link: Link, sample: Sample) -> bool:
+    """One track can hold two sensors' reports however far apart, for a moment, when two drones claim its name."""
+    if link.samples:
+        return links.is_expected(link, sample) or _is_nil(sample)
+    return math.hypot(sample[0], sample[1]) <= _reach(sample[4])
+
+
+@kernel
 def _may_be_one(review: Review, first: int, second: int, row: int, other: int) -> bool:
     arrays, tuning = review.arrays, review.tunings[0]
     one, two, own, others = arrays.tracks[row], arrays.tracks[other], review.families[row], review.families[other]
     noise = arrays.contacts[row, first % CONTACT_SLOTS].error + arrays.contacts[other, second % CONTACT_SLOTS].error
-    reach = min(_REACH_SIGMAS * math.sqrt(noise), _FARTHEST)
+    reach = _reach(noise)
     if (one.x - two.x) ** 2 + (one.y - two.y) ** 2 > reach**2 or (own and others and own != others):
         return False
     if one.set_aside or two.set_aside:  # a drone must not be lost in a bird's track
@@ -106,7 +119,7 @@ def _find_pairs(review: Review, link: Link, first: int, second: int) -> int:
             )
             if is_pair and count < MOST_PAIRS:
                 sample = _sample(review, first, second, row, other)
-                if links.is_expected(link, sample) or _is_nil(sample):
+                if _is_possible(link, sample):
                     review.pairs[count, 0], review.pairs[count, 1], count = row, other, count + 1
     return count
 
@@ -174,7 +187,7 @@ def _compare(review: Review, link: Link, first: int, second: int) -> bool:
         is_named = family != 0 and family == review.families[other]
         is_named &= (arrays.tracks[row].labelled_by >> first % SENSOR_COLUMNS) & 1 != 0
         is_named &= (arrays.tracks[other].labelled_by >> second % SENSOR_COLUMNS) & 1 != 0
-        if row != other or not links.is_expected(link, sample):
+        if row != other or not (links.is_expected(link, sample) if link.samples else _is_nil(sample)):
             at_rest = sample[2] ** 2 + sample[3] ** 2 < (review.tunings[0].initial_speed_sigma / 4) ** 2
             needed = _RUN_AT_REST if at_rest and not is_named else _RUN
             if two.time <= two.compared or _extend_run(two, arrays.tracks[row].number, link, sample) < needed:
