@@ -13,10 +13,9 @@ from uavwatch.risk.signals import Prediction, is_active
 from uavwatch.support.kernels import kernel
 
 _ADVISORY, _ALERT, _CRITICAL = 0.5, 0.7, 0.9  # the default levels, which the scale is laid out for
-_CRITICAL_SHARE = 0.7  # of the time to act
-_SIGMAS = 1.0
+_SIGMAS, _MARGINS = 1.0, 0.9
 _OWN_MARGIN_SHARE = 0.3
-SURE_AHEAD, _NEARLY_SURE = 1.4, 0.8  # an entry that likely is an alert that much sooner
+SURE_AHEAD, _NEARLY_SURE = 1.5, 0.8  # an entry that likely is an alert that much sooner
 _LIKELY = 0.5  # the probability of entry that is worth an advisory
 
 
@@ -63,13 +62,13 @@ def approach_risk(zones: Zones, rule: Rule, prediction: Prediction, probability:
     limits, now = zones.limits[0], prediction.tube[0]
     margin = min(rule.margin, max(limits.margin, _OWN_MARGIN_SHARE * rule.margin))
     horizon = (len(prediction.tube) - 1) * limits.period
-    buffer = margin * min(horizon / 10, 1.0) + _SIGMAS * math.sqrt((now.xx + now.yy) / 2)
+    buffer = _MARGINS * margin * min(horizon / 10, 1.0) + _SIGMAS * math.sqrt((now.xx + now.yy) / 2)
     seconds = time_to_act(horizon)
     gap, entry = _closest(zones, rule, prediction, seconds, 4.5 * buffer)
     excess = 1 - gap / buffer
     risk = _ALERT + (_CRITICAL - _ALERT) * (excess / (excess + 3) if excess > 0 else excess)
-    if entry <= _CRITICAL_SHARE * seconds:
-        risk = 1 - (1 - _CRITICAL) * max(entry, 0.0) / (_CRITICAL_SHARE * seconds)
+    if entry <= seconds:
+        risk = 1 - (1 - _CRITICAL) * max(entry, 0.0) / seconds
     # The centre says nothing of a drone that may go either way, with the zone on both.
     advisory = min(_ADVISORY * math.sqrt(probability / _LIKELY), (_ADVISORY + _ALERT) / 2)
     return max(risk, advisory, _ALERT * urgent / _NEARLY_SURE, 0.0)
