@@ -13,6 +13,7 @@ from uavwatch.risk.lost_height import at_last_heights, rows_without_height, wors
 from uavwatch.risk.new_tracks import is_plainly_moving, settledness
 from uavwatch.risk.probability import (
     Bundle,
+    calibrated,
     chance_of_entry,
     closest_approach,
     draw_paths,
@@ -119,11 +120,14 @@ def _by_chance(zones: Zones, rule: Rule, prediction: Prediction, bundle: Bundle)
     gap = gap_at(rule, zones.shapes, zones.edges, track.x, track.y, track.z) if is_active(rule, time) else math.inf
     if gap <= 0:
         return 1.0 if rule.by_chance else 0.0, 1.0, 0.0
-    probability, when, urgency = chance_of_entry(zones, rule, time, (len(tube) - 1) * zones.limits[0].period, bundle)
+    limits = zones.limits[0]
+    horizon = (len(tube) - 1) * limits.period
+    share, when, urgency = chance_of_entry(zones, rule, time, horizon, bundle)
+    probability = calibrated(share, horizon, limits.outdoors != 0, track.interval)
     if not rule.by_chance:
         return 0.0, probability, when
     nearness = 1 - gap / rule.margin if rule.own_margin else 0.0
-    if zones.limits[0].outdoors:
+    if limits.outdoors:
         return max(approach_risk(zones, rule, prediction, probability, urgency), nearness), probability, when
     return max(risk_of(urgency, closest_approach(zones, rule, prediction)), nearness), probability, when
 

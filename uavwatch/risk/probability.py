@@ -17,6 +17,7 @@ from uavwatch.support.arrays import Floats, Records
 from uavwatch.support.kernels import allocating_kernel, kernel
 
 PATHS = 96
+_FAST_INTERVAL = 0.45  # s
 _LEAST_TIMED = 0.03  # below this probability, too few paths enter to give a time
 # Entries late in the horizon count for less: half at this share of it, and never less than an advisory needs.
 _URGENT, _LEAST_WEIGHT = 0.56, 0.15
@@ -113,19 +114,25 @@ def _enter(zones: Zones, rule: Rule, time: float, bundle: Bundle, at: int, simpl
 
 
 @kernel
-def _calibrated(share: float, horizon: float) -> float:
-    """In a hall, over long horizons, real drones enter more often than the paths do. Fitted on recorded flights."""
+def calibrated(share: float, horizon: float, outdoors: bool, interval: float) -> float:
+    """The probability, from the share of paths that enter. Both corrections were fitted on recorded flights.
+
+    Agile flight, as a fast sensor shows it, enters more often than smooth paths do. The field network's paths enter a
+    little too often, as it is spread to hold pilots that it has not seen.
+    """
     if share <= 0 or share >= 1:
         return share
-    length = math.log(min(max(horizon, 1.0), 10.0))
-    return 1 / (1 + math.exp(-(1 + 0.1 * length) * math.log(share / (1 - share)) - 0.28 * length))
+    odds, length = math.log(share / (1 - share)), math.log(min(max(horizon, 1.0), 5.0 if outdoors else 10.0))
+    if outdoors and not 0 < interval < _FAST_INTERVAL:
+        return 1 / (1 + math.exp(0.12 * math.log(min(max(horizon, 1.0), 10.0)) - odds))
+    return 1 / (1 + math.exp(-(1 + 0.1 * length) * odds - 0.28 * length))
 
 
 @kernel
 def chance_of_entry(
     zones: Zones, rule: Rule, time: float, horizon: float, bundle: Bundle
 ) -> tuple[float, float, float]:
-    """The probability of entry within the horizon, the median time of those entries, and their urgency."""
+    """The share of the paths that enter within the horizon, the median time of those entries, and their urgency."""
     shapes, edges, centres, entries = zones.shapes, zones.edges, bundle.centres, bundle.entries
     # Without heights, hours or seams, crossing the outline is the only way in.
     shape = shapes[rule.first_part]
@@ -165,8 +172,7 @@ def chance_of_entry(
         for path in range(count):
             earlier += entries[path] <= (low + high) / 2
         low, high = (low, (low + high) / 2) if 2 * earlier >= count else ((low + high) / 2, high)
-    probability = count / PATHS if outdoors else _calibrated(count / PATHS, horizon)
-    return probability, low if count / PATHS >= _LEAST_TIMED else math.nan, weight / PATHS
+    return count / PATHS, low if count / PATHS >= _LEAST_TIMED else math.nan, weight / PATHS
 
 
 @kernel
