@@ -76,7 +76,8 @@ class Births:
         """Outliers that only scatter about their own track are no other drone."""
         tracks, last = self._table.tracks, birth.fixes[-1]
         new, noise = tracks[row], birth.chain["noise"] * max(last["along"], last["across"])
-        for other in self._conflicts.claimants(birth.label) if birth.chain["noise"] > 1 else ():
+        noise = max(noise, _scatter_about_line(birth.fixes))
+        for other in self._conflicts.claimants(birth.label) if birth.chain["style"] else ():
             old = tracks[other]
             spread = noise + (old["xx"] + old["yy"] + new["xx"] + new["yy"]) / 2
             if (old["x"] - new["x"]) ** 2 + (old["y"] - new["y"]) ** 2 < _SAME_PLACE * spread:
@@ -107,3 +108,10 @@ class Births:
     def _set_noise(self, row: int, source: int, noise: float) -> None:
         contact = self._table.contact(row, source)
         contact["noise"], contact["log_noise"] = noise, math.log(noise)
+
+
+def _scatter_about_line(fixes: Records) -> float:
+    """The variance, along one axis, of the fixes about the steady flight that fits them best."""
+    design = np.vander(fixes["time"] - fixes["time"][0], 2)
+    squares = np.linalg.lstsq(design, np.column_stack([fixes["x"], fixes["y"]]), rcond=None)[1]
+    return float(squares.sum()) / (2 * max(len(fixes) - 2, 1))

@@ -9,8 +9,9 @@ from uavwatch.tracking.filter.models import CA, VX, VY, X, Y
 from uavwatch.tracking.records import Fix, Track, Tuning
 
 CONFIRM_SECONDS = 0.15  # agreeing outliers that last this long are believed
-_LOST_SCANS = 3.0  # through which a manoeuvre is allowed for, when a stray position can do little harm
 _GIVE_UP_SECONDS = 0.7  # and so are any, once nothing else has been heard for this long
+_HARDEST_MANOEUVRE = 4.0  # times the sharp one: outliers that imply more agree by chance
+_LOST_SCANS = 3.0  # through which a manoeuvre is allowed for, when a stray position can do little harm
 
 
 @kernel
@@ -61,7 +62,9 @@ def clear_suspicion(track: Track, sensor: int, variance: float) -> None:
 
 
 @kernel
-def believe_outlier(track: Track, states: Floats, covariances: Floats, fix: Fix, dx: float, dy: float) -> bool:
+def believe_outlier(
+    track: Track, tuning: Tuning, states: Floats, covariances: Floats, fix: Fix, dx: float, dy: float
+) -> bool:
     """Count an outlier. If it confirms the ones before it, widen the track to take it in."""
     time, sensor = fix.time, fix.source
     if track.suspects == 0:
@@ -75,7 +78,8 @@ def believe_outlier(track: Track, states: Floats, covariances: Floats, fix: Fix,
         return False
     # A jump leaves the miss as it was; a manoeuvre makes it grow.
     drift = ((dx - track.suspect_x) ** 2 + (dy - track.suspect_y) ** 2) / seconds**2
-    rate = 1 / seconds if agrees and drift * seconds**2 > 32 * max(fix.along, fix.across) else 0.0
+    flyable = drift <= (_HARDEST_MANOEUVRE * tuning.manoeuvre * (time - track.accepted)) ** 2
+    rate = 1 / seconds if agrees and flyable and drift * seconds**2 > 32 * max(fix.along, fix.across) else 0.0
     for m in range(len(states)):
         for position, velocity, shift, first in ((X, VX, dx, track.suspect_x), (Y, VY, dy, track.suspect_y)):
             states[m, position] += shift

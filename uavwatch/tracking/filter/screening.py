@@ -118,7 +118,7 @@ def screen_position(
         return FROZEN if miss > tuning.gate else REDUNDANT
     if miss <= tuning.gate:
         outlier_gate.clear_suspicion(track, fix.source, max(fix.along, fix.across))
-    elif not outlier_gate.believe_outlier(track, states, covariances, fix, dx, dy):
+    elif not outlier_gate.believe_outlier(track, tuning, states, covariances, fix, dx, dy):
         return OUTLIER
     elif _is_jump(track, tuning, fix, math.hypot(dx, dy)):
         track.doubted, track.entries = max(track.doubted + 1e-3, time), 0
