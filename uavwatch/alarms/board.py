@@ -98,8 +98,7 @@ class AlarmBoard:
             self._follow_names(names, tracks)
         old = len(self._rows)
         if old or len(pairs):
-            rows = np.empty(old + len(pairs), ALARM)
-            rows[:old] = self._rows
+            rows = np.frombuffer(bytearray(self._rows.tobytes()) + bytes(len(pairs) * ALARM.itemsize), ALARM)
             policy = Policy(self._timing, self._packed)
             count, any_new = step_alarms(time, policy, tracks, Assessment(worst, pairs), rows)
             self._rows = rows[:count]

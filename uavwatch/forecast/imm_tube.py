@@ -90,6 +90,13 @@ def _match_moments(track: Track, sums: Floats, tube: Records) -> None:
         then.yy = sums[step, 6] - y * y + track.drift_yy
 
 
+@kernel
+def _switch_on(switching: Floats, shares: Floats) -> None:
+    """The model probabilities at each later step, from those at the first."""
+    for step in range(2, len(shares)):
+        imm.switch(switching, shares[step - 1], shares[step])
+
+
 @allocating_kernel
 def forecast_tracks(
     tunings: Records,
@@ -108,8 +115,7 @@ def forecast_tracks(
     for row in range(len(tracks)):
         track, matrix = tracks[row], switching[row]
         imm.mix(matrix, weights[row], states[row], covariances[row], shares[1], starts, start_covariances)
-        for step in range(2, points):
-            imm.switch(matrix, shares[step - 1], shares[step])
+        _switch_on(matrix, shares)
         sums.fill(0.0)
         for m in range(count):
             # Moments are taken about the present position, so that large coordinates cost no precision.

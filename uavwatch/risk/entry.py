@@ -7,10 +7,10 @@ from uavwatch.risk.rule_table import Rule, Zones
 from uavwatch.risk.signals import Prediction, beyond_band, is_active, with_height
 from uavwatch.risk.verdict import Verdict
 from uavwatch.support.arrays import Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel
 
 
-@kernel
+@inline_kernel
 def gap_at(rule: Rule, shapes: Records, edges: Records, x: float, y: float, z: float) -> float:
     """The distance from a point to the forbidden side, negative once there."""
     least = math.inf
@@ -20,7 +20,7 @@ def gap_at(rule: Rule, shapes: Records, edges: Records, x: float, y: float, z: f
     return -least if rule.keep_in else least
 
 
-@kernel
+@inline_kernel
 def jump_over(rule: Rule, shapes: Records, edges: Records, x: float, y: float, z: float, dx: float, dy: float) -> float:
     """How far along a move that starts and ends clear it crosses the forbidden side, or inf."""
     first = math.inf

@@ -55,8 +55,15 @@ def _lower(zones: Zones, zone: int, whole: Prediction, wanted: Wanted, stack: Fl
 
 @allocating_kernel
 def _fill(zones: Zones, index: ZoneIndex, judged: _Judged, wanted: Wanted, outlook: Floats) -> None:
-    limits, rules = zones.limits[0], zones.rules
-    stack, thinned = np.empty((limits.depth, outlook.shape[1])), np.empty(outlook.shape[1], judged.tubes.dtype)
+    scratch = np.empty((zones.limits[0].depth, outlook.shape[1])), np.empty(outlook.shape[1], judged.tubes.dtype)
+    _fill_rows(zones, index, judged, wanted, scratch, outlook)
+
+
+@kernel
+def _fill_rows(
+    zones: Zones, index: ZoneIndex, judged: _Judged, wanted: Wanted, scratch: tuple[Floats, Records], outlook: Floats
+) -> None:
+    limits, rules, (stack, thinned) = zones.limits[0], zones.rules, scratch
     for row in range(len(judged.tracks)):
         _start(judged.tubes[row], judged.worst[row], wanted, thinned, outlook[row])
         prediction, first = Prediction(judged.time, judged.tracks[row], thinned), judged.worst[row].zone

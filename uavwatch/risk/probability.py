@@ -13,8 +13,8 @@ from uavwatch.risk.approach import SURE_AHEAD, time_to_act
 from uavwatch.risk.entry import gap_at, jump_over
 from uavwatch.risk.rule_table import Rule, Zones
 from uavwatch.risk.signals import Prediction, is_active
-from uavwatch.support.arrays import Floats, Records
-from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.support.arrays import Floats, Ints, Records
+from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
 
 PATHS = 96
 _FAST_INTERVAL = 0.45  # s
@@ -34,17 +34,21 @@ class Bundle(NamedTuple):
     paths : (knots, 3, PATHS), those paths drawn through the forecast.
     centres : (knots, 4), each knot's mean x, y and z, and the distance of its farthest path.
     entries : (PATHS), scratch for the times at which they enter a zone.
+    near : (PATHS), scratch for the paths that come near one.
     """
 
     standard: Floats
     paths: Floats
     centres: Floats
     entries: Floats
+    near: Ints
 
 
 @allocating_kernel
 def empty_bundle(standard: Floats, knots: int) -> Bundle:
-    return Bundle(standard, np.empty((knots, 3, PATHS)), np.empty((knots, 4)), np.empty(PATHS))
+    return Bundle(
+        standard, np.empty((knots, 3, PATHS)), np.empty((knots, 4)), np.empty(PATHS), np.empty(PATHS, np.int64)
+    )
 
 
 @cache
@@ -69,38 +73,59 @@ def standard_paths(outdoors: bool = False) -> Floats:
 
 
 @kernel
-def draw_paths(bundle: Bundle, knots: Records, tube: Records, tube_period: float) -> None:
-    standard, paths, centres, _ = bundle
-    for at in range(len(knots)):
-        knot, then = knots[at], tube[min(round(KNOTS[at] / tube_period), len(tube) - 1)]
-        z = tube[0].z + (tube[1].z - tube[0].z) * KNOTS[at] / tube_period
-        farthest = 0.0
-        for path in range(PATHS):
-            u, v = standard[at, 0, path], standard[at, 1, path]
-            dx, dy = knot.ax * u + knot.bx * v, knot.ay * u + knot.by * v
-            paths[at, 0, path], paths[at, 1, path] = knot.x + dx, knot.y + dy
-            paths[at, 2, path], farthest = z + then.z_sigma * standard[at, 2, path], max(farthest, dx * dx + dy * dy)
-        centres[at, 0], centres[at, 1], centres[at, 2] = knot.x, knot.y, z
-        centres[at, 3] = math.sqrt(farthest) + (3 * then.z_sigma if math.isfinite(z) else 0.0)
+def _greatest(squares: Floats) -> float:
+    """Four at a time, so that each comparison need not wait for the last."""
+    a = b = c = d = 0.0
+    for path in range(0, PATHS, 4):
+        a, b = squares[path] if squares[path] > a else a, squares[path + 1] if squares[path + 1] > b else b
+        c, d = squares[path + 2] if squares[path + 2] > c else c, squares[path + 3] if squares[path + 3] > d else d
+    return max(a, b, c, d)
 
 
 @kernel
+def draw_paths(bundle: Bundle, knots: Records, tube: Records, tube_period: float) -> None:
+    standard, paths, centres, squares, _ = bundle
+    for at in range(len(knots)):
+        knot, then = knots[at], tube[min(round(KNOTS[at] / tube_period), len(tube) - 1)]
+        z = tube[0].z + (tube[1].z - tube[0].z) * KNOTS[at] / tube_period
+        # Plain loops over local values, which the compiler turns into vector arithmetic.
+        x, y, ax, ay, bx, by, z_sigma = knot.x, knot.y, knot.ax, knot.ay, knot.bx, knot.by, then.z_sigma
+        for path in range(PATHS):
+            u, v = standard[at, 0, path], standard[at, 1, path]
+            dx, dy = ax * u + bx * v, ay * u + by * v
+            paths[at, 0, path], paths[at, 1, path], squares[path] = x + dx, y + dy, dx * dx + dy * dy
+        for path in range(PATHS):
+            paths[at, 2, path] = z + z_sigma * standard[at, 2, path]
+        centres[at, 0], centres[at, 1], centres[at, 2] = knot.x, knot.y, z
+        centres[at, 3] = math.sqrt(_greatest(squares)) + (3 * then.z_sigma if math.isfinite(z) else 0.0)
+
+
+@inline_kernel
+def _list_near(rule: Rule, bundle: Bundle, at: int) -> int:
+    """Count and list the clear paths whose way to knot `at` meets the zone's bounds. Branches would be mispredicted."""
+    paths, entries, near, last = bundle.paths, bundle.entries, bundle.near, max(at - 1, 0)
+    west, south, east, north, keep_out = rule.west, rule.south, rule.east, rule.north, rule.keep_in == 0
+    count = 0
+    for path in range(PATHS):
+        x, y, end_x, end_y = paths[last, 0, path], paths[last, 1, path], paths[at, 0, path], paths[at, 1, path]
+        beside = ((x < west) & (end_x < west)) | ((x > east) & (end_x > east))
+        beyond = ((y < south) & (end_y < south)) | ((y > north) & (end_y > north))
+        near[path] = not ((entries[path] < math.inf) | (keep_out & (beside | beyond)))
+    for path in range(PATHS):
+        is_near, near[np.uint64(count)] = near[path], path
+        count += is_near
+    return count
+
+
+@inline_kernel
 def _enter(zones: Zones, rule: Rule, time: float, bundle: Bundle, at: int, simple: bool) -> None:
     """Note when each path that is still clear enters, on its way to knot `at`."""
     shapes, edges, paths, entries = zones.shapes, zones.edges, bundle.paths, bundle.entries
     began, span = KNOTS[max(at - 1, 0)], KNOTS[at] - KNOTS[max(at - 1, 0)]
-    for path in range(PATHS):
+    for place in range(_list_near(rule, bundle, at)):
+        path = bundle.near[place]
         x, y, z = paths[max(at - 1, 0), 0, path], paths[max(at - 1, 0), 1, path], paths[max(at - 1, 0), 2, path]
         end_x, end_y = paths[at, 0, path], paths[at, 1, path]
-        if entries[path] < math.inf:
-            continue
-        if not rule.keep_in and (
-            max(x, end_x) < rule.west
-            or min(x, end_x) > rule.east
-            or max(y, end_y) < rule.south
-            or min(y, end_y) > rule.north
-        ):
-            continue
         along = jump_over(rule, shapes, edges, x, y, z, end_x - x, end_y - y) if at else math.inf
         if along <= 1 and is_active(rule, time + began + along * span):
             entries[path] = began + along * span

@@ -1,13 +1,12 @@
 """Which zones a tube can come near, from bounding boxes alone."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
-from uavwatch.risk.rule_table import RULE, Rule, RuleTable, ZoneIndex
-from uavwatch.support.arrays import Records
+from uavwatch.risk.rule_table import Rule, RuleTable, ZoneIndex
+from uavwatch.support.arrays import Records, copied
 from uavwatch.support.kernels import kernel
 
 NO_ZONE = -1
@@ -16,9 +15,9 @@ Extent = tuple[float, float, float, float, float]  # west, south, east and north
 
 def within_reach(table: RuleTable, tubes: Records) -> RuleTable:
     """`table` with only those zones in its groups that some tube could bring within the limit on robustness."""
-    kept = ZoneIndex(np.empty(len(table.index.groups), RULE), np.empty_like(table.index.order))
+    kept = ZoneIndex(copied(table.index.groups), np.empty_like(table.index.order))
     count = _narrow(table.limits, table.rules, table.index, tubes.reshape(-1), kept)
-    return replace(table, index=ZoneIndex(kept.groups[:count], kept.order))
+    return table.with_index(ZoneIndex(kept.groups[:count], kept.order))
 
 
 @kernel

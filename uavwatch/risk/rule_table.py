@@ -152,6 +152,12 @@ class RuleTable:
     def outlook_zones(self) -> Zones:
         return Zones(self.outlook_limits, self.rules, self.outlook_instructions, self.shapes, self.edges)
 
+    def with_index(self, index: ZoneIndex) -> "RuleTable":
+        """As `dataclasses.replace`, which is too slow for every step."""
+        table = object.__new__(RuleTable)
+        vars(table).update(vars(self), index=index)
+        return table
+
 
 def outlook_steps(site: Site) -> int:
     return min(site.horizon_steps, _OUTLOOK_STEPS)

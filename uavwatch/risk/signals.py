@@ -16,7 +16,7 @@ from uavwatch.risk.rule_table import DISTANCE, OWN_ZONE, SPEED, Limits, Operatio
 from uavwatch.stl.program import PREDICATE
 from uavwatch.stl.robustness import apply_operator
 from uavwatch.support.arrays import Floats, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel
 from uavwatch.tracking.records import Track
 
 _ROUNDING = 1e-6
@@ -79,7 +79,7 @@ def _margins(shape: Shape, edges: Records, then: TubeStep, outside: bool, sigmas
     return -with_height(across, up), -across, up
 
 
-@kernel
+@inline_kernel
 def _jumps(shape: Shape, edges: Records, last: TubeStep, then: TubeStep, outside: bool, sigmas: float) -> bool:
     """Whether two steps that are both clear have the part between them."""
     through_band = (last.z > shape.ceiling) != (then.z > shape.ceiling)
@@ -94,7 +94,7 @@ def _jumps(shape: Shape, edges: Records, last: TubeStep, then: TubeStep, outside
     return bool(before > 0 and after > 0 and meets_band and (crosses or max(across, across_before) <= 0))
 
 
-@kernel
+@inline_kernel
 def _clearance_within(shape: Shape, edges: Records, then: TubeStep, sigmas: float, low: float, high: float) -> float:
     """The clearance from an inflated part, or `low` or `high` where a cheap bound shows it to be past one."""
     gap = bounds_distance(shape, then.x, then.y, then.x, then.y)

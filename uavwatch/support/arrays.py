@@ -28,6 +28,11 @@ def joined(batches: Iterable[Records], kind: np.dtype[np.void]) -> Records:
     return np.frombuffer(bytearray().join(batch.tobytes() for batch in batches), kind)
 
 
+def copied(records: Records) -> Records:
+    """Of a one-dimensional array. Its own `copy` goes field by field, which takes many times as long."""
+    return np.frombuffer(bytearray(records.tobytes()), records.dtype)
+
+
 def restored(saved: Any, like: NDArray[Any], rows: int) -> NDArray[Any]:
     """A copy of a saved array. Kernels check no bounds, so one of another layout must not get through."""
     if not isinstance(saved, np.ndarray) or (saved.dtype, saved.shape) != (like.dtype, (rows, *like.shape[1:])):

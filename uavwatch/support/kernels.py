@@ -12,9 +12,9 @@ from uavwatch.support.kernel_cache import KernelCache, cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _compile(function: Function, allocates: bool = False, fastmath: bool = False) -> Function:
+def _compile(function: Function, allocates: bool = False, fastmath: bool = False, inline: bool = False) -> Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath, "_nrt": allocates}
-    dispatcher = numba.njit(**options)(function)
+    dispatcher = numba.njit(**options, forceinline=inline)(function)
     # What a closure captured is compiled in, and is in no source file.
     if (folder := cache_folder(function.__module__)) and not function.__closure__:
         name = f"{function.__module__}.{function.__name__}-{function.__code__.co_firstlineno}"
@@ -29,6 +29,11 @@ def kernel(function: Function) -> Function:
     For that reason it must never return one, even inside a tuple: the caller would free it.
     """
     return _compile(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A `kernel` that is compiled into its callers, for a short one that is called in inner loops with many arrays."""
+    return _compile(function, inline=True)
 
 
 def allocating_kernel(function: Function) -> Function:

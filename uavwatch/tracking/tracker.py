@@ -8,7 +8,7 @@ from uavwatch.intake.account import TrackerCounts
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Flags, Floats, Ints, Records, State, joined
+from uavwatch.support.arrays import Flags, Floats, Ints, Records, State, copied, joined
 from uavwatch.support.kernels import kernel
 from uavwatch.tracking.association.births import Births
 from uavwatch.tracking.association.close_passes import ClosePasses
@@ -85,7 +85,7 @@ class Tracker:
         self._close_passes.forget(time)
         if (unnamed := associator.unnamed) is not None:
             self._close_passes.step(
-                time, self._site.filter.process_sigma.cv, self._fixes[unnamed], batch.owners[unnamed]
+                time, self._site.filter.process_sigma.cv, self._fixes.take(unnamed), batch.owners[unnamed]
             )
         self._classifier.classify(batch, table.tracks)
         self._heights, self._credible = np.empty(len(labels)), np.empty(len(labels), bool)
@@ -107,7 +107,7 @@ class Tracker:
         rows = slice(None) if shown is None else shown
         estimates = Estimates(
             names=self._names,
-            tracks=arrays.tracks[rows].copy(),
+            tracks=copied(arrays.tracks) if shown is None else arrays.tracks.take(shown),
             weights=arrays.weights[rows].copy(),
             weight_sums=arrays.weight_sums[rows].copy(),
             heard=arrays.heard[rows].copy(),
@@ -168,10 +168,10 @@ class Tracker:
         """Also finds the masked plots, from which the initiator may recover a track that has lost its drone."""
         self._masked_plots: Flags | None = None
         if not (self._masks.areas and labels):
-            batch = self._associator.associate(time, self._tuning, self._fixes.copy(), labels)
+            batch = self._associator.associate(time, self._tuning, copied(self._fixes), labels)
         else:
             echoes = self._masks.screen(time, self._tuning, self.sensors.rows, self._fixes, labels)
-            offered = self._fixes.copy()
+            offered = copied(self._fixes)
             offered["x"][echoes] = math.nan
             batch = self._associator.associate(time, self._tuning, offered, labels)
             unused = (offered["masked"] != 0) & (batch.owners < 0)
@@ -193,7 +193,9 @@ class Tracker:
         for (source, label), rows in groups.items():
             self._credible[rows] &= bool(label) or not self._associator.initiator.has_clutter(source)
             gap = self.sensors.arrays.statistics["interval" if label else "gap"][source]
-            births += self._associator.initiator.add(time, self._tuning, gap, label, fixes[rows], batch.fates[rows])
+            births += self._associator.initiator.add(
+                time, self._tuning, gap, label, fixes.take(rows), batch.fates[rows]
+            )
         return births
 
     def _start(self, time: float, births: list[Birth]) -> None:

@@ -34,6 +34,19 @@ def _blend(knot: Knot, at: int, table: Records, shares: Floats, starts: Floats) 
     knot.x, knot.y = knot.x + _FILTER_SHARES[at] * x, knot.y + _FILTER_SHARES[at] * y
 
 
+@kernel
+def _correct(period: float, table: Records, switching: Floats, shares: Floats, starts: Floats, knots: Records) -> None:
+    step = 1
+    for at in range(1, len(knots)):
+        knot, wider = knots[at], _WIDENING[at]
+        knot.ax, knot.ay, knot.bx, knot.by = knot.ax * wider, knot.ay * wider, knot.bx * wider, knot.by * wider
+        if at < len(_FILTER_SHARES):
+            while (step + 0.5) * period < KNOTS[at]:
+                imm.switch(switching, shares[step % 2], shares[1 - step % 2])
+                step += 1
+            _blend(knot, at, table, shares[step % 2], starts)
+
+
 @allocating_kernel
 def blend_and_widen(
     period: float, table: Records, switching: Floats, weights: Floats, states: Floats, knots: Records
@@ -42,13 +55,5 @@ def blend_and_widen(
     count = weights.shape[1]
     shares, starts = np.empty((2, count)), np.empty((count, 6))  # the rows of `shares` take turns
     for row in range(len(knots)):
-        step, matrix = 1, switching[row]
-        imm.mix_states(matrix, weights[row], states[row], shares[step], starts)
-        for at in range(1, knots.shape[1]):
-            knot, wider = knots[row, at], _WIDENING[at]
-            knot.ax, knot.ay, knot.bx, knot.by = knot.ax * wider, knot.ay * wider, knot.bx * wider, knot.by * wider
-            if at < len(_FILTER_SHARES):
-                while (step + 0.5) * period < KNOTS[at]:
-                    imm.switch(matrix, shares[step % 2], shares[1 - step % 2])
-                    step += 1
-                _blend(knot, at, table, shares[step % 2], starts)
+        imm.mix_states(switching[row], weights[row], states[row], shares[1], starts)
+        _correct(period, table, switching[row], shares, starts, knots[row])

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from uavwatch.forecast.learnt.network import Singles, put
 from uavwatch.support.arrays import Floats
-from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
 from uavwatch.tracking.records import Track
 from uavwatch.tracking.state_history import PAST, stride_of
 
@@ -20,7 +20,7 @@ _SCALARS = 8
 COUNT = _SCALARS + 2 * (len(_VELOCITY_LAGS) + len(_RECENT_EDGES) - 1 + (_FINE_BINS + _BINS) // 2 + len(_ECHO_LAGS))
 
 
-@kernel
+@inline_kernel
 def _then(track: Track, past: Floats, stride: int, steps_ago: float, first: int, now: complex) -> complex:
     """Columns `first` and the next, interpolated. Before the track began, its first sample stands."""
     place, newest = max(track.steps - 1 - steps_ago, 0.0) / stride, (track.steps - 1) // stride

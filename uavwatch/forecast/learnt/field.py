@@ -11,7 +11,7 @@ import numpy as np
 from uavwatch.forecast.learnt.field_features import COUNT, History, completed_entries, describe, new_scratch, newest_of
 from uavwatch.forecast.learnt.network import KNOT, KNOTS, WIDTH, Knot, Singles, evaluate, read_knot, unit_of
 from uavwatch.support.arrays import Floats, Ints, Records
-from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
 from uavwatch.tracking.estimates import Estimates
 
 SINCE_REPORT = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 5, 6.5, 8, 10, 13, 17, 23, 32])  # s
@@ -40,7 +40,7 @@ def straight_ahead(seconds: float) -> float:
     return seconds / math.sqrt(1 + (seconds / 25) ** 2)
 
 
-@kernel
+@inline_kernel
 def _tangent(path: Records, at: int) -> complex:
     before, after = max(at - 1, 0), min(at + 1, len(path) - 1)
     early, late = SINCE_REPORT[at] - SINCE_REPORT[before], SINCE_REPORT[after] - SINCE_REPORT[at]

@@ -11,6 +11,7 @@ from uavwatch.support.bundled import bundled
 
 INPUTS = {"fast": fast_features.COUNT, "field": field_features.COUNT}
 FILES = {network: bundled(f"resources/forecasters/{network}.npz") for network in INPUTS}
+_CACHE_LINE = 64  # bytes
 
 
 def load_weights(network: str) -> Singles:
@@ -24,4 +25,8 @@ def _read(path: Path, count: int) -> Singles:
         weights: Singles = saved["weights"]
     if len(weights) != sum((inputs + 1) * outputs for inputs, outputs in layer_shapes(count)):
         raise ValueError(f"{path} does not fit the network")
-    return weights
+    room = np.empty(len(weights) + _CACHE_LINE, np.float32)
+    first = -room.ctypes.data % _CACHE_LINE // room.itemsize  # loads that straddle two lines are slower
+    aligned = room[first : first + len(weights)]
+    aligned[:] = weights
+    return aligned

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from uavwatch.support.arrays import Ints, Record, dtype_of
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel
 from uavwatch.tracking.association.clutter import NEIGHBOURS, Plots, Surroundings, clutter_density
 from uavwatch.tracking.records import Fix, Tuning
 
@@ -59,7 +59,7 @@ def innovation_variance(tuning: Tuning, style: int, variance: float, seconds: fl
     return float(6 * variance * STYLES[style, 0] + process_noise(tuning, style, seconds) * seconds**3 * 2 / 3)
 
 
-@kernel
+@inline_kernel
 def is_useful(tuning: Tuning, style: int, fix: Fix, note: Surroundings, seconds: float) -> bool:
     if style == 0 or note.neighbours < NEIGHBOURS:
         return True
@@ -67,7 +67,7 @@ def is_useful(tuning: Tuning, style: int, fix: Fix, note: Surroundings, seconds:
     return area * clutter_density(note, tuning, 0, seconds) < _USEFUL_GATE
 
 
-@kernel
+@inline_kernel
 def _advance(axis: Axis, seconds: float, density: float, value: float, variance: float) -> tuple[Axis, float, float]:
     """Predict and update. Also gives the squared normalised innovation, and its variance."""
     position, velocity, pp, pv, vv = axis
@@ -84,7 +84,7 @@ def _gaussian(dx: float, dy: float, variance: float) -> float:
     return math.exp(-(dx * dx + dy * dy) / (2 * variance)) / variance
 
 
-@kernel
+@inline_kernel
 def _velocity_prior(tuning: Tuning, last: Fix, vx: float, vy: float, variance: float, wide: float) -> float:
     """The log of the prior that we hold for this velocity, over the `wide` one that the filter began with."""
     any_speed = max(_gaussian(vx, vy, wide), 1e-300)
@@ -94,7 +94,7 @@ def _velocity_prior(tuning: Tuning, last: Fix, vx: float, vy: float, variance: f
     return math.log(prior / any_speed)
 
 
-@kernel
+@inline_kernel
 def _against_clutter(plots: Plots, members: Ints, tuning: Tuning, gap: float) -> tuple[float, float]:
     """The part of the score that no style changes: the clutter's density, the rhythm and the heights.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.support.arrays import Floats, Ints, Records
-from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
 from uavwatch.tracking.association.chain_score import (
     MEMBERS,
     STYLES,
@@ -51,7 +51,7 @@ def _begin(plots: Plots, at: int, tuning: Tuning, gap: float, chain: Chain) -> N
     chain.expires = fix.time + patience
 
 
-@kernel
+@inline_kernel
 def _reach(plots: Plots, last: int, tuning: Tuning, chain: Chain, seconds: float) -> float:
     """How far from the chain's prediction its next plot can be, or 0 if none is due."""
     fix, note = plots.fixes[last], plots.notes[last]
@@ -70,7 +70,7 @@ def _reach(plots: Plots, last: int, tuning: Tuning, chain: Chain, seconds: float
     return math.sqrt(GATE * max(own + variance * chain.noise, widest))
 
 
-@kernel
+@inline_kernel
 def _offer(beams: Chains, first: int, stop: int, trial: int) -> None:
     """Put the row `trial` in place of the worst of those rows, if it is better."""
     records, worst = beams.records, first
@@ -80,7 +80,7 @@ def _offer(beams: Chains, first: int, stop: int, trial: int) -> None:
         _move(beams, trial, beams, worst)
 
 
-@kernel
+@inline_kernel
 def _move(source: Chains, row: int, target: Chains, place: int) -> None:
     target.records[place] = source.records[row]
     for at in range(min(source.records[row].hits, MEMBERS)):

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from uavwatch.support.arrays import Floats, Record, Records, dtype_of
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel
 from uavwatch.tracking.records import SAME_SCAN, Fix, Tuning
 
 NEIGHBOURS = 12
@@ -59,7 +59,7 @@ def survey(plots: Plots, stop: int, fix: Fix, note: Surroundings, nearest: Float
         note.radius, note.half_radius = math.sqrt(squares[count - 1]), math.sqrt(squares[(count - 1) // 2])
 
 
-@kernel
+@inline_kernel
 def clutter_density(note: Surroundings, tuning: Tuning, own: int, interval: float) -> float:
     """False plots per m² in one `interval`. Where there are few plots, `own` of them are the drone's in question."""
     scans = max(note.seconds / interval, 1.0)

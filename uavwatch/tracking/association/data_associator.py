@@ -163,7 +163,7 @@ class DataAssociator:
     def _associate_unnamed(self, time: float, tuning: Records, batch: Batch, wanted: Flags) -> None:
         table, sensors, (fixes, owners, _) = self._table, self._sensors.arrays, batch
         for source, rows in self._by_sensor(fixes, wanted):
-            own, allowed = fixes[rows], table.tracks["status"] <= CONFIRMED
+            own, allowed = fixes.take(rows), table.tracks["status"] <= CONFIRMED
             allowed[owners[(fixes["source"] == source) & (owners != NO_TRACK)]] = False  # it has already named those
             candidates, proven = gate(time, tuning, table.arrays, allowed, own), np.zeros(len(table), bool)
             scan = Scan(own, candidates, pairs := choose(candidates), self.initiator.plots_of(source))

@@ -61,7 +61,8 @@ class _Search:
         notes["fate"], self.arrived = fates, time
         old, dropped = self.plots, self._outdated(fixes["time"][order[-1]], len(order))
         self.plots = Plots(
-            joined((old.fixes[dropped:], fixes[order]), FIX), joined((old.notes[dropped:], notes[order]), SURROUNDINGS)
+            joined((old.fixes[dropped:], fixes.take(order)), FIX),
+            joined((old.notes[dropped:], notes[order]), SURROUNDINGS),
         )
         records, members, first = grow_chains(self.plots, len(old.fixes) - dropped, dropped, tuning, gap, self.chains)
         self.chains = Chains(records, members)

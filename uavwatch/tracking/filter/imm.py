@@ -7,11 +7,12 @@ the derivation.
 import math
 
 from uavwatch.support.arrays import Floats, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel
 from uavwatch.tracking.filter.models import AX, AY, CA, VX, VY, MotionModel, X, Y, turn_terms
 from uavwatch.tracking.records import Track, Tuning
 
 Row = tuple[float, float, float, float, float, float]
+_USUAL_MODELS = 6
 
 
 @kernel
@@ -35,14 +36,22 @@ def switching_matrix(models: Records, stay: float, risk: float, turn_rate: float
             out[left, entered] /= total
 
 
-@kernel
-def switch(switching: Floats, weights: Floats, switched: Floats) -> None:
-    """The model probabilities one step on, with no report."""
-    for entered in range(len(weights)):
+@inline_kernel
+def _switch(count: int, switching: Floats, weights: Floats, switched: Floats) -> None:
+    for entered in range(count):
         total = 0.0
-        for left in range(len(weights)):
+        for left in range(count):
             total += switching[left, entered] * weights[left]
         switched[entered] = total
+
+
+@inline_kernel
+def switch(switching: Floats, weights: Floats, switched: Floats) -> None:
+    """The model probabilities one step on, with no report."""
+    if len(weights) == _USUAL_MODELS:  # with a constant count the compiler unrolls the loops
+        _switch(_USUAL_MODELS, switching, weights, switched)
+    else:
+        _switch(len(weights), switching, weights, switched)
 
 
 @kernel
@@ -52,7 +61,7 @@ def _origin_share(switching: Floats, weights: Floats, mixed_weights: Floats, lef
     return float(switching[left, entered] * weights[left] / total) if total > 0 else 1.0 * (left == entered)
 
 
-@kernel
+@inline_kernel
 def mix_states(switching: Floats, weights: Floats, states: Floats, mixed_weights: Floats, mixed_states: Floats) -> None:
     switch(switching, weights, mixed_weights)
     for m in range(len(weights)):
@@ -194,7 +203,7 @@ def expected(states: Floats, m: int, row: Row) -> float:
     return dot(row, row_of(states, m))
 
 
-@kernel
+@inline_kernel
 def cross_covariance(covariances: Floats, m: int, row: Row) -> Row:
     """P Hᵀ."""
     c0 = c1 = c2 = c3 = c4 = c5 = 0.0
@@ -207,7 +216,7 @@ def cross_covariance(covariances: Floats, m: int, row: Row) -> Row:
     return c0, c1, c2, c3, c4, c5
 
 
-@kernel
+@inline_kernel
 def update(states: Floats, covariances: Floats, m: int, row: Row, value: float, variance: float) -> float:
     """Apply one measured component to model `m` and return its log-likelihood, up to a constant."""
     cross = cross_covariance(covariances, m, row)
@@ -234,7 +243,7 @@ def _blend(first: Row, a: float, second: Row, b: float) -> Row:
     )
 
 
-@kernel
+@inline_kernel
 def update_turned(
     states: Floats, covariances: Floats, m: int, x_row: Row, y_row: Row, components: Row, noise: float
 ) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.support.arrays import Floats, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel
 from uavwatch.tracking.filter import altitude, imm
 from uavwatch.tracking.filter.models import AX, AY, VX, VY, ModelSet, X, Y
 from uavwatch.tracking.records import Track, Tuning
@@ -92,7 +92,7 @@ def start_track(shared: Filter, arrays: TrackArrays, row: int) -> None:
     imm.switching_matrix(shared.models, tuning.stay_probability, 0.0, 0.0, arrays.switching[row])
 
 
-@kernel
+@inline_kernel
 def _copy_models(source: tuple[Floats, Floats, Floats], target: tuple[Floats, Floats, Floats], row: int) -> None:
     for m in range(source[0].shape[1]):
         target[0][row, m] = source[0][row, m]
@@ -102,7 +102,7 @@ def _copy_models(source: tuple[Floats, Floats, Floats], target: tuple[Floats, Fl
                 target[2][row, m, i, j] = source[2][row, m, i, j]
 
 
-@kernel
+@inline_kernel
 def save_checkpoint(arrays: TrackArrays, row: int) -> None:
     track, saved = arrays.tracks[row], arrays.checkpoints[row]
     saved.steps, saved.heading, saved.turn_rate = track.steps, track.heading, track.turn_rate

@@ -4,7 +4,7 @@ import math
 
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.support.arrays import Floats
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel
 from uavwatch.tracking.filter import agility, contacts, drift, jitter, outlier_gate
 from uavwatch.tracking.filter.components import radial_component
 from uavwatch.tracking.filter.measurement import covariance_of, sight_line, variance_across
@@ -60,7 +60,7 @@ def _position_miss(
     return outlier_gate.least_miss(shared.models, tuning, states, covariances, lag, False, fix.x, fix.y, noise)
 
 
-@kernel
+@inline_kernel
 def _set_noise(time: float, shared: Filter, arrays: TrackArrays, row: int, contact: Contact, fix: Fix) -> None:
     """Give an accepted position the variance that the models take it with, and adapt their process noise."""
     track, states, covariances = arrays.tracks[row], arrays.states[row], arrays.covariances[row]

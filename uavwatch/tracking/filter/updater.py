@@ -11,7 +11,7 @@ import numpy as np
 
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.support.arrays import Floats, Ints, Record, Records, dtype_of
-from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
 from uavwatch.tracking.filter import altitude, drift, imm, predictor, screening
 from uavwatch.tracking.filter.components import components_of
 from uavwatch.tracking.filter.contacts import LONGEST_INTERVAL
@@ -88,7 +88,7 @@ def _note_heard(track: Track, heard: Floats, fix: Fix, tuning: Tuning) -> None:
         track.seen = max(track.seen, fix.time)
 
 
-@kernel
+@inline_kernel
 def _screen(time: float, shared: Filter, sensors: Sensors, arrays: TrackArrays, row: int, fix: Fix, plan: _Plan) -> int:
     track, states, covariances = arrays.tracks[row], arrays.states[row], arrays.covariances[row]
     has_motion, fate = math.isfinite(fix.vx) or math.isfinite(fix.radial), USED
@@ -108,7 +108,7 @@ def _screen(time: float, shared: Filter, sensors: Sensors, arrays: TrackArrays, 
     return OUTLIER if fate == USED and has_motion and not (plan.position or plan.motion) else fate
 
 
-@kernel
+@inline_kernel
 def _apply(
     time: float, shared: Filter, track: Track, states: Floats, covariances: Floats, fix: Fix, plan: _Plan
 ) -> None:
