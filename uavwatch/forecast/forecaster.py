@@ -34,6 +34,7 @@ class Forecaster:
         self._site, self._tuning = site, tuning_of(site)
         self._coasting = coasting_table(models, site.horizon_steps)
         self._knot_tables = knot_tables(models, site.period)
+        self._knot_count = knots_needed(site.risk.horizon)
         self._fast_weights = load_weights("fast")
         self._field = FieldNetwork(load_weights("field")) if site.preset == "outdoor" else None
 
@@ -44,7 +45,7 @@ class Forecaster:
         mixture = estimates.switching, estimates.weights, estimates.states
         if site.risk.policy == "probability":
             rows = np.arange(len(tracks))
-            knots = np.empty((len(rows), knots_needed(site.risk.horizon)), KNOT)
+            knots = np.empty((len(rows), self._knot_count), KNOT)
             self._predict_knots(time, estimates, rows, knots)
             fill_tubes(self._tuning, tracks, knots, tubes)
             recentre(rows, knots, tracks, tubes)

@@ -59,12 +59,12 @@ def _position(coast: Coast, state: imm.Row) -> tuple[float, float]:
 
 
 @fast_kernel
-def _add_model(coasts: Records, shares: Floats, m: int, start: imm.Row, covariance: Floats, sums: Floats) -> None:
-    """Add model `m`'s share of x, y, vx, vy and of the second moments xx, xy, yy to `sums` (steps + 1, 7)."""
+def _add_model(coasts: Records, shares: Floats, start: imm.Row, covariance: Floats, sums: Floats) -> None:
+    """Add one model's share of x, y, vx, vy and of the second moments xx, xy, yy to `sums` (7, steps + 1)."""
     p0, p1, p2 = imm.row_of(covariance, 0), imm.row_of(covariance, 1), imm.row_of(covariance, 2)
     p3, p4, p5 = imm.row_of(covariance, 3), imm.row_of(covariance, 4), imm.row_of(covariance, 5)
-    for step in range(1, len(sums)):
-        coast, share = coasts[step], shares[step, m]
+    for step in range(1, len(shares)):
+        coast, share = coasts[step], shares[step]
         x, y = _position(coast, start)
         vx = coast.cos * start[VX] - coast.sin * start[VY] + coast.gain * start[AX]
         vy = coast.cos * start[VY] + coast.sin * start[VX] + coast.gain * start[AY]
@@ -75,7 +75,7 @@ def _add_model(coasts: Records, shares: Floats, m: int, start: imm.Row, covarian
         _, yy = _position(coast, (y0, y1, y2, y3, y4, y5))
         moments = x, y, vx, vy, xx + coast.noise + x * x, xy + x * y, yy + coast.noise + y * y
         for column in range(7):
-            sums[step, column] += share * moments[column]
+            sums[column, step] += share * moments[column]
 
 
 @kernel
@@ -84,17 +84,21 @@ def _match_moments(track: Track, sums: Floats, tube: Records) -> None:
     now.x, now.y, now.xx, now.xy, now.yy = track.x, track.y, track.xx, track.xy, track.yy
     now.speed = math.sqrt(track.vx**2 + track.vy**2)
     for step in range(1, len(tube)):
-        then, (x, y, vx, vy, xx, xy) = tube[step], imm.row_of(sums, step)
+        then, x, y, vx, vy = tube[step], sums[0, step], sums[1, step], sums[2, step], sums[3, step]
+        xx, xy = sums[4, step], sums[5, step]
         then.x, then.y, then.speed = track.x + x, track.y + y, math.sqrt(vx * vx + vy * vy)
         then.xx, then.xy = xx - x * x + track.drift_xx, xy - x * y + track.drift_xy
-        then.yy = sums[step, 6] - y * y + track.drift_yy
+        then.yy = sums[6, step] - y * y + track.drift_yy
 
 
 @kernel
-def _switch_on(switching: Floats, shares: Floats) -> None:
-    """The model probabilities at each later step, from those at the first."""
+def _switch_on(switching: Floats, shares: Floats, by_model: Floats) -> None:
+    """The model probabilities at each later step, from those at the first. `by_model` gets their transpose."""
     for step in range(2, len(shares)):
         imm.switch(switching, shares[step - 1], shares[step])
+    for m in range(len(by_model)):
+        for step in range(1, len(shares)):
+            by_model[m, step] = shares[step, m]
 
 
 @allocating_kernel
@@ -110,18 +114,19 @@ def forecast_tracks(
 ) -> None:
     """Fill `tubes` (tracks, steps + 1). Step 0 is the estimate."""
     count, points = table.shape
-    shares, sums = np.empty((points, count)), np.empty((points, 7))
+    # With the steps side by side, the compiler turns the sums into vector arithmetic.
+    shares, by_model, sums = np.empty((points, count)), np.empty((count, points)), np.empty((7, points))
     starts, start_covariances = np.empty((count, 6)), np.empty((count, 6, 6))
     for row in range(len(tracks)):
         track, matrix = tracks[row], switching[row]
         imm.mix(matrix, weights[row], states[row], covariances[row], shares[1], starts, start_covariances)
-        _switch_on(matrix, shares)
+        _switch_on(matrix, shares, by_model)
         sums.fill(0.0)
         for m in range(count):
             # Moments are taken about the present position, so that large coordinates cost no precision.
             starts[m, X] -= track.x
             starts[m, Y] -= track.y
-            _add_model(table[m], shares, m, imm.row_of(starts, m), start_covariances[m], sums)
+            _add_model(table[m], by_model[m], imm.row_of(starts, m), start_covariances[m], sums)
         _match_moments(track, sums, tubes[row])
         add_reachable_sets(tunings[0], track, tubes[row])
 

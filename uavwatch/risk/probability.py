@@ -88,12 +88,15 @@ def draw_paths(bundle: Bundle, knots: Records, tube: Records, tube_period: float
     for at in range(len(knots)):
         knot, then = knots[at], tube[min(round(KNOTS[at] / tube_period), len(tube) - 1)]
         z = tube[0].z + (tube[1].z - tube[0].z) * KNOTS[at] / tube_period
-        # Plain loops over local values, which the compiler turns into vector arithmetic.
+        # Loops over local values that each write one row, which the compiler turns into vector arithmetic.
         x, y, ax, ay, bx, by, z_sigma = knot.x, knot.y, knot.ax, knot.ay, knot.bx, knot.by, then.z_sigma
         for path in range(PATHS):
             u, v = standard[at, 0, path], standard[at, 1, path]
-            dx, dy = ax * u + bx * v, ay * u + by * v
-            paths[at, 0, path], paths[at, 1, path], squares[path] = x + dx, y + dy, dx * dx + dy * dy
+            squares[path] = (ax * u + bx * v) ** 2 + (ay * u + by * v) ** 2
+        for path in range(PATHS):
+            paths[at, 0, path] = x + (ax * standard[at, 0, path] + bx * standard[at, 1, path])
+        for path in range(PATHS):
+            paths[at, 1, path] = y + (ay * standard[at, 0, path] + by * standard[at, 1, path])
         for path in range(PATHS):
             paths[at, 2, path] = z + z_sigma * standard[at, 2, path]
         centres[at, 0], centres[at, 1], centres[at, 2] = knot.x, knot.y, z

@@ -51,11 +51,11 @@ class ClosePasses:
         tracks = self._table.tracks
         usable = np.isnan(fixes["vx"]) & np.isnan(fixes["radial"]) & (tracks["labelled_by"][owners] == 0)
         if usable.any():
-            self._remember(fixes[usable], tracks["number"][owners[usable]])
+            self._remember(fixes.compress(usable), tracks["number"][owners[usable]])
             usable &= tracks["status"][owners] == CONFIRMED
             rows, firsts = np.unique(owners[usable], return_index=True)
             if len(rows) > 1:
-                self._watch(time, agility, rows, fixes[usable][firsts])
+                self._watch(time, agility, rows, fixes.take(np.flatnonzero(usable)[firsts]))
 
     def forget(self, time: float) -> None:
         while self._seen and self._seen[0]["time"].max() < time - _MEMORY:
@@ -82,7 +82,7 @@ class ClosePasses:
         self._seen.append(seen)
 
     def _watch(self, time: float, agility: float, rows: Ints, fixes: Records) -> None:
-        tracks = self._table.tracks[rows]
+        tracks = self._table.tracks.take(rows)
         numbers = tracks["number"].tolist()
         place_of = {number: place for place, number in enumerate(numbers)}
         reach = _MEET * math.sqrt(max(fixes["along"].max(), fixes["across"].max()))

@@ -94,7 +94,12 @@ def mix(
             apart = _difference(states, left, mixed_states, m)
             for i in range(6):
                 for j in range(6):
-                    mixed_covariances[m, i, j] += share * (covariances[left, i, j] + apart[i] * apart[j])
+                    if j <= i:  # with constant bounds the loops are unrolled
+                        mixed_covariances[m, i, j] += share * (covariances[left, i, j] + apart[i] * apart[j])
+        for i in range(6):
+            for j in range(6):
+                if j < i:
+                    mixed_covariances[m, j, i] = mixed_covariances[m, i, j]
 
 
 @kernel
