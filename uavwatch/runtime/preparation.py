@@ -44,6 +44,8 @@ def prepare_kernels() -> None:
     speed_margin(0.0, 1.0)  # explanations call it from Python
     masks = [{"name": "mask", "circle": {"center": [0, 0], "radius": 1}}]
     Monitor(make_site(sensors={"sensor": {"masks": masks}})).step(0, Detections.of(0, "sensor", x=0, y=0, kind=1))
+    field = make_site(preset="outdoor", risk={"policy": "probability"})
+    Monitor(field).step(0, Detections.of(0, "sensor", "named", x=0, y=0))
     # Called directly, since tracks that compete would first wait for `load_solvers`.
     pairs, fixes = np.zeros(0, CANDIDATE), np.zeros(0, FIX)
     apply_jpda(pairs, pairs, np.zeros(0, TRACK), fixes, np.zeros(0, np.int64), fixes)
