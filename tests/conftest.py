@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,22 @@ from uavwatch.runtime.preparation import prepare_kernels
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# Steps with no reports reach the kernels of the forecast and the risk without waiting for most of the tracker's.
+_EMPTY_STEPS = """
+from uavwatch.monitor import Monitor
+from uavwatch.site.validation import make_site
+
+for preset, policy in (("outdoor", "probability"), ("indoor", "probability"), ("indoor", "robustness")):
+    Monitor(make_site(preset=preset, risk={"policy": policy})).step(0)
+"""
+
+
+def pytest_sessionstart(session):
+    """Fill the kernel cache on two cores, before the workers start and before any test's time limit runs."""
+    if not hasattr(session.config, "workerinput"):
+        with subprocess.Popen([sys.executable, "-c", _EMPTY_STEPS], cwd=session.config.rootpath):
+            prepare_kernels()
 
 
 @pytest.fixture(scope="session")
@@ -32,5 +50,5 @@ def _own_data_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session", autouse=True)
 def _kernels():
-    """Compile once, before any test has started to wait."""
+    """Load them before any test has started to wait."""
     prepare_kernels()

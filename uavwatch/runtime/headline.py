@@ -103,7 +103,9 @@ def _judge(frame: Frame) -> Headline:
             "neutral", "IDLE", "Not monitoring", detail="Start a watch from the Sensors menu, or open a log"
         )
     if snapshot is None:
-        return Headline("neutral", "PREPARING", "Not monitoring yet", detail="The first start takes up to a minute")
+        return Headline(
+            "neutral", "PREPARING", "Not monitoring yet", detail="The first start takes two or three minutes"
+        )
     if isinstance(snapshot, ShownSnapshot) and snapshot.banner:
         return _HEADLINE.validate_python(snapshot.banner)
     line, remarks = _running(frame, snapshot), [*snapshot.alarms.notices, *snapshot.advice]
