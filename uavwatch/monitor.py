@@ -12,8 +12,6 @@ from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.deadlines import Trails
 from uavwatch.risk.doubts import Doubter
-from uavwatch.risk.predicted_robustness import outlook_of
-from uavwatch.risk.reach import within_reach
 from uavwatch.risk.rule_table import build_rule_table
 from uavwatch.risk.verdict import set_aside
 from uavwatch.site.settings import Site
@@ -96,27 +94,24 @@ class Monitor:
         tracker.step(time, detections)
         estimates = tracker.estimates()
         tracks, (tubes, knots) = estimates.tracks, self._forecaster.forecast(time, estimates)
-        self._rule_table = with_active_hours(self._rule_table, self.site, time)
-        near = within_reach(self._rule_table, tubes)
-        verdicts, pairs = assess_tracks(near, time, tracks, tubes, knots, self._trails.step(near, time, tracks))
-        outlook = outlook_of(self.site, near, time, tracks, tubes, verdicts)
+        rules = self._rule_table = with_active_hours(self._rule_table, self.site, time)
+        verdicts, pairs = assess_tracks(rules, time, tracks, tubes, knots, self._trails.step(rules, time, tracks))
         if tracker.may_set_aside:
             pairs = set_aside(tracks, verdicts, pairs)
-        doubts = self._doubter.doubts(time, self._rule_table, estimates, tracker.reported(time), pairs)
+        doubts = self._doubter.doubts(time, rules, estimates, tracker.reported(time), pairs)
         tracker.feed_back(verdicts["risk"])
         alarms = self._board.step(time, estimates.names, tracks, pairs, verdicts)
         self._last_step = step
         return Snapshot(
             time=time,
             site=self.site,
-            rule_table=self._rule_table,
+            rule_table=rules,
             names=estimates.names,
             tracks=tracks,
             weights=estimates.weights,
             weight_sums=estimates.weight_sums,
             tubes=tubes,
             verdicts=verdicts,
-            outlook=outlook,
             alarms=alarms,
             detections=detections,
             sightings=tracker.sightings(estimates),

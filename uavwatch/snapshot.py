@@ -1,6 +1,7 @@
 """What the monitor knows after one step."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,13 +9,14 @@ from uavwatch.alarms.board import Alarms
 from uavwatch.intake.account import Account
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.kinds import Kind
+from uavwatch.risk.predicted_robustness import outlook_of
 from uavwatch.risk.rule_table import RuleTable
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Records
 from uavwatch.tracking.estimates import Sightings
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Snapshot:
     """One row per confirmed track in every array. The monitor never touches a snapshot again.
 
@@ -24,12 +26,12 @@ class Snapshot:
     weights, weight_sums : model probabilities (tracks, models), now and summed over each track's life.
     tubes : TUBE_STEP records (tracks, steps + 1).
     verdicts : a VERDICT for each track's worst zone, with the level that is shown for the track.
-    outlook : predicted robustness (tracks, evenly spaced points of the horizon).
     detections : the reports of this step.
     account : what has become of every report so far.
     doubts : sentences on why the picture cannot be called safe, although there may be no alarm.
     advice : sentences on sensors that differ from what the site says of them, with what to set.
     learnt : a sensor's name with each sentence on what has been learnt of its errors.
+    stored_outlook : what a recording has for `outlook`.
     """
 
     time: float
@@ -41,7 +43,6 @@ class Snapshot:
     weight_sums: Floats
     tubes: Records
     verdicts: Records
-    outlook: Floats
     alarms: Alarms
     detections: Detections
     sightings: Sightings
@@ -49,6 +50,14 @@ class Snapshot:
     doubts: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
     learnt: tuple[tuple[str, str], ...] = ()
+    stored_outlook: Floats | None = None
+
+    @cached_property
+    def outlook(self) -> Floats:
+        """Predicted robustness (tracks, evenly spaced points of the horizon). It feeds no warning, only a plot."""
+        if self.stored_outlook is not None:
+            return self.stored_outlook
+        return outlook_of(self.site, self.rule_table, self.time, self.tracks, self.tubes, self.verdicts)
 
     @property
     def set_aside(self) -> Flags:

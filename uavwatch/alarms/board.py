@@ -133,8 +133,9 @@ class AlarmBoard:
         Their alarms sound again, but only once for a doubt that lasts, or a formation could never be silenced.
         """
         before, self._doubts, doubted, afresh = self._doubts, {}, [], []
-        for row in (tracks["doubted"] > time - _DOUBT_MEMORY).nonzero()[0].tolist():
-            number, when, interval = tracks[row][["number", "doubted", "interval"]].item()
+        rows = (tracks["doubted"] > time - _DOUBT_MEMORY).nonzero()[0]
+        fields = ("number", "doubted", "interval") if len(rows) else ()
+        for number, when, interval in zip(*(tracks[field][rows].tolist() for field in fields), strict=True):
             self._doubts[number], since = when, when - before.get(number, -math.inf)
             doubted += [number] * (since > 0)
             afresh += [number] * (since > max(_SAME_DOUBT, 2.5 * interval))

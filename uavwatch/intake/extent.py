@@ -7,11 +7,22 @@ import numpy as np
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.kinds import Kind
 from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Ints, Records
+from uavwatch.support.kernels import kernel
 
 _OUTDOOR_REACH, _LEAST_REACH = 20_000.0, 200.0  # m
 _INDOOR_SPANS = 20
 _PROTOCOL_REACH = {"mavlink": 500_000.0, "nmea": 100_000.0}  # ADS-B receivers and marine radars see that far
-_FEW = 16
+
+
+@kernel
+def _list_beyond(reports: Records, east: float, north: float, near: float, rows: Ints) -> int:
+    count = 0
+    for row in range(len(reports)):
+        report = reports[row]
+        if abs(report.x - east) > near or abs(report.y - north) > near or abs(report.z) > near or report.range > near:
+            rows[count], count = row, count + 1
+    return count
 
 
 class Extent:
@@ -34,17 +45,11 @@ class Extent:
 
     def far_outside(self, detections: Detections) -> list[str]:
         """The sensor of each position that is beyond all reach."""
-        values, near, (east, north) = detections.values, self._near, self._anchor
-        if len(values) <= _FEW:
-            doubtful = [
-                row
-                for row, (_, x, y, z, _, _, _, distance, *_) in enumerate(values.tolist())
-                if abs(x - east) > near or abs(y - north) > near or abs(z) > near or distance > near
-            ]
-        else:
-            across = np.fmax(np.abs(values["x"] - east), np.abs(values["y"] - north))
-            doubtful = np.flatnonzero(np.fmax(across, np.fmax(np.abs(values["z"]), values["range"])) > near).tolist()
-        return [detections.sensors[row] for row in doubtful if self._is_far(detections.sensors[row], values[row])]
+        values, doubtful = detections.values, np.empty(len(detections.values), np.int64)
+        if not (count := _list_beyond(values, *self._anchor, self._near, doubtful)):
+            return []
+        rows = doubtful[:count].tolist()
+        return [detections.sensors[row] for row in rows if self._is_far(detections.sensors[row], values[row])]
 
     def _is_far(self, name: str, detection: np.void) -> bool:
         x, y, z, distance, azimuth = detection[["x", "y", "z", "range", "azimuth"]].item()

@@ -21,7 +21,7 @@ from uavwatch.risk.probability import (
     risk_of,
     standard_paths,
 )
-from uavwatch.risk.reach import NO_ZONE, Extent, extent_of, is_beyond, nearest_zone
+from uavwatch.risk.reach import NO_ZONE, Extent, extent_of, is_beyond, nearest_zone, within_reach
 from uavwatch.risk.rule_risk import fill_likely, risk_along, risk_by_paths, straight_from
 from uavwatch.risk.rule_table import Limits, Rule, RuleTable, ZoneIndex, Zones
 from uavwatch.risk.signals import Prediction, Wanted, evaluate_rule, is_active
@@ -240,6 +240,7 @@ def _assess(zones: Zones, index: ZoneIndex, forecasts: _Forecasts, standard: Flo
     tube = np.empty(forecasts.tubes.shape[1], forecasts.tubes.dtype)
     work = _Workspace(stack, tube, empty_bundle(standard, forecasts.knots.shape[1]), np.zeros(2, np.int64))
     work.progress[_DRAWN] = len(forecasts.tracks)  # no track's yet
+    near = within_reach(zones, index, forecasts.tubes)
     for row in range(len(forecasts.tracks)):
-        _assess_track(zones, index, forecasts, row, work, out)
+        _assess_track(zones, near, forecasts, row, work, out)
     return int(work.progress[_PAIRS])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavwatch.risk.reach import NO_ZONE, extent_of, is_beyond
+from uavwatch.risk.reach import NO_ZONE, extent_of, is_beyond, within_reach
 from uavwatch.risk.rule_table import RuleTable, ZoneIndex, Zones, outlook_steps
 from uavwatch.risk.signals import Prediction, Wanted, evaluate_rule
 from uavwatch.risk.verdict import Verdict
@@ -56,7 +56,7 @@ def _lower(zones: Zones, zone: int, whole: Prediction, wanted: Wanted, stack: Fl
 @allocating_kernel
 def _fill(zones: Zones, index: ZoneIndex, judged: _Judged, wanted: Wanted, outlook: Floats) -> None:
     scratch = np.empty((zones.limits[0].depth, outlook.shape[1])), np.empty(outlook.shape[1], judged.tubes.dtype)
-    _fill_rows(zones, index, judged, wanted, scratch, outlook)
+    _fill_rows(zones, within_reach(zones, index, judged.tubes), judged, wanted, scratch, outlook)
 
 
 @kernel

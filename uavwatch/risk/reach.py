@@ -5,19 +5,20 @@ import math
 import numpy as np
 
 from uavwatch.airspace.clearance import bounds_distance
-from uavwatch.risk.rule_table import Rule, RuleTable, ZoneIndex
-from uavwatch.support.arrays import Records, copied
-from uavwatch.support.kernels import kernel
+from uavwatch.risk.rule_table import Rule, ZoneIndex, Zones
+from uavwatch.support.arrays import Records
+from uavwatch.support.kernels import allocating_kernel, kernel
 
 NO_ZONE = -1
 Extent = tuple[float, float, float, float, float]  # west, south, east and north of the centres; the longest semi-axis
 
 
-def within_reach(table: RuleTable, tubes: Records) -> RuleTable:
-    """`table` with only those zones in its groups that some tube could bring within the limit on robustness."""
-    kept = ZoneIndex(copied(table.index.groups), np.empty_like(table.index.order))
-    count = _narrow(table.limits, table.rules, table.index, tubes.reshape(-1), kept)
-    return table.with_index(ZoneIndex(kept.groups[:count], kept.order))
+@allocating_kernel
+def within_reach(zones: Zones, index: ZoneIndex, tubes: Records) -> ZoneIndex:
+    """`index` with only those zones in its groups that some tube could bring within the limit on robustness."""
+    kept = ZoneIndex(index.groups.copy(), np.empty_like(index.order))
+    count = _narrow(zones.limits, zones.rules, index, tubes.reshape(-1), kept)
+    return ZoneIndex(kept.groups[:count], kept.order)
 
 
 @kernel

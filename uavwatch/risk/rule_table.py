@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from statistics import NormalDist
 from typing import NamedTuple, get_args
@@ -140,23 +141,17 @@ class RuleTable:
     height_dependent: tuple[tuple[int, str], ...]
     valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
 
-    @property
+    @cached_property
     def outdoors(self) -> bool:
         return bool(self.limits["outdoors"][0])
 
-    @property
+    @cached_property
     def zones(self) -> Zones:
         return Zones(self.limits, self.rules, self.instructions, self.shapes, self.edges)
 
     @property
     def outlook_zones(self) -> Zones:
         return Zones(self.outlook_limits, self.rules, self.outlook_instructions, self.shapes, self.edges)
-
-    def with_index(self, index: ZoneIndex) -> "RuleTable":
-        """As `dataclasses.replace`, which is too slow for every step."""
-        table = object.__new__(RuleTable)
-        vars(table).update(vars(self), index=index)
-        return table
 
 
 def outlook_steps(site: Site) -> int:

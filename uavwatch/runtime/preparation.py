@@ -14,6 +14,7 @@ from uavwatch.risk.signals import speed_margin
 from uavwatch.runtime.history import History
 from uavwatch.site.validation import make_site
 from uavwatch.support.kernels import load_compiler
+from uavwatch.tracking.association.assignment import choose
 from uavwatch.tracking.association.gater import CANDIDATE
 from uavwatch.tracking.association.jpda import apply_jpda
 from uavwatch.tracking.association.swap_hypotheses import odds_of_a_swap
@@ -49,6 +50,7 @@ def prepare_kernels() -> None:
     # Called directly, since tracks that compete would first wait for `load_solvers`.
     pairs, fixes = np.zeros(0, CANDIDATE), np.zeros(0, FIX)
     apply_jpda(pairs, pairs, np.zeros(0, TRACK), fixes, np.zeros(0, np.int64), fixes)
+    choose(np.zeros(1, CANDIDATE))
     no_rows = np.zeros(0, np.int64)
     find_twins(0.0, tuning_of(site), np.zeros(0, TRACK), np.zeros((0, 1)), no_rows, no_rows)
     odds_of_a_swap(np.zeros(1), np.ones((1, 2)), np.ones(2), 1, np.ones(2), 1.0)

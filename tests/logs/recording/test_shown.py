@@ -82,8 +82,8 @@ def test_every_part_of_every_step_comes_back_without_the_engine(watch, blind_eng
         assert (frame.faults, frame.latched, frame.sensors) == (original.faults, original.latched, original.sensors)
         assert frame.snapshot.active_zones().tolist() == original.snapshot.active_zones().tolist()
         was = dataclasses.replace(original.snapshot, doubts=doubts_of(original.snapshot))
-        for field in dataclasses.fields(Snapshot):
-            assert_same(getattr(was, field.name), getattr(frame.snapshot, field.name), field.name)
+        for name in (field.name.removeprefix("stored_") for field in dataclasses.fields(Snapshot)):
+            assert_same(getattr(was, name), getattr(frame.snapshot, name), name)
 
 
 def test_the_table_and_the_words_are_those_shown_live(watch, request):

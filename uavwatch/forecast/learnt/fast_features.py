@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from uavwatch.forecast.learnt.network import Singles, put
+from uavwatch.forecast.learnt.network import Singles, put, put_echoes
 from uavwatch.support.arrays import Floats
 from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
 from uavwatch.tracking.records import Track
@@ -43,12 +43,11 @@ def describe(
     `bins` is complex scratch space from `scratch_bins`.
     """
     stride, here, velocity = stride_of(period), complex(track.x, track.y), complex(track.vx, track.vy)
-    age, later, energy, mean = (track.steps - 1) * period, here, 0.0, 0j
+    age, later, energy = (track.steps - 1) * period, here, 0.0
     known = min(int(age / _BIN + 1e-6), _BINS)
     for at in range(known):
         earlier = _then(track, past, stride, (at + 1) * _BIN / period, 0, here)
         bins[at], later = (later - earlier) * (1 / _BIN), earlier
-        mean += bins[at] * (1 / known)
         energy += (bins[at].real ** 2 + bins[at].imag ** 2) * (at < _FINE_BINS)
     speed = math.sqrt(track.vx**2 + track.vy**2)
     scale = math.sqrt((energy + 3 * speed * speed) / (min(known, _FINE_BINS) + 3) + 2 * track.speed_variance + 1e-6)
@@ -84,16 +83,7 @@ def describe(
             at = put(out, at, bins[first] * turn if first < known else 0j)
         elif (first - _FINE_BINS) % 2 == 0:
             at = put(out, at, (bins[first] + bins[first + 1]) * turn * 0.5 if first + 1 < known else 0j)
-    # How the motion echoes itself shows any rhythm, and which way it turns.
-    variance = 1e-3 * scale * scale
-    for first in range(known):
-        bins[first] -= mean
-        variance += (bins[first].real ** 2 + bins[first].imag ** 2) / known
-    for apart in _ECHO_LAGS:
-        echo = 0j
-        for first in range(known - apart):
-            echo += bins[first] * bins[first + apart].conjugate()
-        at = put(out, at, echo * (1.5 / (variance * (max(known - apart, 0) + 2))))
+    put_echoes(bins[:known], _ECHO_LAGS, 1e-3 * scale * scale, out, at)
     return heading, scale, spread
 
 

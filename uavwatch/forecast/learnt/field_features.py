@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uavwatch.forecast.learnt.network import Singles, put
+from uavwatch.forecast.learnt.network import Singles, put, put_echoes
 from uavwatch.support.arrays import Floats, Records
 from uavwatch.support.kernels import allocating_kernel, kernel
 from uavwatch.tracking.records import Track
@@ -138,23 +138,6 @@ def _first_guess(scratch: Scratch, noise: float) -> tuple[complex, complex]:
 
 
 @kernel
-def _put_echoes(bins: NDArray[np.complex128], known: int, scale: float, out: Singles, at: int) -> int:
-    """How the motion echoes itself shows any rhythm, and which way it turns."""
-    mean, variance = 0j, 2e-3 * scale * scale
-    for first in range(known):
-        mean += bins[first] * (1 / known)
-    for first in range(known):
-        bins[first] -= mean
-        variance += (bins[first].real ** 2 + bins[first].imag ** 2) / known
-    for apart in _ECHO_LAGS:
-        echo = 0j
-        for first in range(known - apart):
-            echo += bins[first] * bins[first + apart].conjugate()
-        at = put(out, at, echo * (1.5 / (variance * (max(known - apart, 0) + 2))))
-    return at
-
-
-@kernel
 def _soft(value: complex) -> complex:
     """Small differences matter to a straight flight, and large ones to a turn, so they are given on a log scale."""
     size = math.sqrt(value.real**2 + value.imag**2)
@@ -227,6 +210,6 @@ def describe(history: History, scratch: Scratch, out: Singles) -> Frame:
         )
     for row in range(len(_EDGES) - 1):
         at = put(out, at, _soft((bins[row] - velocity) * turn) if row < known else 0j)
-    at = _put_echoes(bins, min(known, _EVEN_BINS), scale, out, at)
+    at = put_echoes(bins[: min(known, _EVEN_BINS)], _ECHO_LAGS, 2e-3 * scale * scale, out, at)
     _put_moves(history, count, frame, out, at)
     return frame

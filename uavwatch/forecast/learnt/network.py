@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from uavwatch.support.arrays import Floats, Record, dtype_of
+from uavwatch.support.arrays import Floats, Ints, Record, dtype_of
 from uavwatch.support.kernels import fast_kernel, kernel
 
 Singles = NDArray[np.float32]
@@ -105,3 +105,20 @@ def put(out: Singles, at: int, value: complex) -> int:
     """Write two features, within bounds, and return the place of the next."""
     out[at], out[at + 1] = min(max(value.real, -8.0), 8.0), min(max(value.imag, -8.0), 8.0)
     return at + 2
+
+
+@kernel
+def put_echoes(velocities: NDArray[np.complex128], lags: Ints, least_variance: float, out: Singles, at: int) -> int:
+    """The autocorrelation at each lag, which shows any rhythm and which way it turns. It centres `velocities`."""
+    known, mean, variance = len(velocities), 0j, least_variance
+    for first in range(known):
+        mean += velocities[first] * (1 / known)
+    for first in range(known):
+        velocities[first] -= mean
+        variance += (velocities[first].real ** 2 + velocities[first].imag ** 2) / known
+    for apart in lags:
+        echo = 0j
+        for first in range(known - apart):
+            echo += velocities[first] * velocities[first + apart].conjugate()
+        at = put(out, at, echo * (1.5 / (variance * (max(known - apart, 0) + 2))))
+    return at

@@ -43,7 +43,7 @@ class Words(NamedTuple):
     doubts: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class ShownSnapshot(Snapshot):
     """A step from a recording. Its words, where it has them, are not to be worked out again.
 
@@ -115,7 +115,7 @@ class Decoder:
             weight_sums=_by_model(_plain(arrays["weight_sums"]), header["models"], site),
             tubes=tubes,
             verdicts=plotted.verdicts,
-            outlook=plotted.outlook,
+            stored_outlook=plotted.outlook,
             alarms=Alarms(rows, drones, _ACTIONS.validate_python(header["exceptions"]), tuple(header["notices"])),
             detections=detections,
             sightings=Sightings(sensors, heard, plotted.fixes, unpack(arrays["lines"], FIX)),

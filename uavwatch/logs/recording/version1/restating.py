@@ -64,7 +64,7 @@ def restate(today: Snapshot, drones: list[Drone], board: RecordedBoard, numbers:
         weight_sums=chosen(today.weight_sums, 0.0),
         tubes=tubes,
         verdicts=verdicts,
-        outlook=chosen(today.outlook, 0.0),
+        stored_outlook=chosen(today.outlook, 0.0),
         alarms=Alarms(np.array(alarms.rows, ALARM), alarms.names, tuple(board.exceptions.values())),
         sightings=today.sightings._replace(heard=chosen(today.sightings.heard, -math.inf)),
         account=replace(today.account, faults=()),
