@@ -123,9 +123,7 @@ def _by_chance(zones: Zones, rule: Rule, prediction: Prediction, bundle: Bundle)
     limits = zones.limits[0]
     horizon = (len(tube) - 1) * limits.period
     share, when, urgency = chance_of_entry(zones, rule, time, horizon, bundle)
-    # The correction was fitted on established tracks. A new one's paths are wide already, for want of a velocity.
-    established = min((track.seen - track.born) / limits.settling_time, 1.0)
-    probability = share + established * (calibrated(share, horizon, limits.outdoors != 0, track.interval) - share)
+    probability = calibrated(share, horizon, limits, track)
     if not rule.by_chance:
         return 0.0, probability, when
     nearness = 1 - gap / rule.margin if rule.own_margin else 0.0

@@ -11,13 +11,15 @@ from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.forecast.learnt.network import KNOTS, TAIL, t_scale, tails_outdoors
 from uavwatch.risk.approach import SURE_AHEAD, time_to_act
 from uavwatch.risk.entry import gap_at, jump_over
-from uavwatch.risk.rule_table import Rule, Zones
+from uavwatch.risk.rule_table import Limits, Rule, Zones
 from uavwatch.risk.signals import Prediction, is_active
 from uavwatch.support.arrays import Floats, Ints, Records
 from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
+from uavwatch.tracking.records import Track
 
 PATHS = 96
-_FAST_INTERVAL = 0.45  # s
+_FAST_INTERVAL, _SLOWEST_FITTED = 0.45, 4.0  # s
+_PRECISE, _COARSE = 0.8, 1.4  # m of error in a position
 _LEAST_TIMED = 0.03  # below this probability, too few paths enter to give a time
 # Entries late in the horizon count for less: half at this share of it, and never less than an advisory needs.
 _URGENT, _LEAST_WEIGHT = 0.56, 0.15
@@ -142,18 +144,24 @@ def _enter(zones: Zones, rule: Rule, time: float, bundle: Bundle, at: int, simpl
 
 
 @kernel
-def calibrated(share: float, horizon: float, outdoors: bool, interval: float) -> float:
+def calibrated(share: float, horizon: float, limits: Limits, track: Track) -> float:
     """The probability, from the share of paths that enter. Both corrections were fitted on recorded flights.
 
-    Agile flight, as a fast sensor shows it, enters more often than smooth paths do. The field network's paths enter a
-    little too often, as it is spread to hold pilots that it has not seen.
+    Agile flight, as a fast and precise sensor shows it, enters more often than smooth paths do. The field network's
+    paths enter too often, and the more so the slower the sensor, as it is spread to hold pilots that it has not seen.
     """
     if share <= 0 or share >= 1:
         return share
-    odds, length = math.log(share / (1 - share)), math.log(min(max(horizon, 1.0), 5.0 if outdoors else 10.0))
-    if outdoors and not 0 < interval < _FAST_INTERVAL:
-        return 1 / (1 + math.exp(0.12 * math.log(min(max(horizon, 1.0), 10.0)) - odds))
-    return 1 / (1 + math.exp(-(1 + 0.1 * length) * odds - 0.28 * length))
+    odds, length = math.log(share / (1 - share)), math.log(min(max(horizon, 1.0), 10.0))
+    agile_length = min(length, math.log(5.0)) if limits.outdoors else length
+    # A new track's paths are wide already, for want of a velocity.
+    agile = min((track.seen - track.born) / limits.settling_time, 1.0) * agile_length * (0.28 + 0.1 * odds)
+    if not limits.outdoors:
+        return 1 / (1 + math.exp(-odds - agile))
+    interval = min(track.interval, _SLOWEST_FITTED) if track.interval > 0 else 1.0
+    field = -length * (0.16 + interval * (0.055 + 0.016 * odds))
+    precise = min(max((_COARSE - math.sqrt((track.xx + track.yy) / 2)) / (_COARSE - _PRECISE), 0.0), 1.0)
+    return 1 / (1 + math.exp(-odds - field - precise * (interval < _FAST_INTERVAL) * (agile - field)))
 
 
 @kernel
