@@ -133,9 +133,10 @@ class AlarmBoard:
         Their alarms sound again, but only once for a doubt that lasts, or a formation could never be silenced.
         """
         before, self._doubts, doubted, afresh = self._doubts, {}, [], []
-        rows = (tracks["doubted"] > time - _DOUBT_MEMORY).nonzero()[0]
-        fields = ("number", "doubted", "interval") if len(rows) else ()
-        for number, when, interval in zip(*(tracks[field][rows].tolist() for field in fields), strict=True):
+        if not len(rows := (tracks["doubted"] > time - _DOUBT_MEMORY).nonzero()[0]):
+            return []
+        columns = (tracks[field][rows].tolist() for field in ("number", "doubted", "interval"))
+        for number, when, interval in zip(*columns, strict=True):
             self._doubts[number], since = when, when - before.get(number, -math.inf)
             doubted += [number] * (since > 0)
             afresh += [number] * (since > max(_SAME_DOUBT, 2.5 * interval))

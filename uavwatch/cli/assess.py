@@ -1,9 +1,9 @@
 """`uavwatch assess`: the engine with no window."""
 
 from argparse import Namespace
-from collections import Counter
 from contextlib import ExitStack
 
+import numpy as np
 from tqdm import tqdm
 
 from uavwatch.alarms.levels import Level
@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> None:
     check_outputs(outputs, arguments.log, arguments.site)
     names: set[str] = set()
     assumed = 0
-    levels: Counter[int] = Counter()
+    levels = [0] * len(Level)
     summary, changes = Summary(), BannerChanges()
     with ExitStack() as stack:
         if any(outputs.values()):
@@ -44,12 +44,13 @@ def run(arguments: Namespace) -> None:
             if status and frame and changes.is_news(line := headline(frame)):
                 status.write(snapshot.time, line)
             names.update(snapshot.names)
-            levels.update(snapshot.verdicts["level"].tolist())
-            assumed += sum(map(bool, snapshot.verdicts["height_assumed"].tolist()))
+            for level in snapshot.verdicts["level"].tolist():
+                levels[level] += 1
+            assumed += int(np.count_nonzero(snapshot.verdicts["height_assumed"]))
             progress.update(len(snapshot.detections))
         if account:
             summary.write_account(account)
-    counts = ", ".join(f"{levels[level]:,} {level}" for level in Level)
+    counts = ", ".join(f"{count:,} {level}" for level, count in zip(Level, levels, strict=True))
     say(f"{plural(len(log.detections), 'report')}, {plural(len(names), 'track')}; rows: {counts}")
     summary.say()
     if assumed:

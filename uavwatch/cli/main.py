@@ -1,5 +1,6 @@
 """The entry point, and the one place where expected errors become messages."""
 
+import atexit
 import errno
 import gc
 import importlib
@@ -21,6 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if getattr(sys, stream) is None:  # under pythonw
             setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or the last collection would go through all that numba has made
     arguments = build_parser().parse_args(argv)
     start_error_log()
     try:

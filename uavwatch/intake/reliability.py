@@ -46,9 +46,13 @@ class Reliability:
 
     def judge(self, name: str, time: float, counts: dict[Fate, int]) -> tuple[str, float] | None:
         """Take one slot's counts. Gives the fault or "", and until when it stands; None if they tell nothing."""
-        good = sum(count for fate, count in counts.items() if fate in _FRESH)
-        unused = {str(fate): count for fate, count in counts.items() if fate in _UNUSED}
-        stale = any(count > 0 for fate, count in counts.items() if fate in _STALE)
+        good, unused, stale = 0, {}, False
+        for fate, count in counts.items():
+            if fate in _FRESH:
+                good += count
+            elif fate in _UNUSED:
+                unused[str(fate)] = count
+            stale |= count > 0 and fate in _STALE
         if not (good or unused or stale):
             return None
         until = time + hold_after(0.0 if self.heard_at is None else time - self.heard_at)

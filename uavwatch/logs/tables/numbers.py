@@ -53,7 +53,9 @@ def to_numbers(cells: list[str], mark: str) -> Floats:
         plain = cells if mark == "point" else text.replace(",", ".").split("\n")
         try:
             if len(plain) == len(cells):
-                return np.array([float(cell) if cell else math.nan for cell in plain], float)
+                if not all(plain):
+                    plain = [cell or "nan" for cell in plain]
+                return np.fromiter(map(float, plain), float, len(plain))
         except ValueError:
             pass
     return np.array([to_number(cell, mark) for cell in cells], float)

@@ -103,7 +103,7 @@ class DataAssociator:
             getattr(self, name).restore(state[name])
 
     def _rows_of(self, labels: list[str]) -> Ints:
-        return np.array(list(map(self._table.row_of.get, labels, repeat(NO_TRACK))), np.int64)
+        return np.fromiter(map(self._table.row_of.get, labels, repeat(NO_TRACK)), np.int64, len(labels))
 
     def _by_sensor(self, fixes: Records, wanted: Flags) -> list[tuple[int, Ints]]:
         """The wanted rows of each sensor; all positions come before any bearing, which needs a track to be there."""
