@@ -19,6 +19,7 @@ class Action:
     seconds : how long a shelving lasts.
     severity : what the operator saw. An alarm that has got worse since is not silenced.
     seen : the time of the picture that the operator acted on, which is earlier if a reason had to be typed.
+    operator : who took it, or "" if nobody has given a name.
     """
 
     kind: Kind
@@ -29,6 +30,7 @@ class Action:
     severity: int = ENTERED
     time: float = 0.0
     seen: float | None = None
+    operator: str = ""
 
     def __str__(self) -> str:
         verbs = {

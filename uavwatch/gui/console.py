@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from uavwatch.alarms.actions import Action
 from uavwatch.gui.documents.notebook import Notebook
+from uavwatch.gui.documents.preferences import Preferences
 from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.gui.widgets.dialogs import ask, report_error, tell
 from uavwatch.gui.widgets.jobs import Job
@@ -46,9 +47,9 @@ class Console(QObject):
     changed = Signal()  # something else is being shown
     recomputing_changed = Signal()
 
-    def __init__(self, window: QWidget) -> None:
+    def __init__(self, window: QWidget, preferences: Preferences) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self.preferences = window, preferences
         self._opened = Opened(make_site())
         self.document = SiteDocument(window, self._opened.site)
         self.document.edited.connect(self._pass_on_edit)
@@ -165,9 +166,9 @@ class Console(QObject):
             QTimer.singleShot(1, lambda: source.give_way(False))
 
     def act(self, action: Action) -> None:
-        source = self._source
+        source, signed = self._source, replace(action, operator=self.preferences.operator)
         if self._worker and source:
-            self._worker.send(lambda: source.act(action))
+            self._worker.send(lambda: source.act(signed))
 
     def close(self) -> None:
         for job in self._window.findChildren(Job):

@@ -14,6 +14,7 @@ from uavwatch.gui.banner.headline import Banner
 from uavwatch.gui.banner.notices import Notices
 from uavwatch.gui.console import Console
 from uavwatch.gui.docks import Docks
+from uavwatch.gui.documents.preferences import Preferences
 from uavwatch.gui.map.notes import Notes
 from uavwatch.gui.map.view import MapView, flown_bounds
 from uavwatch.gui.masks.menu import MaskMenu
@@ -48,7 +49,7 @@ class MainWindow(QMainWindow):
         self._drawn: tuple[object, ...] = (self,)
         self._may_close = False
 
-        self.console = Console(self)
+        self.console = Console(self, Preferences(preferences))
         self.editor, self.drafts = ZoneEditor(self.console.document), Drafts(self, self.console)
         self.tracks, self.plots, self.notices = TrackList(), PlotRow(), Notices()
         self.map = MapView(self.console.frame, self.theme)
