@@ -24,11 +24,13 @@ LAYERS = {
     "sensors": "Sensors and coverage",
     "inflated": "Inflated zones",
     "tubes": "Reachable sets",
+    "all_tubes": "Reachable sets of all drones",
     "trails": "Trails",
     "reports": "Raw reports",
     "truth": "Truth",
     "legend": "Legend",
 }
+OFF_AT_FIRST = frozenset({"all_tubes"})
 _MOST_DETAILED = 60  # safe drones beyond this many are only marked
 _MOST_REPORTS = 1000
 _MOST_SENSORS = 12

@@ -12,7 +12,7 @@ from uavwatch.gui.map.background import Picture, Tiles
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.furniture import draw_coordinates, draw_grid, draw_legend, draw_scale_bar
 from uavwatch.gui.map.masks import draw_masks
-from uavwatch.gui.map.scene import LAYERS, draw_traffic
+from uavwatch.gui.map.scene import LAYERS, OFF_AT_FIRST, draw_traffic
 from uavwatch.gui.map.sensors import draw_sensors, placed_sensors
 from uavwatch.gui.map.viewport import Bounds, Viewport
 from uavwatch.gui.map.zones import ZoneLayer
@@ -21,6 +21,7 @@ from uavwatch.intake.kinds import Kind
 from uavwatch.logs.log import Log
 from uavwatch.runtime.frame import Frame
 from uavwatch.support.arrays import Floats
+from uavwatch.support.readout import METRIC
 
 _PICK_PIXELS = 20
 _DRAG_PIXELS = 4
@@ -33,7 +34,8 @@ class MapView(QWidget):
     def __init__(self, frame: Frame, theme: Theme) -> None:
         super().__init__()
         self.viewport = Viewport()
-        self.layers = frozenset(LAYERS)
+        self.layers = set(LAYERS) - OFF_AT_FIRST
+        self.units = METRIC
         self.theme = theme
         self._frame, self.zones = frame, ZoneLayer(frame.site)
         self.overlays: list[Callable[[Canvas], None]] = []
@@ -188,7 +190,7 @@ class MapView(QWidget):
             self.viewport,
             self.zones,
             self.theme,
-            self.layers,
+            frozenset(self.layers),
             self.devicePixelRatioF(),
         )
         if self._backdrop[0] != key:
