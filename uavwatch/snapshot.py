@@ -64,6 +64,11 @@ class Snapshot:
         """The tracks that are taken for no drone, and raise no alarm."""
         return np.asarray(self.tracks["set_aside"] != 0)
 
+    @property
+    def simulated(self) -> Flags:
+        """The tracks of the simulator's drones and of sensors' test targets."""
+        return np.asarray(self.tracks["simulated"] != 0)
+
     def kind(self, track: int) -> Kind:
         return Kind(self.tracks["kind"][track])
 

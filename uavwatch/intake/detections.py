@@ -26,6 +26,7 @@ class Detection(Record):
     accuracy: float
     kind: float
     confidence: float
+    simulated: float
 
 
 DETECTION = dtype_of(Detection)
@@ -41,7 +42,7 @@ class Detections:
     values : DETECTION records in metres and seconds, x east, y north, z up. NaN means not measured.
         `range`, `azimuth` (clockwise), `elevation` and `radial_speed` are as seen from the sensor. `accuracy` is one
         standard deviation of the position, else of the range, else of the azimuth. `kind` is a `Kind`, and
-        `confidence` the sensor's in it, up to 1 or up to 100.
+        `confidence` the sensor's in it, up to 1 or up to 100. `simulated` is 1 for a report of no real drone.
     sensors : the name of the sensor behind each report.
     targets : the name of the drone, or "" where the sensor gives none.
     """
@@ -82,6 +83,10 @@ class Detections:
 
     def __getitem__(self, rows: slice | Ints | Flags) -> Detections:
         return Detections(self.values[rows], self.sensors[rows], self.targets[rows])
+
+    @property
+    def simulated(self) -> Flags:
+        return np.asarray(self.values["simulated"] > 0)
 
     def in_time_order(self) -> Detections:
         return self[np.argsort(self.values["time"], kind="stable")]

@@ -33,6 +33,8 @@ class Fate(StrEnum):
     OVERFLOW = "queue overflowed"
     PAUSED = "queued while monitoring was paused"
     TRUTH = "kept as the truth"
+    # Whatever else becomes of it, as it says nothing of the sensor.
+    SIMULATED = "simulated"
 
 
 # How many of each sensor's reports met each fate before they reached the monitor.

@@ -157,6 +157,7 @@ def _gather(reports: Reports) -> tuple[Ints, Detections]:
     values = np.full(len(rows) * DETECTION.itemsize // 8, np.nan).view(DETECTION)
     for field in numbers.keys() & {*(DETECTION.names or ())}:
         values[field] = (numbers[field] if field == "time" else numbers.pop(field))[rows]
+    values["simulated"][values["simulated"] == 0] = np.nan
     return rows, Detections(values, reports.sensors.take(rows), reports.targets.take(rows))
 
 

@@ -27,7 +27,7 @@ class Report(NamedTuple):
     delay : how old the sensor says that the report already is.
     kind, confidence : the `Kind` that the sensor takes it for, and how sure it is, up to 1 or up to 100.
     past_hour : `time` is the seconds past the hour in UTC.
-    simulated : the sensor flags it as a test target.
+    simulated : it comes from the simulator, or the sensor flags it as a test target.
     emitter : the radio or component that it came from, where two may give one name. Each has its own clock.
     """
 
@@ -62,8 +62,8 @@ class Report(NamedTuple):
         return not (math.isnan(self.x) and math.isnan(self.lat) and math.isnan(self.azimuth))
 
 
-_NUMBERS = Report._fields[1 : Report._fields.index("simulated")]
-_ZERO_IF_ABSENT = ("delay", "north_up", "past_hour")
+_NUMBERS = Report._fields[1 : Report._fields.index("emitter")]
+_ZERO_IF_ABSENT = ("delay", "north_up", "past_hour", "simulated")
 
 
 @dataclass(frozen=True)

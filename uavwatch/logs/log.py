@@ -30,6 +30,7 @@ class LevelChange(TypedDict):
     track: str
     level: str
     previous: str
+    simulated: bool
     zone: NotRequired[str]
     risk: NotRequired[float | None]
     time_to_entry: NotRequired[float | None]

@@ -12,6 +12,7 @@ from uavwatch.snapshot import Snapshot
 class LevelChanges:
     def __init__(self) -> None:
         self._warned: dict[str, Level] = {}
+        self._simulated: set[str] = set()
 
     def of(self, snapshot: Snapshot) -> list[LevelChange]:
         """A drone whose track ends while in warning becomes "lost", never "safe"."""
@@ -20,12 +21,17 @@ class LevelChanges:
             self._warned,
             {snapshot.names[row]: Level(snapshot.verdicts["level"][row]) for row in rows},
         )
+        were_simulated = self._simulated
+        self._simulated = {snapshot.names[row] for row in rows if snapshot.tracks["simulated"][row]}
         changes = []
         for name in sorted(before | self._warned):
             previous, level = before.get(name, Level.SAFE), self._warned.get(name, Level.SAFE)
             if level == previous:
                 continue
-            change = LevelChange(time=snapshot.time, track=name, level="lost", previous=str(previous))
+            simulated = name in (self._simulated if level else were_simulated)
+            change = LevelChange(
+                time=snapshot.time, track=name, level="lost", previous=str(previous), simulated=simulated
+            )
             if name in snapshot.names:
                 row = snapshot.names.index(name)
                 verdict, track = snapshot.leading(row), snapshot.tracks[row]

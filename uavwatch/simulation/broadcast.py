@@ -94,7 +94,7 @@ class Broadcast:
         truth = Detections.of(np.full(len(seen), epoch + seconds), "", list(seen), **columns)
         truth = self._flaws.spoil(truth, np.array([epoch + seconds]), self._bounds, sensor.position_sigma, self._random)
         detections = observe(truth, sensor, True, self._random)
-        given = {field: detections.values[field] for field in DETECTION.names or ()}
+        given = {field: detections.values[field] for field in DETECTION.names or () if field != "simulated"}
         if origin and channel.encoder.sends_latitude and sensor.kind == "position":
             given["lat"], given["lon"] = origin.to_geographic(given.pop("x"), given.pop("y"))
             given["height"] = given.pop("z")

@@ -5,6 +5,7 @@ from uavwatch.support.arrays import Record, dtype_of
 TENTATIVE, CONFIRMED, DORMANT, ENDED = range(4)  # only confirmed tracks are shown and judged
 SAME_SCAN = 0.004  # s within which a sensor's reports were made together
 SENSOR_COLUMNS = 32  # sensors beyond this many share the columns and bits that say who holds a track
+FIRST_SIMULATED = 1 << 40  # the number of the first simulated track, by which a lost one's alarm is known too
 CONTACT_SLOTS = 8  # sensors beyond this many take turns with a track's contacts
 
 
@@ -79,6 +80,7 @@ class Track(Record):
     twin: int
     leader: int  # the drifting sensor whose view of the drone the models follow, or −1
     conflict: int  # whether another track claims the same name
+    simulated: int  # whether it is made of simulated reports, which no real drone's track ever takes
 
 
 TRACK = dtype_of(Track)
@@ -231,6 +233,7 @@ class Fix(Record):
     kind: int  # as far as the sensor is believed
     set_aside: int
     masked: int
+    simulated: int
 
 
 FIX = dtype_of(Fix)

@@ -87,7 +87,7 @@ class TrackTable:
         first, count = len(self), len(names)
         new = _new_rows(count, self.arrays.weights.shape[1])
         born = new.tracks
-        for field in ("x", "y", "vx", "vy", "set_aside"):
+        for field in ("x", "y", "vx", "vy", "set_aside", "simulated"):
             born[field] = fixes[field]
         born["born"] = born["seen"] = born["accepted"] = born["arrived"] = born["z_seen"] = fixes["time"]
         born["xx"] = born["yy"] = np.maximum(fixes["along"], fixes["across"])

@@ -11,6 +11,7 @@ HARMLESS = {
     Fate.MASKED: "They lay in one of this sensor's masks and were of no tracked drone, so they started no track.",
     Fate.NO_DRONE: "The sensor was sure that they were of no drone, and the limit on tracks had been reached.",
     Fate.TRUTH: "They are drawn for comparison.",
+    Fate.SIMULATED: "They came from the simulator or were flagged as a test, so they say nothing of this sensor.",
 }
 LOSSES = {
     Fate.UNCONFIRMED: "Too few agreed to make a drone. Clutter ends here; if a drone does, raise the noise under Edit.",

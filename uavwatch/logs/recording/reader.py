@@ -242,6 +242,7 @@ def _level_change(content: dict[str, Any]) -> LevelChange:
         track=str(content["track"]),
         level=str(content["level"]),
         previous=str(content["previous"]),
+        simulated=content.get("simulated") is True,
     )
     if "zone" in content:
         change["zone"] = str(content["zone"])

@@ -51,6 +51,7 @@ def _fill(reports: Records, sources: Ints, sensors: Records, fixes: Records) -> 
     for row in range(len(reports)):
         report, sensor, fix = reports[row], sensors[sources[row]], fixes[row]
         fix.time, fix.source, fix.is_bearing, fix.z, fix.vz = report.time, sources[row], False, report.z, report.vz
+        fix.simulated = report.simulated > 0
         fix.x, fix.y = _pair(report.x, report.y)
         fix.vx, fix.vy = _pair(report.vx, report.vy)
         stated = 0 < report.accuracy <= LARGEST_VALUE
