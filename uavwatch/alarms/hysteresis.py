@@ -8,6 +8,7 @@ import numpy as np
 from uavwatch.risk.verdict import Assessment, Verdict
 from uavwatch.support.arrays import Record, Records, dtype_of
 from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.tracking.records import Track
 
 ENTERED = 4  # a severity above critical: the drone is on the forbidden side
 SHELVED, AUTHORISED = 1, 2
@@ -17,6 +18,9 @@ RETURNED_SECONDS = 600.0  # an alarm that cleared unseen stays listed this long
 class Alarm(Record):
     """One drone and one zone. `number` is the track's, and `track` its row, or −1 once it is lost. Each `held_` field
     is when that severity was last justified. An alarm sounds while `severity` is above `acknowledged`.
+
+    `x` to `seen` describe the drone as of its last report, so that they outlast its track. `error` is one standard
+    deviation of its position. They are NaN in a recording that did not keep them.
     """
 
     raised: float
@@ -30,6 +34,13 @@ class Alarm(Record):
     held_alert: float
     held_critical: float
     held_entered: float
+    x: float
+    y: float
+    z: float
+    vx: float
+    vy: float
+    error: float
+    seen: float
     number: int
     track: int
     zone: int
@@ -39,6 +50,7 @@ class Alarm(Record):
     acknowledged: int
     suppressed: int
     height_assumed: int
+    simulated: int
 
 
 ALARM = dtype_of(Alarm)
@@ -112,6 +124,13 @@ def _take(alarm: Alarm, pair: Verdict) -> None:
 
 
 @kernel
+def _note_whereabouts(alarm: Alarm, track: Track) -> None:
+    if alarm.seen != track.seen:
+        alarm.x, alarm.y, alarm.z, alarm.vx, alarm.vy = track.x, track.y, track.z, track.vx, track.vy
+        alarm.error, alarm.seen = math.sqrt(max(track.xx, track.yy)), track.seen
+
+
+@kernel
 def _first_at_least(tracks: Records, number: int) -> int:
     low, high = 0, len(tracks)
     while low < high:
@@ -148,7 +167,7 @@ def _match(time: float, tracks: Records, pairs: Records, alarms: Records, count:
         if pair.level > 0 and not taken[at]:
             alarm, count = alarms[count], count + 1
             alarm.number, alarm.track, alarm.zone = tracks[pair.track].number, pair.track, pair.zone
-            alarm.raised, alarm.ended = time, math.nan
+            alarm.raised, alarm.ended, alarm.seen = time, math.nan, math.nan
             alarm.held_advisory = alarm.held_alert = alarm.held_critical = alarm.held_entered = -math.inf
             alarm.level = alarm.peak = alarm.acknowledged = 0
             _take(alarm, pair)
@@ -171,6 +190,7 @@ def step_alarms(
     for place in range(count):
         alarm = alarms[place]
         if alarm.track >= 0:
+            _note_whereabouts(alarm, tracks[alarm.track])
             alarm.suppressed = 0
             for at in range(len(exceptions)):
                 if exceptions[at].number == alarm.number and exceptions[at].zone == alarm.zone:

@@ -131,6 +131,13 @@ class Background(Model):
         return self
 
 
+class ReferencePoint(Model):
+    """A place that everyone on the site knows, from which a drone's bearing and distance are given."""
+
+    name: str = Field(min_length=1, max_length=60)
+    position: Point
+
+
 class Site(Model):
     """A site with nothing left out: the preset has been applied."""
 
@@ -138,6 +145,7 @@ class Site(Model):
     name: str
     preset: Literal["indoor", "outdoor"]
     origin: Origin | None = None
+    reference: ReferencePoint | None = None
     period: Number = Field(ge=0.001, le=60)
     sensors: dict[str, Sensor]
     default_sensor: Noise

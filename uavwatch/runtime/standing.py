@@ -1,0 +1,79 @@
+"""What each drone is, in the one word that the map, the lists and the cards all use."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uavwatch.alarms.hysteresis import SHELVED
+from uavwatch.runtime.headline import Tone, coasting, tone_of
+from uavwatch.snapshot import Snapshot
+
+_SIGMAS = 2.45  # of position error, which hold 95% in two dimensions
+
+
+class Standing(NamedTuple):
+    tone: Tone
+    word: str
+
+
+class LostDrone(NamedTuple):
+    """A drone whose track ended in alarm, as of its last report, which was `age` seconds ago.
+
+    It can be anywhere within `search_radius` of `x` and `y`. All but the age are NaN if a recording did not keep them.
+    """
+
+    name: str
+    tone: Tone
+    zones: tuple[str, ...]
+    x: float
+    y: float
+    vx: float
+    vy: float
+    age: float
+    search_radius: float
+    z: float = math.nan
+    simulated: bool = False
+
+    @property
+    def located(self) -> bool:
+        return math.isfinite(self.x)
+
+
+def standing_of(snapshot: Snapshot, row: int) -> Standing:
+    """Only a drone that is being reported, and has been judged to threaten no zone, is "safe"."""
+    track, alarms = snapshot.tracks[row], snapshot.alarms.rows
+    if track["set_aside"]:
+        return Standing("neutral", str(snapshot.kind(row)))
+    if level := snapshot.verdicts["level"][row]:
+        return Standing(tone_of(level), tone_of(level))
+    if snapshot.alarms.exceptions and (kinds := alarms["suppressed"][alarms["track"] == row]).any():
+        return Standing("neutral", "shelved" if SHELVED in kinds else "authorised")
+    if track["conflict"]:
+        return Standing("neutral", "conflict")
+    if coasting(snapshot)[row]:
+        return Standing("neutral", "coasting")
+    if any(zone.enabled for zone in snapshot.site.zones):
+        return Standing("safe", "safe")
+    return Standing("neutral", "tracked")
+
+
+def lost_drones(snapshot: Snapshot) -> list[LostDrone]:
+    """The most urgent first, each until it is acknowledged."""
+    alarms = snapshot.alarms
+    if not (lost := alarms.standing & (alarms.rows["track"] < 0)).any():
+        return []
+    order, by_drone = alarms.by_urgency(), dict[str, list[np.void]]()
+    for alarm in alarms.rows[order[lost[order]]]:
+        by_drone.setdefault(alarms.drone(alarm), []).append(alarm)
+    return [_lost_drone(snapshot, name, own) for name, own in by_drone.items()]
+
+
+def _lost_drone(snapshot: Snapshot, name: str, own: list[np.void]) -> LostDrone:
+    x, y, z, vx, vy, error, seen, ended = own[0][["x", "y", "z", "vx", "vy", "error", "seen", "ended"]].item()
+    age = max(snapshot.time - (seen if math.isfinite(seen) else ended), 0.0)
+    # It may have turned and sped up to whatever the site expects of a drone that it knows nothing about.
+    speed = max(math.hypot(vx, vy), 2 * snapshot.site.filter.initial_speed_sigma)
+    zones = tuple(snapshot.zone_name(alarm["zone"]) for alarm in own)
+    tone, radius = tone_of(max(alarm["level"] for alarm in own)), _SIGMAS * error + speed * age
+    return LostDrone(name, tone, zones, x, y, vx, vy, age, radius, z, bool(own[0]["simulated"]))
