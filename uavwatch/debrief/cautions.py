@@ -41,7 +41,7 @@ class Cautions:
             "Notice": snapshot.alarms.notices,
             "Advice": snapshot.advice,
         }
-        now = {(kind, _FIGURE.sub("", text)): text for kind, texts in sentences.items() for text in texts}
+        now = {(kind, without_figures(text)): text for kind, texts in sentences.items() for text in texts}
         for key, caution in list(self._open.items()):
             if caution.standing:
                 caution.end, caution.standing = time, key in now
@@ -60,6 +60,10 @@ class Cautions:
 
     def finish(self) -> list[Caution]:
         return sorted(_longest([*self._closed, *self._open.values()]), key=lambda caution: caution.start)
+
+
+def without_figures(sentence: str) -> str:
+    return _FIGURE.sub("", sentence)
 
 
 def _longest(cautions: list[Caution]) -> list[Caution]:

@@ -15,6 +15,19 @@ class Clock:
     start: float
     end: float
 
+    @property
+    def tells_time_of_day(self) -> bool:
+        return is_calendar_time(self.start) and is_calendar_time(self.end)
+
+    def of_day(self, time: float, utc: bool = False) -> str:
+        """By this computer's time zone, or in UTC. The time into the log if its clock tells no more."""
+        return f"{moment_of(time, utc):%H:%M:%S}" if is_calendar_time(time) else self.into(time)
+
+    def in_full(self, time: float) -> str:
+        if not is_calendar_time(time):
+            return f"{self.into(time)} into the log"
+        return " = ".join(dict.fromkeys(f"{moment_of(time, utc):%Y-%m-%d %H:%M:%S %Z}" for utc in (False, True)))
+
     def into(self, time: float) -> str:
         return ("−" if time < self.start - 0.05 else "") + clock_text(abs(time - self.start))
 
@@ -23,6 +36,11 @@ class Clock:
         stamp = iso_text(round(time, 1))[:21].replace("T", " ")
         first_day = self.start // DAY == round(time, 1) // DAY
         return stamp and f"{stamp[11:] if first_day else stamp} UTC"
+
+
+def moment_of(time: float, utc: bool = False) -> datetime:
+    moment = _EPOCH + timedelta(milliseconds=round(time * 1000))
+    return moment if utc else moment.astimezone()
 
 
 def iso_text(time: float | None) -> str:

@@ -7,6 +7,7 @@ from uavwatch.airspace.zone import Zone
 from uavwatch.site.settings import Site
 
 _MOST_DIFFERENCES = 12
+_PLAIN = {("risk.policy", "robustness"): "worst case"}
 _OUTLINE = ("circle", "box", "polygon", "holes", "parts")
 
 
@@ -22,15 +23,30 @@ def settings_of(site: Site) -> dict[str, str]:
 
 
 def differences(old: Site, new: Site) -> list[str]:
+    """The first few, by their keys in a site file."""
+    found = _changed(settings_of(old), settings_of(new)) + _zone_differences(old, new)
+    more = len(found) - _MOST_DIFFERENCES
+    return found[:_MOST_DIFFERENCES] + [f"and {more:,} more"] * (more > 0)
+
+
+def plain_differences(old: Site, new: Site) -> list[str]:
+    """All of them, in an operator's words."""
+    before, after = (
+        {key.replace(".", " ").replace("_", " "): _PLAIN.get((key, value), value) for key, value in settings.items()}
+        for settings in map(settings_of, (old, new))
+    )
+    return _zone_differences(old, new) + _changed(before, after)
+
+
+def _zone_differences(old: Site, new: Site) -> list[str]:
     before, after = ({zone.name: zone for zone in site.zones} for site in (old, new))
-    found = _changed(settings_of(old), settings_of(new))
+    found = []
     for name in before | after:
         if name not in before or name not in after:
             found.append(f"Zone {name} {'added' if name in after else 'removed'}")
-        elif changes := _zone_changes(before[name], after[name]):
+        elif before[name] is not after[name] and (changes := _zone_changes(before[name], after[name])):
             found.append(f"Zone {name}: {'; '.join(changes)}")
-    more = len(found) - _MOST_DIFFERENCES
-    return found[:_MOST_DIFFERENCES] + [f"and {more:,} more"] * (more > 0)
+    return found
 
 
 def _zone_changes(old: Zone, new: Zone) -> list[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from uavwatch.alarms.actions import Action
+from uavwatch.debrief.events import NO_EVENTS, Events
 from uavwatch.feeds.health import Health
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.log import Log
@@ -42,6 +43,8 @@ class Frame:
     """`stopped` says why the engine is no longer running; `faults` are troubles that it runs on with.
 
     `latched` are those of the faults that are over, but stand until an operator acknowledges them.
+    `actions` took effect at this step of a watch. `events` are those of the whole watch, or of all that has been
+    read of a log.
     """
 
     mode: Mode
@@ -56,6 +59,8 @@ class Frame:
     sensors: tuple[Health, ...] = ()
     recording: Path | None = None
     latched: tuple[str, ...] = ()
+    actions: tuple[Action, ...] = ()
+    events: Events = NO_EVENTS
 
 
 def frame_of(log: Log, snapshot: Snapshot, moment: float | None = None) -> Frame:

@@ -1,4 +1,4 @@
-"""One pass through a log, done in slices, that makes every later seek quick and colours the timeline."""
+"""One pass through a log, done in slices, that makes every later seek quick, colours the timeline and lists events."""
 
 import math
 import time
@@ -7,6 +7,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from uavwatch.debrief.event_finder import LogEvents
+from uavwatch.debrief.events import NO_EVENTS, Events
 from uavwatch.logs.player import Player
 from uavwatch.logs.run import Bookmark
 from uavwatch.monitor import SLACK
@@ -33,8 +35,8 @@ class Lane:
 
 
 class LogIndex:
-    def __init__(self, player: Player, site: Site) -> None:
-        self._player = player
+    def __init__(self, player: Player, site: Site, events: LogEvents | None = None) -> None:
+        self._player, self._events = player, events
         self._site, self._times = site, array("d")
         self._history: History | None = History(site)
         self._excerpts: list[Excerpt] = []
@@ -57,10 +59,17 @@ class LogIndex:
             self._lane = Lane(tuple(self._levels), tuple(self._alarms), self.known_until)
         return self._lane
 
+    @property
+    def events(self) -> Events:
+        return self._events.events if self._events else NO_EVENTS
+
     def work(self, deadline: float, until: float = math.inf) -> None:
         while self.known_until < until and time.perf_counter() < deadline:
             self._note(snapshot := next(self._player))
             self._keep_plots(snapshot)
+            if self._events:
+                self._events.add(snapshot)
+                self._events.catch_up(self.known_until)
             if len(self._times) % self._spacing == 0:
                 self._bookmarks[len(self._times)] = self._player.bookmark()
                 self._kept += len(snapshot.names) + 1

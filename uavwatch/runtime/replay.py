@@ -6,6 +6,8 @@ from bisect import bisect_right
 from dataclasses import replace
 
 from uavwatch.alarms.actions import Action
+from uavwatch.debrief.event_finder import LogEvents
+from uavwatch.debrief.events import NO_EVENTS
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
@@ -42,6 +44,7 @@ class Replay:
         self._index: LogIndex | None = None
         self._first_index: LogIndex | None = None
         self._recorded_lane = Lane(log.recorded.levels(), (), math.inf) if log.recorded else None
+        self._events, self._events_until = NO_EVENTS, -math.inf
         self._newest: Snapshot | None = None
         self._history: History | None = None
         self._shown: tuple[Snapshot | None, History | None] = None, None
@@ -101,14 +104,14 @@ class Replay:
         if self._player and not self._log.recorded and (moment := self._player.next_time) is not None:
             self._actions += (action := replace(action, time=moment),)
             self._player.add_action(action)
-            self._index = None
+            self._index, self._events_until = None, moment
             self._position = max(self._position, moment)
 
     def advance(self, now: float) -> float:
         player = self._player = self._player or Player(self._log, self._site, self._actions)
         if not player.prepare(now + _SLICE):
             return 0.0
-        index = self._index = self._index or LogIndex(player.twin(), self._site)
+        index = self._index = self._index or self._new_index(player)
         self._follow_clock(now, player)
         if self._history is None:
             self._history = self._begin_seek(player, index)
@@ -149,7 +152,17 @@ class Replay:
         )
         frame = frame_of(self._log, snapshot, self._position) if snapshot else Frame(self._mode, self._site)
         truth = self._truth(snapshot.time if snapshot else self._position)
-        return replace(frame, mode=self._mode, history=history, truth=truth, playback=playback, seeking=self._seeking)
+        if self._index and self._index.known_until > self._events_until:  # an action does not empty the event log
+            self._events, self._events_until = self._index.events, -math.inf
+        return replace(
+            frame,
+            mode=self._mode,
+            history=history,
+            truth=truth,
+            playback=playback,
+            seeking=self._seeking,
+            events=self._events,
+        )
 
     def close(self) -> None:
         """A log holds nothing open."""
@@ -162,6 +175,9 @@ class Replay:
     @property
     def _is_what_if(self) -> bool:
         return self._log.is_what_if(self._site) if self._log.recorded else self._site is not self._first[1]
+
+    def _new_index(self, player: Player) -> LogIndex:
+        return LogIndex(player.twin(), self._site, LogEvents(self._log, self._site, self._actions, self._first[1]))
 
     def _begin_seek(self, player: Player, index: LogIndex) -> History | None:
         """Put the player shortly before the position, and give the plots until there. None if the index must go on."""

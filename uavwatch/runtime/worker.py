@@ -12,6 +12,7 @@ from typing import Protocol
 
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.preparation import load_solvers, prepare_kernels
+from uavwatch.runtime.watch_events import WatchEvents
 
 STALL_SECONDS = 2.0
 _SWITCH_INTERVAL = 0.0005  # s: painting a frame retakes the GIL about ninety times
@@ -32,7 +33,7 @@ class Source(Protocol):
 class Worker:
     def __init__(self, source: Source) -> None:
         sys.setswitchinterval(_SWITCH_INTERVAL)
-        self._source = source
+        self._source, self._events = source, WatchEvents()
         self._frame = source.frame()
         self._heartbeat: float | None = None
         self._commands: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
@@ -72,6 +73,7 @@ class Worker:
         except Exception as error:  # whatever it is, the operator must not be left looking at "safe"
             _log.exception("The engine stopped")
             self._frame = replace(self._frame, stopped=f"{type(error).__name__}: {error}")
+            self._frame = self._events.added_to(self._frame)  # apart, so that the stop shows even if this fails
 
     def _serve(self) -> None:
         while True:
@@ -79,7 +81,7 @@ class Worker:
             self._heartbeat = self._heartbeat or now
             rest = self._source.advance(now)
             # In this order, so that the frame from before a pause is never taken for a fresh one.
-            self._frame, self._heartbeat = self._source.frame(), now
+            self._frame, self._heartbeat = self._events.added_to(self._source.frame()), now
             try:
                 # Even a busy engine rests a moment, or the window would starve for the GIL.
                 command = self._commands.get(timeout=min(max(rest, 0.002), 0.1))

@@ -1,0 +1,118 @@
+"""Entries for alarms. Each is of a drone, however many zones it is in alarm for."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from uavwatch.alarms.hysteresis import AUTHORISED, ENTERED, SHELVED
+from uavwatch.alarms.levels import Level
+from uavwatch.debrief.events import Event, EventStore, zone_details, zones_text
+from uavwatch.snapshot import Snapshot
+
+_SAME_APPROACH = 15.0  # s for which a further zone joins an entry instead of making another
+_SUPPRESSIONS = {0: "", SHELVED: ", shelved", AUTHORISED: ", authorised"}
+
+
+class _State(NamedTuple):
+    """Of one drone and zone."""
+
+    severity: int
+    suppressed: int
+    keep_in: bool
+
+    @property
+    def rank(self) -> tuple[bool, int]:
+        return not self.suppressed, self.severity
+
+
+class _Entry(NamedTuple):
+    number: int
+    time: float
+    zones: list[str]
+
+
+@dataclass
+class _Drone:
+    name: str
+    simulated: bool
+    zones: dict[str, _State] = field(default_factory=dict)
+    entries: dict[_State, _Entry] = field(default_factory=dict)
+
+
+class AlarmEvents:
+    def __init__(self, store: EventStore) -> None:
+        self._store = store
+        self._drones: dict[int, _Drone] = {}
+        self._last: tuple[object, ...] = ()
+
+    def add(self, snapshot: Snapshot) -> None:
+        rows = snapshot.alarms.rows
+        if not len(rows) and not self._drones:
+            return
+        rows = rows[(rows["level"] > 0) & (rows["track"] >= 0)]
+        alarms = rows[["number", "track", "zone", "severity", "suppressed"]].tolist()
+        if (seen := (alarms, snapshot.names, id(snapshot.site))) == self._last:
+            return
+        self._last, keep_in, simulated = seen, snapshot.rule_table.rules["keep_in"], snapshot.simulated
+        now: dict[int, dict[str, _State]] = {number: {} for number in self._drones}
+        for number, row, zone, severity, suppressed in alarms:
+            drone = self._drones.setdefault(number, _Drone("", False))
+            if drone.name not in ("", name := snapshot.names[row]):
+                self._write(snapshot.time, drone, f"{drone.name} is now called {name}")
+            drone.name, drone.simulated = name, bool(simulated[row])
+            now.setdefault(number, {})[snapshot.zone_name(zone)] = _State(severity, suppressed, bool(keep_in[zone]))
+        for number, zones in now.items():
+            if not zones:
+                self._end(snapshot, number)
+            elif zones != (drone := self._drones[number]).zones:
+                self._note_return(snapshot.time, drone, zones)
+                self._note_rise(snapshot.time, drone, zones)
+                drone.zones = zones
+
+    def _note_rise(self, time: float, drone: _Drone, zones: dict[str, _State]) -> None:
+        before = drone.zones
+        risen = {zone: state for zone, state in zones.items() if zone not in before or state.rank > before[zone].rank}
+        drone.entries = {state: entry for state, entry in drone.entries.items() if time - entry.time < _SAME_APPROACH}
+        for state in sorted(set(risen.values()), key=lambda state: (state.rank, state), reverse=True):
+            names = [zone for zone, own in risen.items() if own == state]
+            if entry := drone.entries.get(state):
+                entry.zones.extend(name for name in names if name not in entry.zones)
+                self._store.reword(entry.number, _rise_text(drone.name, state, entry.zones), zone_details(entry.zones))
+            elif not any(told.rank > state.rank for told in drone.entries) or state.severity == ENTERED:
+                level = 0 if state.suppressed else min(state.severity, Level.CRITICAL)
+                number = self._write(time, drone, _rise_text(drone.name, state, names), names, level)
+                drone.entries[state] = _Entry(number, time, names)
+
+    def _note_return(self, time: float, drone: _Drone, zones: dict[str, _State]) -> None:
+        crossed = [zone for zone, state in drone.zones.items() if state.severity == ENTERED]
+        if crossed and all(state.severity < ENTERED for state in zones.values()) and crossed[0] in zones:
+            side = "back inside" if drone.zones[crossed[0]].keep_in else "out of"
+            self._write(time, drone, f"{drone.name} is {side} {zones_text(crossed)}, still in alarm", crossed)
+            drone.entries = {state: entry for state, entry in drone.entries.items() if state.severity < ENTERED}
+
+    def _end(self, snapshot: Snapshot, number: int) -> None:
+        drone = self._drones.pop(number)
+        worst = max(drone.zones.values(), key=lambda state: state.rank)
+        if number not in snapshot.tracks["number"]:
+            zones = [zone for zone, state in drone.zones.items() if state == worst]
+            where = _side(worst) if worst.severity == ENTERED else f"in {Level(worst.severity)} for"
+            text = f"LOST {drone.name}, last {where} {zones_text(zones)}{_SUPPRESSIONS[worst.suppressed]}"
+            self._write(snapshot.time, drone, text, zones, 0 if worst.suppressed else min(worst.severity, 3))
+            return
+        removed = not any(zone.enabled and zone.name in drone.zones for zone in snapshot.site.zones)
+        text = f"Alarm over for {drone.name}" + ", as its zone was removed or disabled" * removed
+        self._store.add(Event(snapshot.time, "alarm", text, drone.name, over=True, simulated=drone.simulated))
+
+    def _write(self, time: float, drone: _Drone, text: str, zones: list[str] | None = None, level: int = 0) -> int:
+        details = zone_details(zones or ())
+        return self._store.add(
+            Event(time, "alarm", text, drone.name, level=int(level), simulated=drone.simulated, details=details)
+        )
+
+
+def _side(state: _State) -> str:
+    return "outside" if state.keep_in else "inside"
+
+
+def _rise_text(drone: str, state: _State, zones: list[str]) -> str:
+    word, link = Level(min(state.severity, Level.CRITICAL)).name, _side(state) if state.severity == ENTERED else "→"
+    return f"{word} {drone} {link} {zones_text(zones)}{_SUPPRESSIONS[state.suppressed]}"

@@ -1,0 +1,30 @@
+"""The events of a live watch, gathered from every one of its frames."""
+
+import time
+from dataclasses import replace
+
+from uavwatch.debrief.event_finder import EventFinder
+from uavwatch.runtime.frame import Frame
+
+
+class WatchEvents:
+    def __init__(self) -> None:
+        self._finder = EventFinder()
+        self._last: Frame | None = None
+
+    def added_to(self, frame: Frame) -> Frame:
+        """A frame of a live watch, with the events so far. A replay brings its own."""
+        if frame.mode != "live":
+            return frame
+        last, snapshot, finder = self._last, frame.snapshot, self._finder
+        if snapshot and not (last and last.snapshot is snapshot):
+            if last and last.site is not frame.site:
+                finder.edit(snapshot.time, last.site, frame.site)
+            for action in frame.actions:
+                finder.act(action)
+            finder.step(snapshot, frame.faults)
+        if frame.stopped:
+            standing = (*frame.faults, *(snapshot.account.faults if snapshot else ()))
+            finder.follow_faults(time.time(), (*standing, f"Monitoring has stopped: {frame.stopped}"))
+        self._last = frame
+        return replace(frame, events=finder.events)
