@@ -40,6 +40,7 @@ class Assessment:
     entry_probability: float | None
     time_to_entry: float | None
     kind: str = "unknown"
+    simulated: bool = False
 
 
 class Engine:
@@ -112,6 +113,7 @@ def _assessments(snapshot: Snapshot) -> Iterator[Assessment]:
             level=str(Level(verdict["level"])),
             zone=snapshot.zone_name(verdict["zone"]),
             kind=str(Kind(track["kind"])),
+            simulated=bool(track["simulated"]),
             z=_known(track["z"]),
             entry_probability=_known(verdict["entry_probability"]),
             time_to_entry=_known(verdict["time_to_entry"]),

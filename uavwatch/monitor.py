@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
+
 from uavwatch.alarms.actions import Action
 from uavwatch.alarms.board import AlarmBoard
-from uavwatch.forecast.forecaster import Forecaster
 from uavwatch.intake.account import Ledger
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined
+from uavwatch.picture import Trackers
 from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.deadlines import Trails
@@ -17,7 +19,6 @@ from uavwatch.risk.verdict import set_aside
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import State
-from uavwatch.tracking.tracker import Tracker
 
 SLACK = 1e-6  # s: a report this little after a step still belongs to it
 _NOTHING: Declined = {}
@@ -30,7 +31,7 @@ def step_at_or_after(time: float, period: float) -> int:
 class Monitor:
     def __init__(self, site: Site) -> None:
         self.site = site
-        self._tracker, self._forecaster = Tracker(site), Forecaster(site)
+        self._trackers = Trackers(site)
         self._doubter, self._trails = Doubter(site), Trails()
         self._rule_table = build_rule_table(site)
         self._board, self._ledger = AlarmBoard(site), Ledger(site)
@@ -56,8 +57,8 @@ class Monitor:
         if not site.can_replace(self.site):
             raise ValueError("the period, the turn rates and the origin cannot change while monitoring")
         self.site, self._rule_table = site, build_rule_table(site)
-        self._tracker.retune(site)
-        self._forecaster, self._doubter = Forecaster(site), Doubter(site)
+        self._trackers.retune(site)
+        self._doubter = Doubter(site)
         self._board.retune(site)
         self._ledger.retune(site)
 
@@ -68,12 +69,12 @@ class Monitor:
     @property
     def at_rest(self) -> bool:
         """Whether a step with no reports would change nothing."""
-        return self._tracker.at_rest
+        return self._trackers.at_rest
 
     def state(self) -> State:
         return {
             "step": self._last_step,
-            "tracker": self._tracker.state(),
+            **self._trackers.state(),
             "alarms": self._board.state(),
             "account": self._ledger.state(),
             "occupancy": self._doubter.occupancy.state(),
@@ -83,38 +84,40 @@ class Monitor:
     def restore(self, state: State) -> None:
         """Carry on from a `state` that was taken under the same site."""
         self._last_step = state["step"]
-        self._tracker.restore(state["tracker"])
+        self._trackers.restore(state)
         self._board.restore(state["alarms"])
         self._ledger.restore(state["account"])
         self._doubter.occupancy.restore(state["occupancy"])
         self._trails.restore(state["trails"])
 
     def _advance(self, step: int, detections: Detections, declined: Declined) -> Snapshot:
-        time, tracker = round(step * self.site.period, 6), self._tracker
-        tracker.step(time, detections)
-        estimates = tracker.estimates()
-        tracks, (tubes, knots) = estimates.tracks, self._forecaster.forecast(time, estimates)
+        time, trackers, tracker = round(step * self.site.period, 6), self._trackers, self._trackers.real
+        is_simulated = detections.simulated
+        picture = trackers.step(time, detections, is_simulated if np.count_nonzero(is_simulated) else None)
+        tracks, tubes, knots = picture.tracks, picture.tubes, picture.knots
         rules = self._rule_table = with_active_hours(self._rule_table, self.site, time)
         verdicts, pairs = assess_tracks(rules, time, tracks, tubes, knots, self._trails.step(rules, time, tracks))
-        if tracker.may_set_aside:
+        if trackers.may_set_aside:
             pairs = set_aside(tracks, verdicts, pairs)
-        doubts = self._doubter.doubts(time, rules, estimates, tracker.reported(time), pairs)
-        tracker.feed_back(verdicts["risk"])
-        alarms = self._board.step(time, estimates.names, tracks, pairs, verdicts)
+        # A simulated drone's warning must not explain away a real report in the same zone.
+        real_pairs = pairs if tracks is picture.real.tracks else pairs[pairs["track"] < len(picture.real.names)]
+        doubts = self._doubter.doubts(time, rules, picture.real, tracker.reported(time), real_pairs)
+        trackers.feed_back(verdicts["risk"])
+        alarms = self._board.step(time, picture.names, tracks, pairs, verdicts)
         self._last_step = step
         return Snapshot(
             time=time,
             site=self.site,
             rule_table=rules,
-            names=estimates.names,
+            names=picture.names,
             tracks=tracks,
-            weights=estimates.weights,
-            weight_sums=estimates.weight_sums,
+            weights=picture.weights,
+            weight_sums=picture.weight_sums,
             tubes=tubes,
             verdicts=verdicts,
             alarms=alarms,
             detections=detections,
-            sightings=tracker.sightings(estimates),
+            sightings=picture.sightings,
             account=self._ledger.step(time, detections, declined, tracker.counts()),
             doubts=doubts,
             advice=tracker.sensors.advice(),

@@ -38,9 +38,10 @@ def recorded(path):
         return None
 
 
-def all_are(path, *states):
+def all_are_simulated(path, wanted):
     log = recorded(path)
-    return log and log.recorded.health and all(health.state in states for health in log.recorded.health[-1][1])
+    healths = log.recorded.health[-1][1] if log and log.recorded.health else ()
+    return healths and all(("simulated reports are arriving" in health.detail) == wanted for health in healths)
 
 
 @pytest.fixture(params=["generated", "real"])
@@ -67,12 +68,18 @@ def test_every_protocol_and_transport_through_unplugging_and_a_restart(tmp_path,
     with running("watch", site, "--headless", "--record", record, "--output", live, ready="watching") as watch:
         for _ in range(2):
             with running("simulate", flight, "--site", site, ready="playing"):
-                wait_for(lambda: all_are(record, "receiving"))
+                wait_for(lambda: all_are_simulated(record, True))
                 time.sleep(3)
-            wait_for(lambda: all_are(record, "silent", "failed"))
+            wait_for(lambda: all_are_simulated(record, False))
     assert watch.returncode == 0
     assert "CRITICAL" in watch.said[0]
     log = recorded(record)
+    assert log.detections.simulated.all()
+    assert set(table(live.read_text())["simulated"]) == {"true"}
+    assert {(each.state == "receiving", each.rate) for _, healths in log.recorded.health for each in healths} == {
+        (False, 0)
+    }
+    assert "came from the simulator" in watch.said[1]
     for name in sensors:
         values = log.detections.values[(log.detections.sensors == name) & np.isfinite(log.detections.values["x"])]
         assert len(values) > 20, name

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from uavwatch.feeds.simulator_mark import MARK
 from uavwatch.feeds.transports import open_transport, serial_ports
 from uavwatch.simulation.outlets import open_outlet
 from uavwatch.site.sensors import FeedSettings
@@ -29,7 +30,7 @@ def test_ipv6_unicast_is_heard():
         pytest.skip("needs IPv6 on loopback")
     with closing(open_transport(settings)) as listener, closing(open_outlet(settings, None, None)) as outlet:
         outlet.send([b"hello"])
-        assert listener.read()[0] == b"hello"
+        assert listener.read()[0] == b"hello" + MARK
 
 
 @pytest.fixture

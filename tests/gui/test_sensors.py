@@ -28,7 +28,9 @@ def test_a_sensor_is_added_tested_watched_saved_and_replayed(window, until, tmp_
     until(lambda: cells(window.sensors.table)[0][:2] == ["silent", "<b>cam</b>"])
     assert window.banner.headline.tone == "fault"
     action(window, "Simulate a drone on the feeds").trigger()
-    until(lambda: window.banner.headline.tone == "safe")
+    until(lambda: window.console.frame.snapshot.simulated.any())
+    window.refresh()
+    assert cells(window.sensors.table)[0] == ["silent", "<b>cam</b>", "0/s", "", ""]
     assert window.transport.mode.text() == "LIVE ● REC · SIMULATED DRONE"
     action(window, "Save site").trigger()
     assert load_site(tmp_path / "site.yaml") == window.console.opened.site

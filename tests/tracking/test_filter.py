@@ -115,7 +115,7 @@ def test_no_hover_gap_or_wild_report_breaks_the_filter(events, gate, sigma):
             for values in (snapshot.weights, snapshot.outlook, *(snapshot.tubes[field] for field in planar)):
                 assert np.isfinite(values).all()
             np.testing.assert_allclose(snapshot.weights.sum(axis=1), 1)
-            eigenvalues = np.linalg.eigvalsh(monitor._tracker.table.arrays.covariances)
+            eigenvalues = np.linalg.eigvalsh(monitor._trackers.real.table.arrays.covariances)
             assert (eigenvalues[..., 0] >= -1e-9 * eigenvalues[..., -1]).all()
 
 

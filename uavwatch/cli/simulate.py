@@ -34,6 +34,7 @@ def run(arguments: Namespace) -> None:
     scenario = SCENARIOS[arguments.scenario or "hall"]()
     sensors = tuple(replace(sensor, flaws=_flaws(arguments, sensor.flaws)) for sensor in scenario.sensors)
     log = replace(scenario, sensors=sensors).generate(arguments.duration, arguments.seed)
+    log.detections.values["simulated"] = True
     with table_output(arguments.output) as file:
         write_log(log.detections, file)
     say(f"{plural(len(log.detections), 'report')} of the scenario {log.name}")

@@ -11,9 +11,10 @@ from contextlib import closing
 from uavwatch.feeds.health import Health, State
 from uavwatch.feeds.protocols import DECODERS
 from uavwatch.feeds.protocols.base import Tally
+from uavwatch.feeds.simulator_mark import MarkReader
 from uavwatch.feeds.transports import Transport, open_transport
 from uavwatch.intake.clock import SLOWEST
-from uavwatch.intake.detections import NO_DETECTIONS
+from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined, Fate
 from uavwatch.intake.identity import is_wanted
 from uavwatch.intake.intake import Admitted, Intake, declined_of
@@ -42,14 +43,17 @@ class Feed:
         self.name, self.sensor, self.origin = name, site.sensors[name], site.origin
         assert self.sensor.feed is not None
         self._settings, self._clock, self._on_bytes = self.sensor.feed, clock, on_bytes
-        self._intake = Intake(site, "feed")
-        self._tally = Tally()
+        # Simulated reports have their own clocks and counts, so that they say nothing of the sensor.
+        self._intake, self._simulated_intake = Intake(site, "feed"), Intake(site, "feed")
+        self._tally, self._simulator_tally = Tally(), Tally()
+        self._simulator_counted: dict[Fate, int] = {}
+        self._simulated_at = -math.inf
         self._queue: deque[tuple[float, Report]] = deque()
         self._queueing = threading.Lock()
         self._counted: dict[Fate, int] = {}
         self._refused, self._refusal = 0, ""
         self._link: State = "connecting"
-        self._failure, self._link_since = "", clock()
+        self._failure, self._began = "", clock()
         self._heard: float | None = None
         self._pauses: deque[float] = deque(maxlen=20)  # brief silences that ended by themselves
         self._decoded, self._rejected_at = 0, -_MEMORY
@@ -66,17 +70,31 @@ class Feed:
             while self._queue and self._queue[0][0] <= until:
                 arrived.append(self._queue.popleft())
         declined = Counter({(self.name, fate): n for fate, n in self._tally.declined_since(self._counted).items()})
+        if count := self._simulator_tally.declined_since(self._simulator_counted).total():
+            declined[self.name, Fate.SIMULATED] += count
+        real = self._admit([each for each in arrived if not each[1].simulated], self._intake, declined)
+        if not (simulated := [each for each in arrived if each[1].simulated]):
+            return real, declined
+        both = real, self._admit(simulated, self._simulated_intake, declined)
+        detections, truth = (
+            Detections.join(batches).in_time_order() for batches in zip(*(a[:2] for a in both), strict=True)
+        )
+        return Admitted(detections, truth), declined
+
+    def _admit(
+        self, arrived: list[tuple[float, Report]], intake: Intake, declined: Counter[tuple[str, Fate]]
+    ) -> Admitted:
         if not arrived:
-            return Admitted(NO_DETECTIONS), declined
+            return Admitted(NO_DETECTIONS)
         arrivals, decoded = zip(*arrived, strict=True)
         reports = Reports.of(decoded, self.name, arrivals, by_field_names=self._settings.protocol in ("json", "csv"))
-        admitted = self._intake.take(reports)
+        admitted = intake.take(reports)
         declined.update(declined_of(reports))
         for code, reason in enumerate(reports.refusals.reasons):
-            if reason.cause:
+            if reason.cause and intake is self._intake:
                 self._refused += int((reports.refusals.codes == code).sum())
                 self._refusal = f"a report was skipped: {reason.cause}"
-        return admitted, declined
+        return admitted
 
     @property
     def waiting(self) -> bool:
@@ -84,6 +102,7 @@ class Feed:
 
     def retune(self, site: Site) -> None:
         self._intake.retune(site)
+        self._simulated_intake.retune(site)
 
     def stop(self, wait: bool = True) -> bool:
         """Whether the thread has ended."""
@@ -99,7 +118,7 @@ class Feed:
             detail, fault = self._failure, f"{self.name} has failed: {self._failure}"
         elif age is not None and age <= patience:
             state = "receiving"
-        elif age is not None or now - self._link_since > patience:
+        elif age is not None or now - self._began > patience:
             state, fault = "silent", f"{self.name} is silent"
             if len(pauses := self._pauses.copy()) > 1 and (age or 0) < (enough := math.ceil(1.5 * max(pauses))):
                 fault += f", as it often is: set its feed.silence to {enough}"
@@ -111,7 +130,8 @@ class Feed:
             if now - time < _MEMORY and is_wanted(name, self._settings.objects)
         ]
         rejected = tally.rejected + self._refused + tally.declined[Fate.OVERFLOW]
-        detail = "; ".join(filter(None, (detail, self._intake.remark_on(self.name))))
+        simulated = "simulated reports are arriving, and do not count" * (now - self._simulated_at <= patience)
+        detail = "; ".join(filter(None, (detail, self._intake.remark_on(self.name), simulated)))
         return Health(self.name, state, self._rate(now), age, rejected, detail, fault, tuple(sorted(unlocated)))
 
     def _rate(self, now: float) -> float:
@@ -126,7 +146,7 @@ class Feed:
             try:
                 # Closed at once on failure, or a replugged adapter would come back under another name.
                 with closing(open_transport(self._settings)) as transport:
-                    self._link, self._link_since = "connected", self._clock()
+                    self._link = "connected"
                     self.tried.set()
                     self._receive(transport)
                 continue
@@ -142,8 +162,11 @@ class Feed:
 
     def _receive(self, transport: Transport) -> None:
         settings, tally = self._settings, self._tally
-        decoder = DECODERS[settings.protocol](self.name, settings, tally, self.origin is not None)
-        last_bytes = self._clock()
+        decoders = [
+            DECODERS[settings.protocol](self.name, settings, own, self.origin is not None)
+            for own in (tally, self._simulator_tally)
+        ]
+        marks, last_bytes = MarkReader(settings), self._clock()
         while not self._stopping.is_set():
             data, sender = transport.read()
             now = self._clock()
@@ -152,19 +175,37 @@ class Feed:
                     raise OSError("no bytes for a long time, so connecting again")
                 continue
             last_bytes, understood, rejected = now, tally.understood, tally.rejected
+            unplaced = tally.declined[Fate.SIMULATED]
             if self._on_bytes:
                 self._on_bytes(self.name, now, data)
+            data, is_simulator = marks.read(data, now)
+            decoder = decoders[is_simulator]
             reports = decoder.decode(data, now, sender)
+            if is_simulator:
+                reports = [report._replace(simulated=True) for report in reports]
             if decoder.reply:
                 transport.write(decoder.reply)
                 decoder.reply = b""
-            with self._queueing:
-                self._queue.extend((now, report) for report in reports)
-                while len(self._queue) > MOST_QUEUED:
-                    self._queue.popleft()
-                    tally.declined[Fate.OVERFLOW] += 1
-            self._decoded += len(reports)
-            if tally.understood > understood and settings.silence < now - (self._heard or now) < SLOWEST:
-                self._pauses.append(now - (self._heard or now))
-            self._heard = now if tally.understood > understood else self._heard
+            self._enqueue(now, reports)
+            real = sum(not report.simulated for report in reports)
+            flagged = len(reports) - real + tally.declined[Fate.SIMULATED] - unplaced
+            self._decoded += real
+            if is_simulator or flagged:
+                self._simulated_at = now
+            if tally.understood - understood > (0 if real else flagged):
+                if settings.silence < now - (self._heard or now) < SLOWEST:
+                    self._pauses.append(now - (self._heard or now))
+                self._heard = now
             self._rejected_at = now if tally.rejected > rejected else self._rejected_at
+
+    def _enqueue(self, now: float, reports: list[Report]) -> None:
+        with self._queueing:
+            for report in reports:
+                if len(self._queue) < MOST_QUEUED:
+                    self._queue.append((now, report))
+                    continue
+                dropped = report  # a simulated report never pushes out a real one
+                if not report.simulated:
+                    dropped = self._queue.popleft()[1]
+                    self._queue.append((now, report))
+                (self._simulator_tally if dropped.simulated else self._tally).declined[Fate.OVERFLOW] += 1

@@ -76,6 +76,10 @@ class Ledger:
         self._extent, self._limit = Extent(site), site.tracks.limit
 
     def step(self, time: float, detections: Detections, declined: Declined, tracked: TrackerCounts) -> Account:
+        """`tracked` leaves out the simulated `detections`, which are counted here."""
+        if np.count_nonzero(is_simulated := detections.simulated):
+            counts = Counter((sensor, Fate.SIMULATED) for sensor in detections.sensors[is_simulated].tolist())
+            detections, declined = detections[~is_simulated], counts + Counter(declined)
         slot = math.floor(time / _SLOT + 1e-6)
         if slot != self._slot:
             if self._slot is not None:

@@ -57,6 +57,7 @@ class Chooser:
         self.choose_time()
         self._names()
         self._class()
+        self.pick("simulated", partial(_rank_among, ("simulated", "issimulated")), ask=False)
         compass = bool(position and position.compass)
         native = self._named("x", "y") or self._named("lat", "lon") or self._named("azimuth")
         sure_velocity = self._velocity(position, native)

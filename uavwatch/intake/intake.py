@@ -110,6 +110,8 @@ class Intake:
             times[:] = np.fmin(times, arrivals)
             return
         emitters = [reports.emitters[row] for row in rows.tolist()] if reports.emitters else [""] * len(rows)
+        if "simulated" in reports.numbers:  # a test target may have a real drone's name, but not its clock
+            emitters = [name + "\0" * flag for name, flag in zip(emitters, detections.simulated.tolist(), strict=True)]
         streams = list(zip(detections.targets.tolist(), emitters, strict=True))
         stamped: dict[str, list[int]] = defaultdict(list)
         apart: dict[tuple[str, Stream], list[int]] = defaultdict(list)
@@ -142,10 +144,9 @@ def declined_of(reports: Reports) -> Declined:
     refusals, declined = reports.refusals, Counter[tuple[str, Fate]]()
     if len(refusals.reasons) > 1:
         rows = np.flatnonzero(refusals.codes)
-        pairs = Counter(zip(reports.sensors.codes[rows].tolist(), refusals.codes[rows].tolist(), strict=True))
-        for (sensor, code), count in pairs.items():
-            if fate := refusals.reasons[code].fate:
-                declined[reports.sensors.names[sensor], fate] += count
+        for key, count in Counter(reports.refused(rows)).items():
+            if key:
+                declined[key] += count
     return declined
 
 
@@ -156,7 +157,7 @@ def _gather(reports: Reports) -> tuple[Ints, Detections]:
         rows = rows[np.argsort(reports["time"][rows], kind="stable")]
     values = np.full(len(rows) * DETECTION.itemsize // 8, np.nan).view(DETECTION)
     for field in numbers.keys() & {*(DETECTION.names or ())}:
-        values[field] = (numbers[field] if field == "time" else numbers.pop(field))[rows]
+        values[field] = (numbers[field] if field in ("time", "simulated") else numbers.pop(field))[rows]
     values["simulated"][values["simulated"] == 0] = np.nan
     return rows, Detections(values, reports.sensors.take(rows), reports.targets.take(rows))
 

@@ -70,4 +70,13 @@ def read_confidence(cell: str, heading: Heading) -> float:
     return value / (100 if "%" in text + heading.text else 1) if 0 <= value <= 100 else 0.0
 
 
-READERS: dict[str, Callable[[str, Heading], float]] = {"kind": read_kind, "confidence": read_confidence}
+def read_simulated(cell: str, _: Heading) -> float:
+    """Only a plain yes makes a drone a test target."""
+    return 1.0 if cell.strip().lower() in ("true", "yes", "1", "1.0") else math.nan
+
+
+READERS: dict[str, Callable[[str, Heading], float]] = {
+    "kind": read_kind,
+    "confidence": read_confidence,
+    "simulated": read_simulated,
+}

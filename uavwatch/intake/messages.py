@@ -151,6 +151,7 @@ class MessageReader:
             values["accuracy"] *= layout.scales["azimuth"] / layout.scales["accuracy"]  # a bearing's is an angle
         if layout.loose and name and not self._is_name(name, layout.keys["target"]):
             name = ""
+        values["simulated"] = values.get("simulated") == 1
         return Report(name, **values)  # type: ignore[arg-type]
 
     def _is_name(self, cell: str, key: str) -> bool:

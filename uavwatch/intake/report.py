@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from uavwatch.intake.fates import Fate
 from uavwatch.intake.refusals import Refusals
 from uavwatch.support.arrays import Floats, Ints, Names
 
@@ -130,6 +131,15 @@ class Reports:
             [report.emitter for report in reports],
             by_field_names,
         )
+
+    def refused(self, rows: Ints) -> list[tuple[str, Fate] | None]:
+        """The sensor and the fate under which the account has each of these refused rows; None for a blank row."""
+        fates = [reason.fate for reason in self.refusals.reasons]
+        columns = self.sensors.take(rows), self.refusals.codes[rows], self["simulated"][rows] > 0
+        return [
+            (sensor, Fate.SIMULATED if simulated else fate) if (fate := fates[code]) else None
+            for sensor, code, simulated in zip(*(column.tolist() for column in columns), strict=True)
+        ]
 
     def __len__(self) -> int:
         return len(self.sensors.codes)

@@ -39,7 +39,7 @@ def observe(truth: Detections, sensor: Sensor, velocity: bool, random: np.random
             "radial_speed": (away, speed_sigma),
         }
     noisy = {field: values + sigma * random.standard_normal(len(truth)) for field, (values, sigma) in measured.items()}
-    reports = Detections.of(true["time"], truth.sensors, truth.targets, **noisy)
+    reports = Detections.of(true["time"], truth.sensors, truth.targets, simulated=true["simulated"], **noisy)
     reports.values["azimuth"], reports.values["range"] = (
         _wrapped(reports.values["azimuth"]),
         np.abs(reports.values["range"]),
@@ -58,30 +58,31 @@ class VirtualSensors:
         self._virtual = {name: sensor.virtual for name, sensor in site.sensors.items() if sensor.virtual}
         self.sources = {virtual.source for virtual in self._virtual.values()}
         self._random = np.random.default_rng(1)
-        self._ticks: dict[tuple[str, str], int] = {}
-        self._anchors: dict[tuple[str, str], tuple[tuple[float, ...], list[float]]] = {}
+        self._ticks: dict[tuple[str, str, bool], int] = {}
+        self._anchors: dict[tuple[str, str, bool], tuple[tuple[float, ...], list[float]]] = {}
 
     def observe(self, truth: Detections) -> Detections:
         """What the virtual sensors make of their sources' positions, which must come in time order."""
         self._fill_velocities(truth)
-        batches = []
+        batches, simulated = [], truth.simulated.tolist()
         for name, virtual in self._virtual.items():
             ticks = np.floor((truth.values["time"] + 1e-6) * virtual.rate).astype(int).tolist()
             due = np.zeros(len(truth), bool)
             for row in np.flatnonzero(truth.sensors == virtual.source).tolist():
-                if ticks[row] > self._ticks.get((name, truth.targets[row]), ticks[row] - 1):
+                key = name, truth.targets[row], simulated[row]
+                if ticks[row] > self._ticks.get(key, ticks[row] - 1):
                     due[row] = True
-                    remember(self._ticks, (name, truth.targets[row]), ticks[row])
+                    remember(self._ticks, key, ticks[row])
             reports = truth[due]
             reports.sensors[:] = name
             batches.append(observe(reports, self._site.sensors[name], virtual.velocity, self._random))
         return Detections.join(batches)
 
     def _fill_velocities(self, truth: Detections) -> None:
-        values = truth.values
+        values, simulated = truth.values, truth.simulated.tolist()
         points = values[["time", "x", "y", "z"]].tolist()
         for row in np.flatnonzero(np.isnan(values["vx"])).tolist():
-            key, point = (truth.sensors[row], truth.targets[row]), points[row]
+            key, point = (truth.sensors[row], truth.targets[row], simulated[row]), points[row]
             anchor, velocity = self._anchors.get(key, (point, [math.nan] * 3))
             if (seconds := point[0] - anchor[0]) >= _VELOCITY_SPAN:
                 anchor, velocity = point, [(now - then) / seconds for now, then in zip(point, anchor, strict=True)][1:]

@@ -45,13 +45,11 @@ def _declined_by_step(reports: Reports, span: tuple[float, float], period: float
     is_loss = np.array([reason.fate not in _OF_NO_DRONE for reason in refusals.reasons])[refusals.codes[rows]]
     end = _last_in_sequence(span[1], times[is_loss])
     steps = np.ceil((np.clip(np.nan_to_num(times, nan=span[0]), span[0], end) - SLACK) / period)
-    counts = Counter(
-        zip(steps.tolist(), reports.sensors.codes[rows].tolist(), refusals.codes[rows].tolist(), strict=True)
-    )
+    counts = Counter(zip(steps.tolist(), reports.refused(rows), strict=True))
     declined: dict[float, Counter[tuple[str, Fate]]] = defaultdict(Counter)
-    for (step, sensor, code), count in sorted(counts.items()):
-        if fate := refusals.reasons[code].fate:
-            declined[round(step * period, 6)][reports.sensors.names[sensor], fate] += count
+    for (step, key), count in sorted(counts.items(), key=lambda item: item[0][0]):
+        if key:
+            declined[round(step * period, 6)][key] += count
     return tuple((min(time, end), counts) for time, counts in declined.items())
 
 

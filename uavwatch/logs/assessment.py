@@ -22,14 +22,17 @@ _NUMBERS = {
     **dict.fromkeys(("forecast_xx", "forecast_xy", "forecast_yy"), _SMALL),
 }
 _LEVELS, _KINDS = [str(level) for level in Level], [str(kind) for kind in Kind]
+_FLAGS = "false", "true"
 
 
 class AssessmentWriter:
-    def __init__(self, file: TextIO, site: Site) -> None:
-        self._file = file
+    """`generated` says that every track is of a demo."""
+
+    def __init__(self, file: TextIO, site: Site, generated: bool = False) -> None:
+        self._file, self._generated = file, generated
         columns = _NUMBERS | {f"p_{name}": _SMALL for name in model_names(site.filter)}
         self._format, self._width = ",".join(columns.values()), len(columns)
-        file.write(",".join(["time", "track", "level", "zone", *columns, "lat", "lon", "kind"]) + "\n")
+        file.write(",".join(["time", "track", "level", "zone", *columns, "lat", "lon", "kind", "simulated"]) + "\n")
 
     def write(self, snapshot: Snapshot) -> None:
         numbers = np.empty((len(snapshot.names), self._width))
@@ -42,13 +45,15 @@ class AssessmentWriter:
             numbers.tolist(),
             _places(snapshot),
             snapshot.tracks["kind"].tolist(),
+            snapshot.tracks["simulated"].tolist(),
             strict=True,
         )
         time = repr(snapshot.time)
         lines = [
             f"{time},{text_cell(name)},{_LEVELS[level]},{text_cell(snapshot.zone_name(zone))},"
-            f"{(self._format % tuple(row)).replace('nan', '')},{place},{_KINDS[kind]}\n"
-            for name, level, zone, row, place, kind in rows
+            f"{(self._format % tuple(row)).replace('nan', '')},{place},{_KINDS[kind]},"
+            f"{_FLAGS[bool(simulated) or self._generated]}\n"
+            for name, level, zone, row, place, kind, simulated in rows
         ]
         self._file.write("".join(lines))
 

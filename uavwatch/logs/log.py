@@ -133,6 +133,7 @@ class Log:
     delivered : when each report reached the monitor, where that is known and may be after its own time.
     declined : the reports that did not become detections, by the time at which they came, in order.
     recomputed : a recording is to be judged by today's engine, even under its own site.
+    generated : it is a demo. Its sensors are made up too, so its reports are taken as theirs and bear no mark.
     """
 
     name: str
@@ -145,6 +146,7 @@ class Log:
     delivered: Floats | None = None
     declined: tuple[tuple[float, Declined], ...] = ()
     recomputed: bool = False
+    generated: bool = False
 
     def with_recomputing(self, recomputed: bool) -> Self:
         return replace(self, recomputed=recomputed and self.recorded is not None)

@@ -11,7 +11,9 @@ from uavwatch.logs.cells import text_cell
 
 
 def _cell(field: str, value: float) -> str:
-    return "" if math.isnan(value) else str(Kind(int(value))) if field == "kind" else f"{value:.5f}"
+    if math.isnan(value):
+        return ""
+    return str(Kind(int(value))) if field == "kind" else "true" if field == "simulated" else f"{value:.5f}"
 
 
 def write_log(detections: Detections, file: TextIO) -> None:

@@ -11,29 +11,26 @@ from uavwatch.snapshot import Snapshot
 
 class LevelChanges:
     def __init__(self) -> None:
-        self._warned: dict[str, Level] = {}
-        self._simulated: set[str] = set()
+        self._warned: dict[tuple[str, bool], Level] = {}  # by name, and whether simulated
 
     def of(self, snapshot: Snapshot) -> list[LevelChange]:
         """A drone whose track ends while in warning becomes "lost", never "safe"."""
-        rows = np.flatnonzero(snapshot.verdicts["level"]).tolist()
-        before, self._warned = (
-            self._warned,
-            {snapshot.names[row]: Level(snapshot.verdicts["level"][row]) for row in rows},
-        )
-        were_simulated = self._simulated
-        self._simulated = {snapshot.names[row] for row in rows if snapshot.tracks["simulated"][row]}
+        levels, is_simulated = snapshot.verdicts["level"], snapshot.tracks["simulated"]
+        before = self._warned
+        self._warned = {
+            (snapshot.names[row], bool(is_simulated[row])): Level(levels[row])
+            for row in np.flatnonzero(levels).tolist()
+        }
         changes = []
-        for name in sorted(before | self._warned):
-            previous, level = before.get(name, Level.SAFE), self._warned.get(name, Level.SAFE)
+        # Where a real drone takes a simulated one's name, the last word on that name is of the real one.
+        for key in sorted(before | self._warned, key=lambda key: (key[0], not key[1])):
+            (name, simulated), previous, level = key, before.get(key, Level.SAFE), self._warned.get(key, Level.SAFE)
             if level == previous:
                 continue
-            simulated = name in (self._simulated if level else were_simulated)
             change = LevelChange(
                 time=snapshot.time, track=name, level="lost", previous=str(previous), simulated=simulated
             )
-            if name in snapshot.names:
-                row = snapshot.names.index(name)
+            if name in snapshot.names and bool(is_simulated[row := snapshot.names.index(name)]) == simulated:
                 verdict, track = snapshot.leading(row), snapshot.tracks[row]
                 change["level"], change["zone"] = str(level), snapshot.zone_name(verdict["zone"])
                 change["risk"], change["time_to_entry"] = _figure(verdict["risk"]), _figure(verdict["time_to_entry"])

@@ -92,5 +92,6 @@ class Backlog:
         resumed, until = self._spans[0]
         if step_time >= until and (count <= 2 * self._usual + 1 or step_time > resumed + _LONGEST_DRAIN):
             self._spans.pop(0)
-        stale = Counter((sensor, Fate.PAUSED) for sensor in delivery.detections.sensors.tolist())
+        reports = zip(delivery.detections.sensors.tolist(), delivery.detections.simulated.tolist(), strict=True)
+        stale = Counter((sensor, Fate.SIMULATED if simulated else Fate.PAUSED) for sensor, simulated in reports)
         return Delivery(NO_DETECTIONS, NO_DETECTIONS, Counter(delivery.declined) + stale)

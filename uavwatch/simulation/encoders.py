@@ -12,12 +12,14 @@ from typing import Any
 import pynmea2
 
 from uavwatch.feeds.protocols import datastream, mavlink_frames, vicon
+from uavwatch.feeds.simulator_mark import MARK
 from uavwatch.intake.messages import field_scales
 from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings, Protocol
 from uavwatch.support.units import KNOT
 
 _BLOCK_SIZE = 1024
+_UNUSED_BLOCK = 0x7FFF0000  # of a type that DataStream clients pass over
 _IDENTITY = 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0
 
 
@@ -34,7 +36,7 @@ class Encoder:
         return settings.protocol in ("nmea", "mavlink") or "lat" in settings.fields or "lat" in settings.columns
 
     def greeting(self) -> bytes:
-        """What a server says first."""
+        """What a server says first. The outlet puts `MARK` before it, unless it has found a place for that."""
         return b""
 
     def welcome(self) -> bytes:
@@ -72,7 +74,8 @@ class _DataStream(Encoder):
         # Vicon's own client also wants local poses (8) and topology (28) to be on offer.
         offered = {datastream.STREAM_INFO, datastream.SUBJECT_INFO, datastream.FRAME_INFO, datastream.GLOBAL_SEGMENTS}
         return datastream.pack_packet(
-            datastream.pack_types(offered | {8, 28, datastream.LATENCY_INFO, datastream.CONTENTS})
+            datastream.pack_types(offered | {8, 28, datastream.LATENCY_INFO, datastream.CONTENTS}),
+            datastream.pack_block(_UNUSED_BLOCK, MARK),
         )
 
     def welcome(self) -> bytes:

@@ -1,4 +1,4 @@
-"""The sending ends of the transports."""
+"""The sending ends of the transports. Each marks what it sends as the simulator's."""
 
 import contextlib
 import ipaddress
@@ -10,6 +10,7 @@ from typing import Protocol
 
 import serial
 
+from uavwatch.feeds.simulator_mark import MARK
 from uavwatch.feeds.transports.udp import resolve_feed
 from uavwatch.simulation.encoders import Encoder
 from uavwatch.site.sensors import FeedSettings, split_address
@@ -44,7 +45,7 @@ class _Udp:
 
     def send(self, messages: list[bytes]) -> None:
         for message in messages:
-            self._socket.sendto(message, self._destination)
+            self._socket.sendto(message + MARK, self._destination)
 
     def close(self) -> None:
         self._socket.close()
@@ -64,7 +65,8 @@ class _TcpServer:
             self._clients[client] = False
             client.setblocking(False)
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            client.sendall(self._encoder.greeting())
+            greeting = self._encoder.greeting()
+            client.sendall(greeting if MARK in greeting else MARK + greeting)
         for client, welcomed in list(self._clients.items()):
             try:
                 asked = not self._encoder.greeting()
@@ -82,13 +84,17 @@ class _TcpServer:
             connection.close()
 
 
+def _marked(messages: list[bytes]) -> bytes:
+    return b"".join(MARK + message for message in messages)
+
+
 class _SerialPort:
     def __init__(self, port: str, baud: int) -> None:
         self._port = serial.Serial(port, baud, write_timeout=0.05)
 
     def send(self, messages: list[bytes]) -> None:
         with contextlib.suppress(serial.SerialTimeoutException):
-            self._port.write(b"".join(messages))
+            self._port.write(_marked(messages))
 
     def close(self) -> None:
         self._port.close()
@@ -119,7 +125,7 @@ class _PseudoTerminal:
 
     def send(self, messages: list[bytes]) -> None:
         with contextlib.suppress(BlockingIOError):
-            os.write(self._near, b"".join(messages))
+            os.write(self._near, _marked(messages))
 
     def close(self) -> None:
         self._link.unlink(missing_ok=True)

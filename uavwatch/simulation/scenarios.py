@@ -42,7 +42,11 @@ class Scenario:
         order = np.argsort(arrivals, kind="stable")
         truth = Detections.join([flight.at(np.arange(0, duration, self.site.period)) for flight in self.flights])
         return Log(
-            self.site.name, Detections.join(reports)[order], truth=truth.in_time_order(), delivered=arrivals[order]
+            self.site.name,
+            Detections.join(reports)[order],
+            truth=truth.in_time_order(),
+            delivered=arrivals[order],
+            generated=True,
         )
 
 

@@ -29,6 +29,7 @@ FieldName = Literal[
     "accuracy",
     "kind",
     "confidence",
+    "simulated",
 ]
 LengthUnit = Literal["m", "cm", "mm", "km", "ft"]
 TRANSPORTS = ("udp", "tcp", "serial")

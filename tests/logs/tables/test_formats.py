@@ -71,7 +71,7 @@ SPELLINGS = {
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_every_spelling_gives_the_same_reports(read, name):
     log = read(SPELLINGS[name])
-    assert_array_equal(log.detections.values.tolist(), [row + (NAN,) * 7 for row in VALUES])
+    assert_array_equal(log.detections.values.tolist(), [row + (NAN,) * 8 for row in VALUES])
     assert log.detections.sensors.tolist() == ["caméra", "radar", "caméra", "radar"]
     assert log.detections.targets.tolist() == ["007", "007", "b", "b"]
     assert len(log.notes) == (name == "windows-1252")

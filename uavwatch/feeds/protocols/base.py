@@ -66,6 +66,8 @@ class Decoder:
         """Emit a latitude and longitude, unless they are what devices send when they have none."""
         if is_fix(report.lat, report.lon):
             self.emit(report)
+        elif report.simulated:
+            self.decline(Fate.SIMULATED)
         else:
             self.no_position(report.target)
 

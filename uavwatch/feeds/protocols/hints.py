@@ -16,7 +16,7 @@ class Hints:
         remember(self._given, hint, self._decoder.arrival)
 
     def simulated(self, target: str) -> None:
-        self.give(f"{target} is flagged as simulated, and is judged like any other drone")
+        self.give(f"{target} is flagged as simulated, so it is tracked apart from real drones")
 
     def show(self) -> None:
         """Put those that were given lately into the tally."""

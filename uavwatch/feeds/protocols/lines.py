@@ -4,6 +4,7 @@ import csv
 import math
 
 from uavwatch.feeds.protocols.base import Decoder
+from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import target_name
 from uavwatch.intake.messages import DEFAULT_COLUMNS, JSON, MessageReader, flattened
 
@@ -48,8 +49,10 @@ class _LineDecoder(Decoder):
             self.emit_fix(report)
         elif report.located or measured:
             self.emit(report)
-            if name and not report.located and math.isnan(report.vx) and layout.has_position:
+            if name and not (report.located or report.simulated) and math.isnan(report.vx) and layout.has_position:
                 self.list_unlocated(name)
+        elif report.simulated:
+            self.decline(Fate.SIMULATED)
         elif name:
             self.no_position(name)
 

@@ -48,7 +48,7 @@ def _incidents(log: Log, site: Site, actions: list[Action], path: Path, progress
 
 def _tracks(log: Log, site: Site, actions: list[Action], path: Path, progress: Progress) -> None:
     with replacing_text(path) as file:
-        writer, done = AssessmentWriter(file, site), 0
+        writer, done = AssessmentWriter(file, site, log.generated), 0
         for snapshot in Player(log, site, actions):
             writer.write(snapshot)
             progress((done := done + len(snapshot.detections)) / max(len(log.detections), 1))

@@ -9,6 +9,7 @@ from uavwatch.gui.sensors.standing import Standing, standings
 from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
 from uavwatch.gui.widgets.dialogs import present
 from uavwatch.gui.widgets.table import LiveTable, Row
+from uavwatch.intake.fates import Fate
 from uavwatch.runtime.frame import Frame
 from uavwatch.site.validation import revise
 
@@ -76,7 +77,8 @@ class SensorPanel(QWidget):
 def _describe(sensor: Standing) -> Row:
     health = sensor.health
     feed = (f"{health.rate:.0f}/s", _age_text(health.age)) if health else ("", "")
-    used = f"{sensor.used:,} ({share_text(sensor.used, sensor.read)})" if sensor.read else ""
+    real = sensor.read - sensor.counts.get(Fate.SIMULATED, 0)
+    used = f"{sensor.used:,} ({share_text(sensor.used, real)})" if real else ""
     tooltip = "\n".join([sensor.title, *sensor.faults, *sensor.advice, *sensor.learnt])
     return Row(sensor.tone, (sensor.concern[1], sensor.title, *feed, used), tooltip)
 

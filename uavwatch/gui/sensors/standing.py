@@ -96,6 +96,8 @@ def sensor_in(sentence: str, names: Iterable[str]) -> str | None:
 def _source_without_feed(name: str, counts: dict[Fate, int], site: Site, frame: Frame) -> str:
     if name in site.sensors and site.sensors[name].virtual:
         return "virtual"
+    if counts.keys() == {Fate.SIMULATED}:
+        return "simulated"
     if counts:
         return "in use" if Fate.USED in counts else "heard"
     if frame.playback:
