@@ -4,7 +4,7 @@ import threading
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QComboBox, QFileDialog, QMenu, QMessageBox, QPlainTextEdit, QToolButton
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QMenu, QMessageBox, QPlainTextEdit, QToolButton
 
 from tests.gui.support import LEFT, action, banner_colour, cells, dialog, drop, replay, shown_time
 from tests.support import METHOD, box, straight
@@ -211,7 +211,8 @@ def test_every_action_is_in_a_menu_with_a_tooltip_and_its_own_shortcut(window):
         for each in menu.actions()
         if each.text() and not each.menu()
     ]
-    buttons = [button.defaultAction() for button in window.findChildren(QToolButton) if button.defaultAction()]
+    own = [each for each in window.findChildren(QToolButton) if not isinstance(each.parent(), QLineEdit)]  # not Clear
+    buttons = [button.defaultAction() for button in own if button.defaultAction()]
     assert [each.text() for each in buttons if each not in entries and not each.menu()] == []
     assert [each.text() for each in entries if each.toolTip() == each.text().replace("&", "")] == []
     keys = [each.shortcut().toString() for each in entries if not each.shortcut().isEmpty()]

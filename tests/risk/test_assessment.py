@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
+import shapely
 
 from tests.support import box, circle, of_verdicts, run, straight
 from uavwatch.airspace.clearance import inflated_distance
@@ -120,9 +121,14 @@ def test_the_shortcuts_give_what_every_step_against_every_zone_does(policy, stri
     assert last.verdicts["robustness"] == pytest.approx(robustness[range(40), last.verdicts["zone"]])
     if policy == "robustness":
         assert last.verdicts["zone"].tolist() == robustness.argmin(axis=1).tolist()
-    thinned = clearances.min(axis=1)[:, ::stride]
+    centres = shapely.points(last.tubes["x"], last.tubes["y"])[:, ::stride]
+    signed = [
+        shapely.distance(zone.geometry.boundary, centres) * np.where(shapely.contains(zone.geometry, centres), -1, 1)
+        for zone in last.site.zones
+    ]
+    thinned = np.min(signed, axis=0)
     outlook = np.transpose([thinned[:, point : point + 7].min(axis=1) for point in range(21)])
-    assert last.outlook[:, 1:] == pytest.approx(outlook.clip(-6, 10)[:, 1:])
+    assert last.outlook == pytest.approx(outlook.clip(-6, 10), abs=0.06)  # shapely's circles are polygons
 
 
 def test_a_named_zone_that_closes_before_the_drone_gets_there_does_not_count():

@@ -7,14 +7,18 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QDialog, QMainWindow, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QMainWindow, QToolBar, QToolButton, QWidget
 
 from uavwatch.gui.alarms.panel import AlarmPanel
 from uavwatch.gui.banner.headline import Banner
 from uavwatch.gui.banner.notices import Notices
 from uavwatch.gui.console import Console
-from uavwatch.gui.docks import Docks
+from uavwatch.gui.docks import Docks, Panels
 from uavwatch.gui.documents.preferences import Preferences
+from uavwatch.gui.events.panel import EventLog
+from uavwatch.gui.focus import focus_next, name_controls
+from uavwatch.gui.handover import OperatorQuestion
+from uavwatch.gui.layouts import Layouts
 from uavwatch.gui.map.notes import Notes
 from uavwatch.gui.map.view import MapView, flown_bounds
 from uavwatch.gui.masks.menu import MaskMenu
@@ -22,8 +26,11 @@ from uavwatch.gui.menus.bar import Menus, ViewCommands
 from uavwatch.gui.playback.transport import Transport
 from uavwatch.gui.plotting.row import PlotRow
 from uavwatch.gui.sensors.panel import SensorPanel
+from uavwatch.gui.sensors.standing import standings
+from uavwatch.gui.sensors.strip import SensorStrip
 from uavwatch.gui.site.drafts import Drafts
 from uavwatch.gui.theme import THEMES, apply_theme
+from uavwatch.gui.tracks.cards import CardList
 from uavwatch.gui.tracks.list import TrackList
 from uavwatch.gui.widgets.actions import stacked
 from uavwatch.gui.zones.editor import ZoneEditor
@@ -54,26 +61,34 @@ class MainWindow(QMainWindow):
         self.tracks, self.plots, self.notices = TrackList(), PlotRow(), Notices()
         self.map = MapView(self.console.frame, self.theme)
         self.notes = Notes(self.console, self.map)
-        commands = ViewCommands(self.select, self.reset_layout, self.use_light_theme)
+        commands = ViewCommands(
+            self.select, self.reset_layout, self.use_light_theme, self.switch_layout, self._focus_next_panel
+        )
         self.menus = Menus(self, self.console, self.map, self.editor, preferences, commands)
-        self.docks = Docks(self, preferences, self.menus.panels)
-        self.docks.rearranged.connect(self._redraw)
         self.zones = ZonePanel(self.editor, self.map, self.menus.edit)
         self.sensors = SensorPanel(self.console, self.menus.sensors)
         self.masks = MaskMenu(self.console, self.map, self.editor, self.menus.sensors, self.sensors.tools)
         self.alarms = AlarmPanel(self.console, self.menus.alarms)
         self.banner, self.transport = Banner(self.alarms.acknowledge), Transport(self.console, self.menus.playback)
+        self.cards, self.events, self.strip = CardList(self.console, self.alarms), EventLog(self.console), SensorStrip()
+        self.operator = OperatorQuestion(self.console, self.menus.alarms)
         self.transport.timeline.theme = self.theme
         self._assemble()
-        self.notes.hide()
-        self.notices.hide()
-        self.map.picked.connect(self.select)
-        self.tracks.picked.connect(self.select)
+        self._dock_panels()
+        for line in (self.notes, self.notices, self.operator):
+            line.hide()
+        for picked in (self.map.picked, self.tracks.picked, self.cards.picked):
+            picked.connect(self.select)
         self.alarms.drone_picked.connect(self.select)
+        self.events.drone_picked.connect(self.select)
+        self.strip.clicked.connect(lambda: self.layouts.bring_up("Sensors", not self.sensors.isVisible()))
+        self.console.preferences.changed.connect(self._redraw)
         self.zones.mode.toggled.connect(self.console.edit_what_is_shown)
         self.console.changed.connect(self._start_over)
         self.console.document.touched.connect(self._show_title)
-        self.zones.mode.toggled.connect(lambda on: self.docks.lists["Zones" if on else "Tracks"].raise_())
+        self.zones.mode.toggled.connect(lambda on: self.layouts.bring_up("Zones", on))
+        name_controls(self)
+        self.map.setFocus()
 
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
@@ -93,7 +108,10 @@ class MainWindow(QMainWindow):
         self.refresh()
 
     def reset_layout(self) -> None:
-        self.docks.reset()
+        self.layouts.reset()
+
+    def switch_layout(self) -> None:
+        self.layouts.toggle()
 
     def refresh(self) -> None:
         frame = self.console.frame
@@ -102,6 +120,7 @@ class MainWindow(QMainWindow):
             what_if = frame.playback is not None and frame.playback.original is not None
             self.banner.show_tag("WHAT IF" if what_if else "" if frame.mode == "idle" else frame.mode.upper())
             self.transport.show_frame(frame)
+            self.events.show_frame(frame)
             state = frame.snapshot, frame.site, self._chosen, self.theme
             if any(map(is_not, state, self._drawn)):
                 self.console.give_way()
@@ -118,7 +137,12 @@ class MainWindow(QMainWindow):
             names = snapshot.names
             selected = names.index(self._chosen) if self._chosen in names else int(by_urgency(snapshot)[0])
         self.notices.show_snapshot(snapshot)
+        self.map.units = self.console.preferences.units
         self.map.show_frame(frame, selected)
+        if self.cards.isVisible():
+            self.cards.show_frame(frame, selected)
+        if self.strip.isVisible():
+            self.strip.show_standings(standings(frame, self.console.document.site))
         self.tracks.show_tracks(snapshot, selected, unlocated_names(frame))
         self.alarms.show_snapshot(snapshot)
         self.sensors.show_frame(frame)
@@ -141,7 +165,12 @@ class MainWindow(QMainWindow):
         self._show_title()
         self._redraw()
         self.editor.set_editing(False)
-        self.docks.lists["Tracks" if opened.log else "Sensors"].raise_()
+        is_outdoor_demo = self.console.frame.mode == "demo" and opened.site.preset == "outdoor"
+        self.layouts.serve("watching" if self.console.watching or is_outdoor_demo else "reviewing")
+        if self.layouts.current == "analysis":
+            self.layouts.bring_up("Tracks" if opened.log else "Sensors")
+        elif not (opened.log or self.console.watching):
+            self.layouts.bring_up("Sensors")
         self.select()
         self.map.start_over(flown_bounds(opened.log) if opened.log else None)
 
@@ -151,21 +180,44 @@ class MainWindow(QMainWindow):
         top.addWidget(self.banner)
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, top)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.transport)
+        self._strip_place = self.transport.insertWidget(self.transport.actions()[0], self.strip)
+        self.transport.addWidget(self.operator.button)
         tools = QToolBar("Map")
+        tools.setObjectName("map")
         tools.addActions([*self.menus.map_actions, self.menus.layers.menuAction(), self.zones.mode])
+        tools.addAction(self.menus.switch_layout)
         self.zones.tools.addActions(self.menus.undo_actions)
         layers = tools.widgetForAction(self.menus.layers.menuAction())
         assert isinstance(layers, QToolButton)
         layers.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        corner = QHBoxLayout(self.map)  # over the map, as a row of its own would take a twentieth of it
+        corner.setContentsMargins(0, 0, 0, 0)
+        corner.addWidget(tools, alignment=Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter)
         self.setCentralWidget(centre := QWidget())
-        stacked(
-            centre, self.notices, tools, self.zones.tools, self.map, self.zones.hint, self.masks.tool.hint, self.notes
-        )
+        above, below = (self.operator, self.notices, self.zones.tools), (self.zones.hint, self.masks.tool.hint)
+        stacked(centre, *above, self.map, *below, self.notes)
         self.editor.changed.emit()
+
+    def _dock_panels(self) -> None:
         stacked(tracks := QWidget(), self.tracks, self.tracks.detail)
         lists = {"Tracks": tracks, "Sensors": self.sensors, "Zones": self.zones}
-        self.docks.arrange(self.alarms, lists, {panel.title: panel for panel in self.plots.panels})
+        plots: dict[str, QWidget] = {panel.title: panel for panel in self.plots.panels}
+        self.docks = Docks(self, self.menus.panels, Panels(self.cards, self.events, self.alarms, lists, plots))
+        self.docks.rearranged.connect(self._redraw)
+        self.layouts = Layouts(self, self.docks, self.preferences)
+        self.layouts.switched.connect(self._follow_layout)
         self.docks.lengthen_for("Sensors")
+        self._follow_layout()
+
+    def _follow_layout(self) -> None:
+        is_watch = self.layouts.current == "watch"
+        self._strip_place.setVisible(is_watch)
+        self.menus.switch_layout.setIconText("Analysis layout" if is_watch else "Watch layout")
+        self._redraw()
+
+    def _focus_next_panel(self, step: int) -> None:
+        lists = self.alarms, self.tracks, self.sensors, self.zones
+        focus_next([self.map, self.cards, *lists, self.events, self.transport], step)
 
     def _redraw(self) -> None:
         self._drawn = (self,)
@@ -190,7 +242,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             self.console.when_free(lambda: QTimer.singleShot(0, lambda: self.quit(discard_edits=True)))
             return
-        self.docks.remember()
+        self.layouts.remember()
         self._timer.stop()
         self.hide()
         self.drafts.release(discard=False)

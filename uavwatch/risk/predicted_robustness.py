@@ -1,11 +1,15 @@
-"""Predicted robustness, for the plot: the least over all rules, as if judged from each of a few times ahead."""
+"""Predicted robustness, for the plot: the least over all rules, as if judged from each of a few times ahead.
+
+Outdoors it follows the centre of the forecast. The reachable set of several seconds ahead is wider than a site, so it
+would break every rule all the time.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from uavwatch.risk.reach import NO_ZONE, extent_of, is_beyond, within_reach
-from uavwatch.risk.rule_table import RuleTable, ZoneIndex, Zones, outlook_steps
+from uavwatch.risk.rule_table import Limits, RuleTable, ZoneIndex, Zones, outlook_steps
 from uavwatch.risk.signals import Prediction, Wanted, evaluate_rule
 from uavwatch.risk.verdict import Verdict
 from uavwatch.site.settings import Site
@@ -34,10 +38,13 @@ def outlook_of(site: Site, table: RuleTable, time: float, tracks: Records, tubes
 
 
 @kernel
-def _start(tube: Records, verdict: Verdict, wanted: Wanted, thinned: Records, outlook: Floats) -> None:
+def _start(limits: Limits, tube: Records, verdict: Verdict, wanted: Wanted, thinned: Records, outlook: Floats) -> None:
     for point in range(len(outlook)):
         thinned[point], outlook[point] = tube[round(point * (len(tube) - 1) / (len(outlook) - 1))], wanted.high
-    outlook[0] = min(max(verdict.robustness, wanted.low), wanted.high)
+        if limits.outdoors:
+            thinned[point].major = thinned[point].minor = thinned[point].z_sigma = 0.0
+    if not limits.outdoors:
+        outlook[0] = min(max(verdict.robustness, wanted.low), wanted.high)
 
 
 @kernel
@@ -65,7 +72,7 @@ def _fill_rows(
 ) -> None:
     limits, rules, (stack, thinned) = zones.limits[0], zones.rules, scratch
     for row in range(len(judged.tracks)):
-        _start(judged.tubes[row], judged.worst[row], wanted, thinned, outlook[row])
+        _start(limits, judged.tubes[row], judged.worst[row], wanted, thinned, outlook[row])
         prediction, first = Prediction(judged.time, judged.tracks[row], thinned), judged.worst[row].zone
         points, extent = len(thinned), extent_of(thinned)
         # The worst zone goes first, as it is likely to settle the far points.

@@ -13,6 +13,7 @@ from uavwatch.gui.map.view import MapView
 from uavwatch.gui.menus.file import FileMenu
 from uavwatch.gui.menus.help import add_help
 from uavwatch.gui.menus.playback import PlaybackMenu
+from uavwatch.gui.menus.units import add_units
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.zones.editor import ZoneEditor
 
@@ -23,6 +24,8 @@ class ViewCommands(NamedTuple):
     select_most_urgent: Callable[[], None]
     reset_layout: Callable[[], None]
     use_light_theme: Callable[[bool], None]
+    switch_layout: Callable[[], None]
+    focus_next_panel: Callable[[int], None]
 
 
 class Menus:
@@ -39,7 +42,7 @@ class Menus:
         self.file = FileMenu(window, console, view, editor, preferences, bar.addMenu("&File"))
         self.edit = bar.addMenu("&Edit")
         self._edit(self.edit)
-        self._view(bar.addMenu("&View"), view, commands, preferences.value("theme") == "light")
+        self._view(bar.addMenu("&View"), view, commands)
         self.sensors = bar.addMenu("&Sensors")
         self.alarms = bar.addMenu("&Alarms")
         self.playback = PlaybackMenu(window, self._console, bar.addMenu("&Playback"))
@@ -64,7 +67,13 @@ class Menus:
             possible.connect(action.setEnabled)
         menu.addSeparator()
 
-    def _view(self, menu: QMenu, view: MapView, commands: ViewCommands, light: bool) -> None:
+    def _view(self, menu: QMenu, view: MapView, commands: ViewCommands) -> None:
+        stored = self._console.preferences.stored
+
+        def show_layer(layer: str, shown: bool) -> None:
+            stored.setValue(f"layers/{layer}", shown)
+            view.show_layer(layer, shown)
+
         self.map_actions = [
             add_action(menu, "&Fit", "Show all zones and flights", view.fit, "Ctrl+0"),
             follow := add_action(menu, "F&ollow", "Keep the selected drone in the middle", view.follow, "F", False),
@@ -74,22 +83,29 @@ class Menus:
         view.following_changed.connect(follow.setChecked)
         self.layers = menu.addMenu("&Layers")
         for layer, text in LAYERS.items():
-            add_action(
-                self.layers,
-                text,
-                f"Show or hide: {text.lower()}",
-                partial(view.show_layer, layer),
-                checked=True,
-            )
+            shown = bool(stored.value(f"layers/{layer}", layer in view.layers, bool))
+            view.show_layer(layer, shown)
+            add_action(self.layers, text, f"Show or hide: {text.lower()}", partial(show_layer, layer), checked=shown)
         add_action(
             menu,
             "Select the most u&rgent drone",
-            "Let the plots follow the worst case",
+            "Let the map and the plots follow the worst case",
             commands.select_most_urgent,
             "Ctrl+U",
         )
         menu.addSeparator()
+        self.switch_layout = add_action(
+            menu,
+            "Switch &between Watch and Analysis",
+            "The cards, or the lists and plots",
+            commands.switch_layout,
+            "F2",
+        )
+        for text, step, keys in (("&Next panel", 1, "F6"), ("Pre&vious panel", -1, "Shift+F6")):
+            add_action(menu, text, "Move the keyboard there", partial(commands.focus_next_panel, step), keys)
         self.panels = menu.addMenu("&Panels")
         self.panels.setToolTipsVisible(True)
         add_action(menu, "Reset la&yout", "Put every panel back", commands.reset_layout)
+        light = stored.value("theme") == "light"
         add_action(menu, "Light &theme", "For a bright room", commands.use_light_theme, "Ctrl+T", light)
+        add_units(menu.addMenu("Unit&s"), self._console.preferences)

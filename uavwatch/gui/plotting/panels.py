@@ -8,6 +8,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QVBoxLayout
 
 from uavwatch.alarms.levels import Level
+from uavwatch.gui.plotting.smoothing import running_mean
 from uavwatch.gui.theme import TONES, Theme, pen
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.risk import predicted_robustness as outlook
@@ -18,6 +19,8 @@ from uavwatch.support.arrays import Floats
 
 _ROBUSTNESS_RANGE = -1.5, 4.0  # in margins
 _ROOM_FOR_TWO_TIMES = 115  # pixels
+_OUTDOOR_AVERAGING = 3.0  # s: field sensors are too noisy for one step to say how a drone is flying
+_BAND_PIXELS = 100
 
 
 class PlotPanel(pg.GraphicsLayoutWidget):
@@ -28,7 +31,10 @@ class PlotPanel(pg.GraphicsLayoutWidget):
         super().__init__()
         self.setToolTip(self.explanation)
         self.setAntialiasing(True)
-        self.setMinimumSize(150, 120)
+        self.setAccessibleName(self.title)
+        self.setAccessibleDescription(self.explanation)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setMinimumSize(120, 100)
         self.ci.setContentsMargins(2, 6, 8, 2)
         self.ci.setSpacing(2)
         self.hint = plain_label(self.when_empty, "hint")
@@ -54,6 +60,13 @@ class PlotPanel(pg.GraphicsLayoutWidget):
 
     def _build(self) -> None:
         raise NotImplementedError
+
+    @property
+    def _outdoors(self) -> bool:
+        return self.site.preset == "outdoor"
+
+    def _averaged(self, values: Floats) -> Floats:
+        return running_mean(values, round(_OUTDOOR_AVERAGING / self.site.period))
 
     def _add_plot(
         self, low: float, high: float, axis_width: int = 34, over_time: bool = True, **place: int
@@ -99,7 +112,10 @@ class PlotPanel(pg.GraphicsLayoutWidget):
 
 class ModelPlot(PlotPanel):
     title = "Model probabilities, and their averages"
-    explanation = "How likely each motion model is, and its average over the track's life. ↺ and ↻ are turns, in rad/s."
+    explanation = (
+        "How likely each motion model is, and its average over the track's life. ↺ and ↻ are turns, in rad/s. "
+        f"Outdoors the models are stacked, and averaged over {_OUTDOOR_AVERAGING:g} s."
+    )
     when_empty = "Drones are plotted here during\na watch or a replay."
     _HINT_MARGINS = QMargins(30, 0, 130, 0)
 
@@ -112,7 +128,9 @@ class ModelPlot(PlotPanel):
         inks = [self.theme.series_colour(index) for index in range(len(names))]
         plot = self._add_plot(0, 1.02, 28)
         self._ticks(plot, "left", {0: "0", 0.5: "0.5", 1: "1"})
-        self.curves = [self._curve(plot, ink) for ink in inks]
+        self.curves = [] if self._outdoors else [self._curve(plot, ink) for ink in inks]
+        self.bands, self._colours = pg.ImageItem(axisOrder="col-major"), _colours_of(inks)
+        plot.addItem(self.bands)
         # The bars carry each model's name and colour, so they are the legend too.
         self._averages = self._add_plot(0.5 - len(names), 0.5, 42, over_time=False, col=1)
         self._averages.setXRange(0, 0.6, padding=0)
@@ -127,17 +145,30 @@ class ModelPlot(PlotPanel):
 
     def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
         averages = np.nan_to_num(averages)  # a probability that is not known is drawn as none
-        for curve, weights in zip(self.curves, np.nan_to_num(series.weights).T, strict=True):
-            curve.setData(ago, np.ascontiguousarray(weights))
+        if self._outdoors:
+            self._show_bands(self._averaged(np.nan_to_num(series.weights)), ago)
+        else:
+            for curve, weights in zip(self.curves, np.nan_to_num(series.weights).T, strict=True):
+                curve.setData(ago, np.ascontiguousarray(weights))
         self.bars.setOpts(width=averages)
         if (widest := 0.6 if averages.max() < 0.6 else 1.05) != self._widest:
             self._widest = widest
             self._averages.setXRange(0, widest, padding=0)
 
+    def _show_bands(self, weights: Floats, ago: Floats) -> None:
+        """The first model is on top, as in the legend. Above the sum of the probabilities nothing is drawn."""
+        tops, heights = np.cumsum(weights[:, ::-1], axis=1), (np.arange(_BAND_PIXELS) + 0.5) / _BAND_PIXELS
+        below = (tops[:, :, None] < heights).sum(axis=1)
+        colours = np.vstack([self._colours[::-1], np.zeros((1, 4), np.uint8)])
+        _show_picture(self.bands, colours[below], ago, self.site.period, 0, 1)
+
 
 class TurnPlot(PlotPanel):
     title = "Turn rate (rad/s)"
-    explanation = "How fast the estimated heading changes. Positive is anticlockwise."
+    explanation = (
+        "How fast the estimated heading changes. Positive is anticlockwise. "
+        f"Outdoors it is averaged over {_OUTDOOR_AVERAGING:g} s."
+    )
 
     def _build(self) -> None:
         limit = self.site.filter.turn_rate_limit
@@ -147,7 +178,7 @@ class TurnPlot(PlotPanel):
         self.curve = self._curve(plot, self.theme.accent)
 
     def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
-        self.curve.setData(ago, series.turn_rate)
+        self.curve.setData(ago, self._averaged(series.turn_rate) if self._outdoors else series.turn_rate)
 
 
 class RobustnessPlot(PlotPanel):
@@ -189,7 +220,7 @@ class RiskPlot(PlotPanel):
         self._ticks(strip, "left", {level.value: str(level) for level in Level})
         self.levels = pg.ImageItem(axisOrder="col-major")
         strip.addItem(self.levels)
-        self._colours = np.array([pg.mkColor(TONES[tone_of(level)][0]).getRgb() for level in Level], np.uint8)
+        self._colours = _colours_of([TONES[tone_of(level)][0] for level in Level])
 
     def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
         self.curve.setData(ago, series.risk)
@@ -199,7 +230,10 @@ class RiskPlot(PlotPanel):
 
 class OutlookPlot(PlotPanel):
     title = "Predicted robustness"
-    explanation = "Robustness foreseen at each time (across) for each point of the horizon (up), in warning colours."
+    explanation = (
+        "Robustness foreseen at each time (across) for each point of the horizon (up), in warning colours. "
+        "Outdoors it follows the most likely path, and indoors the whole reachable set."
+    )
 
     def _build(self) -> None:
         horizon, levels = self.site.risk.horizon, self.site.risk.levels
@@ -216,6 +250,10 @@ class OutlookPlot(PlotPanel):
             np.nan_to_num(series.outlook / self.site.risk.margin, nan=outlook.HIGHEST), mode="byte"
         )
         _show_picture(self.picture, colours, ago, self.site.period, 0, self.site.risk.horizon)
+
+
+def _colours_of(inks: list[str]) -> NDArray[np.uint8]:
+    return np.array([pg.mkColor(ink).getRgb() for ink in inks], np.uint8)
 
 
 def _show_picture(

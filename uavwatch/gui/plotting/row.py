@@ -30,6 +30,6 @@ class PlotRow:
             none = np.zeros(0)
             series = Series(none, none, none, none, none, np.zeros((0, len(averages))), np.zeros((0, 1)))
         for panel in self.panels:
-            if not panel.parent().isHidden():
+            if panel.isVisible():
                 panel.hint.setVisible(not len(series.times))
                 panel.show_series(series, series.times - now, averages)
