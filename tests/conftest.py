@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -52,3 +53,15 @@ def _own_data_folder(tmp_path, monkeypatch):
 def _kernels():
     """Load them before any test has started to wait."""
     prepare_kernels()
+
+
+@pytest.fixture
+def in_zurich():
+    """The computer's time zone, for one test."""
+    if not hasattr(time, "tzset"):
+        pytest.skip("the time zone cannot be set here")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
+        time.tzset()
+        yield
+    time.tzset()

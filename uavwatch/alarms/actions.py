@@ -32,6 +32,11 @@ class Action:
     seen: float | None = None
     operator: str = ""
 
+    @property
+    def signed(self) -> str:
+        """What was done, and by whom."""
+        return f"{self} ({self.operator})" if self.operator else str(self)
+
     def __str__(self) -> str:
         verbs = {
             "acknowledge": "Acknowledged",

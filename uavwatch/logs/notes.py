@@ -23,7 +23,10 @@ def read_notes(log: Path) -> list[Action]:
         return []
     try:
         document = json.loads(decode_text(read_bytes(path, _LARGEST_FILE)))
-        notes = [Action("note", text=str(note["text"]), time=float(note["time"])) for note in document["notes"]]
+        notes = [
+            Action("note", text=str(note["text"]), time=float(note["time"]), operator=str(note.get("operator") or ""))
+            for note in document["notes"]
+        ]
         if document["version"] != _VERSION or not all(math.isfinite(note.time) for note in notes):
             raise ValueError
     except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
@@ -32,6 +35,9 @@ def read_notes(log: Path) -> list[Action]:
 
 
 def write_notes(log: Path, notes: Sequence[Action]) -> None:
-    entries = [{"time": note.time, "text": note.text} for note in sorted(notes, key=lambda note: note.time)]
+    entries = [
+        {"time": note.time, "text": note.text, **({"operator": note.operator} if note.operator else {})}
+        for note in sorted(notes, key=lambda note: note.time)
+    ]
     with replacing_text(notes_path(log)) as file:
         json.dump({"version": _VERSION, "notes": entries}, file, indent=1)

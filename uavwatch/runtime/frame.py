@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from uavwatch.alarms.actions import Action
+from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.events import NO_EVENTS, Events
 from uavwatch.feeds.health import Health
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
@@ -36,6 +37,10 @@ class Playback:
     indexing: bool
     actions: tuple[Action, ...]
     recomputed: bool = False
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.start, self.end)
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from uavwatch.debrief.event_finder import LogEvents
-from uavwatch.debrief.events import NO_EVENTS, Events
+from uavwatch.debrief.events import NO_EVENTS, Events, zones_text
 from uavwatch.logs.player import Player
 from uavwatch.logs.run import Bookmark
 from uavwatch.monitor import SLACK
@@ -110,6 +111,7 @@ class LogIndex:
         alarms, standing = snapshot.alarms, set[tuple[int, int]]()
         if level:
             standing = set(alarms.rows[alarms.standing & (alarms.rows["track"] >= 0)][["number", "zone"]].tolist())
-            for number, zone in sorted(standing - self._standing):
-                self._alarms.append((snapshot.time, f"{alarms.drones[number]} → {snapshot.zone_name(zone)}"))
+            for number, new in groupby(sorted(standing - self._standing), key=lambda pair: pair[0]):
+                zones = zones_text([snapshot.zone_name(zone) for _, zone in new])
+                self._alarms.append((snapshot.time, f"{alarms.drones[number]} → {zones}"))
         self._standing = standing

@@ -3,15 +3,17 @@
 import math
 import time
 from bisect import bisect_right
+from itertools import pairwise
 from operator import attrgetter
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QTableView, QToolButton, QWidget
 
 from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.events import NO_EVENTS, Event, Events, note_event
 from uavwatch.gui.console import Console
 from uavwatch.gui.events.rows import EventRows
+from uavwatch.gui.playback.keys import reach_by_tab
 from uavwatch.gui.widgets.actions import stacked
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.monitor import SLACK
@@ -72,19 +74,18 @@ class EventLog(QWidget):
         row = QHBoxLayout(filters := QWidget())
         row.setContentsMargins(2, 2, 2, 2)
         row.setSpacing(3)
-        for widget, name in (
-            (self.kind, "Kind of event to list"),
-            (self.search, "List only events with these words"),
-            (self.utc, "Give times in UTC instead of local time"),
-        ):
-            widget.setAccessibleName(name)
-            widget.setToolTip(name)
+        reach_by_tab(self.kind, "Kind of event to list")
+        self.search.setAccessibleName("List only events with these words")
+        reach_by_tab(self.utc, "Give times in UTC instead of local time")
+        for widget in (self.kind, self.search, self.utc):
+            widget.setToolTip(widget.accessibleName())
             row.addWidget(widget)
-        self.latest.setAccessibleName("Go to the latest event")
-        self.latest.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        reach_by_tab(self.latest, "Go to the latest event")
         self.latest.setParent(self.rows)  # over the rows, which its coming must not move
         self.latest.hide()
         stacked(self, filters, self.rows, self.remark)
+        for before, after in pairwise((self.kind, self.search, self.utc, self.rows, self.latest)):
+            self.setTabOrder(before, after)
 
     def _start_over(self) -> None:
         last = self._frame
@@ -97,9 +98,8 @@ class EventLog(QWidget):
         self.show_frame(self._console.frame)
 
     def _show_clock(self) -> None:
-        log, now = self._console.opened.log, time.time()
-        playback = self._console.frame.playback
-        clock = Clock(playback.start, playback.end) if log and playback else Clock(now, now)
+        playback, now = self._console.frame.playback, time.time()
+        clock = playback.clock if playback else Clock(now, now)
         self.utc.setVisible(clock.tells_time_of_day)
         self.rows.show_clock(clock, self.utc.isChecked())
 
@@ -130,7 +130,7 @@ class EventLog(QWidget):
         unread = playback is not None and not playback.indexing and playback.lane.known_until < math.inf
         remarks = {
             f"The filter hides {plural(self._hidden, 'event')}.": self._hidden,
-            f"No room for {plural(self._events.dropped, 'earlier event')}: export the report.": self._events.dropped,
+            f"No room for {plural(self._events.dropped, 'earlier event')}. See the report.": self._events.dropped,
             "Resume indexing to list the rest of the log.": unread,
         }
         self.remark.setText(" ".join(remark for remark, applies in remarks.items() if applies))

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
 from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.events import Event
+from uavwatch.gui.playback.keys import keep_keys
 from uavwatch.gui.theme import pen
 from uavwatch.gui.widgets.dialogs import plain_tooltip
 from uavwatch.gui.widgets.symbols import tone_icon
@@ -84,6 +85,7 @@ class EventRows(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 2)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 2)
+        keep_keys(self, *_ENTER, _Key.Key_Home, _Key.Key_End)
         self.clicked.connect(lambda index: self.chosen.emit(self.entries[index.row()]))
         self.verticalScrollBar().valueChanged.connect(lambda _: self._wrap_round(self.rowAt(0)))
         self.verticalScrollBar().actionTriggered.connect(lambda _: self.browsed.emit())
@@ -130,13 +132,6 @@ class EventRows(QTableView):
     def is_in_view(self, row: int) -> bool:
         top = self.rowViewportPosition(row)
         return top == 0 or 0 < top <= self.viewport().height() - self.rowHeight(row) + 1
-
-    def event(self, event: QEvent) -> bool:
-        is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
-        if is_key and isinstance(event, QKeyEvent) and event.key() in (*_ENTER, _Key.Key_Home, _Key.Key_End):
-            event.accept()
-            return True
-        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         row = self.currentIndex().row()

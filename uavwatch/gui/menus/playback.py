@@ -1,6 +1,8 @@
 """The Playback menu: moving through a log, and notes."""
 
+from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
@@ -9,22 +11,13 @@ from uavwatch.alarms.actions import Action
 from uavwatch.gui.console import Console
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.widgets.dialogs import ask
-from uavwatch.gui.widgets.forms import TEXT, Codec, Entry, prompt
+from uavwatch.gui.widgets.forms import TEXT, Entry, prompt
+from uavwatch.runtime.frame import Playback
 from uavwatch.runtime.replay import Replay
+from uavwatch.runtime.typed_time import read_time, time_hint
 from uavwatch.support.errors import UavwatchError
-from uavwatch.support.wording import clock_text
 
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
-
-
-def _read_clock(text: str) -> float:
-    seconds = sum(float(part) * 60**power for power, part in enumerate(reversed(text.replace(",", ".").split(":"))))
-    if not 0 <= seconds < 1e12:
-        raise ValueError
-    return float(seconds)
-
-
-_CLOCK = Codec(clock_text, _read_clock, "seconds, or a time such as 12:30 or 1:02:30")
 
 
 class PlaybackMenu:
@@ -40,8 +33,10 @@ class PlaybackMenu:
         add_action(
             menu, "&Previous alarm", "Go to where the last alarm was raised", partial(self._to_alarm, -1), "Shift+N"
         )
-        alarm = add_action(menu, "&Next alarm", "Go to where the next alarm is raised", partial(self._to_alarm, 1), "N")
-        add_action(menu, "&Go to time…", "Jump to a time into the log", self._ask_time, "Ctrl+G")
+        self.next_alarm = add_action(
+            menu, "&Next alarm", "Go to where the next alarm is raised", partial(self._to_alarm, 1), "N"
+        )
+        add_action(menu, "&Go to time…", "Jump to a time of day, or a time into the log", self._ask_time, "Ctrl+G")
         menu.addSeparator()
         add_action(menu, "&Loop a range…", "Or Shift-drag on the timeline", self._ask_loop, "L")
         add_action(menu, "Stop l&ooping", "Play on to the end", partial(steer, Replay.set_loop, None), "Shift+L")
@@ -57,7 +52,7 @@ class PlaybackMenu:
         )
         for action, text in ((restart, "|◀"), (back, "◁"), (forward, "▷")):
             action.setIconText(text)
-        self.on_bar = [restart, back, self.play, forward, alarm]
+        self.on_bar = [restart, back, self.play, forward, self.next_alarm]
         console.changed.connect(lambda: self._enable(note))
 
     def toggle_indexing(self) -> None:
@@ -95,36 +90,44 @@ class PlaybackMenu:
 
     def _ask_time(self) -> None:
         if playback := self._console.frame.playback:
-            entries = [Entry("time", "Time into the log", "Seconds, or minutes:seconds", _CLOCK)]
-            now = {"time": playback.position - playback.start}
-            prompt(
-                self._window, "Go to time", entries, now, lambda given: self._console.steer(Replay.seek, given["time"])
-            )
+            go = partial(self._console.steer, Replay.go_to)
+            self._ask_times("Go to time", playback, {"time": playback.position}, go)
 
     def _ask_loop(self) -> None:
-        if not (playback := self._console.frame.playback):
-            return
+        def loop(first: float, last: float) -> None:
+            self._console.steer(Replay.set_loop, (first, last))
+            self._console.steer(Replay.go_to, first)
 
-        def check(given: dict[str, float]) -> None:
-            if given["to"] <= given["from"]:
+        if playback := self._console.frame.playback:
+            first, last = max(playback.position - 5, playback.start), min(playback.position + 5, playback.end)
+            self._ask_times("Loop a range", playback, {"from": first, "to": last}, loop)
+
+    def _ask_times(self, title: str, playback: Playback, offered: dict[str, float], use: Callable[..., None]) -> None:
+        clock = playback.clock
+
+        def read(given: dict[str, str]) -> list[float]:
+            times = [read_time(given[key], clock, playback.position) for key in offered]
+            if any(later <= earlier for earlier, later in pairwise(times)):
                 raise UavwatchError("The end must come after the start")
+            return times
 
-        def loop(given: dict[str, float]) -> None:
-            self._console.steer(
-                Replay.set_loop, (playback.start + given["from"], min(playback.start + given["to"], playback.end))
-            )
-            self._console.steer(Replay.seek, given["from"])
+        def check(given: dict[str, str]) -> None:
+            read(given)
 
-        entries = [Entry(key, key.capitalize(), "Time into the log", _CLOCK) for key in ("from", "to")]
-        now = playback.position - playback.start
-        prompt(self._window, "Loop a range", entries, {"from": max(now - 5, 0), "to": now + 5}, loop, check)
+        hint = f"Type {time_hint(clock)}"
+        entries = [Entry(key, key.capitalize(), hint, TEXT, placeholder=hint) for key in offered]
+        shown = {key: clock.of_day(moment) for key, moment in offered.items()}
+        prompt(self._window, title, entries, shown, lambda given: use(*read(given)), check)
 
     def _ask_note(self) -> None:
         playback = self._console.frame.playback
 
         def keep(given: dict[str, str]) -> None:
             if playback:
-                self._console.notebook.change(add=Action("note", text=given["text"], time=playback.position))
+                operator = self._console.preferences.operator
+                self._console.notebook.change(
+                    add=Action("note", text=given["text"], time=playback.position, operator=operator)
+                )
             else:
                 self._console.act(Action("note", text=given["text"]))
 

@@ -1,26 +1,29 @@
-"""The timeline: coloured by level, with marks, and scrubbed with the mouse."""
+"""The timeline: coloured by level, with marks, and scrubbed with the mouse or the keys."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
+from uavwatch.gui.playback.keys import keep_keys
 from uavwatch.gui.theme import THEMES, TONES, colour, pen
 from uavwatch.gui.widgets.dialogs import plain_tooltip
 from uavwatch.runtime.frame import Playback
 from uavwatch.runtime.headline import tone_of
 from uavwatch.runtime.index import Lane
 from uavwatch.support.arrays import Floats
-from uavwatch.support.wording import clock_text
 
 _GLYPHS = {"alarm": "▼", "action": "✓", "edit": "✎", "note": "⚑"}
 _LONG_GAP = 60.0  # s
 _GAP_SHARE = 0.02  # of the time that has reports
-_INSET, _TOP, _HEIGHT, _NEAR = 6, 15, 34, 6  # pixels
+_INSET, _TOP, _HEIGHT, _NEAR, _NARROWEST = 6, 15, 34, 6, 100  # pixels
+_KEYS_HINT = "Left and Right move by a second, or ten with Shift. Page Up and Page Down move by a tenth of the log."
+_Key = Qt.Key
 
 
 class Mark(NamedTuple):
@@ -51,6 +54,11 @@ class Timeline(QWidget):
         self._playback: Playback | None = None
         self._loop_from: float | None = None
         self._still: tuple[object, QPixmap] = None, QPixmap()
+        self.setAccessibleName("Timeline")
+        self.setAccessibleDescription(_KEYS_HINT)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        keep_keys(self, _Key.Key_Left, _Key.Key_Right, _Key.Key_PageUp, _Key.Key_PageDown, _Key.Key_Home, _Key.Key_End)
+        self.setMinimumWidth(_NARROWEST)
         self.setFixedHeight(_HEIGHT)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
@@ -76,7 +84,7 @@ class Timeline(QWidget):
         return [*(Mark(time, "alarm", text) for time, text in playback.lane.alarms), *self._other_marks(playback)]
 
     def _other_marks(self, playback: Playback) -> list[Mark]:
-        return [*(Mark(action.time, "action", str(action)) for action in playback.actions), *self.marks]
+        return [*(Mark(action.time, "action", action.signed) for action in playback.actions), *self.marks]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
@@ -90,13 +98,32 @@ class Timeline(QWidget):
         else:
             self.looped.emit(tuple(sorted((self._loop_from, time))))
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if playback := self._playback:
+            now, stride = playback.position, 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
+            x, page = self.x_of(now), (self.width() - 2 * _INSET) / 10
+            goals: dict[int, float] = {
+                _Key.Key_Left: now - stride,
+                _Key.Key_Right: now + stride,
+                _Key.Key_PageUp: self.time_at(x - page),
+                _Key.Key_PageDown: self.time_at(x + page),
+                _Key.Key_Home: playback.start,
+                _Key.Key_End: playback.end,
+            }
+            if (goal := goals.get(event.key())) is not None:
+                self._playback = replace(playback, position=goal)  # the next key may come before the next frame
+                self.scrubbed.emit(goal)
+                self.update()
+                return
+        super().keyPressEvent(event)
+
     def event(self, event: QEvent) -> bool:
         if not isinstance(event, QHelpEvent) or self._playback is None:
             return super().event(event)
-        start, x = self._playback.start, event.pos().x()
+        clock, x = self._playback.clock, event.pos().x()
         near = sorted(mark for mark in self.all_marks() if abs(self.x_of(mark.time) - x) <= _NEAR)
-        lines = [f"{clock_text(mark.time - start)}  {mark.text}" for mark in near[:12]]
-        usual = f"{clock_text(self.time_at(x) - start)}\nDrag to scrub. Shift-drag to loop a range."
+        lines = [f"{clock.of_day(mark.time)}  {mark.text}" for mark in near[:12]]
+        usual = f"{clock.in_full(self.time_at(x))}\nDrag to scrub. Shift-drag to loop a range.\n{_KEYS_HINT}"
         QToolTip.showText(event.globalPos(), plain_tooltip("\n".join(lines) or usual), self)
         return True
 
@@ -109,6 +136,9 @@ class Timeline(QWidget):
                 painter.fillRect(
                     QRectF(self.x_of(playback.position) - 1, _TOP - 5, 3, _HEIGHT), colour(self.theme.text)
                 )
+                if self.hasFocus():
+                    painter.setPen(pen(self.theme.accent, 2))
+                    painter.drawRect(self.rect().adjusted(1, 1, -1, -1))
 
     def _still_key(self, playback: Playback) -> object:
         lanes = [
