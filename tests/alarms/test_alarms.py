@@ -68,7 +68,7 @@ def test_being_within_one_zone_never_hides_another():
     rows = snapshot.alarms.rows[snapshot.alarms.by_urgency()]
     assert rows[["zone", "severity"]].tolist() == [(1, ENTERED), (0, Level.CRITICAL)]
     line = banner(snapshot)
-    assert (line.subject, line.timing, "+1 more" in line.detail) == ("uav → Park", "INSIDE", True)
+    assert (line.subject, line.timing, line.detail) == ("uav → Park", "INSIDE", "also Yard")
 
 
 def test_acknowledging_silences_until_the_alarm_gets_worse():

@@ -8,9 +8,11 @@ import numpy as np
 from uavwatch.alarms.actions import LONGEST_SHELF, Action
 from uavwatch.alarms.exceptions import Exceptions, Holder
 from uavwatch.alarms.hysteresis import ALARM, AUTHORISED, EXCEPTION, SHELVED, TIMING, Policy, step_alarms
+from uavwatch.alarms.overlaps import Overlaps
 from uavwatch.risk.verdict import Assessment
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, Records, State, restored
+from uavwatch.tracking.records import FIRST_SIMULATED
 
 MOST_LOST = 500
 _DOUBT_MEMORY = 120.0  # s: longer than any report is late
@@ -43,12 +45,17 @@ class Alarms:
         return np.asarray(self.standing & (self.rows["severity"] > self.rows["acknowledged"]))
 
     def by_urgency(self) -> Ints:
-        """Standing first, tracked before lost, then by severity, time to entry and risk."""
+        """Standing first, real before simulated, unacknowledged before acknowledged, tracked before lost, and then
+        by severity, time to entry and risk.
+        """
         rows = self.rows
         entry = np.nan_to_num(rows["time_to_entry"], nan=np.inf)
-        return np.lexsort(
-            (-rows["risk"], entry, -rows["severity"], rows["track"] < 0, rows["suppressed"], ~self.standing)
-        )
+        within = -rows["risk"], entry, -rows["severity"], rows["track"] < 0
+        return np.lexsort((*within, ~self.sounding, is_simulated(rows), rows["suppressed"], ~self.standing))
+
+
+def is_simulated(alarms: Records | np.void) -> Flags:
+    return np.asarray(alarms["number"] >= FIRST_SIMULATED)
 
 
 class AlarmBoard:
@@ -71,6 +78,7 @@ class AlarmBoard:
         self._timing = np.array(
             [(site.alarms.hold, site.alarms.deadband, levels.advisory, levels.alert, levels.critical)], TIMING
         )
+        self._overlaps = Overlaps(site.zones)
         self._site, self._rows, self._names = site, rows[rows["zone"] >= 0], None
 
     def act(self, action: Action) -> None:
@@ -102,6 +110,7 @@ class AlarmBoard:
             policy = Policy(self._timing, self._packed)
             count, any_new = step_alarms(time, policy, tracks, Assessment(worst, pairs), rows)
             self._rows = rows[:count]
+            self._overlaps.spread_acknowledgements(self._rows)
             if any_new:
                 owners = self._rows[["number", "track"]].tolist()
                 self._drones = {number: self._drones[number] if row < 0 else names[row] for number, row in owners}
@@ -159,6 +168,8 @@ class AlarmBoard:
             return
         rows, tracked = self._rows.copy(), {number: name for name, number in number_of.items()}
         rows["number"] = [n if n in tracked else number_of.get(self._drones[n], n) for n in rows["number"].tolist()]
+        crossed = is_simulated(rows) != is_simulated(self._rows)  # a simulated drone is never the real one come back
+        rows["number"][crossed] = self._rows["number"][crossed]
         rows["acknowledged"][rows["number"] != self._rows["number"]] = 0  # it may be another drone
         lost = np.flatnonzero(~np.isin(rows["number"], tracks["number"]))
         self._rows = np.delete(rows, lost[:-MOST_LOST])

@@ -50,7 +50,6 @@ class Alarm(Record):
     acknowledged: int
     suppressed: int
     height_assumed: int
-    simulated: int
 
 
 ALARM = dtype_of(Alarm)

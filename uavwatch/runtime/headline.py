@@ -7,22 +7,29 @@ from typing import Literal, cast
 import numpy as np
 from pydantic import TypeAdapter
 
+from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.hysteresis import ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief.doubts import doubts_of
 from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.verdict import LAST_HEIGHT
+from uavwatch.runtime.entries import DroneEntry, entries_of, is_new, zones_text
 from uavwatch.runtime.frame import Frame
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
-from uavwatch.support.wording import length_text, plural, set_aside_text
+from uavwatch.support.readout import METRIC, Units
+from uavwatch.support.wording import plural, set_aside_text
 
 Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
+SIMULATED, ARROW = "SIMULATED ", " → "
 
 
 @dataclass(frozen=True)
 class Headline:
-    """`alarms` names every standing alarm, the most urgent first. The window lists them; plain text spells them out."""
+    """`alarms` names every drone in alarm, the most urgent first. The window lists them; plain text spells them out.
+
+    `worse` names an acknowledged alarm that is graver than the new one in front, and `worse_tone` is its level.
+    """
 
     tone: Tone
     word: str
@@ -30,12 +37,14 @@ class Headline:
     timing: str = ""
     detail: str = ""
     alarms: tuple[str, ...] = ()
+    worse: str = ""
+    worse_tone: Tone = "neutral"
 
     @property
     def text(self) -> str:
         """All but the word."""
         others = f"Also: {'; '.join(self.alarms[1:])}" if len(self.alarms) > 1 else ""
-        return "  ".join(filter(None, (self.subject, self.timing, self.detail, others)))
+        return "  ".join(filter(None, (self.subject, self.timing, self.worse, self.detail, others)))
 
     def __str__(self) -> str:
         return f"{self.word}  {self.text}".rstrip()
@@ -49,12 +58,13 @@ def tone_of(level: int) -> Tone:
 
 
 def by_urgency(snapshot: Snapshot) -> Ints:
-    """Rows of the snapshot, most urgent first."""
-    verdicts = snapshot.verdicts
-    entry = np.where(verdicts["level"] > Level.SAFE, verdicts["time_to_entry"], np.nan)
-    return np.lexsort(
-        (verdicts["robustness"], np.nan_to_num(entry, nan=np.inf), -verdicts["level"], snapshot.set_aside)
-    )
+    """Rows of the snapshot, most urgent first. Those in alarm are in the banner's order."""
+    verdicts, alarms = snapshot.verdicts, snapshot.alarms
+    rank = np.full(len(verdicts), len(alarms.rows))
+    if len(alarms.rows):
+        rows = alarms.rows["track"][alarms.by_urgency()[: alarms.standing.sum()]]
+        np.minimum.at(rank, rows[rows >= 0], np.flatnonzero(rows >= 0))
+    return np.lexsort((verdicts["robustness"], -verdicts["level"], rank, snapshot.set_aside))
 
 
 def coasting(snapshot: Snapshot) -> Flags:
@@ -64,16 +74,23 @@ def coasting(snapshot: Snapshot) -> Flags:
 
 
 def marked_name(snapshot: Snapshot, track: int) -> str:
-    return snapshot.names[track] + " (name in conflict)" * bool(snapshot.tracks["conflict"][track])
+    simulated, conflict = (bool(snapshot.tracks[field][track]) for field in ("simulated", "conflict"))
+    return SIMULATED * simulated + snapshot.names[track] + " (name in conflict)" * conflict
 
 
-def entry_text(snapshot: Snapshot, verdict: np.void) -> str:
+def marked_drone(snapshot: Snapshot, alarm: np.void) -> str:
+    if alarm["track"] >= 0:
+        return marked_name(snapshot, alarm["track"])
+    return SIMULATED * bool(is_simulated(alarm)) + snapshot.alarms.drone(alarm)
+
+
+def entry_text(snapshot: Snapshot, verdict: np.void, units: Units = METRIC) -> str:
     keep_in = verdict["zone"] >= 0 and snapshot.rule_table.rules["keep_in"][verdict["zone"]]
     if verdict["gap"] <= 0:
         return "OUTSIDE" if keep_in else "INSIDE"
     if math.isfinite(verdict["time_to_entry"]):
         return f"{'exit' if keep_in else 'entry'} in {max(verdict['time_to_entry'], 0.1):.1f} s"
-    return f"{length_text(verdict['gap'])} away" if math.isfinite(verdict["gap"]) else ""
+    return f"{units.distance(verdict['gap'])} away" if math.isfinite(verdict["gap"]) else ""
 
 
 def brief_entry_text(snapshot: Snapshot, verdict: np.void) -> str:
@@ -82,8 +99,9 @@ def brief_entry_text(snapshot: Snapshot, verdict: np.void) -> str:
     return "–" if text.endswith("away") else chance + text.rpartition(" in ")[2]
 
 
-def headline(frame: Frame) -> Headline:
-    line, playback = _judge(frame), frame.playback
+def headline(frame: Frame, units: Units = METRIC) -> Headline:
+    """A recording keeps the banner as it was worded, whatever the `units`."""
+    line, playback = _judge(frame, units), frame.playback
     original = playback.original.level_at(playback.position) if playback and playback.original else None
     if original is None or frame.stopped:
         return line
@@ -94,7 +112,7 @@ def _joined(*details: str) -> str:
     return " · ".join(filter(None, details))
 
 
-def _judge(frame: Frame) -> Headline:
+def _judge(frame: Frame, units: Units) -> Headline:
     snapshot = frame.snapshot
     if frame.stopped:
         return Headline("fault", "FAULT", "Monitoring has stopped", detail=frame.stopped)
@@ -108,17 +126,17 @@ def _judge(frame: Frame) -> Headline:
         )
     if isinstance(snapshot, ShownSnapshot) and snapshot.banner:
         return _HEADLINE.validate_python(snapshot.banner)
-    line, remarks = _running(frame, snapshot), [*snapshot.alarms.notices, *snapshot.advice]
+    line, remarks = _running(frame, snapshot, units), [*snapshot.alarms.notices, *snapshot.advice]
     if count := int(np.count_nonzero(snapshot.set_aside)):
         remarks.insert(0, set_aside_text(count))
     return replace(line, detail=_joined(line.detail, *remarks)) if remarks else line
 
 
-def _running(frame: Frame, snapshot: Snapshot) -> Headline:
+def _running(frame: Frame, snapshot: Snapshot, units: Units) -> Headline:
     faults = [*frame.faults, *snapshot.account.faults]
     troubles = list(dict.fromkeys([*faults, *doubts_of(snapshot)]))
     if snapshot.alarms.standing.any():
-        return _warning(snapshot, troubles)
+        return _warning(snapshot, troubles, units)
     if faults:
         return Headline("fault", "FAULT", troubles[0], detail=_joined(*troubles[1:]))
     if troubles:
@@ -148,52 +166,82 @@ def unlocated_names(frame: Frame) -> list[str]:
 
 
 def _subject(snapshot: Snapshot, alarm: np.void) -> str:
-    drone = snapshot.alarms.drone(alarm) if alarm["track"] < 0 else marked_name(snapshot, alarm["track"])
-    return f"{drone} → {snapshot.zone_name(alarm['zone'])}"
+    return marked_drone(snapshot, alarm) + ARROW + snapshot.zone_name(alarm["zone"])
+
+
+def _side(snapshot: Snapshot, alarm: np.void) -> str:
+    return "outside" if snapshot.rule_table.rules["keep_in"][alarm["zone"]] else "inside"
 
 
 def _state(snapshot: Snapshot, alarm: np.void) -> str:
     if alarm["track"] < 0:
         return "lost"
     if alarm["severity"] == ENTERED:
-        return "outside" if snapshot.rule_table.rules["keep_in"][alarm["zone"]] else "inside"
+        return _side(snapshot, alarm)
     return tone_of(alarm["level"])
 
 
-def _warning(snapshot: Snapshot, troubles: list[str]) -> Headline:
-    alarms = snapshot.alarms
-    standing = alarms.rows[alarms.by_urgency()[: alarms.standing.sum()]]
-    every = tuple(f"{_subject(snapshot, alarm)}, {_state(snapshot, alarm)}" for alarm in standing)
-    alarm, others = standing[0], len(standing) - 1
-    tone, row, subject = tone_of(alarm["level"]), alarm["track"], _subject(snapshot, alarm)
-    details = [f"+{others} more"] * bool(others) + troubles
+def _summary(snapshot: Snapshot, entry: DroneEntry) -> str:
+    (_, first), *further = entry.standing.items()
+    also = f" (also {zones_text(sorted(zone for zone, _ in further))})" if further else ""
+    return f"{_subject(snapshot, first)}, {_state(snapshot, first)}{also}"
+
+
+def _warning(snapshot: Snapshot, troubles: list[str], units: Units) -> Headline:
+    entries = [entry for entry in entries_of(snapshot).values() if entry.standing]
+    (_, alarm), *further = entries[0].standing.items()
+    tone, row = tone_of(alarm["level"]), alarm["track"]
+    details = [f"+{plural(len(entries) - 1, 'more drone')}"] * (len(entries) > 1)
+    if not is_new(alarm) and (waiting := next((entry for entry in entries if entry.sounding), None)):
+        details.insert(0, f"new: {_summary(snapshot, waiting)}")  # simulated, so it stays behind a real one
+    details += troubles
+    if further:
+        details.append(f"also {zones_text(sorted(zone for zone, _ in further))}")
     if row < 0:
-        return Headline(
-            tone, "LOST", subject, "was " + ("inside" if alarm["gap"] <= 0 else tone), _joined(*details), every
-        )
-    chance = alarm["entry_probability"]
-    details.append(f"{chance:.0%} likely" if chance > 0 and not alarm["gap"] <= 0 else f"risk {alarm['risk']:.2f}")
+        word, timing = "LOST", "was " + (_side(snapshot, alarm) if alarm["gap"] <= 0 else tone)
+    else:
+        word, timing = tone.upper(), entry_text(snapshot, alarm, units) or "clearing"
+        details += _caveats(snapshot, alarm)
+    every = tuple(_summary(snapshot, entry) for entry in entries)
+    line = Headline(tone, word, _subject(snapshot, alarm), timing, _joined(*details), every)
+    return _with_worse(snapshot, line, alarm)
+
+
+def _caveats(snapshot: Snapshot, alarm: np.void) -> list[str]:
+    chance, row = alarm["entry_probability"], alarm["track"]
+    caveats = [f"{chance:.0%} likely"] if chance > 0 and not alarm["gap"] <= 0 else []
     if alarm["height_assumed"]:
-        details.append("by its last height" if alarm["height_assumed"] == LAST_HEIGHT else "height not checked")
+        caveats.append("by its last height" if alarm["height_assumed"] == LAST_HEIGHT else "height not checked")
     if coasting(snapshot)[row]:
-        details.append(f"no report for {snapshot.time - snapshot.tracks['seen'][row]:.1f} s")
-    return Headline(tone, tone.upper(), subject, entry_text(snapshot, alarm) or "clearing", _joined(*details), every)
+        caveats.append(f"no report for {snapshot.time - snapshot.tracks['seen'][row]:.1f} s")
+    return caveats
+
+
+def _with_worse(snapshot: Snapshot, line: Headline, shown: np.void) -> Headline:
+    alarms = snapshot.alarms
+    seen = alarms.rows[alarms.standing & ~alarms.sounding & (is_simulated(alarms.rows) == is_simulated(shown))]
+    if not len(seen) or (worst := seen[seen["severity"].argmax()])["severity"] <= shown["severity"]:
+        return line
+    worse = f"Still {_state(snapshot, worst).upper()}, acknowledged: {_subject(snapshot, worst)}"
+    return replace(line, worse=worse, worse_tone=tone_of(worst["level"]))
 
 
 def _quiet(snapshot: Snapshot) -> Headline:
     drones = ~snapshot.set_aside
     tracked = f"{plural(int(np.count_nonzero(drones)), 'drone')} tracked"
+    if simulated := int(np.count_nonzero(snapshot.tracks["simulated"][drones])):
+        tracked += f", {simulated:,} SIMULATED"
     if not drones.any():
         return Headline("neutral", "NO DRONES", f"{'No drone' if snapshot.names else 'Nothing'} is being tracked")
     if not any(zone.enabled for zone in snapshot.site.zones):
         return Headline("neutral", "NO ZONES", tracked, detail="Draw a zone or open a site to get warnings")
-    suppressed = snapshot.alarms.rows["suppressed"]
-    if shelved := int(np.count_nonzero(suppressed == SHELVED)):
+    numbers, suppressed = snapshot.alarms.rows["number"], snapshot.alarms.rows["suppressed"]
+    if shelved := len(set(numbers[suppressed == SHELVED].tolist())):
         return Headline("neutral", "SHELVED", f"{plural(shelved, 'alarm')} set aside", detail=tracked)
     silent = np.flatnonzero(coasting(snapshot) & drones)
     if len(silent):
         age = snapshot.time - snapshot.tracks["seen"][silent[0]]
         return Headline("neutral", "COASTING", marked_name(snapshot, silent[0]), f"no report for {age:.1f} s", tracked)
-    if authorised := int(np.count_nonzero(suppressed)):
+    if authorised := len(set(numbers[suppressed > 0].tolist())):
         return Headline("safe", "SAFE", tracked, detail=f"{authorised} authorised in or near a zone")
     return Headline("safe", "SAFE", tracked, detail="" if snapshot.active_zones().any() else "No zone is active now")

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.hysteresis import SHELVED
+from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.headline import Tone, coasting, tone_of
 from uavwatch.snapshot import Snapshot
 
@@ -61,19 +61,18 @@ def standing_of(snapshot: Snapshot, row: int) -> Standing:
 def lost_drones(snapshot: Snapshot) -> list[LostDrone]:
     """The most urgent first, each until it is acknowledged."""
     alarms = snapshot.alarms
-    if not (lost := alarms.standing & (alarms.rows["track"] < 0)).any():
+    if not (alarms.standing & (alarms.rows["track"] < 0)).any():
         return []
-    order, by_drone = alarms.by_urgency(), dict[str, list[np.void]]()
-    for alarm in alarms.rows[order[lost[order]]]:
-        by_drone.setdefault(alarms.drone(alarm), []).append(alarm)
-    return [_lost_drone(snapshot, name, own) for name, own in by_drone.items()]
+    return [lost for entry in entries_of(snapshot).values() if (lost := lost_drone(snapshot, entry))]
 
 
-def _lost_drone(snapshot: Snapshot, name: str, own: list[np.void]) -> LostDrone:
+def lost_drone(snapshot: Snapshot, entry: DroneEntry) -> LostDrone | None:
+    if not (own := [alarm for alarm in entry.standing.values() if alarm["track"] < 0]):
+        return None
     x, y, z, vx, vy, error, seen, ended = own[0][["x", "y", "z", "vx", "vy", "error", "seen", "ended"]].item()
     age = max(snapshot.time - (seen if math.isfinite(seen) else ended), 0.0)
     # It may have turned and sped up to whatever the site expects of a drone that it knows nothing about.
     speed = max(math.hypot(vx, vy), 2 * snapshot.site.filter.initial_speed_sigma)
     zones = tuple(snapshot.zone_name(alarm["zone"]) for alarm in own)
     tone, radius = tone_of(max(alarm["level"] for alarm in own)), _SIGMAS * error + speed * age
-    return LostDrone(name, tone, zones, x, y, vx, vy, age, radius, z, bool(own[0]["simulated"]))
+    return LostDrone(entry.name, tone, zones, x, y, vx, vy, age, radius, z, bool(is_simulated(own[0])))

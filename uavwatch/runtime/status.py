@@ -19,7 +19,7 @@ def _without_readings(text: str) -> str:
 def gist(line: Headline) -> Hashable:
     """What the banner says, apart from readings that tick and from which of its alarms comes first."""
     if line.alarms:
-        return line.word, frozenset(line.alarms), _without_readings(line.detail)
+        return line.word, frozenset(line.alarms), line.worse, _without_readings(line.detail)
     is_sentence = line.word in ("FAULT", "UNSURE")
     return line.word, _without_readings(line.subject) if is_sentence else line.subject, _without_readings(line.detail)
 

@@ -10,7 +10,7 @@ from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.forms import NUMBERS, TEXT, CheckedDialog, Entry, Form
 from uavwatch.site.frame import Origin
 from uavwatch.site.presets import PRESETS
-from uavwatch.site.settings import Site
+from uavwatch.site.settings import ReferencePoint, Site
 from uavwatch.site.validation import make_site, revise, validate_site
 from uavwatch.support.arrays import Floats
 
@@ -48,7 +48,20 @@ _PAGES = {
         *_NAME,
         *_POSITION,
         Entry("origin.geoid", "Geoid height (m)", "Sea level above the WGS-84 ellipsoid here", placeholder="unknown"),
-        Entry("anchored", "Zones keep their latitude", "If the origin moves. Otherwise they keep their x and y", None),
+        Entry(
+            "reference.name",
+            "Reference point",
+            "A place that everyone knows. Cards give each drone's bearing and distance from it",
+            TEXT,
+            placeholder="none; a name such as Gate",
+        ),
+        Entry("reference.position", "Its x, y (m)", "East and north of the origin", NUMBERS, placeholder="120, -45"),
+        Entry(
+            "anchored",
+            "Zones keep their latitude",
+            "With the reference point, if the origin moves. Otherwise they keep their x and y",
+            None,
+        ),
         Entry(
             "recording.folder",
             "Recordings folder",
@@ -167,9 +180,11 @@ class SettingsDialog(CheckedDialog):
         def move(points: Floats) -> Floats:
             return np.column_stack(new.to_local(*old.to_geographic(*points.T))).round(4)
 
-        return revise(
-            site, zones=[reshaped(zone, [each.mapped(move) for each in sketches_of(zone)]) for zone in site.zones]
-        )
+        zones = [reshaped(zone, [each.mapped(move) for each in sketches_of(zone)]) for zone in site.zones]
+        point, before = site.reference, self._site.reference
+        if point and before and point.position == before.position:  # one just typed is from the new origin
+            point = ReferencePoint(name=point.name, position=move(np.array([point.position]))[0].tolist())
+        return revise(site, zones=zones, reference=point)
 
     def _use_preset(self, row: int) -> None:
         preset = _document(

@@ -1,19 +1,21 @@
 """A list whose rows are replaced many times a second without losing the operator's selection."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
-from PySide6.QtGui import QIcon, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QIcon, QKeyEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from uavwatch.gui.widgets.dialogs import plain_tooltip
+from uavwatch.gui.widgets.steady import SteadyOrder
 from uavwatch.gui.widgets.symbols import tone_icon
 from uavwatch.runtime.headline import Tone
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _ICON, _MARGIN = 16, 3
+_LEAST_STRETCH, _WIDEST = 64, 160  # px
 _DISPLAY, _DECORATION, _TOOLTIP = (
     Qt.ItemDataRole.DisplayRole,
     Qt.ItemDataRole.DecorationRole,
@@ -32,7 +34,7 @@ class Row(NamedTuple):
 class _Model(QAbstractTableModel):
     def __init__(self, headers: Sequence[str]) -> None:
         super().__init__()
-        self._headers = headers
+        self.headers = list(headers)
         self.keys: Sequence[Hashable] = ()
         self._make: Callable[[int], Row] = lambda _: Row("neutral", ())
         self._rows: dict[int, Row] = {}
@@ -56,10 +58,10 @@ class _Model(QAbstractTableModel):
         return len(self.keys)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(self._headers)
+        return len(self.headers)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> str | QIcon | None:
-        return self._headers[section] if role == _DISPLAY and orientation == Qt.Orientation.Horizontal else None
+        return self.headers[section] if role == _DISPLAY and orientation == Qt.Orientation.Horizontal else None
 
     def data(self, index: Index, role: int = 0) -> str | QIcon | None:
         if role not in (_DISPLAY, _DECORATION, _TOOLTIP):
@@ -73,12 +75,20 @@ class _Model(QAbstractTableModel):
 
 
 class LiveTable(QTableView):
-    """`columns` maps each header to a sample that sets its width, or to "" for one that stretches."""
+    """`columns` maps each header to a sample that sets its width, or to "" for one that stretches.
+
+    A column with a sample grows to fit its cells, so no number is cut short. The columns named in `spare` are
+    hidden, from the last, when the others need the room.
+    """
 
     picked = Signal(object)  # the key of the row that the operator chose
 
-    def __init__(self, columns: dict[str, str], when_empty: str) -> None:
+    def __init__(self, columns: dict[str, str], when_empty: str, name: str = "", spare: Sequence[str] = ()) -> None:
         super().__init__()
+        self.setAccessibleName(name)
+        self._stretches = [not sample for sample in columns.values()]
+        self._spare = [list(columns).index(header) for header in spare]
+        self._widths = [_LEAST_STRETCH] * len(columns)
         self._model, self.when_empty = _Model(list(columns)), when_empty
         self.setModel(self._model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -94,7 +104,8 @@ class LiveTable(QTableView):
         header.setHighlightSections(False)
         for column, sample in enumerate(columns.values()):
             if sample:
-                self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + (34 if column == 0 else 12))
+                self._widths[column] = self.fontMetrics().horizontalAdvance(sample) + (34 if column == 0 else 12)
+                self.setColumnWidth(column, self._widths[column])
             else:
                 header.setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
         self.pressed.connect(self._announce)
@@ -105,12 +116,51 @@ class LiveTable(QTableView):
             self.clearSelection()
         elif keys.index(selected) != self.currentIndex().row() or not self.selectionModel().hasSelection():
             self.setCurrentIndex(self._model.index(keys.index(selected), 0))
+        self._fit_cells()
         self.viewport().update()
+
+    @property
+    def keys(self) -> Sequence[Hashable]:
+        return self._model.keys
+
+    def set_header(self, column: int, text: str) -> None:
+        if self._model.headers[column] != text:
+            self._model.headers[column] = text
+            self._model.headerDataChanged.emit(Qt.Orientation.Horizontal, column, column)
+
+    def rows_in_view(self) -> range:
+        last = self.rowAt(self.viewport().height() - 1)
+        return range(max(self.rowAt(0), 0), last + 1 if last >= 0 else len(self.keys))
 
     def fit_rows(self, rows: int) -> None:
         """Be just tall enough for so many, leaving the rest of the panel to others."""
         height = self.horizontalHeader().sizeHint().height() + rows * self.verticalHeader().defaultSectionSize()
         self.setFixedHeight(height + 2 * self.frameWidth())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_cells(self) -> None:
+        fixed = [column for column, stretches in enumerate(self._stretches) if not stretches]
+        if not (fixed and self.isVisible()):
+            return
+        metrics, before = self.fontMetrics(), list(self._widths)
+        rows = [self._model.row(at).cells for at in self.rows_in_view()]
+        for column in fixed:
+            widest = max(map(metrics.horizontalAdvance, {cells[column] for cells in rows}), default=0)
+            self._widths[column] = max(self._widths[column], min(widest, _WIDEST) + (30 if column == 0 else 8))
+        if self._widths != before:
+            self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        lacking = sum(self._widths) - self.viewport().width()
+        for column in reversed(self._spare):
+            self.setColumnHidden(column, lacking > 0)
+            lacking -= self._widths[column]
+        for column, width in enumerate(self._widths):
+            if not self._stretches[column] and self.columnWidth(column) < width:
+                self.setColumnWidth(column, width)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex().row()
@@ -134,21 +184,39 @@ class LiveTable(QTableView):
         height, elide = self.rowHeight(0), Qt.TextElideMode.ElideRight
         columns = [(self.columnViewportPosition(at), self.columnWidth(at)) for at in range(self._model.columnCount())]
         selected = self.currentIndex().row() if self.selectionModel().hasSelection() else -1
-        first = max(self.rowAt(0), 0)
-        for at in range(first, min(first + area.height() // height + 2, len(self._model.keys))):
+        for at in self.rows_in_view():
             row, top = self._model.row(at), self.rowViewportPosition(at)
             if at == selected:
                 painter.fillRect(0, top, area.width(), height, palette.highlight())
+            if self.hasFocus() and at == max(self.currentIndex().row(), 0):
+                painter.setPen(QPen(palette.accent(), 2))
+                painter.drawRect(1, top + 1, area.width() - 2, height - 2)
             painter.setPen((palette.highlightedText() if at == selected else palette.text()).color())
             baseline, indent = top + (height - metrics.height()) // 2 + metrics.ascent(), _MARGIN
             if row.tone:
                 tone_icon(row.tone).paint(painter, QRect(columns[0][0] + indent, top, _ICON, height))
                 indent += _ICON + 2 * _MARGIN
             for (left, width), cell in zip(columns, row.cells, strict=True):
-                text = metrics.elidedText(" ".join(cell.split()), elide, width - indent - _MARGIN)
+                text = metrics.elidedText(" ".join(cell.split()), elide, width - indent - _MARGIN) if width else ""
                 painter.drawText(left + indent, baseline, text)
                 indent = _MARGIN
 
     def _announce(self, index: QModelIndex) -> None:
         if index.isValid():
             self.picked.emit(self._model.keys[index.row()])
+
+
+class SteadyTable(LiveTable):
+    """A table in order of urgency, whose rows stay put while the operator is working in it."""
+
+    def __init__(self, columns: dict[str, str], when_empty: str, name: str, spare: Sequence[str] = ()) -> None:
+        super().__init__(columns, when_empty, name, spare)
+        self.order = SteadyOrder(self)
+        self.order.watch(self, self.viewport())
+
+    def arranged(self, keys: Sequence[Hashable], urgent: Collection[Hashable]) -> list[Hashable]:
+        """The keys to show, some of which may have gone. A new alarm brings the top of the list into view."""
+        shown = self.order.arrange(keys, urgent)
+        if self.order.news:
+            self.scrollToTop()
+        return shown

@@ -1,0 +1,63 @@
+"""One entry for each drone, with its zones: how the banner, the Alarms list and the cards count alarms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from uavwatch.alarms.actions import Action
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.wording import plural
+
+
+@dataclass
+class DroneEntry:
+    """`alarms` and `exceptions` go by the zone's name, the most urgent alarm first."""
+
+    name: str
+    alarms: dict[str, np.void] = field(default_factory=dict)
+    exceptions: dict[str, Action] = field(default_factory=dict)
+
+    @property
+    def zones(self) -> list[str]:
+        return list(self.alarms | self.exceptions)
+
+    @property
+    def standing(self) -> dict[str, np.void]:
+        return {zone: alarm for zone, alarm in self.alarms.items() if alarm["level"] and not alarm["suppressed"]}
+
+    @property
+    def sounding(self) -> bool:
+        return any(map(is_new, self.alarms.values()))
+
+    @property
+    def acknowledgements(self) -> tuple[Action, ...]:
+        """What it takes to acknowledge the drone as it is now. Empty if there is nothing to acknowledge."""
+        return tuple(
+            Action("acknowledge", self.name, zone, severity=int(alarm["severity"]))
+            for zone, alarm in self.alarms.items()
+            if is_new(alarm) or not alarm["level"]
+        )
+
+
+def is_new(alarm: np.void) -> bool:
+    return bool(alarm["severity"] > alarm["acknowledged"] and not alarm["suppressed"])
+
+
+def entries_of(snapshot: Snapshot) -> dict[str, DroneEntry]:
+    """By name, the most urgent first. A drone with only a shelving or an authorisation comes last."""
+    alarms, entries = snapshot.alarms, dict[str, DroneEntry]()
+    if len(alarms.rows):
+        rows = alarms.rows[alarms.by_urgency()]
+        for alarm, number, zone in zip(rows, rows["number"].tolist(), rows["zone"].tolist(), strict=True):
+            name = alarms.drones[number]
+            entries.setdefault(name, DroneEntry(name)).alarms.setdefault(snapshot.zone_name(zone), alarm)
+    for action in alarms.exceptions:
+        entries.setdefault(action.track, DroneEntry(action.track)).exceptions[action.zone] = action
+    return entries
+
+
+def zones_text(zones: Sequence[str], most: int = 2) -> str:
+    """The first few by name, and a count of the rest."""
+    named = [*zones[:most], plural(len(zones) - most, "more zone")] if len(zones) > most + 1 else zones
+    return " and ".join(filter(None, (", ".join(named[:-1]), *named[-1:])))
