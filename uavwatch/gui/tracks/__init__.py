@@ -1,1 +1,1 @@
-"""The list of tracks."""
+"""The list of tracks, and the drones' cards."""

@@ -1,0 +1,152 @@
+"""How one card looks: which lines it has at a given width, and their painting."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPalette, QPen
+
+from uavwatch.gui.theme import TONES, colour
+from uavwatch.gui.widgets.symbols import draw_symbol
+from uavwatch.runtime.cards import Card
+from uavwatch.runtime.headline import SIMULATED
+from uavwatch.support.wording import plural
+
+ACKNOWLEDGE, COPY, COPIED = "Acknowledge", "Copy", "Copied"
+MANOEUVRE_LINES = 2
+_GAP, _PAD, _MOST_ZONE_LINES, _SMALLEST = 3, 6, 3, 9
+_WIDE_SAMPLE = "88°88.888′N 8°88.888′W  88 km/h SW 888°"
+# The facts at the left and the right of each line.
+_WIDE = ("bearing", "height"), ("position", "motion"), ("sensors", "age")
+_NARROW = ("bearing", ""), ("position", ""), ("height", "motion"), ("sensors", "age")
+_LEFT, _RIGHT = (
+    side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
+)
+
+
+class Line(NamedTuple):
+    """`right` is never cut short. `left` may be if it ends in a name, and otherwise the line gets smaller type."""
+
+    left: str
+    right: str
+    ends_in_name: bool
+    strong: bool = False
+
+
+class CardFace:
+    def __init__(self, font: QFont, width: int) -> None:
+        self._base, self._width = font, width
+        self._fonts: dict[tuple[int, bool], tuple[QFont, QFontMetrics]] = {}
+        self._size = 13 if width >= 260 else 12
+        metrics = self._type(self._size)[1]
+        self._line, self._head = metrics.height() + 2, metrics.height() + 10
+        self._left, self._room = _GAP + _PAD, width - 2 * (_GAP + _PAD)
+        self._facts = _WIDE if metrics.horizontalAdvance(_WIDE_SAMPLE) <= self._room else _NARROW
+
+    def height(self, zones: int, more_lines: int = 0) -> int:
+        lines = min(max(zones, 1), _MOST_ZONE_LINES) + len(self._facts) + more_lines
+        return 2 * (self._head + _GAP) + lines * self._line + _GAP
+
+    def buttons(self, top: int) -> dict[str, QRect]:
+        metrics, right = self._type(self._size)[1], self._width - 2 * _GAP
+        widths = (metrics.horizontalAdvance(text) + 2 * _PAD for text in (ACKNOWLEDGE, COPIED))
+        return {
+            text: QRect(right - width, top + _GAP + 2 + line * self._head, width, self._head - 4)
+            for line, (text, width) in enumerate(zip((ACKNOWLEDGE, COPY), widths, strict=True))
+        }
+
+    def lines(self, card: Card, height: int) -> list[Line]:
+        """Those below the name. A card that is kept from growing counts the zones that it has no room for."""
+        room = min((height - self.height(0)) // self._line + 1, _MOST_ZONE_LINES)
+        named = card.zones if len(card.zones) <= room else card.zones[: max(room - 1, 1)]
+        lines = [Line(zone, timing, True, card.tone not in ("safe", "neutral")) for zone, timing in named]
+        if rest := len(card.zones) - len(named):
+            lines += [Line(f"and {plural(rest, 'more zone')}", "", True)] * (room > 1)
+            lines[0] = lines[0]._replace(right=f"+{rest}  " * (room == 1) + lines[0].right)
+        brief = {key: fact.brief for key, fact in card.facts.items()}
+        for left, right in self._facts:
+            named_last = left == "bearing" or (left == "sensors" and card.word != "lost")
+            lines.append(Line(brief.get(left, ""), brief.get(right, ""), named_last))
+        return lines
+
+    def fitted(self, line: Line) -> tuple[str, QFont]:
+        """What is shown of the line's left, and in which type."""
+        text = " ".join(line.left.split())
+        needed = (text.partition(" of ")[0] + " of G…" if "° of " in text else "") if line.ends_in_name else text
+        for size in range(self._size, _SMALLEST - 1, -1):
+            font, metrics = self._type(size, line.strong)
+            room = self._room - (metrics.horizontalAdvance(line.right) + _PAD if line.right else 0)
+            if metrics.horizontalAdvance(needed) < room:
+                break
+        return metrics.elidedText(text, Qt.TextElideMode.ElideRight, room), font
+
+    def paint(self, painter: QPainter, palette: QPalette, card: Card, area: QRect, labels: Mapping[str, str]) -> None:
+        """`labels` has the text of each button that is offered."""
+        box, buttons = area.adjusted(_GAP, _GAP, -_GAP, -_GAP), self.buttons(area.top())
+        painter.fillRect(box, palette.window())
+        self._paint_head(painter, palette, card, box, buttons[ACKNOWLEDGE] if ACKNOWLEDGE in labels else None)
+        painter.setPen(palette.text().color())
+        font, metrics = self._type(self._size + 1, True)
+        mark, room = SIMULATED * card.simulated, buttons[COPY].left() - self._left - _GAP
+        if metrics.horizontalAdvance(mark + card.name) > room:
+            font, metrics = self._type(self._size - 2, True)
+        name = metrics.elidedText(
+            " ".join(card.name.split()), Qt.TextElideMode.ElideMiddle, room - metrics.horizontalAdvance(mark)
+        )
+        painter.setFont(font)
+        painter.drawText(QRect(self._left, box.top() + self._head, room, self._head), _LEFT, mark + name)
+        for at, line in enumerate(self.lines(card, area.height())):
+            text, font = self.fitted(line)
+            place = QRect(self._left, box.top() + 2 * self._head + at * self._line, self._room, self._line)
+            painter.setFont(font)
+            painter.drawText(place, _LEFT, text)
+            painter.drawText(place, _RIGHT, line.right)
+        painter.setFont(self._type(self._size)[0])
+        for button, label in labels.items():
+            painter.setBrush(colour("#ffffff") if button == ACKNOWLEDGE else palette.base())
+            painter.setPen(palette.placeholderText().color())
+            painter.drawRect(buttons[button])
+            painter.setPen(colour("#14171b") if button == ACKNOWLEDGE else palette.text().color())
+            painter.drawText(buttons[button], Qt.AlignmentFlag.AlignCenter, label)
+
+    def paint_manoeuvres(self, painter: QPainter, palette: QPalette, shares: Mapping[str, float], area: QRect) -> None:
+        width, top = self._room // 2, area.bottom() - 2 * _GAP - MANOEUVRE_LINES * self._line + 2
+        painter.setFont(self._type(11 if self._width >= 260 else _SMALLEST)[0])
+        painter.setPen(palette.text().color())
+        for at, (words, share) in enumerate(shares.items()):
+            cell = QRect(self._left + at % 2 * (width + 1), top + at // 2 * self._line, width - 2, self._line - 2)
+            painter.fillRect(cell, palette.base())
+            bar = QRectF(cell.left(), cell.top(), cell.width() * share, cell.height())
+            painter.fillRect(bar, colour(palette.accent().color().name(), 0.35))
+            painter.drawText(cell.adjusted(2, 0, -2, 0), _LEFT, words)
+            painter.drawText(cell.adjusted(2, 0, -2, 0), _RIGHT, f"{share:.0%}")
+
+    def paint_selection(self, painter: QPainter, palette: QPalette, area: QRect, focused: bool) -> None:
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setPen(QPen(palette.accent(), 4) if focused else QPen(palette.placeholderText(), 1))
+        painter.drawRect(area.adjusted(2, 2, -2, -2))
+
+    def _paint_head(self, painter: QPainter, palette: QPalette, card: Card, box: QRect, button: QRect | None) -> None:
+        head, (fill, ink) = QRect(box.left(), box.top(), box.width(), self._head), TONES[card.tone]
+        painter.fillRect(head, colour(fill))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draw_symbol(painter, card.tone, QRectF(self._left - 1, head.center().y() - 6, 14, 14), ink)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(colour(ink))
+        state, word, words = "" if button else card.state, card.word.upper(), head.adjusted(_PAD + 17, 0, -_PAD, 0)
+        small, metrics = self._type(self._size - 2)
+        painter.setFont(small)
+        painter.drawText(words, _RIGHT, state)
+        room = words.width() - (button.width() if button else metrics.horizontalAdvance(state))
+        sizes = range(self._size + 1, _SMALLEST, -1)
+        size = next((n for n in sizes if self._type(n, True)[1].horizontalAdvance(word) < room), _SMALLEST)
+        painter.setFont(self._type(size, True)[0])
+        painter.drawText(words, _LEFT, word)
+
+    def _type(self, pixels: int, bold: bool = False) -> tuple[QFont, QFontMetrics]:
+        if (pixels, bold) not in self._fonts:
+            font = QFont(self._base)
+            font.setPixelSize(pixels)
+            font.setBold(bold)
+            self._fonts[pixels, bold] = font, QFontMetrics(font)
+        return self._fonts[pixels, bold]
