@@ -29,7 +29,10 @@ class Fact(NamedTuple):
 
 @dataclass(frozen=True)
 class Card:
-    """`zones` pairs each zone with how the drone stands to it, the worst first. `facts` are in the sentence's order."""
+    """`zones` pairs each zone with how the drone stands to it, the worst first. `facts` are in the sentence's order.
+
+    A drone with no alarm has no `zones`, but may have a `nearest` one.
+    """
 
     name: str
     tone: Tone
@@ -38,11 +41,13 @@ class Card:
     facts: dict[str, Fact] = field(default_factory=dict)
     state: str = ""
     simulated: bool = False
+    nearest: tuple[str, str] | None = None
 
     @property
     def sentence(self) -> str:
         zones = [f"{zone} ({timing.lower()})" if timing else zone for zone, timing in self.zones]
         where = f" for {zones_text(zones, _MOST_ZONES_SAID)}" if zones else ""
+        where = where or (", nearest zone {} ({})".format(*self.nearest) if self.nearest else "")
         head = f"{SIMULATED * self.simulated}{self.name} is {self.word.upper()}{where}"
         spoken = ", ".join(fact.spoken for fact in self.facts.values() if fact.spoken)
         return " ".join(f"{head}{': ' * bool(spoken)}{spoken}.".split())
@@ -76,7 +81,7 @@ class Cards:
             card = Card(name, "neutral", "no longer tracked")
         if not self._frame.stopped:
             return card
-        return replace(card, tone="neutral", word="out of date", state="")
+        return replace(card, tone="neutral", word="out of date", state="", nearest=None)
 
     def manoeuvres(self, name: str) -> dict[str, float]:
         """The model probabilities, by what each kind of model means."""
@@ -98,16 +103,13 @@ def _tracked(snapshot: Snapshot, row: int, entry: DroneEntry | None, units: Unit
     sensors = ", ".join(snapshot.sightings.holders(row, seen - max(2.5, 3 * interval)))
     facts["sensors"] = Fact(sensors, sensors and f"seen by {sensors.replace(', ', ' and ')}")
     facts["age"] = _age(snapshot, snapshot.time - seen)
-    if entry:
-        zones = _zones(snapshot, entry, units)
-    elif verdict["zone"] >= 0 and not track["set_aside"]:
-        zones = ((snapshot.zone_name(verdict["zone"]), entry_text(snapshot, verdict, units)),)
-    else:
-        zones = ()
+    zones, nearest = _zones(snapshot, entry, units) if entry else (), None
+    if not entry and verdict["zone"] >= 0 and not track["set_aside"] and math.isfinite(verdict["gap"]):
+        nearest = snapshot.zone_name(verdict["zone"]), entry_text(snapshot, verdict, units)
     tone, word = standing_of(snapshot, row)
     name = snapshot.names[row] + " (name in conflict)" * bool(track["conflict"])
     word = "not a drone" if word == "other" else word
-    return Card(name, tone, word, zones, facts, _state(snapshot, entry), bool(track["simulated"]))
+    return Card(name, tone, word, zones, facts, _state(snapshot, entry), bool(track["simulated"]), nearest)
 
 
 def _untracked(snapshot: Snapshot, entry: DroneEntry, units: Units) -> Card:

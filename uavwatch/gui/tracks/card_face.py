@@ -15,6 +15,7 @@ from uavwatch.support.wording import plural
 ACKNOWLEDGE, COPY, COPIED = "Acknowledge", "Copy", "Copied"
 MANOEUVRE_LINES = 2
 _GAP, _PAD, _MOST_ZONE_LINES, _SMALLEST = 3, 6, 3, 9
+_CALM = "safe", "neutral"
 _WIDE_SAMPLE = "88°88.888′N 8°88.888′W  88 km/h SW 888°"
 # The facts at the left and the right of each line.
 _WIDE = ("bearing", "height"), ("position", "motion"), ("sensors", "age")
@@ -44,7 +45,7 @@ class CardFace:
         self._facts = _WIDE if metrics.horizontalAdvance(_WIDE_SAMPLE) <= self._room else _NARROW
 
     def height(self, zones: int, more_lines: int = 0) -> int:
-        lines = min(max(zones, 1), _MOST_ZONE_LINES) + len(self._facts) + more_lines
+        lines = min(zones, _MOST_ZONE_LINES) + len(self._facts) + more_lines
         return 2 * (self._head + _GAP) + lines * self._line + _GAP
 
     def buttons(self, top: int) -> dict[str, QRect]:
@@ -56,10 +57,11 @@ class CardFace:
         }
 
     def lines(self, card: Card, height: int) -> list[Line]:
-        """Those below the name. A card that is kept from growing counts the zones that it has no room for."""
-        room = min((height - self.height(0)) // self._line + 1, _MOST_ZONE_LINES)
+        """Those below the name. A card that is kept from growing only counts the zones that it has no room for."""
+        spare = (height - self.height(0)) // self._line
+        room = min(max(spare, 1), _MOST_ZONE_LINES)
         named = card.zones if len(card.zones) <= room else card.zones[: max(room - 1, 1)]
-        lines = [Line(zone, timing, True, card.tone not in ("safe", "neutral")) for zone, timing in named]
+        lines = [Line(zone, timing, True, card.tone not in _CALM) for zone, timing in named]
         if rest := len(card.zones) - len(named):
             lines += [Line(f"and {plural(rest, 'more zone')}", "", True)] * (room > 1)
             lines[0] = lines[0]._replace(right=f"+{rest}  " * (room == 1) + lines[0].right)
@@ -67,7 +69,7 @@ class CardFace:
         for left, right in self._facts:
             named_last = left == "bearing" or (left == "sensors" and card.word != "lost")
             lines.append(Line(brief.get(left, ""), brief.get(right, ""), named_last))
-        return lines
+        return lines[: spare + len(self._facts)]
 
     def fitted(self, line: Line) -> tuple[str, QFont]:
         """What is shown of the line's left, and in which type."""
@@ -128,13 +130,20 @@ class CardFace:
 
     def _paint_head(self, painter: QPainter, palette: QPalette, card: Card, box: QRect, button: QRect | None) -> None:
         head, (fill, ink) = QRect(box.left(), box.top(), box.width(), self._head), TONES[card.tone]
-        painter.fillRect(head, colour(fill))
+        calm = card.tone in _CALM  # strong colour is kept for warnings
+        ink = palette.text().color().name() if calm else ink
+        painter.fillRect(head, colour(fill, 0.3 if calm else 1.0))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         draw_symbol(painter, card.tone, QRectF(self._left - 1, head.center().y() - 6, 14, 14), ink)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(colour(ink))
         state, word, words = "" if button else card.state, card.word.upper(), head.adjusted(_PAD + 17, 0, -_PAD, 0)
         small, metrics = self._type(self._size - 2)
+        if card.nearest:
+            (zone, timing), beside = card.nearest, self._type(self._size + 1, True)[1].horizontalAdvance(word) + _PAD
+            left = words.width() - beside - metrics.horizontalAdvance(f": {timing}")
+            zone = metrics.elidedText(" ".join(zone.split()), Qt.TextElideMode.ElideRight, left)
+            state = f"{zone}: {timing}" if zone.strip("…") else ""
         painter.setFont(small)
         painter.drawText(words, _RIGHT, state)
         room = words.width() - (button.width() if button else metrics.horizontalAdvance(state))
