@@ -1,7 +1,18 @@
 import socket
 from types import SimpleNamespace
 
-from PySide6.QtWidgets import QDialogButtonBox
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QCheckBox,
+    QComboBox,
+    QDialogButtonBox,
+    QLineEdit,
+    QPushButton,
+    QTableView,
+)
 
 from tests.gui.support import action, answer, cells, dialog, drop, fill
 from tests.support import METHOD, box, free_address, send_to
@@ -22,7 +33,7 @@ def test_a_sensor_is_added_tested_watched_saved_and_replayed(window, until, tmp_
     assert not form.buttons.button(OK).isEnabled()
     fill(form.connection, address=address, feed__silence="0,5")
     form.test.click()
-    until(lambda: send_to(address, b'{"x": 1.5, "y": 2}') or "at x 1.50 m" in form.trial.text())
+    until(lambda: send_to(address, b'{"x": 1.5, "y": 2}') or "x 1.50 m" in str(cells(form.trial.table)))
     form.accept()
     action(window, "Start watch").trigger()
     until(lambda: cells(window.sensors.table)[0][:2] == ["silent", "<b>cam</b>"])
@@ -69,3 +80,39 @@ def test_a_watch_is_not_ended_without_asking(window, until):
         until(lambda: dialog(window) and dialog(window).windowTitle() == "A watch is running")
         answer(window, "Cancel")
         assert (window.isVisible(), window.console.watching) == (True, True)
+
+
+@pytest.mark.parametrize("watching", [False, True])
+def test_a_mapping_is_picked_by_keyboard_from_what_arrived(window, until, watching):
+    opened = Opened(make_site(sensors={"s": {"feed": {"protocol": "json", "udp": (address := free_address())}}}))
+    (window.console.watch if watching else window.console.show)(opened)
+    until(lambda: cells(window.sensors.table) and (window.console.frame.sensors or not watching))
+    action(window, "Edit sensor…").trigger()
+    form = dialog(window)
+    QTest.keyClick(form.test, Qt.Key.Key_Space)
+    until(
+        lambda: (
+            send_to(address, b'{"foo": 1.5, "bar": "<b>2"}', b'{"foo": 1.5, "bar": 2}') or form.trial.trial.lines[1:]
+        )
+    )
+    form.trial.hold.setChecked(True)
+    assert "Not used" in cells(form.trial.table)[0][1]
+    for field, presses in (("x", 1), ("y", 2)):
+        for _ in range(presses):
+            QTest.keyClick(form.picker.lists[field], Qt.Key.Key_Down)
+    shown = {raw.replace("\u200b", ""): meaning for raw, meaning in cells(form.trial.table)}
+    assert shown['{"foo": 1.5, "bar": 2}'] == "No name: x 1.50 m, y 2.00 m"
+    assert "y is not a number" in shown['{"foo": 1.5, "bar": "<b>2"}']
+    form.accept()
+    assert window.console.opened.site.sensors["s"].feed.fields == {"x": "foo", "y": "bar"}
+
+
+def test_every_control_has_a_name_and_takes_the_focus(window):
+    action(window, "Add sensor…").trigger()
+    kinds = QLineEdit, QComboBox, QCheckBox, QPushButton, QTableView
+    controls = [each for part in (window.sensors, dialog(window)) for kind in kinds for each in part.findChildren(kind)]
+    assert len(controls) > 50
+    for control in controls:
+        assert control.accessibleName() or (isinstance(control, QAbstractButton) and control.text())
+        assert control.focusPolicy() & Qt.FocusPolicy.TabFocus
+    dialog(window).reject()

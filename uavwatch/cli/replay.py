@@ -22,7 +22,8 @@ def run(arguments: Namespace) -> None:
 
     from uavwatch.gui.app import run_window
     from uavwatch.gui.console import Opened
+    from uavwatch.gui.widgets.advice import with_window_notes
 
-    opened = Opened(site, arguments.site, log, arguments.log, table_options(arguments))
+    opened = Opened(site, arguments.site, with_window_notes(log), arguments.log, table_options(arguments))
     at = arguments.at if arguments.at is not None or not arguments.screenshot else 0.0
     run_window(lambda console: console.show(opened, paused_at=at), arguments.screenshot)

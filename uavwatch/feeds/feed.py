@@ -8,9 +8,9 @@ from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import closing
 
-from uavwatch.feeds.health import Health, State
+from uavwatch.feeds.health import Health, Recent, State
 from uavwatch.feeds.protocols import DECODERS
-from uavwatch.feeds.protocols.base import Tally
+from uavwatch.feeds.protocols.base import MESSAGES_KEPT, Tally
 from uavwatch.feeds.simulator_mark import MarkReader
 from uavwatch.feeds.transports import Transport, open_transport
 from uavwatch.intake.clock import SLOWEST
@@ -96,6 +96,12 @@ class Feed:
                 self._refusal = f"a report was skipped: {reason.cause}"
         return admitted
 
+    def _recent(self) -> Recent:
+        real, played = self._tally, self._simulator_tally
+        messages = [*real.messages.copy(), *(each._replace(simulated=True) for each in played.messages.copy())]
+        messages.sort(key=lambda message: message.arrival)
+        return Recent(tuple(messages[-MESSAGES_KEPT:]), real.header or played.header)
+
     @property
     def waiting(self) -> bool:
         return bool(self._queue)
@@ -132,7 +138,9 @@ class Feed:
         rejected = tally.rejected + self._refused + tally.declined[Fate.OVERFLOW]
         simulated = "simulated reports are arriving, and do not count" * (now - self._simulated_at <= patience)
         detail = "; ".join(filter(None, (detail, self._intake.remark_on(self.name), simulated)))
-        return Health(self.name, state, self._rate(now), age, rejected, detail, fault, tuple(sorted(unlocated)))
+        return Health(
+            self.name, state, self._rate(now), age, rejected, detail, fault, tuple(sorted(unlocated)), self._recent
+        )
 
     def _rate(self, now: float) -> float:
         self._counts.append((now, self._decoded))

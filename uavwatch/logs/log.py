@@ -134,6 +134,7 @@ class Log:
     declined : the reports that did not become detections, by the time at which they came, in order.
     recomputed : a recording is to be judged by today's engine, even under its own site.
     generated : it is a demo. Its sensors are made up too, so its reports are taken as theirs and bear no mark.
+    preview : a table's header and first rows.
     """
 
     name: str
@@ -147,6 +148,7 @@ class Log:
     declined: tuple[tuple[float, Declined], ...] = ()
     recomputed: bool = False
     generated: bool = False
+    preview: list[list[str]] = field(default_factory=list)
 
     def with_recomputing(self, recomputed: bool) -> Self:
         return replace(self, recomputed=recomputed and self.recorded is not None)

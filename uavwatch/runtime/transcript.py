@@ -54,7 +54,8 @@ class Transcript:
             recorder.add(layout.STEPS, now, {"time": now, **step, **({"paused_after": before} if paused else {})})
         if health_due:
             self._health = now, states
-            recorder.add(layout.HEALTH, now, {"time": now, "sensors": list(map(asdict, frame.sensors))})
+            sensors = [{key: value for key, value in vars(each).items() if key != "recent"} for each in frame.sensors]
+            recorder.add(layout.HEALTH, now, {"time": now, "sensors": sensors})
         if (faults := Faults(frame.faults, frame.latched)) != self._faults:
             self._faults = faults
             recorder.add(layout.FAULTS, now, {"time": now, **faults._asdict()})

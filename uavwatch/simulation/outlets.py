@@ -109,7 +109,10 @@ class _PseudoTerminal:
 
     def __init__(self, link: Path) -> None:
         if sys.platform == "win32" or link.exists() or not link.is_absolute():
-            raise OSError("name the far end of its cable with --port, or give the feed an unused absolute path")
+            raise OSError(
+                "the simulator stands in only for a port at an unused absolute path; "
+                "pass --port to name the far end of a real one's cable"
+            )
         import tty
 
         self._link = link

@@ -1,8 +1,9 @@
 """What every protocol has in common."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import LONGEST_NAME
@@ -11,10 +12,25 @@ from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings
 from uavwatch.support.bounded import remember
 
+MESSAGES_KEPT = 20
+
+
+class Message(NamedTuple):
+    """Bytes as they came, the reports that they gave, and why any others were declined."""
+
+    raw: bytes
+    arrival: float
+    reports: list[Report]
+    problems: list[str]
+    simulated: bool = False
+
 
 @dataclass
 class Tally:
-    """What a feed has seen, across reconnections. `unlocated` gives when each nameable drone last had no position."""
+    """What a feed has seen, across reconnections. `unlocated` gives when each nameable drone last had no position.
+
+    `messages` and `header`, the last line that may name columns, are kept for a sensor's Test.
+    """
 
     understood: int = 0
     rejected: int = 0
@@ -22,6 +38,8 @@ class Tally:
     hint: str = ""
     unlocated: dict[str, float] = field(default_factory=dict)
     declined: Counter[Fate] = field(default_factory=Counter)
+    messages: deque[Message] = field(default_factory=lambda: deque(maxlen=MESSAGES_KEPT))
+    header: bytes = b""
 
     def declined_since(self, counted: dict[Fate, int]) -> Counter[Fate]:
         """What has been declined beyond `counted`, which is brought up to date. Safe on another thread."""
@@ -37,7 +55,10 @@ class Decoder:
     """Bytes to reports, for one connection. Bad input is counted and skipped, never raised.
 
     `reply` holds bytes that the protocol must send back, which only a DataStream subscription does.
+    One that sets `finds_messages` calls `end_message` after each. For any other, a message is what one read brought.
     """
+
+    finds_messages = False
 
     def __init__(self, sensor: str, settings: FeedSettings, tally: Tally, has_origin: bool = True) -> None:
         self.sensor, self.settings, self.tally, self.has_origin = sensor, settings, tally, has_origin
@@ -45,12 +66,22 @@ class Decoder:
         self.reply = b""
         self.arrival, self.sender = 0.0, ""
         self._reports: list[Report] = []
+        self._problems: list[str] = []
+        self._ended = 0
         self.begin()
 
     def decode(self, data: bytes, arrival: float = 0.0, sender: str = "") -> list[Report]:
         self.arrival, self.sender, self._reports = arrival, sender, []
+        self._ended = 0
         self.take(data)
+        if not self.finds_messages or self._problems:
+            self.end_message(data)
         return self._reports
+
+    def end_message(self, raw: bytes) -> None:
+        """These bytes gave all that has been emitted or declined since the last message."""
+        self.tally.messages.append(Message(raw, self.arrival, self._reports[self._ended :], self._problems))
+        self._ended, self._problems = len(self._reports), []
 
     def begin(self) -> None:
         """Set up the protocol's own state."""
@@ -79,13 +110,15 @@ class Decoder:
     def list_unlocated(self, target: str) -> None:
         remember(self.tally.unlocated, target or self.sensor, self.arrival)
 
-    def decline(self, fate: Fate) -> None:
+    def decline(self, fate: Fate, problem: str = "") -> None:
         """Account for a report that is not passed on. Each is either emitted or declined, once."""
         self.tally.declined[fate] += 1
+        if (problem := problem or fate) not in self._problems:
+            self._problems.append(problem)
 
     def reject(self, problem: str, fate: Fate = Fate.UNREADABLE) -> None:
         """Decline, and tell the operator what was wrong."""
-        self.decline(fate)
+        self.decline(fate, problem)
         self.tally.rejected += 1
         self.tally.problem = problem
 

@@ -59,6 +59,8 @@ class _Body:
 
 
 class DataStreamDecoder(ViconDecoder):
+    finds_messages = True
+
     def begin(self) -> None:
         super().begin()
         self._buffer = bytearray()
@@ -78,7 +80,8 @@ class DataStreamDecoder(ViconDecoder):
                 continue
             if len(buffer) < 8 + length:
                 return
-            packet = _Body(bytes(buffer[8 : 8 + length]))
+            raw = bytes(buffer[: 8 + length])
+            packet = _Body(raw[8:])
             del buffer[: 8 + length]
             try:
                 blocks: dict[int, list[_Body]] = {}
@@ -87,6 +90,7 @@ class DataStreamDecoder(ViconDecoder):
                 self._take_packet(blocks)
             except struct.error:
                 self.reject("a DataStream packet is cut short")
+            self.end_message(raw)
 
     def _take_packet(self, blocks: dict[int, list[_Body]]) -> None:
         for body in blocks.get(OBJECT_ENUMS, [])[:1]:

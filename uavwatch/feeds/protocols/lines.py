@@ -9,9 +9,25 @@ from uavwatch.intake.identity import target_name
 from uavwatch.intake.messages import DEFAULT_COLUMNS, JSON, MessageReader, flattened
 
 LONGEST_LINE = 65_536
+_UNREADABLE = ValueError, OverflowError, RecursionError, csv.Error
 
 
-class _LineDecoder(Decoder):
+def _text(line: bytes) -> str:
+    return line.decode("utf-8-sig", "replace").strip("\0 ")
+
+
+def _split(line: str) -> tuple[list[str], str]:
+    separator = next((mark for mark in ";\t" if mark in line), ",")
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))], separator
+
+
+def _are_words(cells: list[str]) -> bool:
+    return not any(cell[:1].isdecimal() or cell[:1] == "-" for cell in cells)
+
+
+class LineDecoder(Decoder):
+    finds_messages = True
+
     def begin(self) -> None:
         self._buffer, self._overflowed = b"", False
         self.reader = MessageReader(self.settings.fields, self.settings.units)
@@ -27,9 +43,24 @@ class _LineDecoder(Decoder):
             try:
                 if len(line) > LONGEST_LINE:
                     raise ValueError(f"it is over {LONGEST_LINE:,} bytes")
-                self.take_line(line.decode("utf-8-sig", "replace").strip("\0 "))
-            except (ValueError, OverflowError, RecursionError, csv.Error) as error:
+                self.take_line(_text(line))
+            except _UNREADABLE as error:
                 self.reject(f"a line was skipped: {str(error)[:100]}")
+            self.end_message(line)
+
+    def fields_in(self, line: bytes, header: bytes) -> dict[str, str]:
+        """A line's cells by the sender's names, whether or not they mean anything to us."""
+        try:
+            return self.cells_of(_text(line[:LONGEST_LINE]), _text(header))
+        except _UNREADABLE:
+            return {}
+
+    def cells_of(self, line: str, header: str) -> dict[str, str]:
+        raise NotImplementedError
+
+    def numbers_columns(self, header: bytes) -> bool:
+        """Whether `fields_in` has only numbers for names."""
+        return False
 
     def take_line(self, line: str) -> None:
         raise NotImplementedError
@@ -57,7 +88,7 @@ class _LineDecoder(Decoder):
             self.no_position(name)
 
 
-class JsonDecoder(_LineDecoder):
+class JsonDecoder(LineDecoder):
     """A line is an object or a list of them. A dotted name such as `pos.0` reaches inside one."""
 
     def take_line(self, line: str) -> None:
@@ -72,8 +103,13 @@ class JsonDecoder(_LineDecoder):
             except ValueError as error:
                 self.reject(f"a report was skipped: {str(error)[:100]}")
 
+    def cells_of(self, line: str, header: str) -> dict[str, str]:
+        document = JSON.decode(line)
+        items = document if isinstance(document, list) else [document]
+        return {key: cell for item in items if isinstance(item, dict) for key, cell in flattened(item).items()}
 
-class CsvDecoder(_LineDecoder):
+
+class CsvDecoder(LineDecoder):
     """Columns are named by a header line, else by the feed's `columns`, else they are `DEFAULT_COLUMNS`."""
 
     def begin(self) -> None:
@@ -82,13 +118,15 @@ class CsvDecoder(_LineDecoder):
         self._joined_midway = self.settings.serial is not None
 
     def take_line(self, line: str) -> None:
-        separator = next((mark for mark in ";\t" if mark in line), ",")
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
+        cells, separator = _split(line)
         headers = [cell.lower() for cell in cells]
         torn, self._joined_midway = self._joined_midway, False
-        if self._is_header(headers):
-            self._columns = headers
-            return
+        if _are_words(cells):
+            if self._is_header(headers):
+                self._columns, self.tally.header = headers, line.encode()
+                return
+            if len(cells) > 1 and all(cells) and not self._columns:
+                self.tally.header = line.encode()
         columns = self._columns or DEFAULT_COLUMNS[: max(len(cells), 5)]
         if len(cells) != len(columns):
             raise ValueError(f"it has {len(cells)} cells where {','.join(columns)} were expected")
@@ -99,8 +137,14 @@ class CsvDecoder(_LineDecoder):
                 record = {key: cell if key == target else cell.replace(",", ".") for key, cell in record.items()}
             self.take_record(record)
 
+    def cells_of(self, line: str, header: str) -> dict[str, str]:
+        cells = _split(line)[0]
+        names = self._columns or _split(header.lower())[0] or [f"column {at + 1}" for at in range(len(cells))]
+        return {} if _are_words(cells) else dict(zip(names, cells, strict=False))
+
+    def numbers_columns(self, header: bytes) -> bool:
+        return not (self._columns or header)
+
     def _is_header(self, cells: list[str]) -> bool:
-        if any(cell[:1].isdecimal() or cell[:1] == "-" for cell in cells):
-            return False
         fields = self.reader.layout(tuple(cells)).keys.keys()
         return fields >= {"x", "y"} or fields >= {"lat", "lon"} or "azimuth" in fields

@@ -22,6 +22,8 @@ _EMITTER_KINDS = {  # ADSB_EMITTER_TYPE
 
 
 class MavlinkDecoder(Decoder):
+    finds_messages = True
+
     def begin(self) -> None:
         self._buffer = b""
         self._hints = Hints(self)
@@ -36,6 +38,7 @@ class MavlinkDecoder(Decoder):
             if not whole and not self.datagrams:
                 break
             if header and whole and self._take_frame(buffer[at : at + header.end + 1], header):
+                self.end_message(buffer[at : at + header.end])
                 at += header.end
             else:
                 junk, at = True, at + 1

@@ -29,6 +29,8 @@ class NmeaDecoder(Decoder):
     Dates play no other part, as receivers get them wrong by 1024 weeks.
     """
 
+    finds_messages = True
+
     def begin(self) -> None:
         self._buffer = b""
         self.time, self.first_day = NAN, NAN
@@ -45,12 +47,14 @@ class NmeaDecoder(Decoder):
             text = match[0].decode()
             if pynmea2.NMEASentence.checksum(text[1:-3]) != int(text[-2:], 16):
                 self.reject("a sentence failed its checksum; check the baud rate")
+                self.end_message(match[0])
                 continue
             try:
                 self._take_sentence(text)
                 self.tally.understood += 1
             except (ValueError, KeyError, OverflowError):
                 self.reject(f"a {text[1:6]} sentence has a field that cannot be read")
+            self.end_message(match[0])
         unfinished = _UNFINISHED.search(buffer, max(at, len(buffer) - _LONGEST))
         keep = unfinished.start() if unfinished else len(buffer)
         self._skip(buffer[at:keep])

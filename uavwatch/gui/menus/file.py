@@ -55,6 +55,7 @@ class FileMenu:
             choose("Open log", LOG_FILES, self._opener.open_log),
             "Ctrl+L",
         )
+        add_action(menu, "Log &format…", "The open log's units and columns", self._opener.change_format)
         add_action(menu, "Open &recording…", "Replay a watch as it was shown", self._open_recording, "Ctrl+R")
         menu.addSeparator()
         add_action(

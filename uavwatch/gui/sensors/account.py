@@ -17,6 +17,7 @@ _LONGEST = 300
 class AccountView(QScrollArea):
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
+        self.setAccessibleName("What became of the selected sensor's reports")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)  # it takes no room from the alarms
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

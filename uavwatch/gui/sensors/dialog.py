@@ -1,30 +1,33 @@
 """Adding or editing a sensor, and trying its feed."""
 
-import math
-import time
+from contextlib import suppress
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QTabWidget, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QHBoxLayout, QPushButton, QTabWidget, QWidget
 
-from uavwatch.feeds.feed import Feed
-from uavwatch.feeds.health import Health
 from uavwatch.feeds.transports import serial_ports
 from uavwatch.gui.console import Console
 from uavwatch.gui.sensors.entries import ACCURACY, CONNECTION, FORMAT, KINDS, USUAL_ADDRESSES
+from uavwatch.gui.sensors.trial import TrialView
+from uavwatch.gui.widgets.actions import stacked
 from uavwatch.gui.widgets.dialogs import plain_label
-from uavwatch.gui.widgets.forms import CheckedDialog, Form, put
+from uavwatch.gui.widgets.field_picker import FieldPicker
+from uavwatch.gui.widgets.forms import PAIRS, WORDS, CheckedDialog, Form, put
+from uavwatch.intake.messages import FIELDS
 from uavwatch.site.sensors import ONLY_TRANSPORT, TRANSPORTS
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError
 
 _USUAL_ADDRESS = "127.0.0.1:5005"
+_TITLES = "&Connection", "&Accuracy and position", "Fields and &units", "&Pick fields"
+_TESTING_WIDTH = 1200
 
 
 class SensorDialog(CheckedDialog):
     def __init__(self, parent: QWidget, console: Console, name: str | None) -> None:
         super().__init__(parent, "Edit sensor" if name else "Add sensor")
-        self._console, self._site, self._old_name = console, console.opened.site, name
+        self._site, self._old_name = console.opened.site, name
         self._document = self._site.sensor(name or "").model_dump(mode="json", exclude_defaults=True)
         sensor = self._site.sensors.get(name or "")
         feed = sensor.feed if sensor else None
@@ -35,25 +38,36 @@ class SensorDialog(CheckedDialog):
         self._document["address"] = feed.address if feed else _USUAL_ADDRESS
         self.forms = [Form(entries, self._document) for entries in (CONNECTION, ACCURACY, FORMAT)]
         self.connection, self._tabs = self.forms[0], QTabWidget()
-        for form, title in zip(self.forms, ("Connection", "Accuracy and position", "Fields and units"), strict=True):
-            self._tabs.addTab(form, title)
+        self._tabs.setAccessibleName("The sensor's settings")
+        self.picker, fields = FieldPicker(FIELDS), QWidget()
+        self.picker.picked.connect(self._pick)
+        hint = plain_label("Choose Test, and these lists offer the fields that arrive.", "hint", wrap=True)
+        hint.setMargin(9)
+        stacked(fields, hint, self.picker)
+        for page, title in zip((*self.forms, fields), _TITLES, strict=True):
+            self._tabs.addTab(page, title)
         self.ports = self._list_ports()
         self.connection.widgets["protocol"].activated.connect(self._suggest_address)
-        self.trial = plain_label(wrap=True)
-        self.column.addWidget(self._tabs)
-        self.column.addWidget(self.trial)
-        self._feed: Feed | None = None
-        self._last_report = ""
-        self._timer = QTimer(self, interval=200)
-        self._timer.timeout.connect(self._show_trial)
-        self.finished.connect(self._stop_trial)
-        self.finish_layout(*self.forms)
-        self.test = self.buttons.addButton("Test", QDialogButtonBox.ButtonRole.ActionRole)
+        for form in self.forms:
+            for widget in form.widgets.values():
+                widget.setAccessibleName(form.rows.labelForField(widget).property("text"))
+        self.trial = TrialView(console)
+        self.trial.hide()
+        self.trial.changed.connect(self._offer_fields)
+        self.finished.connect(self.trial.stop)
+        side_by_side = QHBoxLayout()
+        side_by_side.addWidget(self._tabs)
+        side_by_side.addWidget(self.trial, 1)
+        self.column.addLayout(side_by_side)
+        self.test = QPushButton("&Test", autoDefault=False)
         self.test.setToolTip("Connect now and show what arrives")
         self.test.clicked.connect(self._start_trial)
+        self.finish_layout(*self.forms)
+        self.buttons.addButton(self.test, QDialogButtonBox.ButtonRole.ActionRole)
+        self.setTabOrder(self.connection.widgets["transport"], self.ports)
+        self.connection.widgets["name"].setFocus()
 
     def check(self) -> None:
-        self._stop_trial()
         kind, transport = self.connection.value("protocol"), self.connection.value("transport")
         transport, fed = ONLY_TRANSPORT.get(kind, transport), kind not in ("virtual", "none")
         shown = {
@@ -69,8 +83,13 @@ class SensorDialog(CheckedDialog):
         self.connection.rows.setRowVisible(self.ports, shown["feed.baud"])
         polar = self.forms[1].value("kind") != "position"
         self.forms[1].show_only(lambda key: polar or key not in ("range_sigma", "azimuth_sigma", "elevation_sigma"))
-        self._tabs.setTabVisible(2, kind in ("json", "csv"))
+        for tab in (2, 3):
+            self._tabs.setTabVisible(tab, kind in ("json", "csv"))
         super().check()
+        self.test.setEnabled(fed and not self.problem.text())
+        self._offer_fields()
+        if not self.problem.text():
+            self.trial.follow(self.connection.value("name"), self.build())
 
     def build(self) -> Site:
         document = self._document
@@ -97,6 +116,7 @@ class SensorDialog(CheckedDialog):
 
     def _list_ports(self) -> QComboBox:
         ports, found = QComboBox(), serial_ports()
+        ports.setAccessibleName("Serial ports")
         ports.addItems(["Choose a port…" if found else "No serial port was found", *(text for _, text in found)])
         ports.activated.connect(lambda row: row and self.connection.widgets["address"].setText(found[row - 1][0]))
         self.connection.rows.insertRow(3, "Ports", ports)
@@ -108,35 +128,23 @@ class SensorDialog(CheckedDialog):
             address.setText(USUAL_ADDRESSES.get(list(KINDS)[row], _USUAL_ADDRESS))
 
     def _start_trial(self) -> None:
-        self._stop_trial()
         site, name = self.build() if not self.problem.text() else None, self.connection.value("name")
-        if site is None or (feed := site.sensors[name].feed) is None:
-            self.trial.setText("There is no feed to test.")
-            return
-        old = self._site.sensors.get(self._old_name or "")
-        if not (self._console.watching and old and old.feed and old.feed.address == feed.address):
-            self._feed = Feed(name, site, time.perf_counter)
-        self._timer.start()
+        if site and site.sensors[name].feed:
+            self.trial.show()
+            self.trial.start(name, site)
+            self.resize(self.size().expandedTo(QSize(_TESTING_WIDTH, 0)).boundedTo(self.screen().availableSize()))
 
-    def _show_trial(self) -> None:
-        if self._feed is None:  # the watch holds the address, so its word is the test
-            running = [health for health in self._console.frame.sensors if health.sensor == self._old_name]
-            self.trial.setText("".join(f"In the running watch: {_describe(health)}" for health in running))
-            return
-        reports = self._feed.take()[0].detections
-        if len(reports):
-            x, y, azimuth = reports.values[["x", "y", "azimuth"]][-1].item()
-            where = f"x {x:.2f} m, y {y:.2f} m" if math.isnan(azimuth) else f"azimuth {math.degrees(azimuth):.1f}°"
-            self._last_report = f"\nLast: {reports.targets[-1] or 'no name'} at {where}"
-        self.trial.setText(_describe(self._feed.health()) + self._last_report)
+    def _offer_fields(self) -> None:
+        with suppress(SiteError):  # half typed
+            chosen = self.forms[2].value("feed.fields") or {}
+            self.picker.offer(self.trial.trial.fields, {field: key.lower() for field, key in chosen.items()})
 
-    def _stop_trial(self) -> None:
-        self._timer.stop()
-        if self._feed:
-            self._feed.stop()
-        self._feed, self._last_report = None, ""
-        self.trial.clear()
-
-
-def _describe(health: Health) -> str:
-    return f"{health.state}, {health.rate:.0f} reports a second, {health.rejected:,} rejected. {health.detail}"
+    def _pick(self, field: str, key: str | None) -> None:
+        form, columns, chosen = self.forms[2], self.trial.trial.columns, dict[str, str]()
+        with suppress(SiteError):
+            chosen = form.value("feed.fields") or {}
+        if columns and key:
+            form.widgets["feed.columns"].setText(WORDS.show(columns))
+        form.widgets["feed.fields"].setText(
+            PAIRS.show({ours: its for ours, its in (chosen | {field: key}).items() if its})
+        )

@@ -1,5 +1,7 @@
 """The Sensors panel and menu: each sensor's health and account, and starting a watch."""
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
 from uavwatch.gui.console import Console
@@ -26,6 +28,11 @@ class SensorPanel(QWidget):
         self.table = LiveTable(columns, "No sensors yet. Choose Add to connect one.")
         self.table.picked.connect(self._choose)
         self.table.doubleClicked.connect(lambda: self._edit(self._selected))
+        self.table.setAccessibleName("Sensors")
+        enter = QShortcut(self.table)
+        enter.setContext(Qt.ShortcutContext.WidgetShortcut)
+        enter.setKeys([QKeySequence("Return"), QKeySequence("Enter")])
+        enter.activated.connect(lambda: self._edit(self._selected))
         self.account = AccountView()
         self._watch = add_action(
             menu, "Start &watch", "Start or stop monitoring and recording the feeds", console.toggle_watch, "F5"
@@ -42,6 +49,9 @@ class SensorPanel(QWidget):
         self.tools = tools = toolbar_of(self._watch, add, self._change, self._remove, self._simulate)
         for action in (add, self._change, self._remove, self._simulate):
             action.setIconText(action.text().replace("&", "").split()[0])
+        tools.setAccessibleName("Sensor commands")
+        for action in tools.actions():
+            tools.widgetForAction(action).setFocusPolicy(Qt.FocusPolicy.TabFocus)
         stacked(self, tools, self.table, self.account)
 
     def show_frame(self, frame: Frame) -> None:

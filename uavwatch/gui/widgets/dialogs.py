@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from uavwatch.gui.widgets.advice import for_window
 from uavwatch.logs.tables import AmbiguousLog, TableOptions
 from uavwatch.support.errors import UavwatchError
 
@@ -66,24 +67,35 @@ def add_buttons(dialog: QDialog, layout: QVBoxLayout) -> QDialogButtonBox:
     return buttons
 
 
-def ask_about_log(parent: QWidget, doubt: AmbiguousLog, answered: Callable[[TableOptions], None]) -> None:
-    dialog = QDialog(parent)
-    dialog.setWindowTitle("A question about this log")
-    dialog.resize(720, 380)
-    header, *rows = doubt.preview or [[]]
+def preview_table(lines: list[list[str]]) -> QTableWidget:
+    header, *rows = lines or [[]]
     preview = QTableWidget(len(rows), len(header))
+    preview.setAccessibleName("The first rows of the log")
+    preview.setTabKeyNavigation(False)
     preview.setHorizontalHeaderLabels(header)
     preview.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells[: len(header)]):
             preview.setItem(row, column, QTableWidgetItem(cell))
     preview.resizeColumnsToContents()
+    return preview
+
+
+def ask_about_log(
+    parent: QWidget, doubt: AmbiguousLog, answered: Callable[[TableOptions], None], ask_all: Callable[[], None]
+) -> None:
+    """`ask_all` is for when none of the choices fits."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("A question about this log")
+    dialog.resize(720, 380)
     choices = QComboBox()
+    choices.setAccessibleName(doubt.question)
     choices.addItems([label for label, _ in doubt.choices])
     layout = QVBoxLayout(dialog)
-    for widget in (plain_label(doubt.question, wrap=True), choices, preview):
+    for widget in (plain_label(doubt.question, wrap=True), choices, preview_table(doubt.preview)):
         layout.addWidget(widget)
-    add_buttons(dialog, layout)
+    other = add_buttons(dialog, layout).addButton("&Another answer…", QDialogButtonBox.ButtonRole.RejectRole)
+    other.clicked.connect(lambda: ask_all())
     dialog.accepted.connect(lambda: answered(doubt.choices[choices.currentIndex()][1]))
     present(dialog)
 
@@ -91,7 +103,7 @@ def ask_about_log(parent: QWidget, doubt: AmbiguousLog, answered: Callable[[Tabl
 def report_error(parent: QWidget, error: Exception) -> None:
     if not isinstance(error, UavwatchError):
         logging.getLogger(__name__).error("Unexpected error", exc_info=error)
-    tell(parent, "That did not work", str(error) or type(error).__name__)
+    tell(parent, "That did not work", for_window(str(error)) or type(error).__name__)
 
 
 def ask(

@@ -19,7 +19,7 @@ from uavwatch.support.arrays import Floats
 
 def read_capture(capture: Capture, reading: Reading) -> Log:
     if reading.options.columns:
-        reading.note("--column does not apply to a motion-capture export")
+        reading.note("the choice of columns does not apply to a motion-capture export")
     rate = 1.0 if capture.time else units.frame_rate(capture.rate, capture.sheet.line, reading)
     places = [column for triples in capture.bodies.values() for triple in triples for column in triple]
     rows = gather(capture.sheet, reading, [capture.time or 0, *places])

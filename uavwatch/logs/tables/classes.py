@@ -29,7 +29,9 @@ def _note(words: list[str], kinds: Floats, headings: Mapping[str, Heading], read
     title = quoted(headings["kind"].text)
     if (kinds > Kind.DRONE).any():
         confidence = quoted(headings["confidence"].text) if "confidence" in headings else "no column"
-        reading.note(f"{title} was read as the class and {confidence} as its confidence; --column kind= ignores it")
+        reading.note(
+            f"{title} was read as the class and {confidence} as its confidence; pass --column kind= to ignore it"
+        )
     strange = [word for word, kind in zip(words, kinds, strict=True) if kind == 0 and word.lower() != "unknown"]
     if strange and ((kinds > Kind.UNKNOWN).any() or "class" in title.lower()):
         listed = ", ".join(map(quoted, strange[:_MOST_LISTED])) + " and others" * (len(strange) > _MOST_LISTED)

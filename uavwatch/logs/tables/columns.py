@@ -37,7 +37,7 @@ class TableChooser(Chooser):
         super().__init__(sheet.header, {field: self._find(name) if name else None for field, name in wanted.items()})
 
     def lacks_position(self) -> None:
-        raise self._missing("position (x and y, lat and lon, or azimuth)", "--column x=HEADER --column y=HEADER")
+        raise self._missing("position (x and y, lat and lon, or azimuth)", "x=HEADER, and likewise y")
 
     def among_equals(self, field: str, columns: list[int]) -> list[int]:
         raise self.ambiguity(f"the {field}", [{field: column} for column in columns])
@@ -52,7 +52,7 @@ class TableChooser(Chooser):
         if "time" not in self.places:
             self.pick("frame", vocabulary.frame_rank)
             if "frame" not in self.places:
-                raise self._missing("time", "--column time=HEADER")
+                raise self._missing("time", "time=HEADER")
             return
         self.places.pop("frame", None)
         if self._mostly(self.places["time"], moments.is_time_of_day):
@@ -93,8 +93,9 @@ class TableChooser(Chooser):
         header = self.sheet.header
         return ", ".join(map(quoted, header[:8])) + (f" and {len(header) - 8} more" if len(header) > 8 else "")
 
-    def _missing(self, what: str, option: str) -> Exception:
-        return self.reading.error(f"line {self.sheet.line}: no {what} among {self._listed()}; pass {option}")
+    def _missing(self, what: str, columns: str) -> Exception:
+        cause = f"line {self.sheet.line}: no {what} among {self._listed()}"
+        return self.reading.error(f"{cause}; pass --column {columns}")
 
     def ambiguity(self, what: str, candidates: list[dict[str, int]]) -> Exception:
         header = self.sheet.header

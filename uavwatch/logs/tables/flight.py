@@ -115,7 +115,9 @@ class _Flight:
             return
         if self._y_is_up():
             if "z" not in self.values:
-                raise self.reading.error(f"line {self.line}: --up y needs a z column")
+                raise self.reading.error(
+                    f"line {self.line}: with y up, a z column is needed; pass --up z if y is not up"
+                )
             self.values["y"], self.values["z"] = -self["z"], self["y"]
             self.faults.mark(np.isnan(self["x"]) != np.isnan(self["y"]), "only one of x and z", Fate.IMPLAUSIBLE)
         if not units.stated_length(shared, self.reading):

@@ -107,7 +107,7 @@ def _no_header(sheet: Sheet, reading: Reading) -> Exception:
     reading.preview = sheet.preview()
     orders = [fields[: len(sheet.header)] for fields in (("time", "x", "y", "z"), ("time", "lat", "lon", "alt"))]
     return reading.ask(
-        f"line {sheet.line}: no header; number the columns: --column time=1 --column x=2 --column y=3",
+        f"line {sheet.line}: no header; pass --column time=1 --column x=2 --column y=3 to number the columns",
         "The file has no header. What are its first columns?",
         [(", ".join(order), {"columns": dict(zip(order, "1234", strict=False))}) for order in orders],
     )

@@ -36,22 +36,28 @@ class TableOptions:
     angle_unit: Literal["rad", "deg"] | None = None
 
 
-class AmbiguousLog(LogError):
+class TableError(LogError):
+    """`preview` is the header and the first rows, if they were reached."""
+
+    def __init__(self, message: str, preview: list[list[str]]) -> None:
+        super().__init__(message)
+        self.preview = preview
+
+
+class AmbiguousLog(TableError):
     """The file can be read in more than one way.
 
     Attributes
     ----------
     choices : a label for each answer, and the complete options to read the file with again.
-    preview : the header and the first rows.
     """
 
     def __init__(
         self, message: str, question: str, choices: list[tuple[str, TableOptions]], preview: list[list[str]]
     ) -> None:
-        super().__init__(message)
+        super().__init__(message, preview)
         self.question = question
         self.choices = choices
-        self.preview = preview
 
 
 @dataclass
@@ -74,19 +80,20 @@ class Reading:
         for option in fields(TableOptions):
             allowed = [word for choice in get_args(option.type) for word in get_args(choice)]
             if allowed and getattr(self.options, option.name) not in (None, *allowed):
-                raise self.error(f"--{option.name.replace('_', '-')} must be one of {', '.join(allowed)}")
+                words = option.name.replace("_", " ")
+                raise self.error(f"the {words} is not known; pass --{words.replace(' ', '-')} {', '.join(allowed)}")
         if self.options.rate is not None and not RATE_RANGE[0] <= self.options.rate <= RATE_RANGE[1]:
-            raise self.error(f"--rate must be from {RATE_RANGE[0]} to {RATE_RANGE[1]:.0f} Hz")
+            raise self.error(f"the rate must be from {RATE_RANGE[0]} to {RATE_RANGE[1]:.0f} Hz; pass --rate HZ")
         for name in self.options.columns:
             if name not in FIELDS:
-                raise self.error(f"--column: {quoted(name)} is not one of {', '.join(FIELDS)}")
+                raise self.error(f"{quoted(name)} is not one of {', '.join(FIELDS)}; pass --column FIELD=HEADER")
 
     def note(self, remark: str) -> None:
         if remark not in self.notes:
             self.notes.append(remark)
 
     def error(self, cause: str) -> LogError:
-        return LogError(printable(f"{self.path}: {cause}"))
+        return TableError(printable(f"{self.path}: {cause}"), self.preview)
 
     def ask(self, cause: str, question: str, answers: Iterable[tuple[str, dict[str, Any]]]) -> AmbiguousLog:
         """`answers` holds each label with the options that it changes."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -58,4 +59,4 @@ def read_table(
             sheet = open_delimited(start, chunks, reading)
             recognise_sender(sheet, "csv", reading)
         reading.preview = sheet.preview()
-        return read_flight(sheet, origin, reading)
+        return replace(read_flight(sheet, origin, reading), preview=reading.preview)

@@ -68,7 +68,7 @@ def _refusing(reading: Reading) -> Iterator[None]:
         raise reading.error(f"cannot be read: {error.strerror or error}") from None
     except (LookupError, UnicodeError):
         encoding = quoted(reading.options.encoding or "")
-        raise reading.error(f"cannot be decoded as {encoding}; check --encoding") from None
+        raise reading.error(f"cannot be decoded as {encoding}; pass --encoding to name another") from None
     except ValueError as error:
         raise reading.error(f"cannot be read: {error}") from None
 
