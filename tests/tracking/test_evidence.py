@@ -301,3 +301,21 @@ def test_a_saved_state_carries_on_the_same_through_every_kind_of_evidence():
             snapshot.doubts,
             snapshot.advice,
         )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_clutter_among_drones_that_fly_together_borrows_no_evidence_from_them(seed):
+    random = np.random.default_rng(seed)
+    starts = 900 + 14 * np.add.outer(np.arange(3), 1j * np.arange(3)).ravel()
+    scans = []
+    for step in range(20):
+        plots = np.concatenate(
+            [
+                starts + 0.5 * step + random.normal(0, 1, (9, 2)) @ (1, 1j),
+                914 + 14j + random.uniform(-70, 70, (10, 2)) @ (1, 1j),
+            ]
+        )
+        scans.append(Detections.of(step / 10, "radar", x=plots.real, y=plots.imag))
+    snapshots = run(make_site(preset="outdoor", sensors={"radar": {"position_sigma": 1.0}}), *scans)
+    assert len({name for snapshot in snapshots for name in snapshot.names}) <= len(starts)
+    assert len(snapshots[-1].names) >= len(starts) - 1

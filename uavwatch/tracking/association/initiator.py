@@ -22,6 +22,7 @@ _FEW_HITS_LAST = 1.5  # s, at the least, if they are to dispute a name
 _MEMORY, _SHORT_MEMORY = 90.0, 10.0  # s; the short one once there are the usual number of plots
 _USUAL_PLOTS, _MOST_PLOTS = 1200, 8000
 _RECENT = 0.5  # s
+_LEAST_TELLING_INTERVAL = 0.75  # s
 _MOST_SEARCHES = 500
 _ON_PATH = 9.0  # squared Mahalanobis distance
 NO_PLOTS = Plots(np.zeros(0, FIX), np.zeros(0, SURROUNDINGS))
@@ -94,8 +95,12 @@ class _Search:
         proven = (scores >= needed) & (chains["hits"] >= np.where(chains["style"], _HITS_TO_LEARN, LEAST_HITS))
         if label:
             proven &= _outlast_outliers(chains, gap)
-        if (leaders := proven & (chains["support"] > 0)).any():
-            shared = shared_support(chains, chains[leaders])
+        if (
+            leaders := proven & (chains["support"] >= needed)
+        ).any():  # drones that merely fly near each other lend none
+            # Two plots in quick succession fit any velocity, so fitting the formation's says nothing of them.
+            is_telling = (chains["hits"] >= LEAST_HITS) | (chains["interval"] >= _LEAST_TELLING_INTERVAL)
+            shared = shared_support(chains, chains[leaders]) * is_telling
             proven, scores = proven | (shared >= needed), np.maximum(shared, scores * proven)
         return list(rows[proven][np.argsort(-scores[proven], kind="stable")])
 
