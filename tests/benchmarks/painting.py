@@ -39,18 +39,23 @@ def frames(window, tracks, zones, speed, steps):
     run_events(until=lambda: window.console.frame.snapshot)
     run_events(2)
     window._timer.stop()
-    shown, end = None, time.perf_counter() + 6
+    spent, shown, end = [], None, time.perf_counter() + 6
     while time.perf_counter() < end:
         time.sleep(0.01)
         if (snapshot := window.console.frame.snapshot) is not shown:
-            shown, began = snapshot, time.perf_counter()
+            shown, began, used = snapshot, time.perf_counter(), time.thread_time()
             window.refresh()
             QApplication.processEvents()
             seconds.append(time.perf_counter() - began)
+            between = time.thread_time()
+            window.map.repaint()
+            spent.append((between - used, time.thread_time() - between))
     window._timer.start()
     median, high = np.quantile(seconds, [0.5, 0.95]) / 0.1
     warned = np.count_nonzero(shown.verdicts["level"])
     print(f"{tracks} tracks ({warned} in alarm), {zones} zones, {speed}×: {median:.2f} periods, 95 %: {high:.2f}")
+    whole, alone = np.median(spent, axis=0) / 0.1
+    print(f"    in the window's own CPU time: {whole:.2f} periods, and {alone:.2f} to paint the map again")
 
 
 def main():

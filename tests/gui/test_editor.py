@@ -70,6 +70,7 @@ def test_draw_undo_save_and_reopen(window, edit, until, tmp_path):
 
 def test_move_resize_and_each_vertex_gesture(window, edit):
     mouse = edit(SQUARE)
+    mouse.click((0, 0))
     mouse.drag((0, 0), (1, 0))
     mouse.drag((3, 2), (4, 3))
     mouse.drag((1, -2), (1, -3))
@@ -114,6 +115,7 @@ def test_outside_edit_mode_a_drag_only_pans(window, edit):
 
 def test_escape_cancels_a_drag_and_a_drawing(window, edit):
     mouse = edit(SQUARE)
+    mouse.click((0, 0))
     mouse.drag((0, 0), (3, 0), release=False)
     QTest.keyClick(window.map, Qt.Key.Key_Escape)
     mouse.release(mouse.pixel((3, 0)))
@@ -181,6 +183,7 @@ def test_dragging_a_zone_over_a_drone_warns_only_once_it_is_dropped(window, edit
         return window.banner.headline.word == word and window.console.frame.snapshot.tracks["steps"][0] > steps
 
     until(lambda: shows("SAFE"))
+    mouse.click((-3, 0))
     mouse.drag((-3, 0), (2, 0), release=False)
     steps = window.console.frame.snapshot.tracks["steps"][0]
     until(lambda: shows("SAFE", steps + 4))

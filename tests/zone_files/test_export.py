@@ -49,7 +49,7 @@ def test_export_then_import_keeps_everything(tmp_path, suffix, origin):
     assert not notes
     tolerance = 0.02 if origin is HOME else 0.2  # a cut at the antimeridian is made on a chord
     for zone, again in zip(ZONES, back, strict=True):
-        for area, other in zip(zone.areas, again.areas, strict=True):
+        for area, other in zip(zone.revised(locked=True).areas, again.areas, strict=True):
             assert other.model_dump(exclude=SHAPE) == area.model_dump(exclude=SHAPE)
             assert (other.circle is None, len(other.holes)) == (area.circle is None, len(area.holes))
             assert shapely.hausdorff_distance(other.geometry, area.geometry) < (0.002 if area.box else tolerance)

@@ -78,12 +78,14 @@ class Zone(Area):
     """A named area, with any further `parts`, and the rule that a drone must keep there.
 
     With no `rule`, the drone must stay out or in, as `keep` says. With no `hours`, the zone is always active.
+    The editor will not move, reshape or delete one that is `locked`.
     """
 
     name: str
     description: str = ""
     keep: Literal["out", "in"] = "out"
     enabled: bool = True
+    locked: bool = False
     margin: Positive | None = None
     speed_margin: Positive | None = None
     rule: str | None = None

@@ -30,7 +30,7 @@ _SHARED = ("description", "keep", "enabled", "hours", "margin", "speed_margin", 
 def to_site_zones(
     zones: Sequence[GeoZone], origin: Origin, taken_names: Collection[str]
 ) -> tuple[list[Zone], list[str]]:
-    """The zones in the frame of `origin`, under names that are free, and a note of each change."""
+    """The zones in the frame of `origin`, locked and under names that are free, and a note of each change."""
     plane, taken = Plane(origin.lon, origin.lat), set(taken_names)
     placed, notes, renamed = [], [], []
     numbers: dict[str, int] = {}
@@ -41,7 +41,8 @@ def to_site_zones(
             if name != zone.name:
                 renamed.append(name)
             shared = {key: getattr(zone, key) for key in _SHARED}
-            placed.append(Zone(name=name, parts=tuple(Area(**area) for area in areas[1:]), **areas[0], **shared))
+            parts = tuple(Area(**area) for area in areas[1:])
+            placed.append(Zone(name=name, locked=True, parts=parts, **areas[0], **shared))
         notes += [f"{brief(zone.name)}: {text}" for text in dict.fromkeys(said)]
     if renamed:
         notes.append(f"numbered {plural(len(renamed), 'zone')} whose name was taken, such as {brief(renamed[0])}")

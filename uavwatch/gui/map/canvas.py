@@ -1,19 +1,23 @@
 """Drawing in metres, for the layers of the map."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPainterPath, QPixmap, QPixmapCache, QPolygonF
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPainterPath, QPixmap, QPixmapCache, QPolygonF
 from shapely.geometry.base import BaseGeometry
 
 from uavwatch.gui.map.viewport import Viewport
 from uavwatch.gui.theme import Theme, colour
 from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.readout import METRIC, Units
 
 _FAR = 1e6  # pixels: Qt's rasteriser overflows well beyond this
 
@@ -27,6 +31,33 @@ class Canvas:
     painter: QPainter
     view: Viewport
     theme: Theme
+    units: Units = METRIC
+
+    @cached_property
+    def ratio(self) -> float:
+        return self.painter.device().devicePixelRatioF()
+
+    @cached_property
+    def font_key(self) -> str:
+        return self.painter.font().toString()
+
+    def new_picture(self, fill: QColor) -> QPixmap:
+        """As large as the map."""
+        picture = QPixmap(QSize(self.view.width, self.view.height) * self.ratio)
+        picture.setDevicePixelRatio(self.ratio)
+        picture.fill(fill)
+        return picture
+
+    @contextmanager
+    def on(self, picture: QPixmap) -> Iterator[Self]:
+        with QPainter(picture) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setFont(self.painter.font())
+            yield replace(self, painter=painter)
+
+    def pixel_if_shown(self, x: float, y: float) -> tuple[float, float] | None:
+        at = self.view.point(x, y)
+        return (at.x(), at.y()) if 0 <= at.x() <= self.view.width and 0 <= at.y() <= self.view.height else None
 
     def polyline(self, points: Floats) -> QPolygonF:
         polygon: QPolygonF = create_qpolygonf(len(points))
@@ -55,30 +86,35 @@ class Canvas:
             path.addPolygon(self.polyline(shapely.get_coordinates(ring)))
         return path
 
-    def label_box(self, name: str, remark: str = "") -> tuple[str, QRectF]:
-        """A long name is cut short; the remark never is."""
-        metrics = self.painter.fontMetrics()
-        text = metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideMiddle, 200) + remark
-        return text, QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
+    def label_size(self, name: str, remark: str = "") -> tuple[int, int]:
+        return _measured(self.font_key, name, remark)[1:]
 
     def label(self, name: str, top_left: QPointF, ink: str, fill: str | None = None, remark: str = "") -> None:
-        """Text on a plate, kept within the map."""
-        ratio = self.painter.device().devicePixelRatioF()
-        key = f"label {ink} {fill} {self.theme.canvas} {ratio} {self.painter.font().key()} {name}\n{remark}"
+        """Text on a plate."""
+        key = f"label {ink} {fill} {self.theme.canvas} {self.ratio} {self.font_key} {name}\n{remark}"
         plate = QPixmap()
         if not QPixmapCache.find(key, plate):
-            QPixmapCache.insert(key, plate := self._plate(name, remark, ink, fill, ratio))
-        left = max(min(top_left.x(), self.view.width - plate.width() / ratio), 0)
-        top = max(min(top_left.y(), self.view.height - plate.height() / ratio), 0)
-        self.painter.drawPixmap(round(left), round(top), plate)
+            QPixmapCache.insert(key, plate := self._plate(name, remark, ink, fill))
+        self.painter.drawPixmap(round(top_left.x()), round(top_left.y()), plate)
 
-    def _plate(self, name: str, remark: str, ink: str, fill: str | None, ratio: float) -> QPixmap:
-        text, box = self.label_box(name, remark)
-        plate = QPixmap((box.size() * ratio).toSize())
-        plate.setDevicePixelRatio(ratio)
+    def _plate(self, name: str, remark: str, ink: str, fill: str | None) -> QPixmap:
+        text, width, height = _measured(self.font_key, name, remark)
+        box = QRectF(0, 0, width, height)
+        plate = QPixmap((box.size() * self.ratio).toSize())
+        plate.setDevicePixelRatio(self.ratio)
         plate.fill(colour(fill) if fill else colour(self.theme.canvas, 0.7))
         with QPainter(plate) as painter:
             painter.setFont(self.painter.font())
             painter.setPen(colour(ink))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
         return plate
+
+
+@lru_cache(maxsize=2048)
+def _measured(font_key: str, name: str, remark: str) -> tuple[str, int, int]:
+    """A label's text, width and height. A long name is cut short; the remark never is."""
+    font = QFont()
+    font.fromString(font_key)
+    metrics = QFontMetrics(font)
+    text = metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideMiddle, 200) + remark
+    return text, metrics.horizontalAdvance(text) + 8, metrics.height() + 2

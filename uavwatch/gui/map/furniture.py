@@ -1,4 +1,4 @@
-"""The grid, the scale bar and the legend."""
+"""The grid, the reference point, the scale bar, the legend and the lines of text at the map's edge."""
 
 import math
 from collections.abc import Sequence
@@ -7,16 +7,22 @@ from typing import Literal
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
 from uavwatch.gui.map.canvas import Canvas
+from uavwatch.gui.map.labels import BESIDE, Label
 from uavwatch.gui.theme import colour, pen
 from uavwatch.site.frame import Origin
+from uavwatch.site.settings import Site
+from uavwatch.support.units import FOOT, NAUTICAL_MILE
 from uavwatch.support.wording import scale_text
 
 LegendEntry = tuple[Literal["line", "dashes", "dot", "ring"], str, str]  # mark, colour, text
+_UNIT = {"m": 1.0, "ft": FOOT}
+_BAR_PIXELS = 170
 
 
 def draw_grid(canvas: Canvas) -> None:
     painter, view = canvas.painter, canvas.view
-    spacing, (west, south, east, north) = view.round_length(170), view.bounds()
+    unit, (west, south, east, north) = _UNIT[canvas.units.lengths], view.bounds()
+    spacing = view.round_length(_BAR_PIXELS, unit) * unit
     for vertical, low, high in ((True, west, east), (False, south, north)):
         for index in range(math.ceil(low / spacing), math.floor(high / spacing) + 1):
             at = view.point(index * spacing, index * spacing)
@@ -25,20 +31,46 @@ def draw_grid(canvas: Canvas) -> None:
             painter.drawLine(QLineF(x, 0, x, view.height) if vertical else QLineF(0, y, view.width, y))
             painter.setPen(colour(canvas.theme.muted, 0.7))
             if (x > 40) if vertical else (30 < y < view.height - 36):
-                painter.drawText(QPointF(x + 3, 13) if vertical else QPointF(4, y - 3), f"{index * spacing:.10g}")
+                painter.drawText(
+                    QPointF(x + 3, 13) if vertical else QPointF(4, y - 3), f"{index * spacing / unit:.10g}"
+                )
 
 
-def draw_scale_bar(canvas: Canvas) -> None:
-    painter, view = canvas.painter, canvas.view
-    metres = view.round_length(170)
+def draw_reference(canvas: Canvas, site: Site) -> list[Label]:
+    """The point from which the cards give bearings and distances."""
+    if not site.reference or not (at := canvas.pixel_if_shown(*site.reference.position)):
+        return []
+    _draw_cross(canvas, *at, canvas.theme.text)
+    canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
+    canvas.painter.drawEllipse(QPointF(*at), 4.5, 4.5)
+    return [Label("reference", site.reference.name, " (reference point)", at, BESIDE, canvas.theme.text, still=True)]
+
+
+def _draw_cross(canvas: Canvas, x: float, y: float, ink: str) -> None:
+    canvas.painter.setPen(pen(ink))
+    canvas.painter.drawLines([QLineF(x - 8, y, x + 8, y), QLineF(x, y - 8, x, y + 8)])
+
+
+def scale_bar(canvas: Canvas) -> tuple[float, str]:
+    """Its length in metres, and its text."""
+    view = canvas.view
+    if canvas.units.lengths == "m":
+        return (metres := view.round_length(_BAR_PIXELS)), scale_text(metres)
+    unit, name = (NAUTICAL_MILE, "NM") if NAUTICAL_MILE * view.scale <= _BAR_PIXELS else (FOOT, "ft")
+    return (count := view.round_length(_BAR_PIXELS, unit)) * unit, f"{count:g} {name}"
+
+
+def draw_scale_bar(canvas: Canvas) -> QRectF:
+    """Like the others below, it returns the room that it takes."""
+    painter, view, (metres, text) = canvas.painter, canvas.view, scale_bar(canvas)
     left, right, y = 14, 14 + metres * view.scale, view.height - 12
     painter.setPen(pen(canvas.theme.text, 1.5))
     painter.drawPolyline([QPointF(left, y - 5), QPointF(left, y), QPointF(right, y), QPointF(right, y - 5)])
-    text = scale_text(metres)
     painter.drawText(QRectF(left, y - 22, right - left, 20), Qt.AlignmentFlag.AlignCenter, text)
+    return QRectF(left, y - 22, right - left, 26)
 
 
-def draw_legend(canvas: Canvas, entries: Sequence[LegendEntry]) -> None:
+def draw_legend(canvas: Canvas, entries: Sequence[LegendEntry]) -> QRectF:
     painter, metrics = canvas.painter, canvas.painter.fontMetrics()
     texts = [metrics.elidedText(text, Qt.TextElideMode.ElideRight, 170) for _, _, text in entries]
     width, line = max(map(metrics.horizontalAdvance, texts)) + 42, metrics.height() + 2
@@ -56,22 +88,36 @@ def draw_legend(canvas: Canvas, entries: Sequence[LegendEntry]) -> None:
         painter.drawText(
             QRectF(box.left() + 35, middle.y() - line / 2, width, line), Qt.AlignmentFlag.AlignVCenter, text
         )
+    return box
 
 
-def draw_coordinates(canvas: Canvas, pointer: QPointF | None, origin: Origin | None) -> None:
-    """Of the pointer, or else of the middle of a map that has an origin."""
-    view = canvas.view
-    if pointer is None and origin is None:
-        return
+def position_text(canvas: Canvas, pointer: QPointF | None, origin: Origin | None) -> str:
+    """Of the pointer, or else of the middle of the map."""
+    view, name = canvas.view, canvas.units.lengths
     x, y = (view.x, view.y) if pointer is None else view.metres(pointer)
-    digits = max(math.ceil(math.log10(view.scale)), 0)
-    text = "centre" if pointer is None else f"x {x:.{digits}f} m, y {y:.{digits}f} m"
+    unit = _UNIT[name]
+    digits = max(math.ceil(math.log10(view.scale * unit)), 0)
+    text = f"x {x / unit:z.{digits}f} {name}, y {y / unit:z.{digits}f} {name}"
     if origin:
         lat, lon = map(float, origin.to_geographic(x, y))
-        text += f"   {abs(lat):.6f}° {'NS'[lat < 0]}, {abs(lon):.6f}° {'EW'[lon < 0]}"
+        text = f"{text}    " * (pointer is not None) + canvas.units.position(lat, lon)
+    return "Centre: " * (pointer is None) + text
+
+
+def draw_footnote(canvas: Canvas, text: str, line: int, ink: str) -> QRectF:
+    """At the bottom right, `line` lines up."""
     metrics = canvas.painter.fontMetrics()
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, metrics.height() + 4)
-    box.moveBottomRight(QPointF(view.width, view.height))
+    box.moveBottomRight(QPointF(canvas.view.width, canvas.view.height - line * box.height()))
     canvas.painter.fillRect(box, colour(canvas.theme.canvas, 0.8))
-    canvas.painter.setPen(colour(canvas.theme.muted))
+    canvas.painter.setPen(colour(ink))
     canvas.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    return box
+
+
+def draw_focus(canvas: Canvas, with_centre: bool) -> None:
+    width, height, ink = canvas.view.width, canvas.view.height, canvas.theme.accent
+    for edge in ((0, 0, width, 2), (0, height - 2, width, 2), (0, 0, 2, height), (width - 2, 0, 2, height)):
+        canvas.painter.fillRect(QRectF(*edge), colour(ink))
+    if with_centre:
+        _draw_cross(canvas, width / 2, height / 2, ink)

@@ -1,20 +1,24 @@
 """Everything on the map that moves, in drawing order."""
 
 from collections.abc import Collection
+from dataclasses import dataclass, field
 
 import numpy as np
-from PySide6.QtCore import QPointF
 
 from uavwatch.gui.map import drones
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.furniture import LegendEntry
+from uavwatch.gui.map.labels import BESIDE, Label
+from uavwatch.gui.map.markers import Marker, draw_search_area, lost_marker, track_marker
 from uavwatch.gui.map.sensors import draw_bearings
+from uavwatch.gui.map.tubes import draw_leaders, draw_tube
 from uavwatch.gui.map.zones import ZoneLayer
-from uavwatch.gui.theme import pen
+from uavwatch.gui.theme import TONES, pen
 from uavwatch.intake.kinds import Kind
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import by_urgency, coasting
+from uavwatch.runtime.headline import by_urgency, coasting, tone_of
 from uavwatch.runtime.history import STEPS, History
+from uavwatch.runtime.standing import lost_drones
 from uavwatch.snapshot import Snapshot
 
 LAYERS = {
@@ -22,32 +26,42 @@ LAYERS = {
     "grid": "Grid",
     "zones": "Zones",
     "sensors": "Sensors and coverage",
-    "inflated": "Inflated zones",
-    "tubes": "Reachable sets",
-    "all_tubes": "Reachable sets of all drones",
+    "inflated": "Zones widened by the forecast",
+    "tubes": "Forecasts",
+    "all_tubes": "Forecasts of safe drones too",
     "trails": "Trails",
     "reports": "Raw reports",
     "truth": "Truth",
+    "all_labels": "Every label, with height and speed",
     "legend": "Legend",
 }
-OFF_AT_FIRST = frozenset({"all_tubes"})
+OFF_AT_FIRST = frozenset({"all_tubes", "all_labels"})
 _MOST_DETAILED = 60  # safe drones beyond this many are only marked
 _MOST_REPORTS = 1000
 _MOST_SENSORS = 12
+_MOST_INFLATED = 5  # drones in alarm
+
+
+@dataclass
+class Traffic:
+    """What is left to draw over the traffic, the most urgent first. `urgent` labels come before any zone's name."""
+
+    legend: list[LegendEntry] = field(default_factory=list)
+    markers: list[Marker] = field(default_factory=list)
+    urgent: list[Label] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    off_the_map: int = 0
 
 
 def draw_traffic(
     canvas: Canvas, frame: Frame, zones: ZoneLayer, selected: int | None, layers: Collection[str]
-) -> list[LegendEntry]:
-    """Draw the frame, and return the legend of what was drawn."""
-    snapshot, history, theme = frame.snapshot, frame.history, canvas.theme
-    legend: list[LegendEntry] = []
+) -> Traffic:
+    snapshot, history, theme, traffic = frame.snapshot, frame.history, canvas.theme, Traffic()
     if snapshot is None or history is None:
-        return legend
-    zones.draw_warnings(canvas, snapshot)
-    if "inflated" in layers and selected is not None and frame.site.zones and not snapshot.set_aside[selected]:
-        zones.draw_inflated(canvas, snapshot, selected)
-        legend.append(("dashes", theme.zone, "Inflated zone"))
+        return traffic
+    legend = traffic.legend
+    if "inflated" in layers and frame.site.zones and _draw_inflated(canvas, snapshot, zones, selected):
+        legend.append(("dashes", theme.zone, "Zone widened by forecast"))
     if "truth" in layers and len(frame.truth):
         drones.draw_truth(canvas, frame.truth)
         legend.append(("line", theme.muted, "Truth"))
@@ -57,15 +71,32 @@ def draw_traffic(
         draw_bearings(canvas, snapshot.sightings.lines, pen(theme.text, 1.5))
         legend.append(("line", theme.text, "Bearing only"))
 
+    set_aside = _draw_set_aside(canvas, snapshot, history, selected, layers)
     if snapshot.set_aside.any():
-        _draw_set_aside(canvas, snapshot, history, selected, layers)
         legend.append(("dot", theme.muted, "Not a drone"))
-    _draw_tracks(canvas, snapshot, history, selected, layers)
+    for drone in lost_drones(snapshot):
+        if drone.located:
+            draw_search_area(canvas, drone)
+            traffic.markers.append(marker := lost_marker(canvas, drone))
+            traffic.urgent.append(marker.label)
+    if traffic.markers:
+        legend.append(("dashes", traffic.markers[0].ink, "Search area"))
+    _draw_tracks(canvas, snapshot, history, selected, layers, traffic)
+    traffic.labels += set_aside
     if "tubes" in layers:
-        legend.insert(0, ("ring", theme.accent, f"Reachable in {frame.site.risk.horizon:g} s"))
+        legend.insert(0, ("ring", theme.accent, f"May be here within {frame.site.risk.horizon:g} s"))
     if "trails" in layers:
         legend.insert(0, ("line", theme.accent, "Track"))
-    return legend
+    return traffic
+
+
+def _draw_inflated(canvas: Canvas, snapshot: Snapshot, zones: ZoneLayer, selected: int | None) -> bool:
+    rows = [row for row in by_urgency(snapshot)[:_MOST_INFLATED].tolist() if snapshot.verdicts["level"][row]]
+    if selected is not None and selected not in rows and not snapshot.set_aside[selected]:
+        rows.append(selected)
+    for row in rows:
+        zones.draw_inflated(canvas, snapshot, row, only_worst=row != selected)
+    return bool(rows)
 
 
 def _draw_reports(canvas: Canvas, snapshot: Snapshot, history: History) -> list[LegendEntry]:
@@ -85,39 +116,60 @@ def _draw_reports(canvas: Canvas, snapshot: Snapshot, history: History) -> list[
 
 def _draw_set_aside(
     canvas: Canvas, snapshot: Snapshot, history: History, selected: int | None, layers: Collection[str]
-) -> None:
-    rows, ink = np.flatnonzero(snapshot.set_aside), canvas.theme.muted
+) -> list[Label]:
+    rows, ink, labels = np.flatnonzero(snapshot.set_aside), canvas.theme.muted, []
     if "trails" in layers and len(rows) <= _MOST_DETAILED:
         canvas.painter.setPen(pen(ink, opacity=0.35))
         canvas.polylines([history.trail(number, snapshot.time, 40) for number in snapshot.tracks["number"][rows]])
     drones.draw_dots(canvas, positions(snapshot.tracks)[rows], ink, 7, 0.55)
     for row in rows.tolist():
-        at = canvas.view.point(*snapshot.tracks[["x", "y"]][row].item())
+        x, y, number, simulated = snapshot.tracks[["x", "y", "number", "simulated"]][row].item()
         is_named = row == selected or (snapshot.kind(row) == Kind.AIRCRAFT and len(rows) <= _MOST_DETAILED)
-        if is_named and 0 <= at.x() <= canvas.view.width and 0 <= at.y() <= canvas.view.height:
-            canvas.label(snapshot.names[row], at + QPointF(6, 4), ink, remark=f" ({snapshot.kind(row)})")
+        if (is_named or simulated) and (at := canvas.pixel_if_shown(x, y)):
+            remark = f" ({snapshot.kind(row)})" + " SIMULATED" * bool(simulated)
+            labels.append(Label(number, snapshot.names[row], remark, at, BESIDE, ink))
+    return labels
 
 
 def _draw_tracks(
-    canvas: Canvas, snapshot: Snapshot, history: History, selected: int | None, layers: Collection[str]
+    canvas: Canvas,
+    snapshot: Snapshot,
+    history: History,
+    selected: int | None,
+    layers: Collection[str],
+    traffic: Traffic,
 ) -> None:
-    (west, south, east, north), ink = canvas.view.bounds(20), canvas.theme.accent
-    x, y, levels = snapshot.tracks["x"], snapshot.tracks["y"], snapshot.verdicts["level"]
-    important = (levels > 0) | (snapshot.tracks["conflict"] != 0) | (np.arange(len(levels)) == selected)
-    order = by_urgency(snapshot)
-    order = order[~snapshot.set_aside[order]]
-    order = order[(important | ((x > west) & (x < east) & (y > south) & (y < north)))[order]]
-    detailed = important[order] | (len(order) <= _MOST_DETAILED)
-    drones.draw_dots(canvas, positions(snapshot.tracks)[order[~detailed]], ink, 6)
-    rows = order[detailed][::-1].tolist()  # the most urgent ends on top
+    (west, south, east, north), ink, tracks = canvas.view.bounds(), canvas.theme.accent, snapshot.tracks
+    x, y, levels, alarms = tracks["x"], tracks["y"], snapshot.verdicts["level"], snapshot.alarms.rows
+    in_view, every = (x >= west) & (x <= east) & (y >= south) & (y <= north), np.arange(len(tracks))
+    excused = np.isin(every, alarms["track"][alarms["suppressed"] != 0])
+    important = (levels > 0) | (tracks["conflict"] != 0) | (every == selected) | excused
+    traffic.off_the_map = int(np.count_nonzero(~in_view & ~snapshot.set_aside))
+    # Ranked by what seldom changes, so that labels do not trade places.
+    order = np.lexsort((tracks["number"], tracks["simulated"], ~important, -levels))
+    order = order[((important | in_view) & ~snapshot.set_aside)[order]]
+    detailed = (important | (tracks["simulated"] != 0))[order] | (
+        len(order) <= _MOST_DETAILED or "all_labels" in layers
+    )
+    drones.draw_dots(canvas, positions(tracks)[order[~detailed]], ink, 6)
+    rows = order[detailed].tolist()
     others, chosen = [row for row in rows if row != selected], [row for row in rows if row == selected]
-    for group, steps, width, sets in ((others, 40, 1.0, 1), (chosen, STEPS // 2, 1.8, 11)):
-        if "trails" in layers:
-            numbers = snapshot.tracks["number"][group]
-            canvas.painter.setPen(pen(ink, width))
-            canvas.polylines([history.trail(number, snapshot.time, steps) for number in numbers])
-        if "tubes" in layers:
-            drones.draw_tubes(canvas, snapshot.tubes[group], ink, sets)
+    if "trails" in layers:
+        for group, steps, line in ((others, 40, pen(ink, opacity=0.6)), (chosen, STEPS // 2, pen(ink, 1.8))):
+            canvas.painter.setPen(line)
+            canvas.polylines([history.trail(number, snapshot.time, steps) for number in tracks["number"][group]])
+    with_tube = [row for row in others if levels[row] or "all_tubes" in layers][:_MOST_DETAILED]
+    with_tube = chosen + with_tube if "tubes" in layers else []
+    draw_leaders(
+        canvas, tracks[[row for row in rows if in_view[row] and row not in with_tube]], snapshot.site.risk.horizon, ink
+    )
+    for row in reversed(with_tube):
+        tone = TONES[tone_of(levels[row])][0] if levels[row] else ink
+        words = draw_tube(canvas, snapshot, row, tone, row == selected)
+        if row == selected and in_view[row] and not levels[row] and snapshot.site.zones:
+            traffic.labels.append(words)
     silent = coasting(snapshot)
     for row in rows:
-        drones.draw_marker(canvas, snapshot, row, row == selected, silent[row])
+        marker = track_marker(canvas, snapshot, row, row == selected, silent[row], "all_labels" in layers)
+        traffic.markers.append(marker)
+        (traffic.urgent if important[row] else traffic.labels).append(marker.label)

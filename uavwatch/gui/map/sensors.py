@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPen
 
 from uavwatch.gui.map.canvas import Canvas
+from uavwatch.gui.map.labels import BESIDE, Label
 from uavwatch.gui.theme import colour, pen
 from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
@@ -30,8 +31,8 @@ def _beyond_the_view(canvas: Canvas, x: float, y: float) -> float:
     return math.hypot(view.x - x, view.y - y) + math.hypot(view.width, view.height) / view.scale
 
 
-def draw_sensors(canvas: Canvas, site: Site) -> None:
-    painter = canvas.painter
+def draw_sensors(canvas: Canvas, site: Site) -> list[Label]:
+    painter, labels = canvas.painter, []
     for index, name, sensor in placed_sensors(site):
         ink, (x, y, _), coverage = canvas.theme.series_colour(index + 2), sensor.place, sensor.coverage
         if coverage.range or coverage.field_of_view:
@@ -41,10 +42,10 @@ def draw_sensors(canvas: Canvas, site: Site) -> None:
             painter.setPen(pen(ink, opacity=0.3))
             painter.setBrush(colour(ink, 0.025))
             painter.drawPath(canvas.path(shapely.Polygon(rim[:-1] if width > 6.28 else [(x, y), *rim])))
-        at = canvas.view.point(x, y)
-        if QRectF(0, 0, canvas.view.width, canvas.view.height).contains(at):
-            painter.fillRect(QRectF(at - QPointF(4, 4), at + QPointF(4, 4)), colour(ink))
-            canvas.label(name, at + QPointF(6, 2), ink)
+        if at := canvas.pixel_if_shown(x, y):
+            painter.fillRect(QRectF(at[0] - 4, at[1] - 4, 8, 8), colour(ink))
+            labels.append(Label(("sensor", name), name, "", at, BESIDE, ink, still=True))
+    return labels
 
 
 def draw_bearings(canvas: Canvas, fixes: Records, line: QPen) -> None:

@@ -1,41 +1,47 @@
-"""The map widget: pan, zoom, fit, follow, and pick a drone."""
+"""The map widget: pan, zoom, fit, follow, and pick a drone, with the mouse or the keys."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+import shapely
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from uavwatch.gui.map import keys
+from uavwatch.gui.map.backdrop import Backdrop
 from uavwatch.gui.map.background import Picture, Tiles
 from uavwatch.gui.map.canvas import Canvas, positions
-from uavwatch.gui.map.furniture import draw_coordinates, draw_grid, draw_legend, draw_scale_bar
-from uavwatch.gui.map.masks import draw_masks
-from uavwatch.gui.map.scene import LAYERS, OFF_AT_FIRST, draw_traffic
-from uavwatch.gui.map.sensors import draw_sensors, placed_sensors
+from uavwatch.gui.map.fitting import DronesToFit, bounds_of
+from uavwatch.gui.map.fitting import flown_bounds as flown_bounds
+from uavwatch.gui.map.furniture import draw_focus, draw_footnote, draw_legend, draw_scale_bar, position_text
+from uavwatch.gui.map.labels import LabelLayout
+from uavwatch.gui.map.markers import draw_marker
+from uavwatch.gui.map.scene import LAYERS, OFF_AT_FIRST, Traffic, draw_traffic
+from uavwatch.gui.map.sensors import placed_sensors
 from uavwatch.gui.map.viewport import Bounds, Viewport
 from uavwatch.gui.map.zones import ZoneLayer
-from uavwatch.gui.theme import Theme, colour
-from uavwatch.intake.kinds import Kind
-from uavwatch.logs.log import Log
+from uavwatch.gui.theme import Theme
 from uavwatch.runtime.frame import Frame
-from uavwatch.support.arrays import Floats
-from uavwatch.support.readout import METRIC
+from uavwatch.support.readout import METRIC, Units
+from uavwatch.support.wording import plural
 
 _PICK_PIXELS = 20
 _DRAG_PIXELS = 4
+_PAN_PIXELS = 60
 
 
 class MapView(QWidget):
     picked = Signal(object)  # a track's name, or None
     following_changed = Signal(bool)
+    units_changed = Signal()
 
     def __init__(self, frame: Frame, theme: Theme) -> None:
         super().__init__()
         self.viewport = Viewport()
         self.layers = set(LAYERS) - OFF_AT_FIRST
-        self.units = METRIC
+        self._units, self.key_help = METRIC, keys.HELP
         self.theme = theme
         self._frame, self.zones = frame, ZoneLayer(frame.site)
         self.overlays: list[Callable[[Canvas], None]] = []
@@ -43,15 +49,31 @@ class MapView(QWidget):
         self._pointer: QPointF | None = None
         self._selected: int | None = None
         self._flown: Bounds | None = None
+        self._drones = DronesToFit()
+        self._grown = np.zeros((0, 2))  # where live drones have been that made the map widen
         self._fitted, self._following = True, False
         self._pressed_at: QPointF | None = None
         self._dragging = False
-        self._backdrop: tuple[object, QPixmap] = None, QPixmap()
+        self._by_keys = False
+        self._backdrop, self._labels = Backdrop(), LabelLayout()
+        self.setAccessibleName("Map")
+        self.setAccessibleDescription(keys.HELP)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMouseTracking(True)
-        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(360, 200)
+
+    @property
+    def units(self) -> Units:
+        return self._units
+
+    @units.setter
+    def units(self, units: Units) -> None:
+        if units != self._units:
+            self._units = units
+            self.units_changed.emit()
+            self.update()
 
     def sizeHint(self) -> QSize:
         return QSize(1000, 600)
@@ -60,6 +82,7 @@ class MapView(QWidget):
         if frame.site is not self.zones.site:
             self.zones = ZoneLayer(frame.site)
         self._frame, self._selected = frame, selected
+        self._find_drones()
         if self._fitted and frame.mode == "live" and self._loses_a_drone():
             self._grow()
         if self._following and frame.snapshot and selected is not None:
@@ -73,20 +96,15 @@ class MapView(QWidget):
         self.fit()
 
     def fit(self) -> None:
-        boxes = self.zones.bounds() + list(filter(None, (self._flown, self.background and self.background.bounds())))
-        boxes += [sensor.place[:2] * 2 for _, _, sensor in placed_sensors(self._frame.site)]
-        boxes += [mask.geometry.bounds for _, mask in self._frame.site.masks]
-        boxes += [(x, y, x, y) for x, y in self._drones().tolist()]
-        corners = np.array(boxes or [(0, 0, 0, 0)])
-        (west, south), (east, north) = corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)
-        self.follow(False)
-        self._move(
-            self.viewport.fitted(
-                (west, south, east, north),
-                (10 if self.zones.bounds() or self._flown else 40) * self._frame.site.risk.margin,
-            )
-        )
-        self._fitted = True
+        self._grown = np.zeros((0, 2))
+        self._find_drones()
+        self._refit()
+
+    def reveal(self, shape: shapely.Geometry) -> None:
+        """Bring something that is off the map to its middle."""
+        if not shapely.intersects(shape, shapely.box(*self.viewport.bounds())):
+            x, y = shapely.get_coordinates(shapely.point_on_surface(shape))[0].tolist()
+            self._move(replace(self.viewport, x=x, y=y))
 
     def show_bounds(self, bounds: Bounds) -> None:
         self.follow(False)
@@ -111,21 +129,44 @@ class MapView(QWidget):
         self.layers = self.layers | {layer} if shown else self.layers - {layer}
         self.update()
 
-    def _grow(self) -> None:
-        """Until the operator moves the map, it widens to keep every drone in sight."""
-        points = np.vstack([self._drones(), np.reshape(self._flown or (), (-1, 2))])
-        self._flown = (*points.min(axis=0), *points.max(axis=0))
-        self.fit()
+    def _known(self) -> Bounds | None:
+        """Around all but the drones."""
+        site = self._frame.site
+        pictured = self.background.bounds() if self.background else None
+        boxes = [box for box in (self.zones.bounds, self._flown, pictured) if box]
+        boxes += [sensor.place[:2] * 2 for _, _, sensor in placed_sensors(site)]
+        boxes += [mask.geometry.bounds for _, mask in site.masks]
+        boxes += [site.reference.position * 2] if site.reference else []
+        return bounds_of(boxes) if boxes else None
 
-    def _drones(self) -> Floats:
-        """A far aircraft must not shrink the site to a dot."""
-        snapshot = self._frame.snapshot
-        return positions(snapshot.tracks)[~snapshot.set_aside] if snapshot else np.zeros((0, 2))
+    def _find_drones(self) -> None:
+        self._drones.update(self._frame.snapshot, self._known(), 40 * self._frame.site.risk.margin)
+
+    def _refit(self) -> None:
+        points = np.vstack([np.reshape(self._known() or (), (-1, 2)), self._drones.places, self._grown])
+        least = (10 if self.zones.bounds or self._flown else 40) * self._frame.site.risk.margin
+        self.follow(False)
+        self._move(self.viewport.fitted(bounds_of(points) if len(points) else (0, 0, 0, 0), least))
+        self._fitted = True
+
+    def _grow(self) -> None:
+        """Until the operator moves the map, it widens to keep the drones in sight."""
+        if len(points := np.vstack([self._drones.established, self._grown])):
+            self._grown = np.reshape(bounds_of(points), (2, 2))
+        self._refit()
 
     def _loses_a_drone(self) -> bool:
-        points = self._drones()
         west, south, east, north = self.viewport.bounds()
-        return bool((points < (west, south)).any() or (points > (east, north)).any())
+        return bool((self._drones.places < (west, south)).any() or (self._drones.places > (east, north)).any())
+
+    def _pick_next(self, step: int) -> None:
+        """In the order in which they appeared, which unlike urgency does not change between two presses."""
+        if (snapshot := self._frame.snapshot) and snapshot.names:
+            order = np.lexsort((snapshot.tracks["number"], snapshot.set_aside)).tolist()
+            place = min(step, 0) if self._selected is None else order.index(self._selected) + step
+            row = order[place % len(order)]
+            self.reveal(shapely.Point(positions(snapshot.tracks)[row]))
+            self.picked.emit(snapshot.names[row])
 
     def _move(self, viewport: Viewport) -> None:
         self.viewport, self._fitted = viewport, False
@@ -134,7 +175,26 @@ class MapView(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.viewport = replace(self.viewport, width=self.width(), height=self.height())
         if self._fitted:
-            self.fit()
+            self._refit()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._by_keys = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
+        super().focusInEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if (key := event.key()) in keys.ARROWS:
+            east, north = keys.ARROWS[key]
+            self.follow(False)
+            self._move(self.viewport.dragged(QPointF(-east, north) * _PAN_PIXELS))
+        elif key in keys.ZOOMS:
+            self.zoom(keys.ZOOMS[key])
+        elif key in keys.STEPS:
+            self._pick_next(keys.STEPS[key])
+        else:
+            super().keyPressEvent(event)
+            return
+        self._by_keys, self._pointer = True, None
+        self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(1.25 ** (event.angleDelta().y() / 120), event.position())
@@ -143,7 +203,7 @@ class MapView(QWidget):
         self._pressed_at, self._dragging = event.position(), False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._pointer = event.position()
+        self._pointer, self._by_keys = event.position(), False
         self.update()
         if self._pressed_at is None:
             return
@@ -155,6 +215,7 @@ class MapView(QWidget):
 
     def leaveEvent(self, event: QEvent) -> None:
         self._pointer = None
+        self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         snapshot, clicked = self._frame.snapshot, self._pressed_at is not None and not self._dragging
@@ -166,57 +227,29 @@ class MapView(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._still_layers())
-            canvas = self._canvas(painter)
-            legend = draw_traffic(canvas, self._frame, self.zones, self._selected, self.layers)
-            if legend and "legend" in self.layers:
-                draw_legend(canvas, legend)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setFont(self.font())
+            canvas, backdrop = Canvas(painter, self.viewport, self.theme, self._units), self._backdrop
+            backdrop.draw(canvas, self.zones, self._frame.snapshot, self.background, self.layers)
+            traffic = draw_traffic(canvas, self._frame, self.zones, self._selected, self.layers)
+            labels = *traffic.urgent, *backdrop.warning_labels, *traffic.labels, *backdrop.labels
+            markers = [marker.label.at for marker in traffic.markers]
+            self._labels.draw(canvas, labels, markers, self._draw_edges(canvas, traffic), "all_labels" in self.layers)
+            for marker in reversed(traffic.markers):
+                draw_marker(canvas, marker)
             for overlay in self.overlays:
                 overlay(canvas)
-            draw_scale_bar(canvas)
-            draw_coordinates(canvas, self._pointer, self._frame.site.origin)
+            if self.hasFocus():
+                draw_focus(canvas, self._by_keys)
 
-    def _canvas(self, painter: QPainter) -> Canvas:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setFont(self.font())
-        return Canvas(painter, self.viewport, self.theme)
-
-    def _still_layers(self) -> QPixmap:
-        """The grid and the quiet zones, drawn again only when they would look different."""
-        active = self._frame.snapshot.active_zones() if self._frame.snapshot else None
-        key = (
-            active is not None and active.tobytes(),
-            self.background,
-            self.viewport,
-            self.zones,
-            self.theme,
-            frozenset(self.layers),
-            self.devicePixelRatioF(),
-        )
-        if self._backdrop[0] != key:
-            picture = QPixmap(self.size() * self.devicePixelRatioF())
-            picture.setDevicePixelRatio(self.devicePixelRatioF())
-            picture.fill(colour(self.theme.canvas))
-            with QPainter(picture) as painter:
-                canvas = self._canvas(painter)
-                if self.background and "background" in self.layers:
-                    self.background.draw(canvas)
-                if "grid" in self.layers:
-                    draw_grid(canvas)
-                if "sensors" in self.layers:
-                    draw_sensors(canvas, self._frame.site)
-                if "zones" in self.layers:
-                    self.zones.draw(canvas, active)
-                draw_masks(canvas, self._frame.site)
-            self._backdrop = key, picture
-        return self._backdrop[1]
-
-
-def flown_bounds(log: Log) -> Bounds | None:
-    """Where a log's flights go, leaving out crewed aircraft and the odd wild report."""
-    values = (log.truth or log.detections).values
-    points = positions(values)[values["kind"] != Kind.AIRCRAFT]
-    points = points[np.isfinite(points).all(axis=1)]
-    return (
-        tuple(np.quantile(points, [0.005, 0.995], axis=0, method="nearest").ravel().tolist()) if len(points) else None
-    )
+    def _draw_edges(self, canvas: Canvas, traffic: Traffic) -> list[QRectF]:
+        """Returns the room that they take, which labels keep out of."""
+        lines = [(position_text(canvas, self._pointer, self._frame.site.origin), self.theme.text)]
+        if traffic.off_the_map:
+            lines.append((f"{plural(traffic.off_the_map, 'drone')} off the map", self.theme.text))
+        if self._by_keys and self.hasFocus():
+            lines.append((self.key_help, self.theme.muted))
+        taken = [draw_footnote(canvas, text, line, ink) for line, (text, ink) in enumerate(lines)]
+        if traffic.legend and "legend" in self.layers:
+            taken.append(draw_legend(canvas, traffic.legend))
+        return [*taken, draw_scale_bar(canvas)]

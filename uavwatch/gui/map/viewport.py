@@ -48,7 +48,8 @@ class Viewport:
         scale = 0.84 * min(self.width / max(east - west, least_span), self.height / max(north - south, least_span))
         return replace(self, x=(west + east) / 2, y=(south + north) / 2, scale=float(np.clip(scale, *_SCALES)))
 
-    def round_length(self, pixels: float) -> float:
-        """The longest of 1, 2, 5, 10… metres that fits in `pixels`."""
-        decade = 10.0 ** np.floor(np.log10(pixels / self.scale))
-        return float(max(n * decade for n in (1, 2, 5) if n == 1 or n * decade * self.scale <= pixels))
+    def round_length(self, pixels: float, unit: float = 1.0) -> float:
+        """The longest of 1, 2, 5, 10… units that fits in `pixels`. A unit is so many metres."""
+        scale = self.scale * unit
+        decade = 10.0 ** np.floor(np.log10(pixels / scale))
+        return float(max(n * decade for n in (1, 2, 5) if n == 1 or n * decade * scale <= pixels))

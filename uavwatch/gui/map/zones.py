@@ -1,15 +1,18 @@
 """Zones on the map: quiet ones, those in warning, and their inflated outlines."""
 
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QPainterPath, QPen
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPen
 
 from uavwatch.airspace.outlines import minkowski
 from uavwatch.gui.map.canvas import Canvas
-from uavwatch.gui.map.viewport import Bounds
+from uavwatch.gui.map.fitting import bounds_of
+from uavwatch.gui.map.heights import heights_text
+from uavwatch.gui.map.labels import ABOVE, BELOW, CENTRED, Label
 from uavwatch.gui.theme import TONES, colour, pen
 from uavwatch.runtime.headline import tone_of
 from uavwatch.site.settings import Site
@@ -17,7 +20,15 @@ from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Floats
 
 _MOST_INFLATED = 6
-_MOST_LABELS = 60
+_MOST_LABELS, _MOST_WARNING_LABELS = 60, 20
+_HIGH = 500.0  # m: a ceiling above this is not worth a word on the map
+_QUIET_FILL, _WARNING_FILL = 0.14, 0.18
+
+
+def warned_zones(snapshot: Snapshot) -> dict[int, int]:
+    """The highest level that stands in each zone."""
+    warned = snapshot.alarms.rows[snapshot.alarms.standing]
+    return {zone: level for level, zone in sorted(warned[["level", "zone"]].tolist()) if zone >= 0}
 
 
 class ZoneLayer:
@@ -31,11 +42,10 @@ class ZoneLayer:
         self._is_open = cache(lambda row: site.leaves_boundary_open(site.zones[row]))  # asked only of those in view
         self._index = shapely.STRtree(self._shapes)
         self._paths: dict[int, QPainterPath] = {}
-        self._paths_for: tuple[Bounds, float] | None = None
+        self._names: dict[tuple[int, bool], Label | None] = {}
+        self._kept_for: object = None
         self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
-
-    def bounds(self) -> list[Bounds]:
-        return [tuple(row) for row in self._bounds.tolist()]
+        self.bounds = bounds_of(self._bounds) if self._shapes else None
 
     def zone_at(self, point: Floats, reach: float, favoured: int | None) -> str | None:
         """The smallest zone at a point. One that drones stay in is taken by its edge, unless it is `favoured`."""
@@ -51,30 +61,34 @@ class ZoneLayer:
             else None
         )
 
-    def draw(self, canvas: Canvas, active: Flags | None) -> None:
-        """A zone that is disabled, or outside its hours, is only a faint dashed outline."""
-        visible = np.sort(self._index.query(shapely.box(*canvas.view.bounds()))).tolist()
+    def draw(self, canvas: Canvas, active: Flags | None) -> list[Label]:
+        """A zone that is disabled, or outside its hours, is only a faint dashed outline. Returns their names."""
+        visible, ink = self._in_view(canvas), canvas.theme.zone
+        on = {row: self.site.zones[row].enabled and (active is None or bool(active[row])) for row in visible}
+        self._fill(canvas, [(row, ink) for row in visible if on[row]], _QUIET_FILL)
         for row in visible:
-            if self.site.zones[row].enabled and (active is None or active[row]):
-                self._draw_zone(canvas, row, pen(canvas.theme.zone), 0.16)
-            else:
-                self._draw_zone(canvas, row, pen(canvas.theme.zone, opacity=0.4, dashed=True), 0)
-        taken: list[QRectF] = []
-        for row in visible:
-            if len(taken) < _MOST_LABELS:
-                self._draw_name(canvas, row, taken, active is None or active[row])
+            self._outline(canvas, row, pen(ink) if on[row] else pen(ink, opacity=0.4, dashed=True))
+        if len(visible) > _MOST_LABELS:
+            widths = (self._bounds[:, 2] - self._bounds[:, 0]) * canvas.view.scale
+            visible = sorted((row for row in visible if widths[row] >= 12), key=lambda row: -widths[row])
+        return [label for row in visible[:_MOST_LABELS] if (label := self._name(canvas, row, on[row]))]
 
-    def draw_warnings(self, canvas: Canvas, snapshot: Snapshot) -> None:
-        warned = snapshot.alarms.rows[snapshot.alarms.standing]
-        levels = {zone: level for level, zone in sorted(warned[["level", "zone"]].tolist())}
-        for zone, level in levels.items():
-            self._draw_zone(canvas, zone, pen(TONES[tone_of(level)][0], 2), 0.25)
+    def draw_warnings(self, canvas: Canvas, levels: Mapping[int, int]) -> list[Label]:
+        """Returns the zones' names, the most urgent first."""
+        rows = sorted(filter(levels.__contains__, self._in_view(canvas)), key=levels.__getitem__)
+        inks = [(row, TONES[tone_of(levels[row])][0]) for row in rows]
+        self._fill(canvas, inks, _WARNING_FILL)
+        for row, ink in inks:
+            self._outline(canvas, row, pen(ink, 2))
+        return [label for row in rows[::-1][:_MOST_WARNING_LABELS] if (label := self._name(canvas, row, True))]
 
-    def draw_inflated(self, canvas: Canvas, snapshot: Snapshot, track: int) -> None:
-        """The zones nearest to a track, each inflated by its reachable set at the end of that zone's rule."""
+    def draw_inflated(self, canvas: Canvas, snapshot: Snapshot, track: int, only_worst: bool) -> None:
+        """A track's nearest zones, or its worst, each inflated by its reachable set at the end of that zone's rule."""
         tube, view = snapshot.tubes[track], canvas.view
         visible = self._index.query(shapely.box(*view.bounds(100)))
         visible = visible[snapshot.active_zones()[visible]]
+        if only_worst:
+            visible = visible[visible == snapshot.leading(track)["zone"]]
         here = tube[0]["x"], tube[0]["y"]
         gaps = np.maximum(self._bounds[visible, :2] - here, here - self._bounds[visible, 2:]).clip(0)
         canvas.painter.setPen(pen(canvas.theme.zone, dashed=True))
@@ -89,43 +103,68 @@ class ZoneLayer:
             outlines = minkowski(shapely.simplify(nearby, 0.3 / view.scale), ellipse, shrink)
             canvas.painter.drawPath(canvas.path(outlines))
 
-    def _draw_zone(self, canvas: Canvas, row: int, outline: QPen, opacity: float) -> None:
-        west, south, east, north = self._bounds[row]
+    def _in_view(self, canvas: Canvas) -> list[int]:
+        if (looks := (canvas.view, canvas.theme, canvas.units, canvas.font_key)) != self._kept_for:
+            self._paths, self._names, self._kept_for = {}, {}, looks
+        rows: list[int] = np.sort(self._index.query(shapely.box(*canvas.view.bounds()))).tolist()
+        return rows
+
+    def _is_tiny(self, canvas: Canvas, row: int) -> bool:
+        west, south, east, north = self._bounds[row].tolist()
+        return bool(max(east - west, north - south) * canvas.view.scale < 4)
+
+    def _fill(self, canvas: Canvas, inks: Sequence[tuple[int, str]], opacity: float) -> None:
+        """Where zones overlap, the last one's tint replaces the others', so that they do not add up."""
+        inks = [(row, ink) for row, ink in inks if not self._keep_in[row] and not self._is_tiny(canvas, row)]
+        if inks:
+            tints = canvas.new_picture(colour(canvas.theme.canvas, 0))
+            with canvas.on(tints) as layer:
+                layer.painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Source)
+                layer.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # the outline covers the edge
+                for row, ink in inks:
+                    layer.painter.fillPath(self._path(canvas, row), colour(ink, opacity))
+            canvas.painter.drawPixmap(0, 0, tints)
+
+    def _outline(self, canvas: Canvas, row: int, outline: QPen) -> None:
         canvas.painter.setPen(outline)
-        canvas.painter.setBrush(colour(outline.color().name(), 0 if self._keep_in[row] else opacity))
-        if max(east - west, north - south) * canvas.view.scale < 4:  # never too small to see
-            canvas.painter.drawEllipse(canvas.view.point(west, south), 2.0, 2.0)
+        canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
+        if self._is_tiny(canvas, row):  # never too small to see
+            canvas.painter.drawEllipse(canvas.view.point(*self._bounds[row, :2]), 2.0, 2.0)
         else:
             canvas.painter.drawPath(self._path(canvas, row))
 
     def _path(self, canvas: Canvas, row: int) -> QPainterPath:
-        if (view := (canvas.view.bounds(), canvas.view.scale)) != self._paths_for:
-            self._paths, self._paths_for = {}, view
         if row not in self._paths:
             self._paths[row] = canvas.path(self._shapes[row])
         return self._paths[row]
 
-    def _draw_name(self, canvas: Canvas, row: int, taken: list[QRectF], active: bool) -> None:
-        west, _, east, _ = self._bounds[row]
-        width = (east - west) * canvas.view.scale
-        if width < 12 and len(self._shapes) > _MOST_LABELS:
-            return
-        visible = shapely.clip_by_rect(self._shapes[row], *canvas.view.bounds())
+    def _name(self, canvas: Canvas, row: int, active: bool) -> Label | None:
+        if (row, active) not in self._names:
+            self._names[row, active] = self._make_name(canvas, row, active)
+        return self._names[row, active]
+
+    def _make_name(self, canvas: Canvas, row: int, active: bool) -> Label | None:
+        view, name = canvas.view, self.site.zones[row].name
+        visible = shapely.clip_by_rect(self._shapes[row], *view.bounds())
         if visible.is_empty:
-            return
-        zone = self.site.zones[row]
-        remark = (
-            " (disabled)" if not zone.enabled else " (not now)" if not active else " (keep in)" * self._keep_in[row]
-        )
-        if zone.enabled and active and self._is_open(row):
-            remark = f" (no warning on {'exit' if zone.keep == 'in' else 'entry'})"
-        _, box = canvas.label_box(zone.name, remark)
-        west, _, east, north = visible.bounds
-        if box.width() < 0.8 * width and not self._keep_in[row]:
-            box.moveCenter(canvas.view.point(*shapely.get_coordinates(visible.point_on_surface())[0]))
+            return None
+        remark, (west, _, east, north) = self._remark(canvas, row, active), visible.bounds
+        if visible.area * view.scale**2 > 0.9 * view.width * view.height:  # the middle is for the drones
+            at, slots = QPointF(view.width / 2, 22), BELOW
+        elif canvas.label_size(name, remark)[0] < 0.8 * (east - west) * view.scale and not self._keep_in[row]:
+            at, slots = view.point(*shapely.get_coordinates(visible.point_on_surface())[0]), CENTRED
         else:
-            box.moveCenter(canvas.view.point((west + east) / 2, north) - QPointF(0, box.height() / 2 + 2))
-        if not any(box.intersects(other) for other in taken):
-            taken.append(box)
-            ink = canvas.theme.text if zone.enabled and active else canvas.theme.muted
-            canvas.label(zone.name, box.topLeft(), ink, remark=remark)
+            at, slots = view.point((west + east) / 2, north), ABOVE
+        ink = canvas.theme.text if active else canvas.theme.muted
+        return Label(("zone", name), name, remark, (at.x(), at.y()), slots, ink, still=True)
+
+    def _remark(self, canvas: Canvas, row: int, active: bool) -> str:
+        """Why a drone may be in this zone, or near it, and yet be safe."""
+        zone = self.site.zones[row]
+        if not active:
+            return " (not now)" if zone.enabled else " (disabled)"
+        if self._is_open(row):
+            return f" (no warning on {'exit' if zone.keep == 'in' else 'entry'})"
+        limited = not zone.parts and (zone.floor or (zone.ceiling is not None and zone.ceiling < _HIGH))
+        words = ["keep in"] * self._keep_in[row] + [heights_text(zone, canvas.units)] * bool(limited)
+        return f" ({', '.join(words)})" if words else ""

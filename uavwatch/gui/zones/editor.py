@@ -7,6 +7,7 @@ from uavwatch.airspace.zone import Zone, free_name
 from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError
+from uavwatch.zone_files.text import brief
 
 
 class ZoneEditor(QObject):
@@ -44,6 +45,11 @@ class ZoneEditor(QObject):
         self._selected, self.refusal = name, ""
         self.changed.emit()
 
+    def select_next(self, step: int) -> None:
+        if zones := self.document.site.zones:
+            row = min(step, 0) if self.row is None else self.row + step
+            self.select(zones[row % len(zones)].name)
+
     def add(self, sketch: Sketch) -> bool:
         zones, taken = self.document.site.zones, self._names()
         name = next(name for number in range(1, len(zones) + 2) if (name := f"Zone {number}") not in taken)
@@ -53,22 +59,34 @@ class ZoneEditor(QObject):
         return added
 
     def reshape(self, sketches: list[Sketch], what: str) -> None:
-        if zone := self.selected:
+        if (zone := self.selected) and self.may_change():
             self._replace([reshaped(zone, sketches)], what)
+
+    def may_change(self) -> bool:
+        """Whether the selected zone may be moved, reshaped or deleted. If it is locked, the operator is told."""
+        zone = self.selected
+        if zone and zone.locked:
+            self.refusal = f"{brief(zone.name)} is locked. To move, reshape or delete it, choose Unlock (Ctrl+Shift+U)."
+            self.changed.emit()
+        return zone is not None and not zone.locked
 
     def duplicate(self, shift: float) -> None:
         if zone := self.selected:
             name = free_name(zone.name, self._names())
             copy = reshaped(zone, [sketch.mapped(lambda ring: ring + (shift, -shift)) for sketch in sketches_of(zone)])  # noqa: RUF005
-            self._commit([*self.document.site.zones, copy | {"name": name}], "Duplicate zone", name)
+            self._commit([*self.document.site.zones, copy | {"name": name, "locked": False}], "Duplicate zone", name)
 
     def delete(self) -> None:
-        if self.selected:
+        if self.may_change():
             self._replace([], "Delete zone")
 
     def toggle_enabled(self) -> None:
         if zone := self.selected:
             self._replace([zone.revised(enabled=not zone.enabled)], "Disable zone" if zone.enabled else "Enable zone")
+
+    def toggle_locked(self) -> None:
+        if zone := self.selected:
+            self._replace([zone.revised(locked=not zone.locked)], "Unlock zone" if zone.locked else "Lock zone")
 
     def _names(self) -> set[str]:
         return {zone.name for zone in self.document.site.zones}

@@ -28,7 +28,7 @@ from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError
-from uavwatch.support.wording import length_text, plural
+from uavwatch.support.wording import plural
 from uavwatch.zone_files import GeoZone, ZoneFile, export_zones, read_zone_file, to_site_zones
 from uavwatch.zone_files.formats.registry import FORMATS
 
@@ -101,6 +101,7 @@ class ImportDialog(QDialog):
         self.setWindowTitle("Import zones")
         self.resize(1100, 620)
         self._site, self._candidates, self._file_notes = site, candidates, list(file.notes)
+        self._units = view.units
         self.limit = QDoubleSpinBox(prefix="Within ", suffix=" km of the site", maximum=20_100, decimals=1)
         self.limit.setKeyboardTracking(False)
         self.limit.setValue(max(_USUAL_KM, math.ceil(candidates[0].distance / 1000)))
@@ -114,6 +115,10 @@ class ImportDialog(QDialog):
         self.preview = MapView(Frame("idle", site), view.theme)
         self.count, self.notes = plain_label(), QPlainTextEdit(readOnly=True)
         self.notes.setMaximumHeight(120)
+        self.preview.units = view.units
+        self.limit.setAccessibleName("Greatest distance from the site")
+        self.list.setAccessibleName("Zones in the file")
+        self.notes.setAccessibleName("Repairs, skips and assumptions")
         column, top, middle = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
         for widget in (plain_label(f"{path.name}: {file.format}"), self.count, self.limit):
             top.addWidget(widget)
@@ -135,7 +140,9 @@ class ImportDialog(QDialog):
     def _item(self, candidate: _Candidate) -> QTreeWidgetItem:
         zone = candidate.source
         hours = zone.hours_text if zone.enabled else "imported disabled"
-        item = QTreeWidgetItem([zone.name, length_text(candidate.distance), zone.keep, zone.heights_text, hours])
+        item = QTreeWidgetItem(
+            [zone.name, self._units.distance(candidate.distance), zone.keep, zone.heights_text, hours]
+        )
         item.setCheckState(0, Qt.CheckState.Checked)
         item.setToolTip(0, plain_tooltip(f"{zone.name}\n{zone.description[:600]}".strip()))
         return item

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QToolBar
 
 from uavwatch.airspace.editing import Kind
+from uavwatch.gui.map.heights import heights_text
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.widgets.dialogs import plain_label, present
@@ -16,18 +17,26 @@ from uavwatch.gui.zones.tool import ZoneTool
 from uavwatch.runtime.frame import Frame
 
 _DRAWING: dict[Kind, tuple[str, str]] = {
-    "circle": ("C", "Drag from the centre to the edge. Esc cancels."),
-    "box": ("B", "Drag from one corner to the opposite one. Esc cancels."),
+    "circle": ("C", "Drag from the centre to the edge, or press Enter to place one. Esc cancels."),
+    "box": ("B", "Drag from one corner to the opposite one, or press Enter to place one. Esc cancels."),
     "polygon": ("P", "Click each corner; double-click or Enter finishes. Backspace takes one back; Esc cancels."),
 }
 _SELECTED = "Drag the zone or its handles. Drag an edge's dot to add a vertex; right-click a vertex to remove it."
-_NOTHING = "Choose a shape to draw, or click a zone. Monitoring goes on meanwhile."
+_LOCKED = "This zone is locked, so a drag only pans the map. Unlock lets you move, reshape or delete it."
+_NOTHING = "Choose a shape to draw, or click a zone to select it. Monitoring goes on meanwhile."
 
 
 class ZonePanel(LiveTable):
     def __init__(self, editor: ZoneEditor, view: MapView, menu: QMenu) -> None:
-        columns = {"State": "disabled", "Zone": "", "Keep": "Keep", "Edge": "no warning", "Heights (m)": "8888 – 88888"}
+        columns = {
+            "State": "active, locked",
+            "Zone": "",
+            "Keep": "Keep",
+            "Edge": "no warning",
+            "Heights": "888 – 88888 m",
+        }
         super().__init__(columns, "No zones yet. Choose Edit zones above the map, or File, Import zones.")
+        self.setAccessibleName("Zones")
         self._editor, self._view = editor, view
         self._active: list[bool] | None = None
         self.tool = ZoneTool(view, editor, self.open_properties)
@@ -54,15 +63,20 @@ class ZonePanel(LiveTable):
             ),
             add_action(menu, "Disable", "A disabled zone is kept but never warns", editor.toggle_enabled),
             add_action(menu, "&Delete", "Remove the selected zone", editor.delete, "Del"),
+            add_action(
+                menu, "Lock", "A locked zone cannot be moved, reshaped or deleted", editor.toggle_locked, "Ctrl+Shift+U"
+            ),
         ]
         add_action(menu, "C&ancel", "Give up the shape or drag in hand", self.tool.cancel, "Esc")
         self.tools, self.hint = QToolBar("Zones"), plain_label(name="editing", wrap=True)
+        self.tools.setAccessibleName("Zone tools")
         self.tools.addActions([*self._shapes.values(), *self._of_zone])
         for kind, action in self._shapes.items():
             action.setIconText(kind.capitalize())
         self.picked.connect(editor.select)
         self.doubleClicked.connect(self._go_to_selected)
         editor.changed.connect(self._follow_editor)
+        view.units_changed.connect(self._show_zones)
 
     def show_frame(self, frame: Frame) -> None:
         current = frame.snapshot and frame.site is self._editor.document.site
@@ -100,7 +114,12 @@ class ZonePanel(LiveTable):
         for action in self._of_zone:
             action.setEnabled(editor.editing and zone is not None)
         self._of_zone[2].setText("Enable" if zone and not zone.enabled else "Disable")
-        hint = _DRAWING[editor.drawing][1] if editor.drawing else _SELECTED if zone else _NOTHING
+        self._of_zone[4].setText("Unlock" if zone and zone.locked else "Lock")
+        for action in self._of_zone:
+            if button := self.tools.widgetForAction(action):
+                button.setAccessibleName(f"{action.iconText()} zone")
+        hint = _NOTHING if not zone else _LOCKED if zone.locked else _SELECTED
+        hint = _DRAWING[editor.drawing][1] if editor.drawing else hint
         self.hint.setText(f"EDITING · {editor.refusal or hint}")
         self.tools.setVisible(editor.editing)
         self.hint.setVisible(editor.editing)
@@ -116,20 +135,15 @@ class ZonePanel(LiveTable):
             state = (
                 "disabled" if not zone.enabled else "active" if not zone.hours or (active and active[row]) else "timed"
             )
-            unlimited = zone.ceiling is None and not zone.floor
-            heights = (
-                "all"
-                if unlimited
-                else f"{zone.floor or 0:.5g} – {'∞' if zone.ceiling is None else f'{zone.ceiling:.5g}'}"
-            )
+            heights = heights_text(zone, self._view.units)
             is_open = site.leaves_boundary_open(zone)
-            lines = zone.name, open_boundary_text(zone) * is_open, zone.description[:600]
+            lines = zone.name, "" if zone.parts else heights, open_boundary_text(zone) * is_open, zone.description[:600]
             cells = (
-                state,
+                state + ", locked" * zone.locked,
                 zone.name,
                 zone.keep,
                 "no warning" if is_open or not zone.enabled else "warns",
-                "by part" if zone.parts else heights,
+                "by part" if zone.parts else heights or "all",
             )
             return Row(None, cells, "\n".join(filter(None, lines)))
 

@@ -54,6 +54,12 @@ class ZoneProperties(CheckedDialog):
         part = QSpinBox(prefix="Part ", suffix=f" of {len(zone.areas)}", minimum=1, maximum=len(zone.areas))
         part.valueChanged.connect(lambda number: self._show_part(number - 1))
         column = QVBoxLayout(shape)
+        if zone.locked:
+            column.addWidget(plain_label("This zone is locked. Unlock it to change its shape or heights.", wrap=True))
+        self._stack.setEnabled(not zone.locked)
+        part.setAccessibleName("Part of the zone")
+        self.ready_made.setAccessibleName("Ready-made rules")
+        self.hours.table.setAccessibleName("Active hours")
         column.addWidget(part)
         column.addWidget(self._stack)
         part.setVisible(bool(zone.parts))
@@ -75,7 +81,7 @@ class ZoneProperties(CheckedDialog):
         zone = (
             self.pages[0].value()
             | self.general.applied_to(self._document)
-            | {"hours": self.hours.value(), "parts": parts}
+            | {"hours": self.hours.value(), "parts": parts, "locked": zones[row].locked}
         )
         site = revise(self._site, zones=[*zones[:row], zone, *zones[row + 1 :]])
         if rule := self.boundary.consider(site, site.zones[row]):

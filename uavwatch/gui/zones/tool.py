@@ -1,14 +1,16 @@
-"""The mouse in edit mode. Nothing reaches the site, or the monitor, until a gesture is finished."""
+"""The mouse and the keys in edit mode. Nothing reaches the site, or the monitor, until a gesture is finished."""
 
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, Qt
+import shapely
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from uavwatch.airspace.editing import Sketch, sketches_of
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.drones import draw_dots, draw_line
+from uavwatch.gui.map.keys import ARROWS, EDITING_HELP, HELP, STEPS
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.zones import handles
 from uavwatch.gui.zones.editor import ZoneEditor
@@ -16,6 +18,9 @@ from uavwatch.support.arrays import Floats
 
 Drag = Callable[[Floats], list[Sketch]]
 _SLIP = 4  # pixels that a click may move and still be a click
+_NUDGE = 5  # pixels at most
+_PLACED = 60  # pixels from the middle to the edge of a shape that is placed by key
+_ENTER = Qt.Key.Key_Return, Qt.Key.Key_Enter
 
 
 class ZoneTool(QObject):
@@ -27,6 +32,8 @@ class ZoneTool(QObject):
         self._drag: tuple[Drag, str] | None = None
         self._dragged: list[Sketch] | None = None
         self._pressed_at = self._pointer = np.zeros(2)
+        self._click: QPointF | None = None  # where the button went down, until the pointer leaves there
+        self._on_locked = False
         view.installEventFilter(self)
         view.overlays.append(self._paint)
         editor.changed.connect(self._follow_editor)
@@ -49,24 +56,45 @@ class ZoneTool(QObject):
             self._pointer = at = self._snapped(np.array(self._view.viewport.metres(event.position())))
             kind, button = event.type(), event.button()
             if kind == QEvent.Type.MouseMove:
+                self._notice_drag(event.position())
                 handled = self._move(at)
             elif button == Qt.MouseButton.RightButton and kind == QEvent.Type.MouseButtonPress:
                 handled = self._remove_vertex(at)
             elif button == Qt.MouseButton.LeftButton:
+                if kind == QEvent.Type.MouseButtonPress:
+                    self._click = None if self._editor.drawing else event.position()
                 gestures = {
                     QEvent.Type.MouseButtonPress: self._press,
                     QEvent.Type.MouseButtonDblClick: self._double_click,
                 }
                 handled = gestures.get(kind, self._release)(at)
-        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._corners:
-            handled = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Backspace)
-            if event.key() == Qt.Key.Key_Backspace:
-                self._corners.pop()
-            elif handled:
-                self._close_polygon()
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            handled = self._take_key(event)
         if handled:
             self._view.update()
         return handled
+
+    def _take_key(self, event: QKeyEvent) -> bool:
+        editor, view, key = self._editor, self._view.viewport, event.key()
+        if self._corners and key == Qt.Key.Key_Backspace:
+            self._corners.pop()
+        elif key in _ENTER and editor.drawing == "polygon":
+            self._close_polygon()
+        elif key in _ENTER and editor.drawing:
+            middle, reach = self._snapped(np.array([view.x, view.y])), view.round_length(_PLACED)
+            start, end = (
+                (middle, np.add(middle, (reach, 0))) if editor.drawing == "circle" else (middle - reach, middle + reach)
+            )
+            editor.add(Sketch.spanning(editor.drawing, start, end))
+        elif key in STEPS and not editor.drawing:
+            editor.select_next(STEPS[key])
+            if editor.selected:
+                self._view.reveal(editor.selected.footprint)
+        elif key in ARROWS and event.modifiers() & Qt.KeyboardModifier.ShiftModifier and self._sketches:
+            editor.reshape(self._shifted(np.multiply(ARROWS[key], view.round_length(_NUDGE))), "Move zone")
+        else:
+            return False
+        return True
 
     def _follow_editor(self) -> None:
         editor = self._editor
@@ -74,6 +102,8 @@ class ZoneTool(QObject):
         self._drag = self._dragged = None
         self._corners = self._corners if editor.drawing == "polygon" else []
         self._view.setCursor(Qt.CursorShape.CrossCursor if editor.drawing else Qt.CursorShape.ArrowCursor)
+        self._view.key_help = EDITING_HELP if editor.editing else HELP
+        self._view.setAccessibleDescription(self._view.key_help)
         if editor.editing:
             self._view.hold_still()
         self._view.update()
@@ -95,18 +125,37 @@ class ZoneTool(QObject):
                 self._corners.append(at)
         elif kind:
             self._drag = lambda to: [Sketch.spanning(kind, at, to)], ""
-        elif drag := self._grab_handle(at):
-            self._drag = drag
         else:
-            editor.select(self._view.zones.zone_at(at, handles.REACH / self._view.viewport.scale, editor.row))
-            sketches = self._sketches
-            if not sketches:
-                return False  # empty map: pan
-            self._drag = (
-                lambda to: [sketch.mapped(lambda ring: (ring + to - at).round(9)) for sketch in sketches],
-                "Move zone",
-            )
+            zone, handle = editor.selected, self._grab_handle(at)
+            drag = handle or self._grab_whole(at)
+            self._on_locked = bool(drag and zone and zone.locked)
+            if not drag or self._on_locked:
+                return False  # the map pans
+            self._drag, self._click = drag, None if handle else self._click
         return True
+
+    def _zone_at(self, at: Floats) -> str | None:
+        return self._view.zones.zone_at(at, handles.REACH / self._view.viewport.scale, self._editor.row)
+
+    def _grab_whole(self, at: Floats) -> tuple[Drag, str] | None:
+        """Only the selected zone, and not one that fills the map, where there would be nothing left to pan by."""
+        zone = self._editor.selected
+        if (
+            not zone
+            or self._zone_at(at) != zone.name
+            or zone.footprint.covers(shapely.box(*self._view.viewport.bounds()))
+        ):
+            return None
+        return lambda to: self._shifted(to - at), "Move zone"
+
+    def _shifted(self, by: Floats) -> list[Sketch]:
+        return [sketch.mapped(lambda ring: (ring + by).round(9)) for sketch in self._sketches]
+
+    def _notice_drag(self, pixel: QPointF) -> None:
+        if self._click is not None and (pixel - self._click).manhattanLength() > _SLIP:
+            self._click = None
+            if self._on_locked:
+                self._editor.may_change()
 
     def _grab_handle(self, at: Floats) -> tuple[Drag, str] | None:
         sketches, view = self._sketches, self._view.viewport
@@ -144,10 +193,13 @@ class ZoneTool(QObject):
             self._editor.add(dragged[0])
         elif drag and dragged:
             self._editor.reshape(dragged, drag[1])
+        elif self._click is not None:
+            self._editor.select(self._zone_at(at))
+        self._click = None
         return drag is not None
 
     def _double_click(self, at: Floats) -> bool:
-        view = self._view.viewport
+        view, self._click = self._view.viewport, None
         if self._editor.drawing == "polygon":
             self._press(at)
             self._close_polygon()
@@ -180,4 +232,5 @@ class ZoneTool(QObject):
             draw_dots(canvas, np.array(self._corners), canvas.theme.text, 9)
         shown = self._dragged or ([] if editor.drawing else self._sketches)
         if shown:
-            handles.draw_sketches(canvas, shown, editor.editing and not editor.drawing)
+            zone = editor.selected
+            handles.draw_sketches(canvas, shown, editor.editing and not editor.drawing and not (zone and zone.locked))

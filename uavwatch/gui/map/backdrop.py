@@ -1,0 +1,63 @@
+"""The layers that seldom change, kept as pictures and drawn again only when they would look different."""
+
+from collections.abc import Collection
+
+from PySide6.QtGui import QPixmap
+
+from uavwatch.gui.map.background import Picture, Tiles
+from uavwatch.gui.map.canvas import Canvas
+from uavwatch.gui.map.furniture import draw_grid, draw_reference
+from uavwatch.gui.map.labels import Label
+from uavwatch.gui.map.masks import draw_masks
+from uavwatch.gui.map.sensors import draw_sensors
+from uavwatch.gui.map.zones import ZoneLayer, warned_zones
+from uavwatch.gui.theme import colour
+from uavwatch.snapshot import Snapshot
+
+
+class Backdrop:
+    """After `draw`, `warning_labels` name the zones in warning, and `labels` everything else."""
+
+    def __init__(self) -> None:
+        self.labels: list[Label] = []
+        self.warning_labels: list[Label] = []
+        self._quiet_labels: list[Label] = []
+        self._quiet, self._warned = QPixmap(), QPixmap()
+        self._quiet_for: object = None
+        self._warned_for: object = None
+
+    def draw(
+        self,
+        canvas: Canvas,
+        zones: ZoneLayer,
+        snapshot: Snapshot | None,
+        background: Picture | Tiles | None,
+        layers: Collection[str],
+    ) -> None:
+        active, levels = (snapshot.active_zones(), warned_zones(snapshot)) if snapshot else (None, {})
+        looks = canvas.view, canvas.theme, canvas.units, canvas.ratio, canvas.font_key, frozenset(layers)
+        if (key := (active is not None and active.tobytes(), background, zones, looks)) != self._quiet_for:
+            self._quiet = canvas.new_picture(colour(canvas.theme.canvas))
+            with canvas.on(self._quiet) as still:
+                if background and "background" in layers:
+                    background.draw(still)
+                if "grid" in layers:
+                    draw_grid(still)
+                sensors = draw_sensors(still, zones.site) if "sensors" in layers else []
+                names = zones.draw(still, active) if "zones" in layers else []
+                self._quiet_labels = [
+                    *draw_masks(still, zones.site),
+                    *draw_reference(still, zones.site),
+                    *sensors,
+                    *names,
+                ]
+            self._quiet_for, self._warned_for = key, None
+        if levels != self._warned_for:
+            self._warned, self.warning_labels = self._quiet, []
+            if levels:
+                self._warned = self._quiet.copy()
+                with canvas.on(self._warned) as still:
+                    self.warning_labels = zones.draw_warnings(still, levels)
+            named = {label.key for label in self.warning_labels}
+            self.labels, self._warned_for = [each for each in self._quiet_labels if each.key not in named], levels
+        canvas.painter.drawPixmap(0, 0, self._warned)

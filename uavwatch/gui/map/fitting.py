@@ -1,0 +1,72 @@
+"""What Fit takes in. One wild position must not shrink the site to a dot."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from uavwatch.gui.map.canvas import positions
+from uavwatch.gui.map.viewport import Bounds
+from uavwatch.intake.kinds import Kind
+from uavwatch.logs.log import Log
+from uavwatch.runtime.standing import lost_drones
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Floats
+
+_ESTABLISHED = 2.0  # s for which a track must have been reported, to be believed however far off it is
+_FARTHEST_SAFE = 30  # spans of the site
+_ODD_SHARE, _FEW = 0.005, 3
+
+
+def bounds_of(boxes: Sequence[Bounds] | Floats) -> Bounds:
+    """Around boxes or points."""
+    points = np.reshape(boxes, (-1, 2))
+    return (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
+
+
+def flown_bounds(log: Log) -> Bounds | None:
+    """Where a log's flights go, leaving out crewed aircraft and the odd wild report."""
+    values = (log.truth or log.detections).values
+    points = positions(values)[values["kind"] != Kind.AIRCRAFT]
+    points = points[np.isfinite(points).all(axis=1)]
+    if not len(points):
+        return None
+    return bounds_of(np.quantile(_without_strays(points), [_ODD_SHARE, 1 - _ODD_SHARE], axis=0, method="nearest"))
+
+
+def _without_strays(points: Floats) -> Floats:
+    """Strays are a few places, however often repeated, more than twice as far from the middle as all the rest."""
+    gaps = np.hypot(*(points - np.median(points, axis=0)).T)
+    outermost = np.unique(gaps)[-1 - max(_FEW, round(4 * _ODD_SHARE * len(points))) :]
+    for limit in outermost[:-1][outermost[1:] > 2 * outermost[:-1]]:
+        if np.mean(gaps > limit) <= 1 / 3:
+            return np.compress(gaps <= limit, points, axis=0)
+    return points
+
+
+class DronesToFit:
+    """Those near the site. Farther off, those that have been reported for a while, at any distance if in alarm.
+
+    `places` are theirs and those of drones lost in alarm. `established` are the places that cannot be wild.
+    """
+
+    def __init__(self) -> None:
+        self.places = self.established = np.zeros((0, 2))
+        self._strays: set[str] = set()  # a wild position that raised an alarm is still one when its track is lost
+
+    def update(self, snapshot: Snapshot | None, known: Bounds | None, least_span: float) -> None:
+        self.places = self.established = np.zeros((0, 2))
+        if snapshot is None:
+            return
+        tracks, lost = snapshot.tracks, lost_drones(snapshot)
+        self._strays &= {drone.name for drone in lost}
+        if not snapshot.set_aside.all():
+            points, age = positions(tracks), np.where(snapshot.set_aside, -np.inf, tracks["seen"] - tracks["born"])
+            box = np.reshape(known or bounds_of(points[age.argmax()]), (2, 2))
+            gaps = np.maximum(box[0] - points, points - box[1]).max(axis=1)
+            spans = gaps / max(np.ptp(box, axis=0).max(), least_span)
+            believed = (age >= _ESTABLISHED) & ((spans <= _FARTHEST_SAFE) | (snapshot.verdicts["level"] > 0))
+            taken = believed | ((spans <= 1) & ~snapshot.set_aside)
+            self.places, self.established = points[taken], points[believed]
+            self._strays.update(snapshot.names[row] for row in np.flatnonzero(~taken))
+        last_seen = [(drone.x, drone.y) for drone in lost if drone.located and drone.name not in self._strays]
+        self.places = np.vstack([self.places, np.reshape(last_seen, (-1, 2))])

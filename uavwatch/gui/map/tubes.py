@@ -1,0 +1,87 @@
+"""Forecasts on the map, with the part that is judged set off from the rest."""
+
+import inspect
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QTransform
+
+from uavwatch.gui.map.canvas import Canvas, positions
+from uavwatch.gui.map.labels import AROUND, Label
+from uavwatch.gui.theme import colour, pen
+from uavwatch.risk.approach import time_to_act
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Floats, Records
+
+_URGENT_INDOORS = 0.56  # of the horizon
+_LEADER_PIXELS = 34
+_time_to_act = inspect.unwrap(time_to_act)  # the window must not wait for a compiler
+
+
+class Judged(NamedTuple):
+    """How far ahead a drone is judged, and whether on its reachable sets or on its likely path."""
+
+    seconds: float
+    by_sets: bool
+
+
+def judged_part(snapshot: Snapshot, row: int) -> Judged:
+    """By the rule of the drone's worst zone. Under the probability policy, the time in which entry is an alert."""
+    site, zone = snapshot.site, snapshot.leading(row)["zone"]
+    by_sets, horizon = site.risk.policy == "robustness", site.risk.horizon
+    to_act = _time_to_act(horizon) if site.preset == "outdoor" else _URGENT_INDOORS * horizon
+    if zone < 0:
+        return Judged(site.default_window if by_sets else to_act, by_sets)
+    look_ahead, by_rule, by_chance = snapshot.rule_table.rules[["look_ahead", "by_rule", "by_chance"]][zone].item()
+    return Judged(max(by_rule * look_ahead * site.tube_period, by_chance * to_act), by_sets)
+
+
+def draw_tube(canvas: Canvas, snapshot: Snapshot, row: int, ink: str, selected: bool) -> Label:
+    """Solid as far as it is judged, and faint from there to the horizon. Returns the words that say so."""
+    painter, tube, judged = canvas.painter, snapshot.tubes[row], judged_part(snapshot, row)
+    last = len(tube) - 1
+    end = min(round(judged.seconds / snapshot.site.tube_period), last)
+    near, far = _spaced(0, end, 4 if selected else 2), _spaced(end, last, 6 if selected else 1) if end < last else []
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.setPen(pen(ink, opacity=0.3))
+    _draw_sets(canvas, tube[far])
+    painter.setPen(pen(ink, opacity=0.9 if judged.by_sets else 0.3))
+    painter.setBrush(colour(ink, 0.08) if selected and judged.by_sets else Qt.BrushStyle.NoBrush)
+    _draw_sets(canvas, tube[near])
+    centres = positions(tube)
+    painter.setPen(pen(ink, opacity=0.6, dashed=True))
+    painter.drawPolyline(canvas.polyline(centres[end:]))
+    painter.setPen(pen(ink, 2.5))
+    painter.drawPolyline(canvas.polyline(centres[[0, *_spaced(0, end, 8)]]))
+    at = canvas.view.point(*centres[end])
+    painter.setBrush(colour(ink))
+    painter.drawEllipse(at, 2.0, 2.0)
+    words = "only the solid rings count" if judged.by_sets else "alerts go by the solid line"
+    name = f"Next {round(judged.seconds, 1):g} s:"
+    return Label("judged", name, f" {words}", (at.x(), at.y()), AROUND, canvas.theme.muted)
+
+
+def draw_leaders(canvas: Canvas, tracks: Records, seconds: float, ink: str) -> None:
+    """Where each drone is heading: its next few seconds, but never more than a short line."""
+    starts = canvas.view.pixels(positions(tracks))
+    ahead: Floats = np.column_stack([tracks["vx"], -tracks["vy"]]) * seconds * canvas.view.scale
+    ahead *= _LEADER_PIXELS / np.maximum(np.hypot(*ahead.T), _LEADER_PIXELS)[:, None]
+    canvas.painter.setPen(pen(ink))
+    canvas.painter.drawLines([QLineF(*ends) for ends in np.hstack([starts, starts + ahead]).tolist()])
+
+
+def _spaced(first: int, last: int, count: int) -> Sequence[int]:
+    """Up to `count` steps after `first`, ending at `last`."""
+    return sorted({last - (last - first) * each // count for each in range(count)})
+
+
+def _draw_sets(canvas: Canvas, steps: Records) -> None:
+    painter, view, origin = canvas.painter, canvas.view, QPointF()
+    for x, y, major, minor, cos, sin in steps[["x", "y", "major", "minor", "cos", "sin"]].tolist():
+        if major * view.scale < 1e5:
+            at = view.point(x, y)
+            painter.setTransform(QTransform(cos, -sin, sin, cos, at.x(), at.y()))
+            painter.drawEllipse(origin, major * view.scale, minor * view.scale)
+    painter.resetTransform()
