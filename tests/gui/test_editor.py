@@ -15,6 +15,7 @@ from uavwatch.gui.zones.properties import ZoneProperties, ready_made_rules
 from uavwatch.logs.opening import open_log
 from uavwatch.site.file import load_site
 from uavwatch.site.validation import make_site
+from uavwatch.support.readout import Units
 
 SQUARE = {"name": "Square", "polygon": [(-2, -2), (2, -2), (2, 2), (-2, 2)]}
 RIGHT = Qt.MouseButton.RightButton
@@ -111,6 +112,62 @@ def test_outside_edit_mode_a_drag_only_pans(window, edit):
     mouse.drag((2, 2), (3, 3))
     QTest.keyClick(window.map, Qt.Key.Key_Delete)
     assert (window.console.document.unsaved, window.map.viewport.x < before) == (False, True)
+
+
+def test_in_edit_mode_a_drag_pans_unless_it_is_on_the_selected_zone(window, edit):
+    mouse = edit(SQUARE, circle("Other", 4, 0, 0.8))
+    for selected, start in ((None, (0, 0)), ("Other", (0, 0)), ("Square", (4, 0))):
+        window.editor.select(selected)
+        before = window.map.viewport.y
+        mouse.drag(start, np.add(start, (0, 0.5)))
+        assert window.map.viewport.y == pytest.approx(before - 0.5, abs=0.06)
+        assert (window.editor.selected and window.editor.selected.name) == selected
+    window.map.show_bounds((-0.1, -0.1, 0.1, 0.1))  # the selected zone fills the map
+    mouse.drag((0, 0), (0.05, 0))
+    assert window.map.viewport.x < 0 and not window.console.document.unsaved
+
+
+def test_a_locked_zone_says_so_and_stays_until_it_is_unlocked(window, edit, tmp_path):
+    mouse = edit(SQUARE | {"locked": True})
+    locked = zones(window)
+    for attempt in (
+        lambda: mouse.drag((0, 0), (1, 0)),
+        lambda: mouse.drag((2, 2), (1, 1)),
+        lambda: mouse.click((2, 2), button=RIGHT),
+        lambda: mouse.double_click((1, 2)),
+        lambda: QTest.keyClick(window.map, Qt.Key.Key_Left, Qt.KeyboardModifier.ShiftModifier),
+        action(window, "Delete").trigger,
+    ):
+        window.editor.select("Square")
+        attempt()
+        assert zones(window) == locked
+        assert "is locked. To move, reshape or delete it, choose Unlock" in window.zones.hint.text()
+    assert cells(window.zones)[0][0] == "active, locked"
+    properties = ZoneProperties(window, window.console.document.site, 0)
+    assert not properties.pages[0].isEnabled() and properties.build().zones == locked
+    action(window, "Save site").trigger()
+    choose(window, tmp_path / "site")
+    assert load_site(tmp_path / "site.yaml").zones[0].locked
+    action(window, "Unlock").trigger()
+    mouse.drag((0, 0), (1, 0))
+    assert zones(window)[0].footprint.bounds == near((-1, -2, 3, 2))
+
+
+def test_the_keys_place_select_and_nudge_a_zone(window, edit):
+    edit(circle("Far", 90, 0, 1, ceiling=30.48))
+    action(window, "Draw a box").trigger()
+    QTest.keyClick(window.map, Qt.Key.Key_Return)
+    assert zones(window)[1].box.center == (0, 0)
+    QTest.keyClick(window.map, Qt.Key.Key_PageDown)
+    QTest.keyClick(window.map, Qt.Key.Key_Up)
+    assert (window.editor.selected.name, window.map.viewport.x) == ("Far", pytest.approx(90))
+    assert zones(window)[0].circle.center == (90, 0)
+    QTest.keyClick(window.map, Qt.Key.Key_Up, Qt.KeyboardModifier.ShiftModifier)
+    x, y = zones(window)[0].circle.center
+    assert x == 90 and 1 < y * window.map.viewport.scale <= 5
+    assert window.zones.accessibleName() == "Zones"
+    window.map.units = Units("ft")
+    assert cells(window.zones)[0][-1] == "up to 100 ft"
 
 
 def test_escape_cancels_a_drag_and_a_drawing(window, edit):
