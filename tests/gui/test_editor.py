@@ -124,7 +124,8 @@ def test_in_edit_mode_a_drag_pans_unless_it_is_on_the_selected_zone(window, edit
         assert (window.editor.selected and window.editor.selected.name) == selected
     window.map.show_bounds((-0.1, -0.1, 0.1, 0.1))  # the selected zone fills the map
     mouse.drag((0, 0), (0.05, 0))
-    assert window.map.viewport.x < 0 and not window.console.document.unsaved
+    assert window.map.viewport.x < 0
+    assert not window.console.document.unsaved
 
 
 def test_a_locked_zone_says_so_and_stays_until_it_is_unlocked(window, edit, tmp_path):
@@ -144,7 +145,8 @@ def test_a_locked_zone_says_so_and_stays_until_it_is_unlocked(window, edit, tmp_
         assert "is locked. To move, reshape or delete it, choose Unlock" in window.zones.hint.text()
     assert cells(window.zones)[0][0] == "active, locked"
     properties = ZoneProperties(window, window.console.document.site, 0)
-    assert not properties.pages[0].isEnabled() and properties.build().zones == locked
+    assert not properties.pages[0].isEnabled()
+    assert properties.build().zones == locked
     action(window, "Save site").trigger()
     choose(window, tmp_path / "site")
     assert load_site(tmp_path / "site.yaml").zones[0].locked
@@ -164,7 +166,8 @@ def test_the_keys_place_select_and_nudge_a_zone(window, edit):
     assert zones(window)[0].circle.center == (90, 0)
     QTest.keyClick(window.map, Qt.Key.Key_Up, Qt.KeyboardModifier.ShiftModifier)
     x, y = zones(window)[0].circle.center
-    assert x == 90 and 1 < y * window.map.viewport.scale <= 5
+    assert x == 90
+    assert 1 < y * window.map.viewport.scale <= 5
     assert window.zones.accessibleName() == "Zones"
     window.map.units = Units("ft")
     assert cells(window.zones)[0][-1] == "up to 100 ft"

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QPushButton
 
 from tests.support import box, circle, run, straight
 from uavwatch.alarms.actions import Action
@@ -120,7 +121,18 @@ def test_a_far_drone_in_alarm_is_pointed_at_and_then_taken_in(chart):
         if snapshot.time == pytest.approx(1):
             assert "uav CRITICAL, off the map" in labels(chart)
             assert "1 drone off the map" in footnotes(chart)
-    assert sees(chart, 15_000, 0) and sees(chart, 0, 0)
+    assert sees(chart, 15_000, 0)
+    assert sees(chart, 0, 0)
+
+
+def test_buttons_over_the_map_hide_no_drone(chart):
+    buttons = QPushButton(chart)
+    buttons.setGeometry(200, 0, 500, 30)
+    buttons.show()
+    show(chart, run(SITE, hover("uav", 0, 0))[-1])
+    chart.show_bounds((-2, -9, 2, -5))
+    assert labels(chart)["uav CRITICAL, off the map"].top() >= 30
+    assert calls(chart, view, "draw_marker")[0][1].label.at[1] > 40
 
 
 def test_only_the_selected_drone_and_those_in_alarm_have_a_forecast(chart):
@@ -143,7 +155,8 @@ def test_labels_keep_apart_stay_put_and_give_way_to_the_urgent(chart):
     show(chart, before)
     chart.show_bounds((-30, -20, 30, 20))
     first = labels(chart)
-    assert {"intruder CRITICAL", "Yard"} < set(first) and 8 < len(first) < 32
+    assert {"intruder CRITICAL", "Yard"} < set(first)
+    assert 8 < len(first) < 32
     assert not any(one.intersects(other) for one, other in combinations(first.values(), 2))
     show(chart, last)
     again = labels(chart)
@@ -174,7 +187,8 @@ def test_twenty_overlapping_zones_are_tinted_as_one(chart, drone):
 
 def test_a_safe_drone_whose_forecast_reaches_a_zone_is_explained(chart):
     last = run(SITE, straight((-9, 0), (1.5, 0), 3.6))[-1]
-    assert not last.verdicts["level"][0] and last.tubes[0, -1]["x"] + last.tubes[0, -1]["major"] > -1
+    assert not last.verdicts["level"][0]
+    assert last.tubes[0, -1]["x"] + last.tubes[0, -1]["major"] > -1
     show(chart, last, "uav")
     chart.show_bounds((-6, -3, 2, 3))
     seconds = 0.3 * SITE.risk.horizon
@@ -224,7 +238,8 @@ def test_a_drone_lost_in_alarm_stays_until_it_is_acknowledged(chart):
     for step, age in ((110, 8), (130, 10)):
         show(chart, every[step])
         chart.fit()
-        assert not every[step].names and sees(chart, 9, 0)
+        assert not every[step].names
+        assert sees(chart, 9, 0)
         assert f"uav LOST, last seen {age} s ago" in labels(chart)
         ((_, marker),) = calls(chart, view, "draw_marker")
         assert marker.label.at == pytest.approx(chart.viewport.point(9, 0).toTuple(), abs=8)
@@ -265,11 +280,13 @@ def test_the_keys_pan_zoom_and_select(chart):
     before = chart.viewport
     for key in (Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Plus):
         QTest.keyClick(chart, key)
-    assert chart.viewport.x > before.x and math.isclose(chart.viewport.x, chart.viewport.y)
+    assert chart.viewport.x > before.x
+    assert math.isclose(chart.viewport.x, chart.viewport.y)
     assert chart.viewport.scale == pytest.approx(1.5 * before.scale)
     for key in [Qt.Key.Key_PageDown] * 4 + [Qt.Key.Key_PageUp]:
         QTest.keyClick(chart, key)
-    assert picked == ["a", "b", "c", "a", "c"] and sees(chart, -40, 0)
+    assert picked == ["a", "b", "c", "a", "c"]
+    assert sees(chart, -40, 0)
 
 
 def test_the_focus_shows(chart):
@@ -280,4 +297,5 @@ def test_the_focus_shows(chart):
     assert edge() != chart.theme.accent
     chart.setFocus(Qt.FocusReason.TabFocusReason)
     assert (edge(), chart.accessibleName()) == (chart.theme.accent, "Map")
-    assert chart.focusPolicy() & Qt.FocusPolicy.TabFocus and "Arrows pan" in footnotes(chart)[-1]
+    assert chart.focusPolicy() & Qt.FocusPolicy.TabFocus
+    assert "Arrows pan" in footnotes(chart)[-1]

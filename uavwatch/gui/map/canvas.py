@@ -32,6 +32,7 @@ class Canvas:
     view: Viewport
     theme: Theme
     units: Units = METRIC
+    covered: Sequence[QRectF] = ()  # by buttons that lie over the top of the map
 
     @cached_property
     def ratio(self) -> float:

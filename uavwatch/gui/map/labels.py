@@ -21,6 +21,11 @@ def _around(reach: int) -> list[Slot]:
     ]
 
 
+def corner_slot(left: bool, above: bool) -> int:
+    """Its index in BESIDE and AROUND."""
+    return 2 * int(left) + int(above)
+
+
 BESIDE = _around(9)
 AROUND = [*_around(18), *_around(48), *_around(80)]
 CENTRED: list[Slot] = [(-0.5, line - 0.5, 0, 3 * line) for line in (0, 1, -1, 2, -2)]
@@ -42,11 +47,13 @@ class Label(NamedTuple):
     ink: str
     fill: str | None = None
     still: bool = False
+    first: int = 0  # the slot that a new label tries first
 
 
 class LabelLayout:
     def __init__(self) -> None:
         self._slots: dict[Hashable, int] = {}
+        self._scale = 0.0
 
     def draw(
         self,
@@ -58,6 +65,8 @@ class LabelLayout:
     ) -> None:
         """The first labels have first choice. One with no room is left out, or with `crowd` lies under the others."""
         view, before, placed = canvas.view, self._slots, []
+        if view.scale != self._scale:  # the crowd that pushed a label far out may be gone
+            before, self._scale = {key: slot for key, slot in before.items() if slot < len(BESIDE)}, view.scale
         ground = np.zeros((view.height // _CELL + 1, view.width // _CELL + 1), np.uint8)
         for x, y in markers:
             ground[_cells(x - _MARKER_REACH, y - _MARKER_REACH, 2 * _MARKER_REACH, 2 * _MARKER_REACH)] = _MARKER
@@ -67,7 +76,7 @@ class LabelLayout:
         for label in labels:
             (width, height), (x, y), slots = canvas.label_size(label.name, label.remark), label.at, label.slots
             best = None
-            for slot in (before.get(label.key, 0) % len(slots), *range(len(slots))):
+            for slot in (before.get(label.key, label.first) % len(slots), *range(len(slots))):
                 across, down, right, lower = slots[slot]
                 left = max(min(x + across * width + right, view.width - width), 0)
                 top = max(min(y + down * height + lower, view.height - height), 0)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPolygonF, QTransform
 
 from uavwatch.gui.map.canvas import Canvas
-from uavwatch.gui.map.labels import AROUND, Label
+from uavwatch.gui.map.labels import AROUND, Label, corner_slot
 from uavwatch.gui.theme import TONES, colour, pen
 from uavwatch.runtime.standing import LostDrone, standing_of
 from uavwatch.snapshot import Snapshot
@@ -41,7 +41,8 @@ def track_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, c
     if coasting:
         text += f" ({snapshot.time - track['seen']:.1f} s old)"
     at, turn, off = _placed(canvas, track["x"], track["y"], track["heading"])
-    label = Label(int(track["number"]), snapshot.names[row], text + off, at, AROUND, label_ink, fill)
+    behind = corner_slot(left=track["vx"] > 0, above=track["vy"] < 0)  # clear of the forecast
+    label = Label(int(track["number"]), snapshot.names[row], text + off, at, AROUND, label_ink, fill, first=behind)
     ink = fill if fill and tone != "neutral" else theme.accent
     return Marker(label, turn, ink, coasting, selected and len(snapshot.names) > 1, bool(track["conflict"]))
 
@@ -83,7 +84,9 @@ def _placed(canvas: Canvas, east: float, north: float, heading: float) -> tuple[
     view = canvas.view
     true = view.point(east, north)
     x, y = true.x(), true.y()
-    if 0 <= x <= view.width and 0 <= y <= view.height:
-        return (x, y), -heading, ""
     edge_x, edge_y = min(max(x, _EDGE), view.width - _EDGE), min(max(y, _EDGE), view.height - _EDGE)
+    if cover := next((box for box in canvas.covered if box.contains(edge_x, edge_y)), None):
+        edge_y = cover.bottom() + _EDGE
+    elif 0 <= x <= view.width and 0 <= y <= view.height:
+        return (x, y), -heading, ""
     return (edge_x, edge_y), math.atan2(y - edge_y, x - edge_x), ", off the map"

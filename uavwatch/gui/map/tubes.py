@@ -43,11 +43,12 @@ def draw_tube(canvas: Canvas, snapshot: Snapshot, row: int, ink: str, selected: 
     painter, tube, judged = canvas.painter, snapshot.tubes[row], judged_part(snapshot, row)
     last = len(tube) - 1
     end = min(round(judged.seconds / snapshot.site.tube_period), last)
-    near, far = _spaced(0, end, 4 if selected else 2), _spaced(end, last, 6 if selected else 1) if end < last else []
+    counts = (1, 1) if not selected else (4, 4) if judged.by_sets else (2, 2)
+    near, far = _spaced(0, end, counts[0]), _spaced(end, last, counts[1]) if end < last else []
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setPen(pen(ink, opacity=0.3))
+    painter.setPen(pen(ink, opacity=0.35))
     _draw_sets(canvas, tube[far])
-    painter.setPen(pen(ink, opacity=0.9 if judged.by_sets else 0.3))
+    painter.setPen(pen(ink, opacity=0.9 if judged.by_sets else 0.35))
     painter.setBrush(colour(ink, 0.08) if selected and judged.by_sets else Qt.BrushStyle.NoBrush)
     _draw_sets(canvas, tube[near])
     centres = positions(tube)

@@ -229,7 +229,9 @@ class MapView(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(self.font())
-            canvas, backdrop = Canvas(painter, self.viewport, self.theme, self._units), self._backdrop
+            over = [child for child in self.children() if isinstance(child, QWidget) and not child.isWindow()]
+            covered = [QRectF(child.geometry()) for child in over if child.isVisible()]
+            canvas, backdrop = Canvas(painter, self.viewport, self.theme, self._units, covered), self._backdrop
             backdrop.draw(canvas, self.zones, self._frame.snapshot, self.background, self.layers)
             traffic = draw_traffic(canvas, self._frame, self.zones, self._selected, self.layers)
             labels = *traffic.urgent, *backdrop.warning_labels, *traffic.labels, *backdrop.labels
@@ -252,4 +254,4 @@ class MapView(QWidget):
         taken = [draw_footnote(canvas, text, line, ink) for line, (text, ink) in enumerate(lines)]
         if traffic.legend and "legend" in self.layers:
             taken.append(draw_legend(canvas, traffic.legend))
-        return [*taken, draw_scale_bar(canvas)]
+        return [*taken, *canvas.covered, draw_scale_bar(canvas)]

@@ -21,8 +21,9 @@ from uavwatch.support.arrays import Flags, Floats
 
 _MOST_INFLATED = 6
 _MOST_LABELS, _MOST_WARNING_LABELS = 60, 20
-_HIGH = 500.0  # m: a ceiling above this is not worth a word on the map
-_QUIET_FILL, _WARNING_FILL = 0.14, 0.18
+_HIGH = 119.0  # m: most published zones end at 120 m, which is not worth a word on the map
+_QUIET_FILL, _WARNING_FILL = 0.14, 0.2
+_FADING = 0.65  # of a fill, for a zone that covers the whole map
 
 
 def warned_zones(snapshot: Snapshot) -> dict[int, int]:
@@ -117,6 +118,7 @@ class ZoneLayer:
         """Where zones overlap, the last one's tint replaces the others', so that they do not add up."""
         inks = [(row, ink) for row, ink in inks if not self._keep_in[row] and not self._is_tiny(canvas, row)]
         if inks:
+            opacity = round(opacity * (1 - _FADING * self._greatest_share(canvas, [row for row, _ in inks])), 2)
             tints = canvas.new_picture(colour(canvas.theme.canvas, 0))
             with canvas.on(tints) as layer:
                 layer.painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Source)
@@ -124,6 +126,12 @@ class ZoneLayer:
                 for row, ink in inks:
                     layer.painter.fillPath(self._path(canvas, row), colour(ink, opacity))
             canvas.painter.drawPixmap(0, 0, tints)
+
+    def _greatest_share(self, canvas: Canvas, rows: list[int]) -> float:
+        """Of the map, within the bounds of any one of these zones."""
+        low, high = np.reshape(canvas.view.bounds(), (2, 2))
+        sides = self._bounds[rows, 2:].clip(low, high) - self._bounds[rows, :2].clip(low, high)
+        return float((sides / (high - low)).prod(axis=1).max())
 
     def _outline(self, canvas: Canvas, row: int, outline: QPen) -> None:
         canvas.painter.setPen(outline)
@@ -150,7 +158,7 @@ class ZoneLayer:
             return None
         remark, (west, _, east, north) = self._remark(canvas, row, active), visible.bounds
         if visible.area * view.scale**2 > 0.9 * view.width * view.height:  # the middle is for the drones
-            at, slots = QPointF(view.width / 2, 22), BELOW
+            at, slots = QPointF(view.width / 2, 44), BELOW
         elif canvas.label_size(name, remark)[0] < 0.8 * (east - west) * view.scale and not self._keep_in[row]:
             at, slots = view.point(*shapely.get_coordinates(visible.point_on_surface())[0]), CENTRED
         else:
@@ -165,6 +173,6 @@ class ZoneLayer:
             return " (not now)" if zone.enabled else " (disabled)"
         if self._is_open(row):
             return f" (no warning on {'exit' if zone.keep == 'in' else 'entry'})"
-        limited = not zone.parts and (zone.floor or (zone.ceiling is not None and zone.ceiling < _HIGH))
+        limited = not zone.parts and (zone.floor or (zone.ceiling is not None and zone.ceiling <= _HIGH))
         words = ["keep in"] * self._keep_in[row] + [heights_text(zone, canvas.units)] * bool(limited)
         return f" ({', '.join(words)})" if words else ""
