@@ -92,7 +92,10 @@ def test_with_1500_short_tracks_the_table_is_complete_and_the_plots_are_capped(t
     assert f"Only the {MOST_PLOTTED} most serious of the 1,500" in page.text("plots")
     plotted = {each.drone for each in debrief.incidents if each.trace is not None}
     assert plotted == {f"u{n}" for n in range(1500 - MOST_PLOTTED, 1500)}  # the deepest
-    assert len(page.source) < 1_500_000
+    assert len(page.find("incidents", "svg")) == 100
+    assert "Only the 100 most serious have a map" in page.text("incidents")
+    assert len(page.find("summary", "tr") + page.find("later-events", "tr")) == len(debrief.events) + 2
+    assert len(page.source) < 2_500_000
 
 
 def test_a_long_flight_keeps_to_its_budgets_and_to_its_shape(monkeypatch):

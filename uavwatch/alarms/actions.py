@@ -6,6 +6,7 @@ from typing import Literal
 from uavwatch.alarms.hysteresis import ENTERED
 
 LONGEST_SHELF = 8 * 3600.0
+SAME_PRESS = 1.0  # s: one press acts on each of a drone's zones, and may take effect over two steps
 Kind = Literal["acknowledge", "shelve", "authorise", "restore", "note"]
 
 

@@ -35,6 +35,7 @@ class _Drone:
     name: str
     simulated: bool
     zones: dict[str, _State] = field(default_factory=dict)
+    crossed: dict[str, _State] = field(default_factory=dict)
     entries: dict[_State, _Entry] = field(default_factory=dict)
 
 
@@ -64,7 +65,7 @@ class AlarmEvents:
             if not zones:
                 self._end(snapshot, number)
             elif zones != (drone := self._drones[number]).zones:
-                self._note_return(snapshot.time, drone, zones)
+                self._note_return(snapshot, drone, zones)
                 self._note_rise(snapshot.time, drone, zones)
                 drone.zones = zones
 
@@ -82,12 +83,17 @@ class AlarmEvents:
                 number = self._write(time, drone, _rise_text(drone.name, state, names), names, level)
                 drone.entries[state] = _Entry(number, time, names)
 
-    def _note_return(self, time: float, drone: _Drone, zones: dict[str, _State]) -> None:
-        crossed = [zone for zone, state in drone.zones.items() if state.severity == ENTERED]
-        if crossed and all(state.severity < ENTERED for state in zones.values()) and crossed[0] in zones:
-            side = "back inside" if drone.zones[crossed[0]].keep_in else "out of"
-            self._write(time, drone, f"{drone.name} is {side} {zones_text(crossed)}, still in alarm", crossed)
-            drone.entries = {state: entry for state, entry in drone.entries.items() if state.severity < ENTERED}
+    def _note_return(self, snapshot: Snapshot, drone: _Drone, zones: dict[str, _State]) -> None:
+        """Once it is on the right side of every boundary again."""
+        if now := {zone: state for zone, state in zones.items() if state.severity == ENTERED}:
+            drone.crossed |= now
+            return
+        kept = {zone.name for zone in snapshot.site.zones if zone.enabled} if drone.crossed else set()
+        for keep_in, side in ((False, "out of"), (True, "back inside")):
+            if names := [zone for zone, state in drone.crossed.items() if state.keep_in == keep_in and zone in kept]:
+                self._write(snapshot.time, drone, f"{drone.name} is {side} {zones_text(names)}, still in alarm", names)
+        drone.crossed = {}
+        drone.entries = {state: entry for state, entry in drone.entries.items() if state.severity < ENTERED}
 
     def _end(self, snapshot: Snapshot, number: int) -> None:
         drone = self._drones.pop(number)

@@ -8,19 +8,21 @@ from uavwatch.support.wording import set_aside_text
 
 
 class Census:
-    """`drones` are the names of the tracks that could have raised an alarm at some time."""
+    """`drones` are the names of the tracks that could have raised an alarm at some time, but for the `simulated`."""
 
     def __init__(self) -> None:
         self.drones: set[str] = set()
+        self.simulated: set[str] = set()
         self._set_aside: dict[str, Kind] = {}
         self._last: tuple[tuple[str, ...], bytes] = (), b""
 
     def add(self, snapshot: Snapshot) -> None:
-        flags = snapshot.tracks["set_aside"]
-        if (seen := (snapshot.names, flags.tobytes())) != self._last:
+        flags, simulated = snapshot.tracks["set_aside"], snapshot.simulated
+        if (seen := (snapshot.names, flags.tobytes() + simulated.tobytes())) != self._last:
             self._last = seen
-            self.drones.update(name for name, aside in zip(snapshot.names, flags.tolist(), strict=True) if not aside)
-            for row in np.flatnonzero(flags * snapshot.tracks["kind"] > Kind.DRONE).tolist():
+            for row in np.flatnonzero(flags == 0).tolist():
+                (self.simulated if simulated[row] else self.drones).add(snapshot.names[row])
+            for row in np.flatnonzero(flags * ~simulated * snapshot.tracks["kind"] > Kind.DRONE).tolist():
                 self._set_aside[snapshot.names[row]] = snapshot.kind(row)
 
     def sentence(self) -> str:

@@ -23,6 +23,19 @@ class Clock:
         """By this computer's time zone, or in UTC. The time into the log if its clock tells no more."""
         return f"{moment_of(time, utc):%H:%M:%S}" if is_calendar_time(time) else self.into(time)
 
+    def local(self, time: float) -> str:
+        """To a tenth of a second. With the date if that is not the log's first, and likewise the time zone."""
+        if not (self.tells_time_of_day and is_calendar_time(time)):
+            return self.into(time)
+        moment, first = moment_of(round(time, 1)), moment_of(self.start)
+        day, zone = f"{moment:%Y-%m-%d} " * (moment.date() != first.date()), f" {moment:%Z}"
+        return f"{day}{moment:%H:%M:%S}.{moment.microsecond // 100_000}{zone * (moment.tzname() != first.tzname())}"
+
+    @property
+    def zone(self) -> str:
+        """The time zone at the start. Empty if the log's clock does not tell the date."""
+        return f"{moment_of(self.start):%Z}" if self.tells_time_of_day else ""
+
     def in_full(self, time: float) -> str:
         if not is_calendar_time(time):
             return f"{self.into(time)} into the log"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from uavwatch.alarms.actions import Action
+from uavwatch.alarms.actions import SAME_PRESS, Action
 from uavwatch.debrief.alarm_events import AlarmEvents
 from uavwatch.debrief.cautions import without_figures
 from uavwatch.debrief.events import MOST_EVENTS, Event, Events, EventStore, note_event, zone_details, zones_text
@@ -18,7 +18,6 @@ from uavwatch.support.bounded import remember
 from uavwatch.support.wording import plural
 
 _SAME_FAULT = 5.0  # s: a fault that is back so soon was never over
-_SAME_ACTION = 1.0  # s: one press acts on each of a drone's zones, which may take effect at two steps
 _MOST_EDITS_SPELT = 3
 
 
@@ -92,7 +91,7 @@ class EventFinder:
 
 def _is_same_press(first: Action, action: Action) -> bool:
     alike = all(getattr(first, key) == getattr(action, key) for key in ("kind", "track", "text", "seconds", "operator"))
-    return alike and bool(action.track) and 0 <= action.time - first.time <= _SAME_ACTION
+    return alike and bool(action.track) and 0 <= action.time - first.time <= SAME_PRESS
 
 
 class LogEvents:

@@ -25,7 +25,8 @@ class Incident:
     keep_in : the forbidden side is the outside, so that an entry is an exit.
     ending : "cleared", "lost", "zone removed" or "log ended".
     least_gap : metres from the forbidden side, negative once there.
-    place : the drone's position at the least gap.
+    place, first_place : the drone's position at the least gap, and at the first warning.
+    encounter : the number of the `Encounter` that it is part of.
     began_inside : it was on the forbidden side at the first warning.
     entry_seen : a report came while it was there; otherwise the track only coasted in.
     reported : a report came at the first warning or later; otherwise the alarm was of a coasting track.
@@ -40,12 +41,16 @@ class Incident:
     first_warning: float
     end: float
     place: tuple[float, float]
+    first_place: tuple[float, float]
+    simulated: bool = False
     number: int = 0
+    encounter: int = 0
     peak: Level = Level.SAFE
     ending: str = ""
     first_alert: float | None = None
     entry: float | None = None
     acknowledged: float | None = None
+    acknowledged_by: str = ""
     least_gap: float | None = None
     time_inside: float = 0.0
     first_probability: float | None = None
@@ -81,10 +86,22 @@ class Incident:
         return None if self.entry is None else max(0.0, -(self.least_gap or 0.0))
 
     @property
-    def seriousness(self) -> tuple[bool, bool, int, float, float]:
-        """Greater is worse. What was authorised comes last, and of equals the earlier comes first."""
+    def raised_after_last_report(self) -> bool:
+        """A coasting track's uncertainty grows until it alarms for every zone nearby."""
+        return self.ending == "lost" and not self.reported
+
+    def geographic(self, place: tuple[float, float]) -> tuple[float, float] | None:
+        """Latitude and longitude, if the site is on a map."""
+        if self.site.origin is None:
+            return None
+        lat, lon = self.site.origin.to_geographic(*place)
+        return float(lat), float(lon)
+
+    @property
+    def seriousness(self) -> tuple[bool, bool, bool, int, float, float]:
+        """Greater is worse. What was simulated or authorised comes last, and of equals the earlier comes first."""
         gap = math.inf if self.least_gap is None else self.least_gap
-        return not self.authorised, self.entry is not None, self.peak, -gap, -self.first_warning
+        return not self.simulated, not self.authorised, self.entry is not None, self.peak, -gap, -self.first_warning
 
 
 def _between(earlier: float | None, later: float | None) -> float | None:
@@ -105,6 +122,8 @@ class Spell:
             time,
             time,
             self._place,
+            self._place,
+            simulated=bool(track["simulated"]),
             first_probability=_probability(alarm),
             began_inside=bool(alarm["gap"] <= 0),
             carried_over=first_step and bool(alarm["raised"] < time),

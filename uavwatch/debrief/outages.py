@@ -40,8 +40,9 @@ def _from_health(recorded: Recorded) -> list[Outage]:
 
 
 def _from_gaps(log: Log) -> list[Outage]:
-    times, (first, last), found = log.arrivals, log.span, []
-    (sensors, names), (targets, _) = _numbered(log.detections.sensors), _numbered(log.detections.targets)
+    real = ~log.detections.simulated  # a simulated report says nothing of a sensor's health
+    times, (first, last), found = log.arrivals[real], log.span, []
+    (sensors, names), (targets, _) = _numbered(log.detections.sensors[real]), _numbered(log.detections.targets[real])
     for number, name in enumerate(names):
         own = times[sensors == number]
         usual = _usual_interval(own, targets[sensors == number])

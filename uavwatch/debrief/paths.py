@@ -9,7 +9,7 @@ from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Floats, Records
 
 MOST_POINTS = 50_000  # besides the two ends of each piece
-SET_ASIDE = -2  # in place of a level
+SET_ASIDE, SIMULATED = -2, -3  # in place of a level
 _BATCH = 20_000
 _NUMBER, _LEVEL, _X = range(3)
 
@@ -40,7 +40,9 @@ class Paths:
             np.column_stack(
                 [
                     tracks["number"],
-                    np.where(tracks["set_aside"], SET_ASIDE, verdicts["level"]),
+                    np.where(
+                        tracks["set_aside"], SET_ASIDE, np.where(tracks["simulated"], SIMULATED, verdicts["level"])
+                    ),
                     tracks["x"],
                     tracks["y"],
                 ]

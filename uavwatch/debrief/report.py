@@ -7,9 +7,11 @@ from typing import Any
 import jinja2
 
 from uavwatch import __version__
-from uavwatch.airspace.hours import is_calendar_time
+from uavwatch.alarms.levels import Level
 from uavwatch.debrief import summary
 from uavwatch.debrief.clock import Clock, duration_text
+from uavwatch.debrief.events import zones_text
+from uavwatch.debrief.incident_map import draw_incident_map
 from uavwatch.debrief.map import draw_map
 from uavwatch.debrief.plots import draw_plots
 from uavwatch.debrief.reviewing import Debrief
@@ -17,10 +19,12 @@ from uavwatch.debrief.settings import differences, settings_of
 from uavwatch.debrief.timeline import TimeAxis, draw_timeline
 from uavwatch.support.bundled import bundled
 from uavwatch.support.files import replacing
-from uavwatch.support.wording import date_text, length_text, plural
+from uavwatch.support.wording import length_text, plural
 
 _MOST_ROWS = 200
 _MOST_ZONES = 40
+_MOST_MAPS = 100
+_OPENING_EVENTS = 40
 
 
 def write_report(debrief: Debrief, path: Path) -> None:
@@ -31,7 +35,8 @@ def write_report(debrief: Debrief, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(duration=duration_text, metres=length_text, plural=plural)
+    environment.filters.update(duration=duration_text, metres=length_text, plural=plural, zones=zones_text)
+    environment.globals.update(Level=Level)
     page = environment.get_template("report.html").render(_contents(debrief))
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")  # JSON can carry half a surrogate pair
@@ -51,14 +56,19 @@ def _contents(debrief: Debrief) -> dict[str, Any]:
     clock, axis, chart, recorded = Clock(*debrief.span), TimeAxis(debrief), draw_map(debrief), debrief.log.recorded
     longest = sorted(debrief.outages, key=lambda outage: outage.start - outage.end)[:_MOST_ROWS]
     sites, drawn = recorded.sites if recorded else [], chart.zones[:_MOST_ZONES] if chart else []
+    by_seriousness = sorted(debrief.encounters, key=lambda each: each.seriousness, reverse=True)
     return {
         "version": __version__,
         "debrief": debrief,
         "recorded": recorded,
         "clock": clock,
-        "began": date_text(clock.start) if is_calendar_time(clock.start) else "",
+        "began": clock.in_full(clock.start) if clock.tells_time_of_day else "",
+        "reports": int((~debrief.log.detections.simulated).sum()),
+        "operators": list(dict.fromkeys(action.operator for action in debrief.actions if action.operator)),
+        "opening_events": _OPENING_EVENTS,
+        "incident_maps": {each.number: draw_incident_map(each) for each in by_seriousness[:_MOST_MAPS]},
         "summary": summary,
-        "peak": max((incident.peak for incident in debrief.incidents), default=None),
+        "peak": max((each.peak for each in debrief.real_encounters), default=None),
         "map": chart,
         "timeline": draw_timeline(debrief, axis),
         "cuts": [last - first for first, last in axis.cuts],

@@ -1,14 +1,20 @@
 """One pass through a log, keeping what the report needs."""
 
+import math
+import sys
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import shapely
 
 from uavwatch.alarms.actions import Action
 from uavwatch.debrief.cautions import Caution, Cautions
 from uavwatch.debrief.classes import Census
+from uavwatch.debrief.encounters import Encounter
+from uavwatch.debrief.event_finder import LogEvents
+from uavwatch.debrief.events import Event
 from uavwatch.debrief.incident_builder import IncidentBuilder
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.outages import Outage, find_outages
@@ -31,6 +37,8 @@ class Debrief:
     ----------
     sites : the site that judged the first step, and each change.
     span : from the start of the log to its last step.
+    drones, simulated : how many real drones there were, and how many simulated.
+    incidents, encounters : each spell of a drone's alarm for one zone, and those spells gathered by drone.
     set_aside : how many tracks were taken for no drone, in words; empty if none was.
     levels : each change of the highest level shown, which is NO_TRACK while nothing is tracked.
     paths : pieces of the drones' paths with the level shown on each, simplified by `path_tolerance` metres.
@@ -44,8 +52,11 @@ class Debrief:
     what_if: bool
     span: tuple[float, float]
     drones: int
+    simulated: int
     set_aside: str
     incidents: list[Incident]
+    encounters: list[Encounter]
+    events: tuple[Event, ...]
     levels: list[tuple[float, int]]
     paths: list[tuple[int, shapely.LineString]]
     path_tolerance: float
@@ -60,6 +71,10 @@ class Debrief:
     def site(self) -> Site:
         return self.sites[0][1]
 
+    @cached_property
+    def real_encounters(self) -> list[Encounter]:
+        return [encounter for encounter in self.encounters if not encounter.simulated]
+
 
 def review(
     log: Log, site: Site, actions: Sequence[Action] = (), progress: Callable[[float], None] | None = None
@@ -71,10 +86,12 @@ def review(
     builder, paths, cautions, waiting = IncidentBuilder(), Paths(), Cautions(recorded), deque(all_actions)
     census, levels, reports, snapshot = Census(), list[tuple[float, int]](), 0, None
     gaps = deque(recorded.gaps if recorded else ())
+    events = LogEvents(log, site, actions, most=sys.maxsize)
     for count, snapshot in enumerate(Player(log, site, actions)):
         while waiting and waiting[0].time <= snapshot.time + SLACK:
             builder.act(waiting.popleft())
         builder.add(snapshot)
+        events.add(snapshot)
         paths.add(snapshot)
         cautions.add(snapshot)
         census.add(snapshot)
@@ -90,6 +107,9 @@ def review(
             progress(reports / max(len(log.detections), 1))
     assert snapshot is not None  # a log has at least one step
     assumptions = (note for _, each in sites for note in each.assumptions(log.span[0]))
+    events.catch_up(math.inf)
+    for action in waiting:
+        builder.act(action)
     pieces = paths.finish()
     if progress:
         progress(1.0)
@@ -99,8 +119,11 @@ def review(
         what_if=log.is_what_if(site),
         span=(log.span[0], max(snapshot.time, log.span[0])),
         drones=len(census.drones),
+        simulated=len(census.simulated),
         set_aside=census.sentence(),
         incidents=builder.finish(),
+        encounters=builder.encounters,
+        events=events.events.entries,
         levels=levels,
         paths=pieces,
         path_tolerance=paths.tolerance,

@@ -10,6 +10,10 @@ from uavwatch.logs.cells import text_cell
 from uavwatch.support.files import replacing_text
 
 
+class _Figure(str):
+    """A number that is already written out. Unlike text, it may begin with a minus sign."""
+
+
 def write_incidents(debrief: Debrief, path: Path) -> None:
     columns = _columns(debrief)
     with replacing_text(path) as file:
@@ -51,7 +55,18 @@ def _columns(debrief: Debrief) -> dict[str, Callable[[Incident], str | float | N
         "first_warning_utc": lambda each: iso_text(each.first_warning),
         "entry_utc": lambda each: iso_text(each.entry),
         "explanation": lambda each: each.explanation,
+        "report_incident": lambda each: each.encounter,
+        "lat": lambda each: _degrees(each, 0),
+        "lon": lambda each: _degrees(each, 1),
+        "acknowledged_by": lambda each: each.acknowledged_by,
+        "acknowledged_utc": lambda each: iso_text(each.acknowledged),
+        "simulated": lambda each: each.simulated,
     }
+
+
+def _degrees(incident: Incident, axis: int) -> _Figure | None:
+    place = incident.geographic(incident.place)
+    return None if place is None else _Figure(f"{place[axis]:z.7f}")
 
 
 def _probability(value: float | None) -> str:
@@ -59,6 +74,8 @@ def _probability(value: float | None) -> str:
 
 
 def _cell(value: str | float | None) -> str:
+    if isinstance(value, _Figure):
+        return value
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

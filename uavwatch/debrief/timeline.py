@@ -66,6 +66,7 @@ def draw_timeline(debrief: Debrief, axis: TimeAxis) -> str:
         parts += _lane(axis, spells(levels, debrief.span[1]), y)
         y += 6
     rows: dict[str, Spans] = {
+        "simulated": [(each.first_warning, each.last.end) for each in debrief.encounters if each.simulated],
         "outages": [(outage.start, outage.end) for outage in debrief.outages],
         "faults, doubts": [(each.start, each.end) for each in debrief.cautions if each.kind in ("Fault", "Doubt")],
         "actions": [(action.time, action.time) for action in debrief.actions if action.kind != "note"],

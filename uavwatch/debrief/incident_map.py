@@ -1,0 +1,74 @@
+"""The map of one incident, at its own scale."""
+
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from uavwatch.alarms.levels import Level
+from uavwatch.debrief import svg
+from uavwatch.debrief.encounters import Encounter
+from uavwatch.debrief.map_view import Box, View, box_of, extent
+from uavwatch.support.arrays import Floats
+
+_WIDTH, _HEIGHT, _FOOT = 340, 220, 22
+_MOST_ZONES, _MOST_NAMED = 30, 4
+
+
+def draw_incident_map(encounter: Encounter) -> str:
+    route, worst = encounter.route.rows(), encounter.worst
+    view = View(_bounds(encounter), _WIDTH, _HEIGHT, _HEIGHT)
+    met = {incident.zone.name: incident for incident in (worst, *encounter.incidents)}
+    near = {zone.name: zone for zone in view.showing([zone for zone in worst.site.zones if zone.enabled])}
+    zones = [*(each.zone for each in met.values()), *(zone for name, zone in near.items() if name not in met)]
+    zones = view.showing(zones)[:_MOST_ZONES]
+    keep_in = {zone.name for zone in zones if zone.keep == "in" or (zone.name in met and met[zone.name].keep_in)}
+    parts = [view.fill([zone.footprint for zone in zones if zone.name not in keep_in])]
+    for zone in zones:
+        style = "zone" + " keep-in" * (zone.name in keep_in) + " worst" * (zone is worst.zone)
+        parts.append(view.rings(zone.footprint, style))
+    points = view.pixels(route[:, :2])
+    for first, stop in pairwise([0, *(np.flatnonzero(np.diff(route[:, 2])) + 1).tolist(), len(route) - 1]):
+        line = shapely.LineString(route[[first, *range(first, stop + 1)], :2])
+        parts.append(svg.path([view.lines(line)], f"flown {Level(int(route[first, 2]))}"))
+    warned, deepest = marks = view.pixels(np.array([encounter.incidents[0].first_place, worst.place]))
+    parts += [
+        svg.circle(warned[0], warned[1], 4, "first"),
+        svg.circle(deepest[0], deepest[1], 3, f"mark {encounter.peak}"),
+        _arrow(points),
+    ]
+    avoided = np.concatenate([marks, points])
+    named = zones if len(zones) <= _MOST_NAMED else zones[:1]  # among many, a name would not say which is meant
+    parts += [view.name(zone.name, zone.footprint, avoided, zone.name in keep_in) for zone in named]
+    y = _HEIGHT + 15
+    parts += [
+        view.frame(),
+        *view.scale_bar(40),
+        svg.circle(172, y - 1, 4, "first"),
+        svg.text(180, y + 2, "first warning"),
+    ]
+    word = "closest" if worst.entry is None else "farthest" if worst.keep_in else "deepest"
+    parts += [svg.circle(252, y - 1, 3, f"mark {encounter.peak}"), svg.text(259, y + 2, word)]
+    parts.append(svg.text(_WIDTH, y + 2, "↑ N", "end"))
+    return svg.figure(_WIDTH, _HEIGHT + _FOOT, f"Map of incident {encounter.number}", parts)
+
+
+def _bounds(encounter: Encounter) -> Box:
+    """The route, with the worst zone if that is small, or else with the nearest of its edge if that is near."""
+    worst = encounter.worst
+    route = shapely.multipoints([*encounter.route.rows()[:, :2], worst.place])
+    room, footprint = max(2 * extent(route.bounds), worst.site.robustness_limit), worst.zone.footprint
+    way = shapely.shortest_line(shapely.Point(worst.place), footprint.boundary)
+    around = shapely.Point(worst.place).buffer(worst.site.risk.margin * 2)
+    edge = footprint if extent(footprint.bounds) <= room else way
+    return box_of([route, around, *[edge] * (way.length <= room)])
+
+
+def _arrow(points: Floats) -> str:
+    """At the end of the route, if the drone moved."""
+    tip = complex(*points[-1])
+    if not len(earlier := points[np.hypot(*(points - points[-1]).T) > 6]):
+        return ""
+    back = complex(*earlier[-1]) - tip
+    corners = [tip + 8 * back / abs(back) * np.exp(1j * turn) * abs(turn) * 2 for turn in (-0.5, 0, 0.5)]
+    return svg.path([np.array([(corner.real, corner.imag) for corner in corners])], "scale")
