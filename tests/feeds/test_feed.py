@@ -6,12 +6,14 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
 
 from tests.support import free_address, send_to, wait_for
 from uavwatch.feeds.feed import Feed
+from uavwatch.feeds.hub import FeedHub
 from uavwatch.intake.fates import Fate
 from uavwatch.site.validation import make_site
 
@@ -150,3 +152,14 @@ def test_a_hint_does_not_hide_why_messages_are_rejected(start):
     send_to(address, b"$GPGGA,1*00\r\n!AIVDM,1,1,,A,13aEOK?P00PD2wVMdLDRhgvL289?,0*26\r\n")
     detail = reaches(feed, "receiving").detail
     assert ("checksum" in detail, "ships" in detail) == (True, True)
+
+
+def test_an_edited_feed_waits_for_its_address_to_be_given_up(monkeypatch):
+    monkeypatch.setattr("uavwatch.feeds.feed._RETRY", 30)
+    feed = {"protocol": "json", "udp": free_address()}
+    sites = [make_site(sensors={"s": {"feed": feed, "latency": latency}}) for latency in (0, 1)]
+    with closing(FeedHub(sites[0], time.perf_counter, lambda *_: None)) as hub:
+        wait_for(lambda: hub.all_tried)
+        hub.change_site(sites[1])
+        wait_for(lambda: hub.all_tried)
+        assert hub.health()[0].state != "failed"

@@ -5,8 +5,9 @@ import math
 import os
 import threading
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
+from typing import Self
 
 from uavwatch.feeds.health import Health, Recent, State
 from uavwatch.feeds.protocols import DECODERS
@@ -31,7 +32,10 @@ _log = logging.getLogger(__name__)
 
 
 class Feed:
-    """`on_bytes` is called on the feed's thread with the sensor's name, the arrival time and the bytes."""
+    """`on_bytes` is called on the feed's thread with the sensor's name, the arrival time and the bytes.
+
+    `replaced` are feeds that are stopping, and may still hold its address.
+    """
 
     def __init__(
         self,
@@ -39,6 +43,7 @@ class Feed:
         site: Site,
         clock: Callable[[], float],
         on_bytes: Callable[[str, float, bytes], None] | None = None,
+        replaced: Sequence[Self] = (),
     ) -> None:
         self.name, self.sensor, self.origin = name, site.sensors[name], site.origin
         assert self.sensor.feed is not None
@@ -60,7 +65,7 @@ class Feed:
         self._counts: deque[tuple[float, int]] = deque()
         self.tried = threading.Event()
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name=f"uavwatch-feed-{name}")
+        self._thread = threading.Thread(target=self._run, args=(list(replaced),), name=f"uavwatch-feed-{name}")
         self._thread.start()
 
     def take(self, until: float = math.inf) -> tuple[Admitted, Declined]:
@@ -149,7 +154,9 @@ class Feed:
         then, count = self._counts[0]
         return (self._decoded - count) / (now - then) if now > then else 0.0
 
-    def _run(self) -> None:
+    def _run(self, replaced: list[Self]) -> None:
+        while replaced:
+            replaced.pop()._thread.join(_RETRY)
         while not self._stopping.is_set():
             try:
                 # Closed at once on failure, or a replugged adapter would come back under another name.

@@ -34,7 +34,8 @@ class FeedHub:
         for feed in self._stopping:
             feed.stop(wait=False)
         self._feeds = {
-            name: self._feeds.get(name) or Feed(name, site, self._clock, self._on_bytes) for name in site.fed_sensors
+            name: self._feeds.get(name) or Feed(name, site, self._clock, self._on_bytes, self._stopping)
+            for name in site.fed_sensors
         }
         for feed in self._feeds.values():
             feed.retune(site)

@@ -1,6 +1,7 @@
 """JSON and CSV lines, with the vendor's own field names and units."""
 
 import csv
+import json
 import math
 
 from uavwatch.feeds.protocols.base import Decoder
@@ -92,7 +93,10 @@ class JsonDecoder(LineDecoder):
     """A line is an object or a list of them. A dotted name such as `pos.0` reaches inside one."""
 
     def take_line(self, line: str) -> None:
-        document = JSON.decode(line)
+        try:
+            document = JSON.decode(line)
+        except json.JSONDecodeError as error:
+            raise ValueError(f"it is not JSON from character {error.pos + 1} on") from None
         if document == []:  # a scan that found nothing shows that the sensor is alive
             self.tally.understood += 1
         for item in document if isinstance(document, list) else [document]:

@@ -43,8 +43,9 @@ class FieldPicker(QWidget):
         grid.setRowStretch(rows, 1)
 
     def offer(self, samples: Mapping[str, str], chosen: Mapping[str, str]) -> None:
-        """The lists change only when the names do, so that they stay still while one is being chosen from."""
-        if (shown := (tuple(samples), dict(chosen))) == self._shown:
+        """The lists change only when the names do, and never while one is open."""
+        shown = set(samples), dict(chosen)
+        if shown == self._shown or any(choices.view().isVisible() for choices in self.lists.values()):
             return
         self._shown = shown
         offered = self._fixed | {key: f"{key} ({text[:_SAMPLE]})" if text else key for key, text in samples.items()}
