@@ -141,12 +141,12 @@ def test_only_the_selected_drone_and_those_in_alarm_have_a_forecast(chart):
     chart.fit()
 
     def whose(owner, name, at):
-        return {last.names[call[at]] for call in calls(chart, owner, name)}
+        return {last.names[row] for call in calls(chart, owner, name) for row in np.atleast_1d(call[at])}
 
-    assert whose(scene, "draw_tube", 2) == whose(ZoneLayer, "draw_inflated", 3) == {"in", "chosen"}
+    assert whose(scene, "draw_tubes", 2) == whose(ZoneLayer, "draw_inflated", 3) == {"in", "chosen"}
     assert calls(chart, scene, "draw_leaders")[0][1]["x"] == pytest.approx([-4], abs=0.01)
     chart.show_layer("all_tubes", True)
-    assert whose(scene, "draw_tube", 2) == {"in", "chosen", "other"}
+    assert whose(scene, "draw_tubes", 2) == {"in", "chosen", "other"}
 
 
 def test_labels_keep_apart_stay_put_and_give_way_to_the_urgent(chart):

@@ -53,11 +53,13 @@ class Backdrop:
                 ]
             self._quiet_for, self._warned_for = key, None
         if levels != self._warned_for:
-            self._warned, self.warning_labels = self._quiet, []
-            if levels:
+            if self._warned.size() != self._quiet.size() or self._warned.devicePixelRatio() != canvas.ratio:
                 self._warned = self._quiet.copy()
+            self.warning_labels = []
+            if levels:
                 with canvas.on(self._warned) as still:
+                    still.painter.drawPixmap(0, 0, self._quiet)
                     self.warning_labels = zones.draw_warnings(still, levels)
             named = {label.key for label in self.warning_labels}
             self.labels, self._warned_for = [each for each in self._quiet_labels if each.key not in named], levels
-        canvas.painter.drawPixmap(0, 0, self._warned)
+        canvas.painter.drawPixmap(0, 0, self._warned if levels else self._quiet)

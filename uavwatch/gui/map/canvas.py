@@ -56,6 +56,15 @@ class Canvas:
             painter.setFont(self.painter.font())
             yield replace(self, painter=painter)
 
+    @contextmanager
+    def replacing(self) -> Iterator[Self]:
+        """A clear sheet over the map, on which a translucent colour replaces the one before it."""
+        sheet = self.new_picture(colour(self.theme.canvas, 0))
+        with self.on(sheet) as layer:
+            layer.painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Source)
+            yield layer
+        self.painter.drawPixmap(0, 0, sheet)
+
     def pixel_if_shown(self, x: float, y: float) -> tuple[float, float] | None:
         at = self.view.point(x, y)
         return (at.x(), at.y()) if 0 <= at.x() <= self.view.width and 0 <= at.y() <= self.view.height else None

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from uavwatch.alarms.levels import Level
 from uavwatch.gui.map import drones
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.furniture import LegendEntry
 from uavwatch.gui.map.labels import BESIDE, Label
 from uavwatch.gui.map.markers import Marker, draw_search_area, lost_marker, track_marker
 from uavwatch.gui.map.sensors import draw_bearings
-from uavwatch.gui.map.tubes import draw_leaders, draw_tube
+from uavwatch.gui.map.tubes import draw_leaders, draw_tubes, judged_label
 from uavwatch.gui.map.zones import ZoneLayer
 from uavwatch.gui.theme import TONES, pen
 from uavwatch.intake.kinds import Kind
@@ -39,7 +40,7 @@ OFF_AT_FIRST = frozenset({"all_tubes", "all_labels"})
 _MOST_DETAILED = 60  # safe drones beyond this many are only marked
 _MOST_REPORTS = 1000
 _MOST_SENSORS = 12
-_MOST_INFLATED = 5  # drones in alarm
+_MOST_INFLATED = 3  # drones in alarm
 
 
 @dataclass
@@ -163,11 +164,20 @@ def _draw_tracks(
     draw_leaders(
         canvas, tracks[[row for row in rows if in_view[row] and row not in with_tube]], snapshot.site.risk.horizon, ink
     )
-    for row in reversed(with_tube):
-        tone = TONES[tone_of(levels[row])][0] if levels[row] else ink
-        words = draw_tube(canvas, snapshot, row, tone, row == selected)
-        if row == selected and in_view[row] and not levels[row] and snapshot.site.zones:
-            traffic.labels.append(words)
+    for level in Level:
+        if not (own := [row for row in with_tube if levels[row] == level.value]):
+            continue
+        tone = TONES[tone_of(level)][0] if level else ink
+        draw_tubes(canvas, snapshot, [row for row in own if row != selected], tone, selected=False)
+        draw_tubes(canvas, snapshot, [row for row in own if row == selected], tone, selected=True)
+    if (
+        selected is not None
+        and selected in with_tube
+        and in_view[selected]
+        and not levels[selected]
+        and snapshot.site.zones
+    ):
+        traffic.labels.append(judged_label(canvas, snapshot, selected))
     silent = coasting(snapshot)
     for row in rows:
         marker = track_marker(canvas, snapshot, row, row == selected, silent[row], "all_labels" in layers)

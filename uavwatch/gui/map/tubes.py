@@ -1,7 +1,7 @@
 """Forecasts on the map, with the part that is judged set off from the rest."""
 
 import inspect
-from collections.abc import Sequence
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QTransform
 
 from uavwatch.gui.map.canvas import Canvas, positions
+from uavwatch.gui.map.drones import draw_dots
 from uavwatch.gui.map.labels import AROUND, Label
 from uavwatch.gui.theme import colour, pen
 from uavwatch.risk.approach import time_to_act
@@ -29,39 +30,48 @@ class Judged(NamedTuple):
 
 def judged_part(snapshot: Snapshot, row: int) -> Judged:
     """By the rule of the drone's worst zone. Under the probability policy, the time in which entry is an alert."""
-    site, zone = snapshot.site, snapshot.leading(row)["zone"]
+    site, zone = snapshot.site, int(snapshot.verdicts["zone"][row])
     by_sets, horizon = site.risk.policy == "robustness", site.risk.horizon
     to_act = _time_to_act(horizon) if site.preset == "outdoor" else _URGENT_INDOORS * horizon
     if zone < 0:
         return Judged(site.default_window if by_sets else to_act, by_sets)
-    look_ahead, by_rule, by_chance = snapshot.rule_table.rules[["look_ahead", "by_rule", "by_chance"]][zone].item()
+    rule = snapshot.rule_table.rules[zone]
+    look_ahead, by_rule, by_chance = int(rule["look_ahead"]), int(rule["by_rule"]), int(rule["by_chance"])
     return Judged(max(by_rule * look_ahead * site.tube_period, by_chance * to_act), by_sets)
 
 
-def draw_tube(canvas: Canvas, snapshot: Snapshot, row: int, ink: str, selected: bool) -> Label:
-    """Solid as far as it is judged, and faint from there to the horizon. Returns the words that say so."""
-    painter, tube, judged = canvas.painter, snapshot.tubes[row], judged_part(snapshot, row)
-    last = len(tube) - 1
-    end = min(round(judged.seconds / snapshot.site.tube_period), last)
-    counts = (1, 1) if not selected else (4, 4) if judged.by_sets else (2, 2)
-    near, far = _spaced(0, end, counts[0]), _spaced(end, last, counts[1]) if end < last else []
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setPen(pen(ink, opacity=0.35))
-    _draw_sets(canvas, tube[far])
-    painter.setPen(pen(ink, opacity=0.9 if judged.by_sets else 0.35))
-    painter.setBrush(colour(ink, 0.08) if selected and judged.by_sets else Qt.BrushStyle.NoBrush)
-    _draw_sets(canvas, tube[near])
-    centres = positions(tube)
-    painter.setPen(pen(ink, opacity=0.6, dashed=True))
-    painter.drawPolyline(canvas.polyline(centres[end:]))
-    painter.setPen(pen(ink, 2.5))
-    painter.drawPolyline(canvas.polyline(centres[[0, *_spaced(0, end, 8)]]))
-    at = canvas.view.point(*centres[end])
-    painter.setBrush(colour(ink))
-    painter.drawEllipse(at, 2.0, 2.0)
-    words = "only the solid rings count" if judged.by_sets else "alerts go by the solid line"
-    name = f"Next {round(judged.seconds, 1):g} s:"
-    return Label("judged", name, f" {words}", (at.x(), at.y()), AROUND, canvas.theme.muted)
+def draw_tubes(canvas: Canvas, snapshot: Snapshot, rows: list[int], ink: str, selected: bool) -> None:
+    """Each is solid as far as it is judged, and faint from there to the horizon."""
+    painter, last, alike = canvas.painter, snapshot.tubes.shape[1] - 1, defaultdict[Judged, list[int]](list)
+    for row in rows:
+        alike[judged_part(snapshot, row)].append(row)
+    for judged, group in alike.items():
+        tubes, end = snapshot.tubes[group], _step_of(snapshot, judged)
+        near, far = (1, 1) if not selected else (4, 4) if judged.by_sets else (2, 2)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setPen(pen(ink, opacity=0.35))
+        _draw_sets(canvas, tubes[:, _spaced(end, last, far) if end < last else []].ravel())
+        painter.setPen(pen(ink, opacity=0.9 if judged.by_sets else 0.35))
+        painter.setBrush(colour(ink, 0.08) if selected and judged.by_sets else Qt.BrushStyle.NoBrush)
+        _draw_sets(canvas, tubes[:, _spaced(0, end, near)].ravel())
+        centres = positions(tubes)
+        painter.setPen(pen(ink, opacity=0.6, dashed=True))
+        canvas.polylines(centres[:, end:])
+        painter.setPen(pen(ink, 2.5))
+        canvas.polylines(centres[:, [0, *_spaced(0, end, 8 if selected else 4)]])
+        draw_dots(canvas, centres[:, end], ink, 6)
+
+
+def judged_label(canvas: Canvas, snapshot: Snapshot, row: int) -> Label:
+    """A few words at the end of the solid part."""
+    judged = judged_part(snapshot, row)
+    at = canvas.view.point(*positions(snapshot.tubes[row, _step_of(snapshot, judged)]))
+    words = " only the solid rings count" if judged.by_sets else " alerts go by the solid line"
+    return Label("judged", f"Next {round(judged.seconds, 1):g} s:", words, (at.x(), at.y()), AROUND, canvas.theme.muted)
+
+
+def _step_of(snapshot: Snapshot, judged: Judged) -> int:
+    return int(min(round(judged.seconds / snapshot.site.tube_period), snapshot.tubes.shape[1] - 1))
 
 
 def draw_leaders(canvas: Canvas, tracks: Records, seconds: float, ink: str) -> None:
@@ -73,7 +83,7 @@ def draw_leaders(canvas: Canvas, tracks: Records, seconds: float, ink: str) -> N
     canvas.painter.drawLines([QLineF(*ends) for ends in np.hstack([starts, starts + ahead]).tolist()])
 
 
-def _spaced(first: int, last: int, count: int) -> Sequence[int]:
+def _spaced(first: int, last: int, count: int) -> list[int]:
     """Up to `count` steps after `first`, ending at `last`."""
     return sorted({last - (last - first) * each // count for each in range(count)})
 

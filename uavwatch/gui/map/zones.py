@@ -1,6 +1,7 @@
 """Zones on the map: quiet ones, those in warning, and their inflated outlines."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from functools import cache
 
 import numpy as np
@@ -21,6 +22,7 @@ from uavwatch.support.arrays import Flags, Floats
 
 _MOST_INFLATED = 6
 _MOST_LABELS, _MOST_WARNING_LABELS = 60, 20
+_MOST_COMPARED = 200
 _HIGH = 119.0  # m: most published zones end at 120 m, which is not worth a word on the map
 _QUIET_FILL, _WARNING_FILL = 0.14, 0.2
 _FADING = 0.65  # of a fill, for a zone that covers the whole map
@@ -117,15 +119,17 @@ class ZoneLayer:
     def _fill(self, canvas: Canvas, inks: Sequence[tuple[int, str]], opacity: float) -> None:
         """Where zones overlap, the last one's tint replaces the others', so that they do not add up."""
         inks = [(row, ink) for row, ink in inks if not self._keep_in[row] and not self._is_tiny(canvas, row)]
-        if inks:
-            opacity = round(opacity * (1 - _FADING * self._greatest_share(canvas, [row for row, _ in inks])), 2)
-            tints = canvas.new_picture(colour(canvas.theme.canvas, 0))
-            with canvas.on(tints) as layer:
-                layer.painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Source)
-                layer.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # the outline covers the edge
-                for row, ink in inks:
-                    layer.painter.fillPath(self._path(canvas, row), colour(ink, opacity))
-            canvas.painter.drawPixmap(0, 0, tints)
+        if not inks:
+            return
+        rows = [row for row, _ in inks]
+        opacity = round(opacity * (1 - _FADING * self._greatest_share(canvas, rows)), 2)
+        outlines = [self._shapes[row] for row in rows]
+        overlap = len(rows) > _MOST_COMPARED or shapely.STRtree(outlines).query(outlines).shape[1] > len(rows)
+        with canvas.replacing() if overlap else nullcontext(canvas) as layer:
+            layer.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # the outline covers the edge
+            for row, ink in inks:
+                layer.painter.fillPath(self._path(canvas, row), colour(ink, opacity))
+            layer.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def _greatest_share(self, canvas: Canvas, rows: list[int]) -> float:
         """Of the map, within the bounds of any one of these zones."""
