@@ -14,6 +14,7 @@ from uavwatch.logs.opening import is_recording, open_log
 from uavwatch.logs.tables import AmbiguousLog, TableOptions
 from uavwatch.logs.tables.options import TableError
 from uavwatch.site.file import load_site
+from uavwatch.support.errors import LogError
 
 LOG_FILES = "Logs and recordings (*.mcap *.csv *.tsv *.txt *.jsonl *.json *.nmea *.tlog *.log)"
 
@@ -39,6 +40,8 @@ class Opener:
             ask_all = partial(self._ask_format, path, options, site_path, preview, without_advice(str(error)))
             if isinstance(error, AmbiguousLog) and error.choices:
                 ask_about_log(self._window, error, lambda answer: self.open_log(path, answer, site_path), ask_all)
+            elif preview and len(preview[0]) < 2:  # it is no table, so no answer would help
+                report_error(self._window, LogError(without_advice(str(error))))
             elif has_advice(str(error)) or (options and isinstance(error, TableError)):
                 ask_all()
             else:
