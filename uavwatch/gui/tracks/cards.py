@@ -10,7 +10,7 @@ from uavwatch.gui.alarms.panel import AlarmPanel
 from uavwatch.gui.console import Console
 from uavwatch.gui.tracks.card_view import CardView
 from uavwatch.gui.widgets.actions import stacked
-from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.dialogs import plain_label, plain_tooltip
 from uavwatch.runtime.cards import Cards
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import by_urgency
@@ -34,11 +34,11 @@ class CardList(QWidget):
         self.news = QPushButton(self.view)  # over the cards, which must not move to make room for it
         self.news.setStyleSheet("background: white; color: #14171b; font-weight: bold; padding: 4px")
         self.news.clicked.connect(self.view.order.release)
-        self.sound_problem = plain_label(alarms.sound_problem.text(), "problem", wrap=True)
+        self.sound_problem = plain_label(name="problem", wrap=True)
         self.sound_problem.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         stacked(self, self.view, self._buttons(), self.sound_problem)
         self.news.hide()
-        self._show_sound_problem(self.sound_problem.text())
+        self._show_sound_problem(alarms.sound_problem.text())
         self.setMinimumWidth(220)
         alarms.sound_problem_changed.connect(self._show_sound_problem)
         console.preferences.changed.connect(self._show_again)
@@ -101,7 +101,8 @@ class CardList(QWidget):
             self.news.setGeometry(0, self.view.height() - height, self.view.viewport().width(), height)
 
     def _show_sound_problem(self, problem: str) -> None:
-        self.sound_problem.setText(problem)
+        self.sound_problem.setText(problem.partition(":")[0])  # the cards need the room
+        self.sound_problem.setToolTip(plain_tooltip(problem))
         self.sound_problem.setVisible(bool(problem))
 
     def _buttons(self) -> QWidget:
