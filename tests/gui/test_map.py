@@ -192,7 +192,7 @@ def test_a_safe_drone_whose_forecast_reaches_a_zone_is_explained(chart):
     show(chart, last, "uav")
     chart.show_bounds((-6, -3, 2, 3))
     seconds = 0.3 * SITE.risk.horizon
-    assert f"Next {seconds:.1g} s: only the solid rings count" in labels(chart)
+    assert f"Next {seconds:.1g} s: only the shaded rings count" in labels(chart)
     end = last.tubes[0, round(seconds / SITE.period)]
     assert end["x"] + end["major"] < -1
     assert shade(chart, end["x"] - 0.05, end["y"]) == chart.theme.accent != shade(chart, end["x"] + 0.3, end["y"])

@@ -66,7 +66,7 @@ def judged_label(canvas: Canvas, snapshot: Snapshot, row: int) -> Label:
     """A few words at the end of the solid part."""
     judged = judged_part(snapshot, row)
     at = canvas.view.point(*positions(snapshot.tubes[row, _step_of(snapshot, judged)]))
-    words = " only the solid rings count" if judged.by_sets else " alerts go by the solid line"
+    words = " only the shaded rings count" if judged.by_sets else " alerts go by the solid line"
     return Label("judged", f"Next {round(judged.seconds, 1):g} s:", words, (at.x(), at.y()), AROUND, canvas.theme.muted)
 
 
