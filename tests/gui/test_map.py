@@ -289,6 +289,16 @@ def test_the_keys_pan_zoom_and_select(chart):
     assert sees(chart, -40, 0)
 
 
+def test_a_small_map_keeps_its_room_for_labels_and_not_the_legend(chart):
+    show(chart, run(SITE, hover("uav", 0, 0))[-1], "uav")
+    for size, has_legend in (((900, 600), True), ((360, 200), False)):
+        chart.resize(*size)
+        chart.show_layer("legend", True)
+        before = chart.grab().toImage()
+        chart.show_layer("legend", False)
+        assert (chart.grab().toImage() != before) == has_legend
+
+
 def test_the_focus_shows(chart):
     def edge():
         return chart.grab().toImage().pixelColor(0, 200).name()

@@ -17,6 +17,7 @@ from uavwatch.support.wording import scale_text
 LegendEntry = tuple[Literal["line", "dashes", "dot", "ring"], str, str]  # mark, colour, text
 _UNIT = {"m": 1.0, "ft": FOOT}
 _BAR_PIXELS = 170
+_LEGEND_SHARE = 0.12  # of the map: on a smaller one, the drones' labels need the room
 
 
 def draw_grid(canvas: Canvas) -> None:
@@ -75,6 +76,8 @@ def draw_legend(canvas: Canvas, entries: Sequence[LegendEntry]) -> QRectF:
     texts = [metrics.elidedText(text, Qt.TextElideMode.ElideRight, 170) for _, _, text in entries]
     width, line = max(map(metrics.horizontalAdvance, texts)) + 42, metrics.height() + 2
     box = QRectF(canvas.view.width - width - 6, 22, width, line * len(entries) + 8)
+    if box.width() * box.height() > _LEGEND_SHARE * canvas.view.width * canvas.view.height:
+        return QRectF()
     painter.fillRect(box, colour(canvas.theme.canvas, 0.8))
     for row, ((mark, ink, _), text) in enumerate(zip(entries, texts, strict=True)):
         middle = QPointF(box.left() + 17, box.top() + 4 + line * (row + 0.5))
@@ -107,6 +110,7 @@ def position_text(canvas: Canvas, pointer: QPointF | None, origin: Origin | None
 def draw_footnote(canvas: Canvas, text: str, line: int, ink: str) -> QRectF:
     """At the bottom right, `line` lines up."""
     metrics = canvas.painter.fontMetrics()
+    text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, canvas.view.width - 12)
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, metrics.height() + 4)
     box.moveBottomRight(QPointF(canvas.view.width, canvas.view.height - line * box.height()))
     canvas.painter.fillRect(box, colour(canvas.theme.canvas, 0.8))

@@ -70,7 +70,7 @@ class ZonePanel(LiveTable):
         add_action(menu, "C&ancel", "Give up the shape or drag in hand", self.tool.cancel, "Esc")
         self.tools, self.hint = QToolBar("Zones"), plain_label(name="editing", wrap=True)
         self.tools.setAccessibleName("Zone tools")
-        self.tools.addActions([*self._shapes.values(), *self._of_zone])
+        self.tools.addActions([*self._shapes.values(), self._of_zone[-1], *self._of_zone[:-1]])
         for kind, action in self._shapes.items():
             action.setIconText(kind.capitalize())
         self.picked.connect(editor.select)
