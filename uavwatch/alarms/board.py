@@ -55,6 +55,7 @@ class Alarms:
 
 
 def is_simulated(alarms: Records | np.void) -> Flags:
+    """By the track's number, which an alarm keeps when its track is lost."""
     return np.asarray(alarms["number"] >= FIRST_SIMULATED)
 
 

@@ -12,23 +12,20 @@ from uavwatch.support.wording import plural
 
 @dataclass
 class DroneEntry:
-    """`alarms` and `exceptions` go by the zone's name, the most urgent alarm first."""
+    """`alarms` and `exceptions` go by the zone's name, the most urgent alarm first.
+
+    `standing` are the alarms that the banner counts, and `sounding` says whether any of them is unacknowledged.
+    """
 
     name: str
     alarms: dict[str, np.void] = field(default_factory=dict)
+    standing: dict[str, np.void] = field(default_factory=dict)
+    sounding: bool = False
     exceptions: dict[str, Action] = field(default_factory=dict)
 
     @property
     def zones(self) -> list[str]:
         return list(self.alarms | self.exceptions)
-
-    @property
-    def standing(self) -> dict[str, np.void]:
-        return {zone: alarm for zone, alarm in self.alarms.items() if alarm["level"] and not alarm["suppressed"]}
-
-    @property
-    def sounding(self) -> bool:
-        return any(map(is_new, self.alarms.values()))
 
     @property
     def acknowledgements(self) -> tuple[Action, ...]:
@@ -48,10 +45,16 @@ def entries_of(snapshot: Snapshot) -> dict[str, DroneEntry]:
     """By name, the most urgent first. A drone with only a shelving or an authorisation comes last."""
     alarms, entries = snapshot.alarms, dict[str, DroneEntry]()
     if len(alarms.rows):
-        rows = alarms.rows[alarms.by_urgency()]
-        for alarm, number, zone in zip(rows, rows["number"].tolist(), rows["zone"].tolist(), strict=True):
+        order, zones = alarms.by_urgency(), snapshot.site.zones
+        rows = alarms.rows[order]
+        columns = rows["number"], rows["zone"], alarms.standing[order], alarms.sounding[order]
+        for alarm, number, zone, standing, sounding in zip(rows, *(each.tolist() for each in columns), strict=True):
             name = alarms.drones[number]
-            entries.setdefault(name, DroneEntry(name)).alarms.setdefault(snapshot.zone_name(zone), alarm)
+            entry = entries.get(name) or entries.setdefault(name, DroneEntry(name))
+            entry.alarms.setdefault(zones[zone].name, alarm)
+            entry.sounding |= sounding
+            if standing:
+                entry.standing.setdefault(zones[zone].name, alarm)
     for action in alarms.exceptions:
         entries.setdefault(action.track, DroneEntry(action.track)).exceptions[action.zone] = action
     return entries

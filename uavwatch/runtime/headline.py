@@ -74,13 +74,13 @@ def coasting(snapshot: Snapshot) -> Flags:
 
 
 def marked_name(snapshot: Snapshot, track: int) -> str:
-    simulated, conflict = (bool(snapshot.tracks[field][track]) for field in ("simulated", "conflict"))
-    return SIMULATED * simulated + snapshot.names[track] + " (name in conflict)" * conflict
+    own = snapshot.tracks[track]
+    return SIMULATED * bool(own["simulated"]) + snapshot.names[track] + " (name in conflict)" * bool(own["conflict"])
 
 
 def marked_drone(snapshot: Snapshot, alarm: np.void) -> str:
-    if alarm["track"] >= 0:
-        return marked_name(snapshot, alarm["track"])
+    if (row := int(alarm["track"])) >= 0:
+        return marked_name(snapshot, row)
     return SIMULATED * bool(is_simulated(alarm)) + snapshot.alarms.drone(alarm)
 
 

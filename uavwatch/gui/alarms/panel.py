@@ -125,9 +125,8 @@ class AlarmPanel(QWidget):
             wanted = (self._chosen, (self._chosen[0], 0)) if self._chosen else ()
             self._selected = next((key for key in (*wanted, *shown[:1]) if key in shown), None)
         self.table.show_rows(shown, lambda at: describe(snapshot, entries.get(shown[at][0]), shown[at]), self._selected)
-        if not self._led_by_cards:
-            self.explanation.setText(self._explained())
-            self.explanation.setToolTip(plain_tooltip(self.explanation.text()))
+        self.explanation.setText(self._explained())
+        self.explanation.setToolTip(plain_tooltip(self.explanation.text()))
         self._enable_actions()
 
     @property

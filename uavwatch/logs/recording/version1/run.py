@@ -19,8 +19,9 @@ from uavwatch.logs.run import Bookmark
 from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags
+from uavwatch.tracking.records import FIRST_SIMULATED
 
-_FIRST_NUMBER = 1 << 40  # for the drones that the recording names, clear of today's track numbers
+_FIRST_NUMBER = FIRST_SIMULATED // 2  # for the drones that the recording names, clear of today's track numbers
 
 
 class _Follower:
