@@ -8,10 +8,10 @@ import numpy as np
 
 from tests.benchmarks.support import real_window, run_events
 from tests.support import circle, free_address, send_to
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.gui.console import Opened
 from uavwatch.intake.report import Report
 from uavwatch.runtime.live import Live
-from uavwatch.simulation.encoders import ENCODERS
 from uavwatch.site.validation import make_site
 
 SECONDS, RATE, NAMES = 40, 200, [f"cf{number}" for number in range(20)]
@@ -19,7 +19,7 @@ SECONDS, RATE, NAMES = 40, 200, [f"cf{number}" for number in range(20)]
 
 def send(feed, sent):
     """Each frame carries its number in its height, a micrometre a frame."""
-    encoder, began = ENCODERS["vicon-udp"](feed, NAMES, RATE), time.perf_counter()
+    encoder, began = protocol_of("vicon-udp").encoder(feed, NAMES, RATE), time.perf_counter()
     for frame in range(len(sent)):
         seconds = frame / RATE
         reports = [

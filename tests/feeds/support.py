@@ -1,7 +1,7 @@
 from functools import reduce
 from operator import xor
 
-from uavwatch.feeds.protocols import DECODERS
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.base import Tally
 from uavwatch.site.sensors import ONLY_TRANSPORT, FeedSettings
 
@@ -11,7 +11,7 @@ def settings(protocol, transport="tcp", **more):
 
 
 def decoder(protocol, transport="tcp", name="s", has_origin=True, **more):
-    return DECODERS[protocol](name, settings(protocol, transport, **more), Tally(), has_origin)
+    return protocol_of(protocol).decoder(name, settings(protocol, transport, **more), Tally(), has_origin)
 
 
 def in_pieces(reader, data, size):

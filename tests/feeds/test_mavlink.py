@@ -10,9 +10,9 @@ from pymavlink.dialects.v20 import common
 from scipy.stats import rayleigh
 
 from tests.feeds.support import decoder, in_pieces, settings
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.report import Report
-from uavwatch.simulation.encoders import ENCODERS
 
 MAC = bytes(range(1, 7)).ljust(20, b"\0")
 POSITION = common.MAVLink_global_position_int_message(2500, 223042000, 1141795000, 80_000, 30_000, 100, -200, 50, 0)
@@ -107,7 +107,7 @@ def test_a_real_remote_id_broadcast(shared):
 
 def test_pymavlink_reads_what_the_simulator_sends():
     reports = [Report("a", vx=-2, vy=1, vz=0.5, lat=22.3042, lon=114.1795, alt=80, height=30), Report("b", 0, 1, 2, 3)]
-    data = b"".join(ENCODERS["mavlink"](settings("mavlink"), ["a", "b"], 10).frame(2.5, reports))
+    data = b"".join(protocol_of("mavlink").encoder(settings("mavlink"), ["a", "b"], 10).frame(2.5, reports))
     fix, local = common.MAVLink(None).parse_buffer(data)
     assert fix.to_dict() == POSITION.to_dict() | {"vz": -50, "hdg": 65535}
     assert (local.get_srcSystem(), local.x, local.y, local.z) == (2, 2, 1, -3)

@@ -4,10 +4,10 @@ import pytest
 
 from tests.feeds.support import decoder, nmea, settings
 from uavwatch.feeds.health import Recent
-from uavwatch.feeds.protocols import DECODERS
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.trial import try_settings
 from uavwatch.intake.report import Report
-from uavwatch.simulation.encoders import ENCODERS
+from uavwatch.site.protocols import PROTOCOLS
 from uavwatch.site.validation import make_site
 
 
@@ -19,9 +19,9 @@ def trial(protocol, data, size=1 << 16, **changed):
     return try_settings(Recent(tuple(reader.tally.messages), reader.tally.header), "s", site)
 
 
-@pytest.mark.parametrize("protocol", DECODERS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_every_protocols_message_stands_whole_beside_its_meaning(protocol):
-    encoder = ENCODERS[protocol](settings(protocol), ["a"], 10)
+    encoder = protocol_of(protocol).encoder(settings(protocol), ["a"], 10)
     (message,) = encoder.frame(1.0, [Report("a", 1e9, x=3.0, y=4.0, z=5.0)])
     line = trial(protocol, encoder.welcome() + message, 1024 if protocol == "vicon-udp" else 5).lines[0]
     assert line.understood

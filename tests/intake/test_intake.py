@@ -9,11 +9,11 @@ from pyproj import Geod
 from tests.feeds.support import decoder, settings
 from tests.intake.support import through_intake
 from tests.support import box
-from uavwatch.feeds.protocols import DECODERS
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.report import Report
 from uavwatch.monitor import Monitor
-from uavwatch.simulation.encoders import ENCODERS
+from uavwatch.site.protocols import PROTOCOLS
 from uavwatch.site.validation import make_site
 
 ORIGIN = {"lat": 22.3, "lon": 114.2, "alt": 40, "geoid": -2}
@@ -73,11 +73,11 @@ def test_heights_that_cannot_be_compared_with_the_ground_are_unknown():
     assert math.isnan(placed(report, {"lat": 22.3, "lon": 114.2}).values["z"][0])
 
 
-@pytest.mark.parametrize("protocol", DECODERS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 @given(damage=st.lists(st.tuples(st.integers(0, 500), st.integers(0, 9), st.binary(max_size=9)), max_size=5))
 def test_damaged_bytes_never_raise_and_never_make_a_track_of_nan(protocol, damage):
     site = make_site(origin=ORIGIN, sensors={"s": {}}, zones=[box("A", 0, 0, 1, 1)])
-    encoder, reader = ENCODERS[protocol](settings(protocol), ["a", "b"], 10), decoder(protocol)
+    encoder, reader = protocol_of(protocol).encoder(settings(protocol), ["a", "b"], 10), decoder(protocol)
     sent = [Report(name, 1e9, 1, 2, 3, 1, 1, 1) for name in "ab"]
     data = bytearray(encoder.greeting() + encoder.welcome() + b"".join(encoder.frame(1, sent)))
     for at, length, replacement in damage:

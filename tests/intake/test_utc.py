@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import circle
 from tests.tracking.errors import errors, holds, velocity_of
-from uavwatch.feeds.protocols import DECODERS
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.base import Tally
 from uavwatch.intake.intake import Intake
 from uavwatch.intake.report import Report, Reports
@@ -71,7 +71,7 @@ def test_a_time_since_starting_is_not_taken_for_utc():
 
 def play(site, messages, arrivals):
     """The snapshots of a JSON feed."""
-    decoder = DECODERS["json"]("rid", site.sensors["rid"].feed, Tally(), True)
+    decoder = protocol_of("json").decoder("rid", site.sensors["rid"].feed, Tally(), True)
     intake, monitor, steps = Intake(site, "feed"), Monitor(site), np.ceil(arrivals * 10).astype(int)
     for step in range(steps.min(), steps.max() + 1):
         rows = np.flatnonzero(steps == step)

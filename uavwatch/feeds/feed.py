@@ -10,7 +10,7 @@ from contextlib import closing
 from typing import Self
 
 from uavwatch.feeds.health import Health, Recent, State
-from uavwatch.feeds.protocols import DECODERS
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.base import MESSAGES_KEPT, Tally
 from uavwatch.feeds.simulator_mark import MarkReader
 from uavwatch.feeds.transports import Transport, open_transport
@@ -122,7 +122,7 @@ class Feed:
         return not self._thread.is_alive()
 
     def health(self) -> Health:
-        now, tally, patience = self._clock(), self._tally, self._settings.silence
+        now, tally, patience = self._clock(), self._tally, self._settings.longest_silence
         age = None if self._heard is None else now - self._heard
         state, detail, fault = self._link, "; ".join(filter(None, (tally.problem, self._refusal, tally.hint))), ""
         if state == "failed":
@@ -178,7 +178,7 @@ class Feed:
     def _receive(self, transport: Transport) -> None:
         settings, tally = self._settings, self._tally
         decoders = [
-            DECODERS[settings.protocol](self.name, settings, own, self.origin is not None)
+            protocol_of(settings.protocol).decoder(self.name, settings, own, self.origin is not None)
             for own in (tally, self._simulator_tally)
         ]
         marks, last_bytes = MarkReader(settings), self._clock()
@@ -186,7 +186,7 @@ class Feed:
             data, sender = transport.read()
             now = self._clock()
             if not data:
-                if settings.tcp and now - last_bytes > max(_REDIAL, 2 * settings.silence):
+                if settings.tcp and now - last_bytes > max(_REDIAL, 2 * settings.longest_silence):
                     raise OSError("no bytes for a long time, so connecting again")
                 continue
             last_bytes, understood, rejected = now, tally.understood, tally.rejected
@@ -208,7 +208,7 @@ class Feed:
             if is_simulator or flagged:
                 self._simulated_at = now
             if tally.understood - understood > (0 if real else flagged):
-                if settings.silence < now - (self._heard or now) < SLOWEST:
+                if settings.longest_silence < now - (self._heard or now) < SLOWEST:
                     self._pauses.append(now - (self._heard or now))
                 self._heard = now
             self._rejected_at = now if tally.rejected > rejected else self._rejected_at

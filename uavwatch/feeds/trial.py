@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from uavwatch.feeds.health import Recent
-from uavwatch.feeds.protocols import DECODERS
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.base import Message, Tally
 from uavwatch.feeds.protocols.lines import LineDecoder
 from uavwatch.intake.detections import Detections
@@ -38,7 +38,7 @@ def try_settings(recent: Recent, name: str, site: Site) -> Trial:
     settings = site.sensors[name].feed
     assert settings is not None
     settings = settings.model_copy(update={"udp": settings.address, "tcp": None, "serial": None})
-    decoder = DECODERS[settings.protocol](name, settings, Tally())
+    decoder = protocol_of(settings.protocol).decoder(name, settings, Tally())
     messages, fields, columns = list(recent.messages), dict[str, str](), tuple[str, ...]()
     if isinstance(decoder, LineDecoder):
         decoder.decode(recent.header)

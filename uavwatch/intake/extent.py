@@ -6,13 +6,13 @@ import numpy as np
 
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.kinds import Kind
+from uavwatch.site.protocols import PROTOCOLS
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Ints, Records
 from uavwatch.support.kernels import kernel
 
 _OUTDOOR_REACH, _LEAST_REACH = 20_000.0, 200.0  # m
 _INDOOR_SPANS = 20
-_PROTOCOL_REACH = {"mavlink": 500_000.0, "nmea": 100_000.0}  # ADS-B receivers and marine radars see that far
 
 
 @kernel
@@ -59,7 +59,7 @@ class Extent:
             return True
         reach, east, north, rotation = self._reach, 0.0, 0.0, 0.0
         if sensor := self._site.sensors.get(name):
-            protocol = _PROTOCOL_REACH.get(sensor.feed.protocol, 0.0) if sensor.feed else 0.0
+            protocol = PROTOCOLS[sensor.feed.protocol].reach if sensor.feed else 0.0
             reach = max(reach, 1.5 * (sensor.coverage.range or protocol))
             (east, north), rotation = sensor.place[:2], sensor.rotation
         if math.isnan(x):

@@ -15,6 +15,20 @@ from uavwatch.support.arrays import Floats, Ints, Names
 NAN = math.nan
 
 
+class Identity(NamedTuple):
+    """Who is flying, as far as one message says. `operator` is the operator's registration, `label` a callsign or the
+    like. The pilot's position is where the drone took off if `at_take_off`.
+    """
+
+    serial: str = ""
+    operator: str = ""
+    model: str = ""
+    label: str = ""
+    pilot_lat: float = NAN
+    pilot_lon: float = NAN
+    at_take_off: bool = False
+
+
 class Report(NamedTuple):
     """A report as its sensor gave it, in SI units. NaN means not given.
 
@@ -57,6 +71,7 @@ class Report(NamedTuple):
     past_hour: bool = False
     simulated: bool = False
     emitter: str = ""
+    identity: Identity | None = None
 
     @property
     def located(self) -> bool:

@@ -10,18 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uavwatch.feeds.protocols import protocol_of
+from uavwatch.feeds.protocols.encoder import Encoder
 from uavwatch.intake.detections import DETECTION, Detections
 from uavwatch.intake.report import NAN, Report
 from uavwatch.intake.virtual import observe
-from uavwatch.simulation.encoders import ENCODERS, Encoder
 from uavwatch.simulation.flights import STATE_FIELDS, Flight
 from uavwatch.simulation.outlets import Outlet, open_outlet
 from uavwatch.simulation.sensors import Flaws, bounds_of
 from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
 from uavwatch.support.errors import UavwatchError
-
-_VICON_RATE, _OTHER_RATE = 100.0, 10.0
 
 
 @dataclass
@@ -57,12 +56,11 @@ class Broadcast:
         with ExitStack() as opened:
             for name, sensor in site.sensors.items():
                 if feed := sensor.feed:
-                    if feed.protocol not in ("json", "csv") and (sensor.kind != "position" or self._flaws.nameless):
-                        raise UavwatchError(f"{name}: only json and csv can carry ranges, bearings and unnamed reports")
-                    usual = _VICON_RATE if feed.protocol.startswith("vicon") else _OTHER_RATE
-                    encoder = ENCODERS[feed.protocol](
-                        feed, [flight.name for flight in flights], rate or feed.frame_rate or usual
-                    )
+                    encoding = protocol_of(feed.protocol).encoder
+                    if not encoding.carries_polar and (sensor.kind != "position" or self._flaws.nameless):
+                        raise UavwatchError(f"{name}: {feed.protocol} cannot carry ranges, bearings or unnamed reports")
+                    names = [flight.name for flight in flights]
+                    encoder = encoding(feed, names, rate or feed.frame_rate or encoding.usual_rate)
                     try:
                         outlet = open_outlet(feed, encoder, (ports or {}).get(name))
                     except OSError as error:

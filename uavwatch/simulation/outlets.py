@@ -10,9 +10,9 @@ from typing import Protocol
 
 import serial
 
+from uavwatch.feeds.protocols.encoder import Encoder
 from uavwatch.feeds.simulator_mark import MARK
 from uavwatch.feeds.transports.udp import resolve_feed
-from uavwatch.simulation.encoders import Encoder
 from uavwatch.site.sensors import FeedSettings, split_address
 
 

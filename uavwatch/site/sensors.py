@@ -1,14 +1,18 @@
 """The settings of a sensor and of its feed."""
 
 import ipaddress
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from uavwatch.airspace.model import Model, NotNegative, Number, Positive
 from uavwatch.site.masks import Mask
+from uavwatch.site.protocols import PROTOCOLS
 
-Protocol = Literal["vicon-udp", "vicon-datastream", "json", "csv", "nmea", "mavlink"]
+if TYPE_CHECKING:
+    ProtocolName = str
+else:
+    ProtocolName = Literal[tuple(PROTOCOLS)]
 FieldName = Literal[
     "time",
     "target",
@@ -33,7 +37,7 @@ FieldName = Literal[
 ]
 LengthUnit = Literal["m", "cm", "mm", "km", "ft"]
 TRANSPORTS = ("udp", "tcp", "serial")
-ONLY_TRANSPORT = {"vicon-udp": "udp", "vicon-datastream": "tcp"}
+ONLY_TRANSPORT = {name: listing.only_transport for name, listing in PROTOCOLS.items() if listing.only_transport}
 
 
 def split_address(address: str) -> tuple[str, int]:
@@ -67,13 +71,13 @@ class Units(Model):
 
 
 class FeedSettings(Model):
-    protocol: Protocol
+    protocol: ProtocolName
     udp: Address | None = None
     interface: Annotated[str, AfterValidator(_check_interface)] | None = None
     tcp: Address | None = None
     serial: Annotated[str, Field(min_length=1)] | None = None
     baud: int = Field(default=9600, gt=0, le=20_000_000)
-    silence: Positive = 2.0
+    silence: Positive | None = None
     clock: Literal["auto", "utc", "own"] = "auto"
     objects: tuple[str, ...] = ()
     frame_rate: Positive | None = None
@@ -89,6 +93,10 @@ class FeedSettings(Model):
         if ONLY_TRANSPORT.get(self.protocol, self.transport) != self.transport:
             raise ValueError(f"{self.protocol} runs only over {ONLY_TRANSPORT[self.protocol]}")
         return self
+
+    @property
+    def longest_silence(self) -> float:
+        return self.silence or PROTOCOLS[self.protocol].silence
 
     @property
     def transport(self) -> str:

@@ -1,18 +1,11 @@
-"""A decoder for each protocol."""
+"""Bytes to reports, and back for the simulator. `site/protocols.py` lists the protocols."""
 
-from uavwatch.feeds.protocols.base import Decoder
-from uavwatch.feeds.protocols.datastream import DataStreamDecoder
-from uavwatch.feeds.protocols.lines import CsvDecoder, JsonDecoder
-from uavwatch.feeds.protocols.mavlink import MavlinkDecoder
-from uavwatch.feeds.protocols.nmea import NmeaDecoder
-from uavwatch.feeds.protocols.vicon import ViconUdpDecoder
-from uavwatch.site.sensors import Protocol
+from pkgutil import resolve_name
 
-DECODERS: dict[Protocol, type[Decoder]] = {
-    "vicon-udp": ViconUdpDecoder,
-    "vicon-datastream": DataStreamDecoder,
-    "json": JsonDecoder,
-    "csv": CsvDecoder,
-    "nmea": NmeaDecoder,
-    "mavlink": MavlinkDecoder,
-}
+from uavwatch.feeds.protocols.protocol import Protocol
+from uavwatch.site.protocols import PROTOCOLS
+
+
+def protocol_of(name: str) -> Protocol:
+    protocol: Protocol = resolve_name(f"{__name__}.{PROTOCOLS[name].declaration}")
+    return protocol

@@ -8,8 +8,10 @@ import struct
 from typing import Any
 
 from uavwatch.feeds.protocols.base import clean_name
-from uavwatch.feeds.protocols.vicon import ViconDecoder
-from uavwatch.intake.report import NAN
+from uavwatch.feeds.protocols.protocol import Protocol
+from uavwatch.feeds.protocols.vicon import ViconDecoder, ViconEncoder, millimetres
+from uavwatch.feeds.simulator_mark import MARK
+from uavwatch.intake.report import NAN, Report
 from uavwatch.support.bounded import MOST_NAMES
 
 MAGIC = struct.pack("<I", 0x1A2B0001)
@@ -17,6 +19,8 @@ STREAM_INFO, SUBJECT_INFO, FRAME_INFO, GLOBAL_SEGMENTS, LATENCY_INFO, APPLICATIO
 OBJECT_ENUMS, REQUEST_FRAME, CONTENTS = 100001, 100002, 100004
 TICKS_PER_SECOND = 135e6
 LARGEST_PACKET = 4 << 20
+_UNUSED_BLOCK = 0x7FFF0000  # of a type that DataStream clients pass over
+_IDENTITY = 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0
 _STATIC = {STREAM_INFO, SUBJECT_INFO, APPLICATION_INFO}
 _WANTED = _STATIC | {FRAME_INFO, GLOBAL_SEGMENTS, LATENCY_INFO, CONTENTS}
 
@@ -141,3 +145,38 @@ class DataStreamDecoder(ViconDecoder):
                 self.emit_object(name, frame * self._period, *self._poses[subject, root], self._delay)
             else:
                 self.hidden(name)
+
+
+class DataStreamEncoder(ViconEncoder):
+    def greeting(self) -> bytes:
+        # Vicon's own client also wants local poses (8) and topology (28) to be on offer.
+        offered = {STREAM_INFO, SUBJECT_INFO, FRAME_INFO, GLOBAL_SEGMENTS}
+        return pack_packet(
+            pack_types(offered | {8, 28, LATENCY_INFO, CONTENTS}),
+            pack_block(_UNUSED_BLOCK, MARK),
+        )
+
+    def welcome(self) -> bytes:
+        blocks = [pack_block(STREAM_INFO, struct.pack("<q", round(TICKS_PER_SECOND / self.rate)))]
+        for number, name in enumerate(self.names, 1):
+            text = struct.pack("<I", len(name.encode())) + name.encode()
+            body = struct.pack("<I", number) + text + struct.pack("<3I24x", 1, 0, 1) + text + struct.pack("<2I", 0, 0)
+            blocks.append(pack_block(SUBJECT_INFO, body))
+        return pack_packet(*blocks, pack_block(FRAME_INFO, struct.pack("<I", 0)))
+
+    def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
+        blocks = [pack_block(FRAME_INFO, struct.pack("<I", round(seconds * self.rate) % 2**32))]
+        for report in reports:
+            body = struct.pack("<3I12d", self.number(report), 1, 1, *millimetres(report), *_IDENTITY)
+            blocks.append(pack_block(GLOBAL_SEGMENTS, body))
+        return [pack_packet(*blocks)]
+
+
+PROTOCOL = Protocol(
+    title="Vicon DataStream",
+    decoder=DataStreamDecoder,
+    encoder=DataStreamEncoder,
+    recognises=lambda data: data.startswith(MAGIC),
+    transport="tcp",
+    address="127.0.0.1:801",
+)

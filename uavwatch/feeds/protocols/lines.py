@@ -1,13 +1,19 @@
 """JSON and CSV lines, with the vendor's own field names and units."""
 
 import csv
+import io
 import json
 import math
+import re
+from typing import Any
 
 from uavwatch.feeds.protocols.base import Decoder
+from uavwatch.feeds.protocols.encoder import Encoder
+from uavwatch.feeds.protocols.protocol import Protocol
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import target_name
-from uavwatch.intake.messages import DEFAULT_COLUMNS, JSON, MessageReader, flattened
+from uavwatch.intake.messages import DEFAULT_COLUMNS, JSON, MessageReader, field_scales, flattened
+from uavwatch.intake.report import Report
 
 LONGEST_LINE = 65_536
 _UNREADABLE = ValueError, OverflowError, RecursionError, csv.Error
@@ -152,3 +158,59 @@ class CsvDecoder(LineDecoder):
     def _is_header(self, cells: list[str]) -> bool:
         fields = self.reader.layout(tuple(cells)).keys.keys()
         return fields >= {"x", "y"} or fields >= {"lat", "lon"} or "azimuth" in fields
+
+
+class _LineEncoder(Encoder):
+    carries_polar = True
+
+    @property
+    def sends_latitude(self) -> bool:
+        return "lat" in self.settings.fields or "lat" in self.settings.columns
+
+    def record(self, report: Report) -> dict[str, Any]:
+        """Under the feed's own names and in its units."""
+        settings, scales = self.settings, field_scales(self.settings.units)
+        geographic = math.isfinite(report.lat)
+        position = {"lat": report.lat, "lon": report.lon, "alt": report.alt, "height": report.height}
+        values = position if geographic else {"x": report.x, "y": report.y, "z": report.z}
+        if math.isfinite(report.azimuth):
+            values = {field: getattr(report, field) for field in ("range", "azimuth", "elevation", "radial_speed")}
+        values = {"time": report.time, **values, "vx": report.vx, "vy": report.vy, "vz": report.vz}
+        record: dict[str, Any] = {"target": report.target or None}
+        record |= {
+            field: round(value / scales[field], 8) if math.isfinite(value) else None for field, value in values.items()
+        }
+        names: dict[Any, str] = settings.fields
+        return {names.get(field, field): value for field, value in record.items()}
+
+
+class JsonEncoder(_LineEncoder):
+    def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
+        records = [
+            {key: value for key, value in self.record(report).items() if value is not None} for report in reports
+        ]
+        return [json.dumps(record).encode() + b"\n" for record in records or [[]]]  # type: ignore[list-item]
+
+
+class CsvEncoder(_LineEncoder):
+    def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
+        messages = []
+        for record in map(self.record, reports):
+            text = io.StringIO()
+            writer = csv.DictWriter(text, self.settings.columns or list(record), extrasaction="ignore")
+            if not self.settings.columns:
+                writer.writeheader()  # each time, as a listener may join at any moment
+            writer.writerow(record)
+            messages.append(text.getvalue().encode())
+        return messages
+
+
+JSON_LINES = Protocol(
+    title="JSON lines", decoder=JsonDecoder, encoder=JsonEncoder, recognises=re.compile(rb'\s*\[?\s*\{\s*"').match
+)
+CSV_LINES = Protocol(
+    title="CSV lines",
+    decoder=CsvDecoder,
+    encoder=CsvEncoder,
+    recognises=re.compile(rb"(?m)^[-\d][\w.:+-]*([,;\t][\w .:+-]*){2,}\r?$").search,
+)

@@ -1,11 +1,14 @@
 """MAVLink, receive only: a vehicle's own position, ADS-B traffic and Remote ID."""
 
+import math
 import re
 
 from uavwatch.feeds.protocols import mavlink_frames as frames
 from uavwatch.feeds.protocols.base import Decoder
+from uavwatch.feeds.protocols.encoder import Encoder, known
 from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.feeds.protocols.mavlink_vehicles import Vehicles
+from uavwatch.feeds.protocols.protocol import Protocol
 from uavwatch.feeds.protocols.remote_id import RemoteId
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.kinds import Kind
@@ -95,3 +98,40 @@ class MavlinkDecoder(Decoder):
         if report.simulated:
             self._hints.simulated(report.target)
         self.emit_fix(report)
+
+
+class MavlinkEncoder(Encoder):
+    def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
+        messages = []
+        for report in reports:
+            boot, velocity = round(seconds * 1000) % 2**32, (known(report.vy), known(report.vx), -known(report.vz))
+            values: list[float]
+            if math.isnan(report.lat):
+                message, values = (
+                    frames.LOCAL_POSITION_NED,
+                    [boot, report.y, report.x, -known(report.z), *velocity],
+                )
+            else:
+                heights = (round(1000 * known(height, known(report.height))) for height in (report.alt, report.height))
+                speeds = (round(max(min(100 * part, 32767), -32767)) for part in velocity)
+                message = frames.GLOBAL_POSITION_INT
+                values = [boot, round(report.lat * 1e7), round(report.lon * 1e7), *heights, *speeds, 65535]
+            payload = frames.MESSAGES[message][1].pack(*values).rstrip(b"\0") or b"\0"
+            sequence, system = round(seconds * self.rate) % 256, (self.number(report) - 1) % 250 + 1
+            body = bytes([len(payload), 0, 0, sequence, system, 1]) + message.to_bytes(3, "little") + payload
+            messages.append(bytes([frames.V2]) + body + frames.checksum(body, message))
+        return messages
+
+
+def _is_one_frame_or_more(data: bytes) -> bool:
+    overhead = {frames.V2: 12, 0xFE: 8}.get(data[0], 0) if len(data) > 1 else 0
+    return bool(overhead) and data[data[1] + overhead :][:1] in (b"", data[:1]) and len(data) >= data[1] + overhead
+
+
+PROTOCOL = Protocol(
+    title="MAVLink: position, ADS-B or Remote ID",
+    decoder=MavlinkDecoder,
+    encoder=MavlinkEncoder,
+    recognises=_is_one_frame_or_more,
+    address="127.0.0.1:14550",
+)

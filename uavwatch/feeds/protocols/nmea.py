@@ -8,13 +8,15 @@ from datetime import UTC, datetime
 import pynmea2
 
 from uavwatch.feeds.protocols.base import Decoder
+from uavwatch.feeds.protocols.encoder import Encoder
 from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.feeds.protocols.nmea_fields import number
 from uavwatch.feeds.protocols.nmea_fixes import TIME_FIELD, OwnFixes
 from uavwatch.feeds.protocols.nmea_platform import Platform
 from uavwatch.feeds.protocols.nmea_targets import Targets
-from uavwatch.intake.report import NAN
-from uavwatch.support.units import DAY
+from uavwatch.feeds.protocols.protocol import Protocol
+from uavwatch.intake.report import NAN, Report
+from uavwatch.support.units import DAY, KNOT
 
 SENTENCE = re.compile(rb"[$!][A-Z0-9]{4,}[ -#%-)+-~]{0,200}\*[0-9A-Fa-f]{2}")
 TRAFFIC = re.compile(r"PFLA.|..TT[MD]|..TLL")
@@ -108,3 +110,49 @@ class NmeaDecoder(Decoder):
             raise ValueError
         self.time = time if math.isnan(self.time) else time + round((self.time - time) / DAY) * DAY
         return self.time
+
+
+def _sentence(*fields: object) -> bytes:
+    body = ",".join(map(str, fields))
+    return f"${body}*{pynmea2.NMEASentence.checksum(body):02X}\r\n".encode()
+
+
+def _degrees_and_minutes(angle: float, digits: int, sides: str) -> str:
+    degrees, minutes = divmod(round(abs(angle) * 60, 6), 60)
+    return f"{degrees:0{digits}.0f}{minutes:09.6f},{sides[angle < 0]}"
+
+
+class NmeaEncoder(Encoder):
+    """One drone speaks as a satellite receiver, several as a radar. With no origin, only a radar can."""
+
+    def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
+        messages = []
+        for report in reports:
+            moment = datetime.fromtimestamp(report.time, UTC)
+            clock, number = moment.strftime("%H%M%S.%f")[:-3], self.number(report)
+            if math.isnan(report.lat):
+                bearing = math.degrees(math.atan2(report.x, report.y)) % 360
+                polar = f"{math.hypot(report.x, report.y) / 1000:.7f},{bearing:.4f}"
+                messages.append(_sentence("RATTM", number, polar, "R,,,R,,,K,,T,", clock, "A"))
+                continue
+            where = f"{_degrees_and_minutes(report.lat, 2, 'NS')},{_degrees_and_minutes(report.lon, 3, 'EW')}"
+            if len(self.names) > 1:
+                messages.append(_sentence("RATLL", number, where, "", clock, "T", ""))
+                continue
+            speed, course = (
+                math.hypot(report.vx, report.vy) / KNOT,
+                math.degrees(math.atan2(report.vx, report.vy)) % 360,
+            )
+            motion = f"{speed:.3f},{course:.2f}" if math.isfinite(speed) else ","
+            altitude = f"{report.alt:.2f}" if math.isfinite(report.alt) else ""
+            messages.append(_sentence("GPGGA", clock, where, "1,12,0.9", altitude, "M,,M,,"))
+            messages.append(_sentence("GPRMC", clock, "A", where, motion, moment.strftime("%d%m%y"), ",,A"))
+        return messages
+
+
+PROTOCOL = Protocol(
+    title="NMEA: satellite receiver, radar or FLARM",
+    decoder=NmeaDecoder,
+    encoder=NmeaEncoder,
+    recognises=SENTENCE.search,
+)

@@ -5,6 +5,8 @@ import struct
 from collections import deque
 
 from uavwatch.feeds.protocols.base import Decoder, clean_name
+from uavwatch.feeds.protocols.encoder import Encoder, known
+from uavwatch.feeds.protocols.protocol import Protocol
 from uavwatch.intake.report import NAN, Report
 from uavwatch.support.bounded import remember
 
@@ -13,6 +15,7 @@ ITEM_HEADER = struct.Struct("<BH")  # type, length
 OBJECT = struct.Struct("<24s6d")  # name, position in mm, rotation
 _LARGEST_MM = 1e9
 _FROZEN_FRAMES = 500
+_BLOCK_SIZE = 1024
 
 
 class ViconDecoder(Decoder):
@@ -85,3 +88,34 @@ class _FrameClock:
             return NAN
         self._time += frames / self._rate
         return self._time
+
+
+class ViconEncoder(Encoder):
+    usual_rate = 100.0
+
+    @property
+    def sends_latitude(self) -> bool:
+        return False
+
+
+def millimetres(report: Report) -> tuple[float, ...]:
+    return report.x * 1000, report.y * 1000, known(report.z, 1.0) * 1000
+
+
+class ViconUdpEncoder(ViconEncoder):
+    def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
+        head = ITEM_HEADER.pack(0, OBJECT.size)
+        items = [head + OBJECT.pack(report.target.encode(), *millimetres(report), 0, 0, 0) for report in reports]
+        room = (_BLOCK_SIZE - HEADER.size) // (len(head) + OBJECT.size)
+        blocks = [items[at : at + room] for at in range(0, len(items) or 1, room)]
+        number = round(seconds * self.rate) % 2**32
+        return [(HEADER.pack(number, len(block)) + b"".join(block)).ljust(_BLOCK_SIZE, b"\0") for block in blocks]
+
+
+PROTOCOL = Protocol(
+    title="Vicon Tracker UDP object stream",
+    decoder=ViconUdpDecoder,
+    encoder=ViconUdpEncoder,
+    recognises=lambda data: data[HEADER.size :].startswith(ITEM_HEADER.pack(0, OBJECT.size)),
+    address="127.0.0.1:51001",
+)

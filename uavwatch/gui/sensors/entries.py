@@ -3,23 +3,20 @@
 import math
 from typing import get_args
 
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.gui.widgets.forms import DEGREES, NUMBER, NUMBERS, PAIRS, TEXT, WORDS, Codec, Entry
+from uavwatch.site.protocols import PROTOCOLS
 from uavwatch.site.sensors import LengthUnit, Units
 
 _LENGTHS = {unit: unit for unit in get_args(LengthUnit)}
 _SPEEDS, _TIMES = ({unit: unit for unit in get_args(Units.model_fields[name].annotation)} for name in ("speed", "time"))
 _HEADING = Codec(lambda angle: DEGREES.show(-angle % math.tau), lambda text: -DEGREES.read(text), "degrees")
 KINDS = {
-    "json": "JSON lines",
-    "csv": "CSV lines",
-    "vicon-udp": "Vicon Tracker UDP object stream",
-    "vicon-datastream": "Vicon DataStream",
-    "nmea": "NMEA: satellite receiver, radar or FLARM",
-    "mavlink": "MAVLink: position, ADS-B or Remote ID",
+    **{name: protocol_of(name).title for name in PROTOCOLS},
     "virtual": "Virtual: made from a precise sensor",
     "none": "No feed: only for logs",
 }
-USUAL_ADDRESSES = {"vicon-udp": "127.0.0.1:51001", "vicon-datastream": "127.0.0.1:801", "mavlink": "127.0.0.1:14550"}
+USUAL_ADDRESSES = {name: protocol_of(name).address for name in PROTOCOLS}
 
 CONNECTION = [
     Entry("name", "Name", "As the panel, the map and logs call it", TEXT),

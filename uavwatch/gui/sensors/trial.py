@@ -111,7 +111,7 @@ class TrialView(QWidget):
         assert self._tested is not None
         settings = _settings(*self._tested)
         summary = f"{sum(line.understood for line in lines)} of the last {plural(len(lines), 'message')} understood."
-        if quiet > settings.silence:
+        if quiet > settings.longest_silence:
             return f"{summary} Nothing has come for {quiet:.0f} s."
         if settings.protocol in ("json", "csv"):  # the feed's own figures are for the fields that it began with
             return summary

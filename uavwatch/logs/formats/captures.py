@@ -18,7 +18,7 @@ from uavwatch.intake.report import Report, Reports
 from uavwatch.logs.admission import admit
 from uavwatch.logs.log import Log
 from uavwatch.site.frame import Origin
-from uavwatch.site.sensors import FeedSettings, Protocol
+from uavwatch.site.sensors import FeedSettings
 from uavwatch.site.settings import Site
 from uavwatch.support.errors import LogError
 from uavwatch.support.files import decode_text, detect_encoding, read_bytes
@@ -31,13 +31,13 @@ _BLANK = Report("")
 Progress = Callable[[float], None]
 
 
-def capture_protocol(head: bytes) -> Protocol | None:
+def capture_protocol(head: bytes) -> str | None:
     if _STAMPED_FRAME.match(head):
         return "mavlink"
     return "nmea" if SENTENCE.search(head.replace(b"\0", b"")) else None
 
 
-def read_capture(path: Path, protocol: Protocol, site: Site | None, rate: float | None, progress: Progress) -> Log:
+def read_capture(path: Path, protocol: str, site: Site | None, rate: float | None, progress: Progress) -> Log:
     """The reports are those of the site's first sensor with this protocol, if it has one."""
     data, entries = read_bytes(path, LARGEST_FILE), _Entries()
     name, settings = _sensor_for(protocol, site)
@@ -93,7 +93,7 @@ def _origin_for(reports: list[Report], site: Site | None) -> Origin | None:
     return Origin(lat=lat, lon=lon, alt=ground)
 
 
-def _sensor_for(protocol: Protocol, site: Site | None) -> tuple[str, FeedSettings]:
+def _sensor_for(protocol: str, site: Site | None) -> tuple[str, FeedSettings]:
     for name, sensor in site.sensors.items() if site else ():
         if sensor.feed and sensor.feed.protocol == protocol:
             return name, sensor.feed

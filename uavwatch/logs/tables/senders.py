@@ -8,12 +8,12 @@ from uavwatch.intake.messages import stated_keys, stated_units
 from uavwatch.intake.vocabulary import sensor_rank
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.sheet import Sheet
-from uavwatch.site.sensors import FeedSettings, Protocol, Units
+from uavwatch.site.sensors import FeedSettings, Units
 
 DEFAULT_SENSOR, DEFAULT_TARGET = "log", "uav1"
 
 
-def feeds_of(reading: Reading, protocol: Protocol) -> dict[str, FeedSettings]:
+def feeds_of(reading: Reading, protocol: str) -> dict[str, FeedSettings]:
     sensors = reading.site.sensors if reading.site else {}
     return {name: sensor.feed for name, sensor in sensors.items() if sensor.feed and sensor.feed.protocol == protocol}
 
@@ -24,7 +24,7 @@ def default_sensor(reading: Reading) -> str:
     return reading.sender or (sources.pop() if len(sources) == 1 else DEFAULT_SENSOR)
 
 
-def recognise_sender(sheet: Sheet, protocol: Protocol, reading: Reading) -> None:
+def recognise_sender(sheet: Sheet, protocol: str, reading: Reading) -> None:
     """A file of the messages that one of the site's feeds sends is read as that feed reads them.
 
     A file that names its sensors may have been written by uavwatch, in metres, so only a vendor's names are proof.
