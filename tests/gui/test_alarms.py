@@ -94,6 +94,7 @@ def test_a_live_alarm_sounds_until_acknowledged_and_the_debrief_repeats_it(playe
     before = path.read_bytes()
     action(window, "Edit zones").trigger()
     window.map.show_bounds((-5, -5, 9, 5))
+    Mouse(window).click((0.5, 0.5))
     Mouse(window).drag((0.5, 0.5), (6.5, 0.5))
     until(lambda: window.banner.headline.word == "SAFE")
     assert (window.banner.tag.text(), window.banner.headline.detail) == ("WHAT IF", "originally CRITICAL")

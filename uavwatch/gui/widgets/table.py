@@ -15,7 +15,7 @@ from uavwatch.runtime.headline import Tone
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _ICON, _MARGIN = 16, 3
-_LEAST_STRETCH, _WIDEST = 64, 160  # px
+_LEAST_STRETCH, _WIDEST = 76, 160  # px
 _DISPLAY, _DECORATION, _TOOLTIP = (
     Qt.ItemDataRole.DisplayRole,
     Qt.ItemDataRole.DecorationRole,
@@ -88,7 +88,7 @@ class LiveTable(QTableView):
         self.setAccessibleName(name)
         self._stretches = [not sample for sample in columns.values()]
         self._spare = [list(columns).index(header) for header in spare]
-        self._widths = [_LEAST_STRETCH] * len(columns)
+        self._widths, self._needed = [_LEAST_STRETCH] * len(columns), [0] * len(columns)
         self._model, self.when_empty = _Model(list(columns)), when_empty
         self.setModel(self._model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -135,6 +135,7 @@ class LiveTable(QTableView):
     def fit_rows(self, rows: int) -> None:
         """Be just tall enough for so many, leaving the rest of the panel to others."""
         height = self.horizontalHeader().sizeHint().height() + rows * self.verticalHeader().defaultSectionSize()
+        height += self.horizontalScrollBar().height() * self.horizontalScrollBar().isVisible()
         self.setFixedHeight(height + 2 * self.frameWidth())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -145,21 +146,25 @@ class LiveTable(QTableView):
         fixed = [column for column, stretches in enumerate(self._stretches) if not stretches]
         if not (fixed and self.isVisible()):
             return
-        metrics, before = self.fontMetrics(), list(self._widths)
-        rows = [self._model.row(at).cells for at in self.rows_in_view()]
+        metrics, before = self.fontMetrics(), list(self._needed)
+        rows = [self._model.headers, *(self._model.row(at).cells for at in self.rows_in_view())]
         for column in fixed:
-            widest = max(map(metrics.horizontalAdvance, {cells[column] for cells in rows}), default=0)
-            self._widths[column] = max(self._widths[column], min(widest, _WIDEST) + (30 if column == 0 else 8))
-        if self._widths != before:
+            widest = max(map(metrics.horizontalAdvance, {cells[column] for cells in rows}))
+            self._needed[column] = max(self._needed[column], min(widest, _WIDEST) + (30 if column == 0 else 10))
+        if self._needed != before:
             self._fit_columns()
 
     def _fit_columns(self) -> None:
-        lacking = sum(self._widths) - self.viewport().width()
+        """Short of room, a column is only as wide as the widest cell that it has had."""
+        room, widths = self.viewport().width(), list(map(max, self._widths, self._needed))
+        if sum(widths) > room:
+            widths = [needed or width for needed, width in zip(self._needed, widths, strict=True)]
+        lacking = sum(widths) - room
         for column in reversed(self._spare):
             self.setColumnHidden(column, lacking > 0)
-            lacking -= self._widths[column]
-        for column, width in enumerate(self._widths):
-            if not self._stretches[column] and self.columnWidth(column) < width:
+            lacking -= widths[column]
+        for column, width in enumerate(widths):
+            if not self._stretches[column]:
                 self.setColumnWidth(column, width)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
