@@ -40,6 +40,11 @@ def test_a_zone_entered_later_and_a_second_entry_are_news():
     assert texts(debrief_of([PAD], weaving, alarms={"hold": 0.5}).events).count("CRITICAL uav inside Pad") == 2
 
 
+def test_a_lost_drone_is_reported_where_it_was_last_seen(tmp_path):
+    debrief = debrief_of([PAD], straight((0, 0), (1, 0), 4.5), straight((0, 9), (0, 0), 12, target="other"))
+    assert "Last report 00:04.5 at x 4.5 m, y 0.0 m" in Page.of(debrief, tmp_path).text("incidents")
+
+
 def test_a_drone_lost_inside_and_an_authorised_one_are_told_as_such():
     flights = straight((5, 0), (0, 0), 2), straight((5, 0.8), (0, 0), 12, target="ours")
     told = texts(debrief_of([PAD], *flights, actions=[Action("authorise", "ours", "Pad", "survey")]).events)
@@ -90,7 +95,7 @@ def test_the_report_tells_one_incident_with_its_zones_its_place_and_who_answered
     assert len(page.find("plots", "article")) == 1
     assert re.search(
         r"inside Zone 0 and 19 more zones.* 14:00:05.0 12:00:05.0 00:05.0 Acknowledged uav → Zone 0 and 19 more zones"
-        r".* Ana <R> .*is out of.* 14:01:39.0 .*Note: Police told Ben",
+        r".* Ana <R> .*out of Zone 0 and 19 more zones for 4.0 s.* 14:01:39.0 .*Note: Police told Ben",
         page.text("summary"),
     )
     assert page.text("incidents").count("14:00:05.0 (12:00:05.0 UTC) by Ana <R>") == 1

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from uavwatch.alarms.hysteresis import AUTHORISED, ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
+from uavwatch.debrief.clock import duration_text
 from uavwatch.debrief.events import Event, EventStore, zone_details, zones_text
 from uavwatch.snapshot import Snapshot
 
-_SAME_APPROACH = 15.0  # s for which a further zone joins an entry instead of making another
+SAME_APPROACH = 15.0  # s for which a further zone joins an entry instead of making another
 _SUPPRESSIONS = {0: "", SHELVED: ", shelved", AUTHORISED: ", authorised"}
 
 
@@ -32,8 +33,9 @@ class _Entry(NamedTuple):
 
 @dataclass
 class _Drone:
-    name: str
-    simulated: bool
+    name: str = ""
+    simulated: bool = False
+    last_across: float = 0.0  # when it was last on the forbidden side of a boundary
     zones: dict[str, _State] = field(default_factory=dict)
     crossed: dict[str, _State] = field(default_factory=dict)
     entries: dict[_State, _Entry] = field(default_factory=dict)
@@ -50,13 +52,15 @@ class AlarmEvents:
         if not len(rows) and not self._drones:
             return
         rows = rows[(rows["level"] > 0) & (rows["track"] >= 0)]
+        for number in set(rows["number"][rows["gap"] <= 0].tolist()):
+            self._drones.setdefault(number, _Drone()).last_across = snapshot.time
         alarms = rows[["number", "track", "zone", "severity", "suppressed"]].tolist()
         if (seen := (alarms, snapshot.names, id(snapshot.site))) == self._last:
             return
         self._last, keep_in, simulated = seen, snapshot.rule_table.rules["keep_in"], snapshot.simulated
         now: dict[int, dict[str, _State]] = {number: {} for number in self._drones}
         for number, row, zone, severity, suppressed in alarms:
-            drone = self._drones.setdefault(number, _Drone("", False))
+            drone = self._drones.setdefault(number, _Drone())
             if drone.name not in ("", name := snapshot.names[row]):
                 self._write(snapshot.time, drone, f"{drone.name} is now called {name}")
             drone.name, drone.simulated = name, bool(simulated[row])
@@ -72,7 +76,7 @@ class AlarmEvents:
     def _note_rise(self, time: float, drone: _Drone, zones: dict[str, _State]) -> None:
         before = drone.zones
         risen = {zone: state for zone, state in zones.items() if zone not in before or state.rank > before[zone].rank}
-        drone.entries = {state: entry for state, entry in drone.entries.items() if time - entry.time < _SAME_APPROACH}
+        drone.entries = {state: entry for state, entry in drone.entries.items() if time - entry.time < SAME_APPROACH}
         for state in sorted(set(risen.values()), key=lambda state: (state.rank, state), reverse=True):
             names = [zone for zone, own in risen.items() if own == state]
             if entry := drone.entries.get(state):
@@ -84,14 +88,16 @@ class AlarmEvents:
                 drone.entries[state] = _Entry(number, time, names)
 
     def _note_return(self, snapshot: Snapshot, drone: _Drone, zones: dict[str, _State]) -> None:
-        """Once it is on the right side of every boundary again."""
+        """Once it is on the right side of every boundary again, and has stayed there for the hold time."""
         if now := {zone: state for zone, state in zones.items() if state.severity == ENTERED}:
             drone.crossed |= now
             return
         kept = {zone.name for zone in snapshot.site.zones if zone.enabled} if drone.crossed else set()
         for keep_in, side in ((False, "out of"), (True, "back inside")):
             if names := [zone for zone, state in drone.crossed.items() if state.keep_in == keep_in and zone in kept]:
-                self._write(snapshot.time, drone, f"{drone.name} is {side} {zones_text(names)}, still in alarm", names)
+                held = duration_text(snapshot.time - drone.last_across)
+                text = f"{drone.name} has been {side} {zones_text(names)} for {held}, and is still in alarm"
+                self._write(snapshot.time, drone, text, names)
         drone.crossed = {}
         drone.entries = {state: entry for state, entry in drone.entries.items() if state.severity < ENTERED}
 

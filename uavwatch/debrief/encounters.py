@@ -28,10 +28,6 @@ class Route:
         if len(self._values) > 3 * _MOST_POINTS:
             self._values, self._stride = array("d", self.rows()[:-1:2].tobytes()), 2 * self._stride
 
-    @property
-    def end(self) -> tuple[float, float]:
-        return self._last[:2]
-
     def rows(self) -> Floats:
         """x, y and the level."""
         return np.array([*self._values, *self._last]).reshape(-1, 3)

@@ -26,6 +26,7 @@ class Incident:
     ending : "cleared", "lost", "zone removed" or "log ended".
     least_gap : metres from the forbidden side, negative once there.
     place, first_place : the drone's position at the least gap, and at the first warning.
+    last_report : the time of the drone's last report, and where it then was.
     encounter : the number of the `Encounter` that it is part of.
     began_inside : it was on the forbidden side at the first warning.
     entry_seen : a report came while it was there; otherwise the track only coasted in.
@@ -51,6 +52,7 @@ class Incident:
     entry: float | None = None
     acknowledged: float | None = None
     acknowledged_by: str = ""
+    last_report: tuple[float, tuple[float, float]] | None = None
     least_gap: float | None = None
     time_inside: float = 0.0
     first_probability: float | None = None
@@ -144,6 +146,8 @@ class Spell:
             incident.authorised |= suppressed == AUTHORISED
         if (probability := _probability(alarm)) is not None:
             incident.peak_probability = max(probability, incident.peak_probability or 0.0)
+        if math.isfinite(alarm["seen"]):
+            incident.last_report = float(alarm["seen"]), (float(alarm["x"]), float(alarm["y"]))
         self._measure(snapshot, alarm)
         # Explaining is slow, so it waits until things stop getting worse.
         if (badness := (float(alarm["risk"]), self._gap <= 0, -float(alarm["robustness"]))) > self._worst:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from uavwatch.debrief.alarm_events import SAME_APPROACH
 from uavwatch.debrief.event_finder import LogEvents
 from uavwatch.debrief.events import NO_EVENTS, Events, zones_text
 from uavwatch.logs.player import Player
@@ -47,6 +48,7 @@ class LogIndex:
         self._levels: list[tuple[float, int]] = []
         self._alarms: list[tuple[float, str]] = []
         self._standing: set[tuple[int, int]] = set()
+        self._marked: dict[int, float] = {}  # when each drone in alarm was last marked on the lane
         self._lane = Lane()
 
     @property
@@ -112,6 +114,8 @@ class LogIndex:
         if level:
             standing = set(alarms.rows[alarms.standing & (alarms.rows["track"] >= 0)][["number", "zone"]].tolist())
             for number, new in groupby(sorted(standing - self._standing), key=lambda pair: pair[0]):
-                zones = zones_text([snapshot.zone_name(zone) for _, zone in new])
-                self._alarms.append((snapshot.time, f"{alarms.drones[number]} → {zones}"))
-        self._standing = standing
+                if snapshot.time - self._marked.get(number, -math.inf) >= SAME_APPROACH:
+                    zones, self._marked[number] = [snapshot.zone_name(zone) for _, zone in new], snapshot.time
+                    self._alarms.append((snapshot.time, f"{alarms.drones[number]} → {zones_text(zones)}"))
+        if standing != self._standing:
+            self._standing, self._marked = standing, {number: self._marked[number] for number, _ in standing}
