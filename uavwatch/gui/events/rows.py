@@ -178,7 +178,7 @@ class EventRows(QTableView):
         place = self.rowViewportPosition(top)
         reach = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 1
         for near in range(max(row - reach, 0), min(row + reach + 1, len(self.entries))):
-            self.resizeRowToContents(near)
+            self.setRowHeight(near, self.sizeHintForRow(near) + 2)
         self.updateGeometries()
         self.verticalScrollBar().setValue(self.verticalHeader().sectionPosition(top) - place)
         self._wrapping = False
