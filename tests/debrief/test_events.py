@@ -56,9 +56,20 @@ def test_a_fault_is_one_entry_though_its_figures_tick_and_it_flickers():
     for time, faults in enumerate(
         [["cam-2 is silent for 5 s"], ["cam-2 is silent for 6 s"], [], *[["cam-2 is silent for 8 s"]] * 2, []]
     ):
-        finder.follow_faults(time, tuple(faults))
-    finder.follow_faults(60, ("cam-2 is silent for 5 s",))
+        finder.follow_faults(time, tuple(faults), make_site())
+    finder.follow_faults(60, ("cam-2 is silent for 5 s",), make_site())
     assert [(event.time, event.over) for event in finder.events.entries] == [(0, False), (5, True), (60, False)]
+
+
+def test_sensors_whose_names_differ_by_a_number_have_their_own_faults():
+    finder, site = EventFinder(), make_site(sensors={"mast 1": {}, "mast 2": {}})
+    finder.follow_faults(0, ("mast 1 is silent",), site)
+    finder.follow_faults(1, ("mast 2 is silent",), site)
+    assert texts(finder.events.entries) == [
+        "FAULT mast 1 is silent",
+        "Fault over: mast 1 is silent",
+        "FAULT mast 2 is silent",
+    ]
 
 
 def test_an_edit_says_what_changed_in_plain_words():

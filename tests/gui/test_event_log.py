@@ -105,7 +105,13 @@ def test_the_events_of_a_watch_outlast_it(panel, console):
     panel.show_frame(watch_frame(3))
     console.show(Opened(SITE))
     panel.show_frame(replace(watch_frame(0), events=Events((Event(NOON + 9, "note", "next watch"),))))
-    assert [text for _, text in cells(panel.rows)] == ["entry 0", "entry 1", "entry 2", "next watch"]
+    assert [text for _, text in cells(panel.rows)] == [
+        "entry 0",
+        "entry 1",
+        "entry 2",
+        "The watch was stopped",
+        "next watch",
+    ]
 
 
 def test_it_fits_a_narrow_column_and_its_controls_have_names(panel):

@@ -1,16 +1,17 @@
 import json
 from dataclasses import replace
+from unittest.mock import patch
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QDialogButtonBox
+from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 from tests.gui.support import action, dialog, fill, replay
 from tests.runtime.support import NOON
 from tests.support import circle, straight
 from uavwatch.alarms.actions import Action
-from uavwatch.gui.console import Opened
-from uavwatch.gui.playback.transport import Transport
+from uavwatch.feeds.health import Health
+from uavwatch.gui.console import Console, Opened
 from uavwatch.logs.log import Log
 from uavwatch.logs.notes import notes_path, read_notes
 from uavwatch.runtime.index import Lane
@@ -50,19 +51,23 @@ def test_the_transport_works_from_the_keyboard(window, until):
     assert not window.console.frame.playback.playing
 
 
-def test_every_control_fits_a_window_683_pixels_wide(window, qtbot):
-    qtbot.addWidget(bar := Transport(window.console, window.menus.playback))
+def test_every_control_fits_a_window_683_pixels_wide(window):
     replay(window, SITE, FLIGHT, paused_at=0)
-    frame = window.console.frame
-    indexing_a_what_if = replace(frame.playback, lane=Lane(), original=Lane())
-    bar.setFixedWidth(683)
-    bar.show()
-    bar.show_frame(replace(frame, playback=indexing_a_what_if))
-    bar.layout().activate()
-    for each in (bar.speed, bar.timeline, bar.indexing, bar.clock, bar.mode):
-        assert each.isVisible()
-        assert each.width() >= each.sizeHint().width()
-        assert each.geometry().right() < 683
+    window.setFixedWidth(683)
+    bar, frame = window.transport, window.console.frame
+    sensors = tuple(Health(f"sensor {n}", "receiving") for n in range(3))
+    indexing = replace(frame, playback=replace(frame.playback, lane=Lane(), original=Lane()), sensors=sensors)
+    for _ in ("analysis", "watch"):
+        with patch.object(Console, "frame", indexing):
+            window.refresh()
+            QApplication.processEvents()
+            window.refresh()
+            bar.layout().activate()
+        assert bar.width() == 683
+        shown = [bar.widgetForAction(each) for each in bar.actions() if each.isVisible()]
+        assert {bar.speed, bar.timeline, bar.indexing, bar.clock} <= set(shown)
+        assert all(each.isVisible() and each.geometry().right() < 683 for each in shown)
+        window.layouts.toggle()
 
 
 def test_a_note_is_signed_and_older_notes_stay_as_they_were(window, tmp_path):

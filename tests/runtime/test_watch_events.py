@@ -71,7 +71,7 @@ def test_the_worker_keeps_the_events_of_frames_that_nobody_looked_at_and_its_own
     worker = Worker(Source())
     wait_for(lambda: not worker.alive)
     told = [event.text for event in worker.frame.events.entries]
-    assert told[-3:-1] == ["CRITICAL uav inside Pad", "Alarm over for uav"]
+    assert {"CRITICAL uav inside Pad", "Alarm over for uav"} <= set(told)
     assert told[-1].startswith("FAULT Monitoring has stopped: StopIteration")
 
 

@@ -1,6 +1,7 @@
 """The faults, doubts, notices and advice that stood during a log, with their times."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -41,7 +42,11 @@ class Cautions:
             "Notice": snapshot.alarms.notices,
             "Advice": snapshot.advice,
         }
-        now = {(kind, without_figures(text)): text for kind, texts in sentences.items() for text in texts}
+        now = {
+            (kind, without_figures(text, snapshot.site.sensors)): text
+            for kind, texts in sentences.items()
+            for text in texts
+        }
         for key, caution in list(self._open.items()):
             if caution.standing:
                 caution.end, caution.standing = time, key in now
@@ -62,8 +67,10 @@ class Cautions:
         return sorted(_longest([*self._closed, *self._open.values()]), key=lambda caution: caution.start)
 
 
-def without_figures(sentence: str) -> str:
-    return _FIGURE.sub("", sentence)
+def without_figures(sentence: str, sensors: Iterable[str]) -> str:
+    """What stays the same while a sentence stands. The 2 of a sensor called "mast 2" is no figure."""
+    named = (name for name in sensors if (sentence.startswith(f"{name} ") if name.isdigit() else name in sentence))
+    return "\n".join((_FIGURE.sub("", sentence), *sorted(named)))
 
 
 def _longest(cautions: list[Caution]) -> list[Caution]:

@@ -46,7 +46,7 @@ class EventFinder:
             for name, simulated in zip(snapshot.names, snapshot.simulated.tolist(), strict=True):
                 if simulated or name in self._simulated:
                     remember(self._simulated, name, simulated)
-        self.follow_faults(snapshot.time, (*faults, *snapshot.account.faults))
+        self.follow_faults(snapshot.time, (*faults, *snapshot.account.faults), snapshot.site)
         for notice in reversed(snapshot.alarms.notices):
             if notice not in self._notices:
                 self._store.add(Event(snapshot.time, "alarm", notice))
@@ -71,11 +71,11 @@ class EventFinder:
             spelt = changes[:_MOST_EDITS_SPELT] + [f"and {plural(rest, 'more change')}"] * (rest > 0)
             self._store.add(Event(time, "edit", f"{lead}: {'; '.join(spelt)}", details=tuple(changes) * (rest > 0)))
 
-    def follow_faults(self, time: float, sentences: tuple[str, ...]) -> None:
+    def follow_faults(self, time: float, sentences: tuple[str, ...], site: Site) -> None:
         """Given all that stand."""
         if sentences == self._sentences:
             return
-        self._sentences, now = sentences, {without_figures(sentence): sentence for sentence in sentences}
+        self._sentences, now = sentences, {without_figures(sentence, site.sensors): sentence for sentence in sentences}
         self._mended = {key: mended for key, mended in self._mended.items() if time - mended[0] < _SAME_FAULT}
         for key in [key for key in self._faults if key not in now]:
             first = self._faults.pop(key)

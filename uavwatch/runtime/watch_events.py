@@ -4,7 +4,17 @@ import time
 from dataclasses import replace
 
 from uavwatch.debrief.event_finder import EventFinder
+from uavwatch.debrief.events import Event, Events
 from uavwatch.runtime.frame import Frame
+
+
+def end_of_watch(last: Frame, following: Frame) -> Events:
+    """The events of a watch that has ended, so that the time with no monitoring shows in the log."""
+    finder, now = EventFinder(), time.time()
+    if following.mode == "live":
+        finder.edit(now, last.site, following.site)
+    text = "The watch began afresh" if following.mode == "live" else "The watch was stopped"
+    return last.events.followed_by(finder.events).followed_by(Events((Event(now, "action", text),)))
 
 
 class WatchEvents:
@@ -25,6 +35,6 @@ class WatchEvents:
             finder.step(snapshot, frame.faults)
         if frame.stopped:
             standing = (*frame.faults, *(snapshot.account.faults if snapshot else ()))
-            finder.follow_faults(time.time(), (*standing, f"Monitoring has stopped: {frame.stopped}"))
+            finder.follow_faults(time.time(), (*standing, f"Monitoring has stopped: {frame.stopped}"), frame.site)
         self._last = frame
         return replace(frame, events=finder.events)

@@ -19,6 +19,7 @@ from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.monitor import SLACK
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.replay import Replay
+from uavwatch.runtime.watch_events import end_of_watch
 from uavwatch.support.wording import plural
 
 _KINDS = {"": "All", "alarm": "Alarms", "action": "Actions", "note": "Notes", "fault": "Faults", "edit": "Edits"}
@@ -92,7 +93,7 @@ class EventLog(QWidget):
         if self._console.opened.log:
             self._earlier = NO_EVENTS
         elif last and last.mode == "live":
-            self._earlier = self._earlier.followed_by(last.events)
+            self._earlier = self._earlier.followed_by(end_of_watch(last, self._console.frame))
         self._frame, self._browsing = None, False
         self._show_clock()
         self.show_frame(self._console.frame)

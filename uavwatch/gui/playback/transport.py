@@ -44,7 +44,7 @@ class Transport(QToolBar):
         self._of_replay = [*menu.on_bar, self.addWidget(self.speed), self.addWidget(self.timeline)]
         self._index_button, self._status = self.addWidget(self.indexing), self.addWidget(self.status)
         self.addWidget(self.clock)
-        self.addWidget(self.mode)
+        self._mode = self.addWidget(self.mode)
         controls = [*map(self.widgetForAction, menu.on_bar), self.speed, self.timeline, self.indexing]
         for before, after in pairwise(controls):
             self.setTabOrder(before, after)
@@ -57,7 +57,7 @@ class Transport(QToolBar):
             self._show_playback(playback)
             ended = playback.position >= playback.end
             state = " · WHAT IF" * (playback.original is not None)
-            if not (playback.playing or self._is_narrow):
+            if not playback.playing:
                 state += " · ended" if ended else " · paused"
         else:
             self.clock.setText(time.strftime("%H:%M:%S ") if frame.mode == "live" else "")
@@ -67,10 +67,9 @@ class Transport(QToolBar):
         if frame.mode == "live":
             state = " ● REC" if frame.recording and not frame.stopped else " · not recording"
             state += " · SIMULATED DRONE" if self._console.simulating else ""
+        self._mode.setVisible(not (playback and self._is_narrow))  # the banner says it too
         self._index_button.setVisible(playback is not None and playback.lane.known_until < math.inf)
-        self.mode.setText(
-            frame.mode.upper() + " · generated flight" * (frame.mode == "demo" and not self._is_narrow) + state
-        )
+        self.mode.setText(frame.mode.upper() + " · generated flight" * (frame.mode == "demo") + state)
 
     def _show_playback(self, playback: Playback) -> None:
         self._menu.play.setText("Pause" if playback.playing else "Play")
