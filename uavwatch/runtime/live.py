@@ -147,8 +147,9 @@ class Live:
             monitor.change_site(site)
             self._hub.change_site(site)
             transcript.add_site(now, site)
-        while self._actions:
-            monitor.act(action := replace(self._actions.pop(0), time=now))
+        actions, self._actions = tuple(replace(action, time=now) for action in self._actions), []
+        for action in actions:
+            monitor.act(action)
             self._interruptions.act(action)
             transcript.add_action(action)
         delivery = self._backlog.without_stale(now, self._hub.take(now))
@@ -177,5 +178,6 @@ class Live:
             sensors=sensors,
             recording=None if recorder.fault else recorder.path,
             latched=latched,
+            actions=actions,
         )
         transcript.add_step(self._frame, snapshot, delivery, changes)
