@@ -1,5 +1,6 @@
 """Entries for alarms. Each is of a drone, however many zones it is in alarm for."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ class _Entry(NamedTuple):
 class _Drone:
     name: str = ""
     simulated: bool = False
-    last_across: float = 0.0  # when it was last on the forbidden side of a boundary
+    last_across: float = -math.inf  # when it was last on the forbidden side of a boundary
     zones: dict[str, _State] = field(default_factory=dict)
     crossed: dict[str, _State] = field(default_factory=dict)
     entries: dict[_State, _Entry] = field(default_factory=dict)
@@ -69,7 +70,7 @@ class AlarmEvents:
             if not zones:
                 self._end(snapshot, number)
             elif zones != (drone := self._drones[number]).zones:
-                self._note_return(snapshot, drone, zones)
+                self._note_return(snapshot, number, zones)
                 self._note_rise(snapshot.time, drone, zones)
                 drone.zones = zones
 
@@ -87,8 +88,9 @@ class AlarmEvents:
                 number = self._write(time, drone, _rise_text(drone.name, state, names), names, level)
                 drone.entries[state] = _Entry(number, time, names)
 
-    def _note_return(self, snapshot: Snapshot, drone: _Drone, zones: dict[str, _State]) -> None:
+    def _note_return(self, snapshot: Snapshot, number: int, zones: dict[str, _State]) -> None:
         """Once it is on the right side of every boundary again, and has stayed there for the hold time."""
+        drone = self._drones[number]
         if now := {zone: state for zone, state in zones.items() if state.severity == ENTERED}:
             drone.crossed |= now
             return
@@ -97,7 +99,7 @@ class AlarmEvents:
             if names := [zone for zone, state in drone.crossed.items() if state.keep_in == keep_in and zone in kept]:
                 held = duration_text(snapshot.time - drone.last_across)
                 text = f"{drone.name} has been {side} {zones_text(names)} for {held}, and is still in alarm"
-                self._write(snapshot.time, drone, text, names)
+                self._write(snapshot.time, drone, text + self._caveat(snapshot, number, drone), names)
         drone.crossed = {}
         drone.entries = {state: entry for state, entry in drone.entries.items() if state.severity < ENTERED}
 
@@ -112,7 +114,14 @@ class AlarmEvents:
             return
         removed = not any(zone.enabled and zone.name in drone.zones for zone in snapshot.site.zones)
         text = f"Alarm over for {drone.name}" + ", as its zone was removed or disabled" * removed
+        text += self._caveat(snapshot, number, drone) * (not removed)
         self._store.add(Event(snapshot.time, "alarm", text, drone.name, over=True, simulated=drone.simulated))
+
+    @staticmethod
+    def _caveat(snapshot: Snapshot, number: int, drone: _Drone) -> str:
+        """A track that only coasted out of a zone is no news of the drone."""
+        seen = snapshot.tracks["seen"][snapshot.tracks["number"] == number]
+        return "; no report confirms this" * bool((seen <= drone.last_across).any())
 
     def _write(self, time: float, drone: _Drone, text: str, zones: list[str] | None = None, level: int = 0) -> int:
         details = zone_details(zones or ())
