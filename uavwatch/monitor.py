@@ -1,14 +1,16 @@
 """The engine. It has no clock, thread or file, so the same input always gives the same warnings."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from uavwatch.alarms.actions import Action
-from uavwatch.alarms.board import AlarmBoard
+from uavwatch.alarms.board import AlarmBoard, Alarms
 from uavwatch.intake.account import Ledger
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined
+from uavwatch.intake.report import Identity
 from uavwatch.picture import Trackers
 from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.assessment import assess_tracks
@@ -36,6 +38,7 @@ class Monitor:
         self._rule_table = build_rule_table(site)
         self._board, self._ledger = AlarmBoard(site), Ledger(site)
         self._last_step: int | None = None
+        self._identities: Mapping[int, Identity] = {}
 
     def step(self, time: float, detections: Detections = NO_DETECTIONS, declined: Declined = _NOTHING) -> Snapshot:
         """Advance to the first step at or after `time`, with the reports that have arrived for it.
@@ -79,6 +82,7 @@ class Monitor:
             "account": self._ledger.state(),
             "occupancy": self._doubter.occupancy.state(),
             "trails": self._trails.state(),
+            "identities": [[number, identity.given()] for number, identity in self._identities.items()],
         }
 
     def restore(self, state: State) -> None:
@@ -89,6 +93,17 @@ class Monitor:
         self._ledger.restore(state["account"])
         self._doubter.occupancy.restore(state["occupancy"])
         self._trails.restore(state["trails"])
+        self._identities = {number: Identity.of(given) for number, given in state.get("identities", ())}
+
+    def _identities_with_lost(self, alarms: Alarms) -> Mapping[int, Identity]:
+        """A drone that is lost in alarm keeps its identity for as long as the alarm is listed."""
+        before, now = self._identities, self._trackers.identities
+        if before and len(alarms.rows):
+            numbers = alarms.rows["number"][alarms.rows["track"] < 0].tolist()
+            if lost := {number: before[number] for number in numbers if number in before}:
+                now = {**lost, **now}
+        self._identities = now
+        return now
 
     def _advance(self, step: int, detections: Detections, declined: Declined) -> Snapshot:
         time, trackers, tracker = round(step * self.site.period, 6), self._trackers, self._trackers.real
@@ -116,6 +131,7 @@ class Monitor:
             tubes=tubes,
             verdicts=verdicts,
             alarms=alarms,
+            identities=self._identities_with_lost(alarms),
             detections=detections,
             sightings=picture.sightings,
             account=self._ledger.step(time, detections, declined, tracker.counts()),

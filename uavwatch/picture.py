@@ -1,11 +1,13 @@
 """A step's tracks and forecasts. Real and simulated reports have a tracker each, so neither can affect the other."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from uavwatch.forecast.forecaster import Forecaster
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.report import Identity
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Records, State
 from uavwatch.tracking.estimates import Estimates, Sightings
@@ -72,6 +74,13 @@ class Trackers:
         pairs = zip(real[3:], simulated[3:], strict=True)
         arrays: list[Any] = [np.concatenate(pair, dtype=pair[0].dtype) for pair in pairs]
         return Picture(real.real, names, sightings, *arrays)
+
+    @property
+    def identities(self) -> Mapping[int, Identity]:
+        """By track number."""
+        if not (self._simulated and (simulated := self._simulated[0].claims.identities)):
+            return self.real.claims.identities
+        return {**self.real.claims.identities, **{number + FIRST_SIMULATED: who for number, who in simulated.items()}}
 
     def feed_back(self, risks: Floats) -> None:
         self.real.feed_back(risks[: self._real_count])

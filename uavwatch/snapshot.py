@@ -1,6 +1,7 @@
 """What the monitor knows after one step."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ from uavwatch.alarms.board import Alarms
 from uavwatch.intake.account import Account
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.kinds import Kind
+from uavwatch.intake.report import Identity
 from uavwatch.risk.predicted_robustness import outlook_of
 from uavwatch.risk.rule_table import RuleTable
 from uavwatch.site.settings import Site
@@ -31,6 +33,7 @@ class Snapshot:
     doubts : sentences on why the picture cannot be called safe, although there may be no alarm.
     advice : sentences on sensors that differ from what the site says of them, with what to set.
     learnt : a sensor's name with each sentence on what has been learnt of its errors.
+    identities : who is flying, by track number, for the tracks and for the drones that are lost in alarm.
     stored_outlook : what a recording has for `outlook`.
     """
 
@@ -50,6 +53,7 @@ class Snapshot:
     doubts: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
     learnt: tuple[tuple[str, str], ...] = ()
+    identities: Mapping[int, Identity] = field(default_factory=dict)
     stored_outlook: Floats | None = None
 
     @cached_property
@@ -71,6 +75,10 @@ class Snapshot:
 
     def kind(self, track: int) -> Kind:
         return Kind(self.tracks["kind"][track])
+
+    def identity(self, track: int) -> Identity | None:
+        """All that its sensors have said of who is flying, with the pilot's last known position."""
+        return self.identities.get(int(self.tracks["number"][track])) if self.identities else None
 
     def zone_name(self, zone: int) -> str:
         return self.site.zones[zone].name if zone >= 0 else ""

@@ -45,11 +45,13 @@ class Detections:
         `confidence` the sensor's in it, up to 1 or up to 100. `simulated` is 1 for a report of no real drone.
     sensors : the name of the sensor behind each report.
     targets : the name of the drone, or "" where the sensor gives none.
+    identities : each report's `Identity` or None. None if no report has one.
     """
 
     values: Records
     sensors: Names
     targets: Names
+    identities: Names | None = None
 
     @classmethod
     def of(
@@ -76,13 +78,15 @@ class Detections:
             np.concatenate([batch.values for batch in batches], dtype=DETECTION),
             np.concatenate([batch.sensors for batch in batches]),
             np.concatenate([batch.targets for batch in batches]),
+            _joined_identities(batches),
         )
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, rows: slice | Ints | Flags) -> Detections:
-        return Detections(self.values[rows], self.sensors[rows], self.targets[rows])
+        identities = None if self.identities is None else self.identities[rows]
+        return Detections(self.values[rows], self.sensors[rows], self.targets[rows], identities)
 
     @property
     def simulated(self) -> Flags:
@@ -90,6 +94,14 @@ class Detections:
 
     def in_time_order(self) -> Detections:
         return self[np.argsort(self.values["time"], kind="stable")]
+
+
+def _joined_identities(batches: Sequence[Detections]) -> Names | None:
+    if all(batch.identities is None for batch in batches):
+        return None
+    return np.concatenate(
+        [np.full(len(each), None) if each.identities is None else each.identities for each in batches]
+    )
 
 
 NO_DETECTIONS = Detections.of([])

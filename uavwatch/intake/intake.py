@@ -15,7 +15,7 @@ from uavwatch.intake.pace import Pace
 from uavwatch.intake.placement import choose_position, place
 from uavwatch.intake.plausibility import mark_implausible, mark_stray_times, mark_unmeasured
 from uavwatch.intake.repeats import Repeats
-from uavwatch.intake.report import Labels, Reports
+from uavwatch.intake.report import Labels, Reports, identity_column
 from uavwatch.intake.utc import UtcDelay
 from uavwatch.intake.virtual import VirtualSensors
 from uavwatch.site.frame import Origin
@@ -159,7 +159,9 @@ def _gather(reports: Reports) -> tuple[Ints, Detections]:
     for field in numbers.keys() & {*(DETECTION.names or ())}:
         values[field] = (numbers[field] if field in ("time", "simulated") else numbers.pop(field))[rows]
     values["simulated"][values["simulated"] == 0] = np.nan
-    return rows, Detections(values, reports.sensors.take(rows), reports.targets.take(rows))
+    said = () if reports.identities is None else reports.identities[rows].tolist()
+    identities = identity_column([identity and identity.tidied() for identity in said])
+    return rows, Detections(values, reports.sensors.take(rows), reports.targets.take(rows), identities)
 
 
 def _streams(reports: Reports, rows: Ints) -> Ints:

@@ -2,9 +2,9 @@
 
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -27,6 +27,64 @@ class Identity(NamedTuple):
     pilot_lat: float = NAN
     pilot_lon: float = NAN
     at_take_off: bool = False
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """The reverse of `given`."""
+        return cls(*(type(blank)(given.get(field, blank)) for field, blank in cls._field_defaults.items()))
+
+    def given(self) -> dict[str, object]:
+        """The fields that are known, for JSON."""
+        return {field: value for field, value in zip(self._fields, self, strict=True) if value and value == value}
+
+    @property
+    def has_pilot(self) -> bool:
+        """Receivers write 0, 0 for a position that they do not know."""
+        lat, lon = abs(self.pilot_lat), abs(self.pilot_lon)
+        return lat <= 90 and lon <= 180 and lat + lon > 0
+
+    @property
+    def has_live_pilot(self) -> bool:
+        return self.has_pilot and not self.at_take_off
+
+    def differs_from(self, other: "Identity") -> bool:
+        return bool(self.serial and other.serial) and self.serial.casefold() != other.serial.casefold()
+
+    def over(self, earlier: "Identity | None") -> "Identity":
+        """This, with its gaps filled from what was said before, unless that was of another serial number."""
+        if earlier is None or self.differs_from(earlier):
+            earlier = _NOBODY
+        place = self if self.has_pilot and not (self.at_take_off and earlier.has_live_pilot) else earlier
+        return Identity(
+            self.serial or earlier.serial,
+            self.operator or earlier.operator,
+            self.model or earlier.model,
+            self.label or earlier.label,
+            place.pilot_lat,
+            place.pilot_lon,
+            place.at_take_off,
+        )
+
+    def tidied(self) -> "Identity | None":
+        """With short, printable text and no impossible position. None if that leaves nothing."""
+        texts = _tidy(self.serial), _tidy(self.operator), _tidy(self.model), _tidy(self.label)
+        if self.has_pilot:
+            return Identity(*texts, float(self.pilot_lat), float(self.pilot_lon), bool(self.at_take_off))
+        return Identity(*texts) if any(texts) else None
+
+
+_NOBODY = Identity()
+_LONGEST_TEXT = 64
+
+
+def _tidy(text: str) -> str:
+    text = text[:_LONGEST_TEXT]
+    return (text if text.isprintable() else "".join(filter(str.isprintable, text))).strip()
+
+
+def identity_column(identities: Sequence[Identity | None]) -> Names | None:
+    """None if no row has one."""
+    return np.fromiter(identities, object, len(identities)) if any(identities) else None
 
 
 class Report(NamedTuple):
@@ -112,6 +170,7 @@ class Reports:
     refusals : the rows that cannot be used. The reader enters those that it could not read, and the intake the rest.
     arrivals : when each came, on our clock. None if the time stamps are all there is.
     by_field_names : the reports were read by their field names, so x, y and lat, lon are two ways to give one position.
+    identities : each row's `Identity` or None. None if no row has one.
     """
 
     numbers: dict[str, Floats]
@@ -121,6 +180,7 @@ class Reports:
     arrivals: Floats | None = None
     emitters: Sequence[str] | None = None
     by_field_names: bool = False
+    identities: Names | None = None
 
     @classmethod
     def of(
@@ -145,6 +205,7 @@ class Reports:
             None if arrivals is None else np.array(arrivals, float),
             [report.emitter for report in reports],
             by_field_names,
+            identity_column([report.identity for report in reports]),
         )
 
     def refused(self, rows: Ints) -> list[tuple[str, Fate] | None]:

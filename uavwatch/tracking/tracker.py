@@ -15,6 +15,7 @@ from uavwatch.tracking.association.close_passes import ClosePasses
 from uavwatch.tracking.association.data_associator import DataAssociator
 from uavwatch.tracking.association.deleter import review_tracks
 from uavwatch.tracking.association.initiator import Birth
+from uavwatch.tracking.claims import Claims
 from uavwatch.tracking.classification import Classifier
 from uavwatch.tracking.estimates import Estimates, Reported, Sightings
 from uavwatch.tracking.filter.measurement import to_fixes
@@ -50,6 +51,7 @@ class Tracker:
         self._close_passes = ClosePasses(self.table)
         self._classifier, self._masks = Classifier(), Masks(site, self.table)
         self._registration = Registration(site, self.table, self.sensors)
+        self.claims = Claims(self.table)
         self._shown: Ints | None = None  # None when every track is
         self._names: tuple[str, ...] = ()
         self.retune(site)
@@ -82,6 +84,8 @@ class Tracker:
         predict_tracks(time, self._filter, table.arrays)
         batch = self._associate(time, labels)
         update_tracks(time, self._filter, sensors.arrays, table.arrays, batch, 0)
+        if detections.identities is not None:  # an outlier may be another drone that gives the same name
+            self.claims.take(time, detections.identities, labels, np.where(batch.fates == _OUTLIER, -1, batch.owners))
         self._close_passes.forget(time)
         if (unnamed := associator.unnamed) is not None:
             self._close_passes.step(
@@ -98,6 +102,7 @@ class Tracker:
         if self._masks.is_withdrawing:
             self._masks.withdraw()
         self._delete(time)
+        self.claims.follow(associator.conflicts.rivals)
 
     def estimates(self) -> Estimates:
         table, shown, arrays = self.table, self._shown, self.table.arrays
@@ -144,12 +149,13 @@ class Tracker:
         self.table.tracks["risk"][slice(None) if self._shown is None else self._shown] = risks
 
     def state(self) -> State:
-        return {name: part.state() for name, part in self._parts().items()}
+        return {name: part.state() for name, part in self._parts().items()} | {"claims": self.claims.state()}
 
     def restore(self, state: State) -> None:
         self._names = ()
         for name, part in self._parts().items():
             part.restore(state[name])
+        self.claims.restore(state.get("claims", {}))
 
     def _parts(
         self,

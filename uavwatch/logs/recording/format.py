@@ -40,6 +40,8 @@ def _encode(value: Any) -> Any:
             given = np.isfinite(value.values[field])
             if given.any():
                 columns[field] = np.where(given, value.values[field].astype(object), None).tolist()  # type: ignore[call-overload]
+        if value.identities is not None:
+            columns["identity"] = [identity and identity.given() for identity in value.identities.tolist()]
         return columns
     saved = io.BytesIO()
     np.save(saved, value, allow_pickle=False)

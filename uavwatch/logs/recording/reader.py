@@ -22,6 +22,7 @@ from uavwatch.alarms.actions import Action
 from uavwatch.feeds.health import Health
 from uavwatch.intake.detections import DETECTION, Detections
 from uavwatch.intake.fates import Declined
+from uavwatch.intake.report import Identity, identity_column
 from uavwatch.logs.log import Faults, LevelChange, Log, Recorded
 from uavwatch.logs.recording import format as layout
 from uavwatch.logs.recording.segments import ChunkPlace, StepIndex
@@ -121,6 +122,7 @@ class _Columns:
         self.arrivals = array("d")
         self._numbers = {field: array("d") for field in DETECTION.names or ()}
         self._names: dict[str, list[str]] = {"sensor": [], "target": []}
+        self._identities: list[Identity | None] = []
 
     def extend(self, arrival: float, batch: dict[str, list[Any]]) -> None:
         count = len(batch["sensor"])
@@ -129,16 +131,19 @@ class _Columns:
             field: array("d", [math.nan if value is None else value for value in batch.get(field, [None] * count)])
             for field in self._numbers
         }
+        identities = [Identity.of(given) if given else None for given in batch.get("identity", [None] * count)]
         if any(len(column) != count for column in batch.values()):
             raise ValueError
         for key, column in names.items():
             self._names[key] += column
         for field, values in numbers.items():
             self._numbers[field] += values
+        self._identities += identities
         self.arrivals.extend([arrival] * count)
 
     def detections(self) -> Detections:
-        return Detections.of(sensor=self._names["sensor"], target=self._names["target"], **self._numbers)
+        detections = Detections.of(sensor=self._names["sensor"], target=self._names["target"], **self._numbers)
+        return replace(detections, identities=identity_column(self._identities))
 
 
 class _Contents:

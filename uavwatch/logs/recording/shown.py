@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -17,6 +18,7 @@ from uavwatch.forecast.records import TUBE_STEP
 from uavwatch.intake.account import Account, TrackerCounts
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.report import Identity
 from uavwatch.logs.recording.arrays import VALUE, Packed, as_records, pack, pack_curves, unpack
 from uavwatch.logs.recording.format import declined_from_json
 from uavwatch.logs.run import Plotted
@@ -32,6 +34,7 @@ from uavwatch.tracking.records import FIX, SENSOR_COLUMNS, TRACK
 
 _ACTIONS = TypeAdapter(tuple[Action, ...])
 _DRAWN = ["x", "y", "major", "minor", "cos", "sin"]  # of a tube's steps. Its last is kept whole, for the table
+_given = lru_cache(4096)(Identity.given)  # most are the same from step to step
 _NOTHING_TRACKED = TrackerCounts({}, np.zeros((0, len(Fate)), np.int64))
 
 
@@ -79,6 +82,7 @@ def encode(snapshot: Snapshot, words: Words) -> bytes:
         "drones": [alarms.drones[number] for number in alarms.rows["number"].tolist()],
         "exceptions": list(map(asdict, alarms.exceptions)),
         "notices": alarms.notices,
+        "identities": [[number, _given(identity)] for number, identity in snapshot.identities.items()],
         "advice": snapshot.advice,
         "learnt": snapshot.learnt,
         "account_faults": snapshot.account.faults,
@@ -117,6 +121,7 @@ class Decoder:
             verdicts=plotted.verdicts,
             stored_outlook=plotted.outlook,
             alarms=Alarms(rows, drones, _ACTIONS.validate_python(header["exceptions"]), tuple(header["notices"])),
+            identities={int(number): Identity.of(given) for number, given in header.get("identities", ())},
             detections=detections,
             sightings=Sightings(sensors, heard, plotted.fixes, unpack(arrays["lines"], FIX)),
             account=Account(declined_from_json(header["account"]), _NOTHING_TRACKED, tuple(header["account_faults"])),
