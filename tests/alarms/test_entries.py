@@ -16,7 +16,7 @@ from uavwatch.logs.player import Player
 from uavwatch.runtime.cards import Cards
 from uavwatch.runtime.entries import entries_of
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import by_urgency
+from uavwatch.runtime.headline import by_urgency, headline
 from uavwatch.runtime.standing import lost_drones, standing_of
 from uavwatch.site.validation import make_site
 from uavwatch.support.readout import METRIC, Units
@@ -141,3 +141,19 @@ def test_no_card_says_safe_once_monitoring_has_stopped():
     frame = Frame("live", YARD, run(YARD, straight((-9, 0), (0, 0), 1))[-1])
     words = [Cards(each, METRIC).card("uav").word for each in (frame, replace(frame, stopped="it failed"))]
     assert words == ["safe", "out of date"]
+
+
+def test_a_drone_too_new_to_judge_is_not_called_safe():
+    site = make_site(preset="outdoor", risk={"policy": "probability"}, zones=[circle("Depot", 0, 0, 50)])
+    first, *_, last = run(site, straight((120, 0), (10, 0), 4))
+    assert [standing_of(snapshot, 0) for snapshot in (first, last)] == [("neutral", "new"), ("safe", "safe")]
+
+
+@pytest.mark.parametrize(("last_x", "timing"), [(45, "was inside"), (-62, "was critical")])
+def test_a_lost_drone_is_judged_by_its_last_report_wherever_its_track_coasts(last_x, timing):
+    site = make_site(preset="outdoor", risk={"policy": "probability"}, zones=[circle("Depot", 0, 0, 50)])
+    elsewhere = straight((900, 900), (0, 0), 20, target="other")
+    last = run(site, straight((last_x - 15 * 8, 0), (15, 0), 8), elsewhere)[-1]
+    line = headline(Frame("replay", site, last))
+    assert (line.word, line.timing) == ("LOST", timing)
+    assert lost_drones(last)[0].x == pytest.approx(last_x, abs=2)

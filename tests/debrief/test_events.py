@@ -55,8 +55,7 @@ def test_a_track_that_only_coasts_out_is_not_said_to_have_left():
     flights = straight((0, 0), (1, 0), 5.9), straight((0, 9), (0, 0), 12, target="other")
     events = debrief_of([PAD], *flights, tracks={"timeout": 30}, alarms={"hold": 0.5}).events
     reassuring = [event.text for event in events if event.over or "out of" in event.text]
-    assert reassuring
-    assert all(text.endswith("no report confirms this") for text in reassuring)
+    assert reassuring == []
     assert "confirms" not in " ".join(texts(debrief_of([PAD], ACROSS).events))
 
 

@@ -1,5 +1,8 @@
+from unittest.mock import patch
+
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, QSize, Qt
+from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, QComboBox, QLineEdit, QTabBar
 
 from tests.gui.support import LEFT, action, replay, shown_time
@@ -139,3 +142,16 @@ def test_the_keyboard_reaches_every_panel_and_every_control_has_a_name(window, u
         if not (control.accessibleName() or (kind is QAbstractButton and control.text()))
     ]
     assert unnamed == []
+
+
+def test_a_maximised_window_opens_on_an_arrangement_that_no_longer_fits(open_window, watch, tmp_path):
+    first = open_window()
+    first.showMaximized()
+    first.close()
+    stored = QSettings(str(tmp_path / "preferences.ini"), QSettings.Format.IniFormat)
+    stored.setValue("layout_low", stored.value("layout"))
+    stored.remove("geometry")
+    stored.sync()
+    with patch.object(QScreen, "availableSize", lambda _: QSize(683, 384)):
+        watch(second := open_window(fresh_layout=False))
+    assert second.cards.isVisible()

@@ -40,6 +40,7 @@ class Alarm(Record):
     vx: float
     vy: float
     error: float
+    reported_gap: float
     seen: float
     number: int
     track: int
@@ -127,6 +128,10 @@ def _note_whereabouts(alarm: Alarm, track: Track) -> None:
     if alarm.seen != track.seen:
         alarm.x, alarm.y, alarm.z, alarm.vx, alarm.vy = track.x, track.y, track.z, track.vx, track.vy
         alarm.error, alarm.seen = math.sqrt(max(track.xx, track.yy)), track.seen
+        alarm.reported_gap = alarm.gap if alarm.risk > 0 else math.nan
+    elif alarm.reported_gap <= 0 and alarm.severity == ENTERED and not alarm.gap <= 0:
+        # Only a report can take a drone out of a zone. Its track may coast out while it hovers there unseen.
+        alarm.risk, alarm.gap, alarm.time_to_entry = 1.0, alarm.reported_gap, 0.0
 
 
 @kernel
@@ -152,7 +157,7 @@ def _match(time: float, tracks: Records, pairs: Records, alarms: Records, count:
         row = _first_at_least(tracks, alarm.number)
         if row == len(tracks) or tracks[row].number != alarm.number:
             if alarm.track >= 0 and alarm.level > 0:  # the loss is news
-                alarm.acknowledged, alarm.ended = 0, time
+                alarm.acknowledged, alarm.ended, alarm.gap = 0, time, alarm.reported_gap
             alarm.track = -1
             continue
         alarm.track, alarm.risk = row, 0.0

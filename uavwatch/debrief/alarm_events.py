@@ -7,8 +7,9 @@ from typing import NamedTuple
 from uavwatch.alarms.hysteresis import AUTHORISED, ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief.clock import duration_text
-from uavwatch.debrief.events import Event, EventStore, zone_details, zones_text
+from uavwatch.debrief.events import Event, EventStore, zone_details
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.wording import zones_text
 
 SAME_APPROACH = 15.0  # s for which a further zone joins an entry instead of making another
 _SUPPRESSIONS = {0: "", SHELVED: ", shelved", AUTHORISED: ", authorised"}
@@ -98,7 +99,7 @@ class AlarmEvents:
         for keep_in, side in ((False, "out of"), (True, "back inside")):
             if names := [zone for zone, state in drone.crossed.items() if state.keep_in == keep_in and zone in kept]:
                 held = duration_text(snapshot.time - drone.last_across)
-                text = f"{drone.name} has been {side} {zones_text(names)} for {held}, and is still in alarm"
+                text = f"{drone.name} has been {side} {zones_text(names, 1)} for {held}, and is still in alarm"
                 self._write(snapshot.time, drone, text + self._caveat(snapshot, number, drone), names)
         drone.crossed = {}
         drone.entries = {state: entry for state, entry in drone.entries.items() if state.severity < ENTERED}
@@ -109,7 +110,7 @@ class AlarmEvents:
         if number not in snapshot.tracks["number"]:
             zones = [zone for zone, state in drone.zones.items() if state == worst]
             where = _side(worst) if worst.severity == ENTERED else f"in {Level(worst.severity)} for"
-            text = f"LOST {drone.name}, last {where} {zones_text(zones)}{_SUPPRESSIONS[worst.suppressed]}"
+            text = f"LOST {drone.name}, last {where} {zones_text(zones, 1)}{_SUPPRESSIONS[worst.suppressed]}"
             self._write(snapshot.time, drone, text, zones, 0 if worst.suppressed else min(worst.severity, 3))
             return
         removed = not any(zone.enabled and zone.name in drone.zones for zone in snapshot.site.zones)
@@ -119,7 +120,7 @@ class AlarmEvents:
 
     @staticmethod
     def _caveat(snapshot: Snapshot, number: int, drone: _Drone) -> str:
-        """A track that only coasted out of a zone is no news of the drone."""
+        """A track that only coasted out of a zone is no news of the drone. Older recordings have such."""
         seen = snapshot.tracks["seen"][snapshot.tracks["number"] == number]
         return "; no report confirms this" * bool((seen <= drone.last_across).any())
 
@@ -136,4 +137,4 @@ def _side(state: _State) -> str:
 
 def _rise_text(drone: str, state: _State, zones: list[str]) -> str:
     word, link = Level(min(state.severity, Level.CRITICAL)).name, _side(state) if state.severity == ENTERED else "→"
-    return f"{word} {drone} {link} {zones_text(zones)}{_SUPPRESSIONS[state.suppressed]}"
+    return f"{word} {drone} {link} {zones_text(zones, 1)}{_SUPPRESSIONS[state.suppressed]}"

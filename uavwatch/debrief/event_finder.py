@@ -8,14 +8,14 @@ from itertools import pairwise
 from uavwatch.alarms.actions import SAME_PRESS, Action
 from uavwatch.debrief.alarm_events import AlarmEvents
 from uavwatch.debrief.cautions import without_figures
-from uavwatch.debrief.events import MOST_EVENTS, Event, Events, EventStore, note_event, zone_details, zones_text
+from uavwatch.debrief.events import MOST_EVENTS, Event, Events, EventStore, note_event, zone_details
 from uavwatch.debrief.settings import plain_differences
 from uavwatch.logs.log import Log
 from uavwatch.monitor import SLACK
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.bounded import remember
-from uavwatch.support.wording import plural
+from uavwatch.support.wording import plural, zones_text
 
 _SAME_FAULT = 5.0  # s: a fault that is back so soon was never over
 _MOST_EDITS_SPELT = 3
@@ -60,7 +60,7 @@ class EventFinder:
         elif self._last_action and _is_same_press(self._last_action[0], action):
             _, number, zones = self._last_action
             zones.extend([action.zone] * (action.zone not in zones))
-            self._store.reword(number, str(replace(action, zone=zones_text(zones))), zone_details(zones))
+            self._store.reword(number, str(replace(action, zone=zones_text(zones, 1))), zone_details(zones))
         else:
             event = Event(action.time, "action", str(action), action.track, action.operator, simulated=simulated)
             self._last_action = action, self._store.add(event), [action.zone]

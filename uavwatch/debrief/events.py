@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from uavwatch.alarms.actions import Action
-from uavwatch.support.wording import plural
 
 Kind = Literal["alarm", "action", "note", "fault", "edit"]
 MOST_EVENTS = 5000
@@ -75,12 +74,6 @@ class EventStore:
     def withdraw(self, number: int) -> None:
         self._entries.pop(number, None)
         self._events = None
-
-
-def zones_text(zones: Sequence[str]) -> str:
-    if len(zones) <= 2:
-        return " and ".join(zones)
-    return f"{zones[0]} and {plural(len(zones) - 1, 'more zone')}"
 
 
 def zone_details(zones: Sequence[str]) -> tuple[str, ...]:

@@ -10,7 +10,6 @@ from uavwatch import __version__
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief import summary
 from uavwatch.debrief.clock import Clock, duration_text
-from uavwatch.debrief.events import zones_text
 from uavwatch.debrief.incident_map import draw_incident_map
 from uavwatch.debrief.map import draw_map
 from uavwatch.debrief.plots import draw_plots
@@ -19,7 +18,7 @@ from uavwatch.debrief.settings import differences, settings_of
 from uavwatch.debrief.timeline import TimeAxis, draw_timeline
 from uavwatch.support.bundled import bundled
 from uavwatch.support.files import replacing
-from uavwatch.support.wording import length_text, plural
+from uavwatch.support.wording import length_text, plural, zones_text
 
 _MOST_ROWS = 200
 _MOST_ZONES = 40

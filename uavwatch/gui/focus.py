@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QToolButton, QWidget
 
+from uavwatch.gui.widgets.keys import reach_by_tab
+
 
 def focus_next(panels: Sequence[QWidget], step: int) -> None:
     """Give the keyboard to the next of the panels in view, or with a `step` of −1 to the one before."""
@@ -20,8 +22,7 @@ def name_controls(window: QWidget) -> None:
     """Let Tab reach every button of a toolbar, and name those that show only a symbol or a short word."""
     for button in window.findChildren(QToolButton):
         if (action := button.defaultAction()) and action.text():
-            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            button.setAccessibleName(button.accessibleName() or action.text().replace("&", "").rstrip("…"))
+            reach_by_tab(button, button.accessibleName() or action.text().replace("&", "").rstrip("…"))
 
 
 def _target(panel: QWidget) -> QWidget | None:

@@ -23,15 +23,19 @@ class Layouts(QObject):
         super().__init__(window)
         self._window, self._docks, self._stored = window, docks, stored
         self._purpose: Purpose = "reviewing"
-        self._arranged: dict[Layout, QByteArray] = {
-            layout: state for layout, key in _KEYS.items() if isinstance(state := stored.value(key), QByteArray)
-        }
         window.resize(window.screen().availableSize())
         window.setWindowState(Qt.WindowState.WindowMaximized)
         if isinstance(geometry := stored.value("geometry"), QByteArray):
             window.restoreGeometry(geometry)
+        # For a maximised window that is not yet shown, Qt keeps a restored arrangement for later, and crashes on it
+        # if the panels are moved meanwhile.
+        state = window.windowState()
+        window.setWindowState(Qt.WindowState.WindowNoState)
+        if state != Qt.WindowState.WindowNoState:
+            window.resize(window.screen().availableSize())
         self.current: Layout = self._chosen()
         self._arrange()
+        window.setWindowState(state)
 
     def serve(self, purpose: Purpose) -> None:
         self._purpose = purpose
@@ -42,7 +46,7 @@ class Layouts(QObject):
         self._stored.setValue(f"layout_for/{self._purpose}", self.current)
 
     def reset(self) -> None:
-        self._arranged.pop(self.current, None)
+        self._stored.remove(self._key())
         self._arrange()
 
     def bring_up(self, title: str, wanted: bool = True) -> None:
@@ -61,8 +65,11 @@ class Layouts(QObject):
 
     def remember(self) -> None:
         self._stored.setValue("geometry", self._window.saveGeometry())
-        for layout, state in (self._arranged | {self.current: self._window.saveState()}).items():
-            self._stored.setValue(_KEYS[layout], state)
+        self._stored.setValue(self._key(), self._window.saveState())
+
+    def _key(self) -> str:
+        """An arrangement for a large window is no use in a small one, as when the screen's scaling is raised."""
+        return _KEYS[self.current] + "_low" * (self._window.height() < _LOW)
 
     def _chosen(self) -> Layout:
         chosen = self._stored.value(f"layout_for/{self._purpose}")
@@ -70,7 +77,8 @@ class Layouts(QObject):
 
     def _switch(self, layout: Layout) -> None:
         if layout != self.current:
-            self._arranged[self.current], self.current = self._window.saveState(), layout
+            self._stored.setValue(self._key(), self._window.saveState())
+            self.current = layout
             self._arrange()
             self.switched.emit()
 
@@ -82,12 +90,17 @@ class Layouts(QObject):
             self._arrange_watch()
         else:
             self._arrange_analysis()
-        if state := self._arranged.get(self.current):
+        if isinstance(state := self._stored.value(self._key()), QByteArray):
             # Qt makes new tab bars, and would leave the old ones drawn under them.
-            for tabs in window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            for tabs in self._tab_bars():
                 tabs.hide()
             window.restoreState(state)
             docks.keep_plot_widths()
+        for tabs in self._tab_bars():
+            tabs.setElideMode(Qt.TextElideMode.ElideNone)  # they scroll instead
+
+    def _tab_bars(self) -> list[QTabBar]:
+        return list(self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly))
 
     def _arrange_watch(self) -> None:
         window, docks = self._window, self._docks

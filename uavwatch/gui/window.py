@@ -19,8 +19,9 @@ from uavwatch.gui.events.panel import EventLog
 from uavwatch.gui.focus import focus_next, name_controls
 from uavwatch.gui.handover import OperatorQuestion
 from uavwatch.gui.layouts import Layouts
+from uavwatch.gui.map.fitting import flown_bounds
 from uavwatch.gui.map.notes import Notes
-from uavwatch.gui.map.view import MapView, flown_bounds
+from uavwatch.gui.map.view import MapView
 from uavwatch.gui.masks.menu import MaskMenu
 from uavwatch.gui.menus.bar import Menus, ViewCommands
 from uavwatch.gui.playback.transport import Transport
@@ -54,6 +55,7 @@ class MainWindow(QMainWindow):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # it would offer to hide the banner
         self._chosen: str | None = None
         self._drawn: tuple[object, ...] = (self,)
+        self._worded: tuple[object, ...] = (self,)
         self._may_close = False
 
         self.console = Console(self, Preferences(preferences))
@@ -115,8 +117,11 @@ class MainWindow(QMainWindow):
 
     def refresh(self) -> None:
         frame = self.console.frame
+        worded = frame, self.console.preferences.units
         try:
-            self.banner.show_headline(headline(frame))
+            if any(map(is_not, worded, self._worded)):
+                self.banner.show_headline(headline(*worded))
+                self._worded = worded
             what_if = frame.playback is not None and frame.playback.original is not None
             self.banner.show_tag("WHAT IF" if what_if else "" if frame.mode == "idle" else frame.mode.upper())
             self.transport.show_frame(frame)
@@ -129,6 +134,7 @@ class MainWindow(QMainWindow):
             self.alarms.keep_sounding(frame)
         except Exception as error:  # a frozen window must not go on saying "safe"
             _log.exception("The window could not be drawn")
+            self._worded = (self,)
             self.banner.show_headline(headline(replace(frame, snapshot=None, stopped=f"display error: {error}")))
 
     def _show_panels(self, frame: Frame) -> None:
@@ -137,7 +143,7 @@ class MainWindow(QMainWindow):
             names = snapshot.names
             selected = names.index(self._chosen) if self._chosen in names else int(by_urgency(snapshot)[0])
         self.notices.show_snapshot(snapshot)
-        self.map.units = self.console.preferences.units
+        self.map.units = self.tracks.units = self.console.preferences.units
         self.map.show_frame(frame, selected)
         if self.cards.isVisible():
             self.cards.show_frame(frame, selected)
@@ -212,6 +218,8 @@ class MainWindow(QMainWindow):
     def _follow_layout(self) -> None:
         is_watch = self.layouts.current == "watch"
         self._strip_place.setVisible(is_watch)
+        if not is_watch and self.console.frame.mode != "idle" and not self.zones.mode.isChecked():
+            self.layouts.bring_up("Tracks")
         self.menus.switch_layout.setIconText("Analysis layout" if is_watch else "Watch layout")
         self._redraw()
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from uavwatch.airspace.hours import is_calendar_time
 from uavwatch.alarms.board import expiry, is_simulated
-from uavwatch.runtime.entries import DroneEntry, entries_of, zones_text
+from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import SIMULATED, Tone, entry_text, tone_of, unlocated_names
 from uavwatch.runtime.standing import LostDrone, lost_drone, standing_of
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.readout import Units, bearing_of, compass_point
-from uavwatch.support.wording import date_text
+from uavwatch.support.wording import date_text, zones_text
 
 _MOST_ZONES_SAID = 3
 
@@ -106,7 +106,11 @@ def _tracked(snapshot: Snapshot, row: int, entry: DroneEntry | None, units: Unit
     zones, nearest = _zones(snapshot, entry, units) if entry else (), None
     if not entry and verdict["zone"] >= 0 and not track["set_aside"] and math.isfinite(verdict["gap"]):
         nearest = snapshot.zone_name(verdict["zone"]), entry_text(snapshot, verdict, units)
+        if verdict["gap"] > 0:  # the time of an entry that is too unlikely to warn of would only mislead
+            nearest = nearest[0], f"{units.distance(verdict['gap'])} away"
     tone, word = standing_of(snapshot, row)
+    if word == "new":
+        facts["motion"] = _same("speed not known yet")
     name = snapshot.names[row] + " (name in conflict)" * bool(track["conflict"])
     word = "not a drone" if word == "other" else word
     return Card(name, tone, word, zones, facts, _state(snapshot, entry), bool(track["simulated"]), nearest)

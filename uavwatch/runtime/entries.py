@@ -1,13 +1,11 @@
 """One entry for each drone, with its zones: how the banner, the Alarms list and the cards count alarms."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from uavwatch.alarms.actions import Action
 from uavwatch.snapshot import Snapshot
-from uavwatch.support.wording import plural
 
 
 @dataclass
@@ -58,9 +56,3 @@ def entries_of(snapshot: Snapshot) -> dict[str, DroneEntry]:
     for action in alarms.exceptions:
         entries.setdefault(action.track, DroneEntry(action.track)).exceptions[action.zone] = action
     return entries
-
-
-def zones_text(zones: Sequence[str], most: int = 2) -> str:
-    """The first few by name, and a count of the rest."""
-    named = [*zones[:most], plural(len(zones) - most, "more zone")] if len(zones) > most + 1 else zones
-    return " and ".join(filter(None, (", ".join(named[:-1]), *named[-1:])))

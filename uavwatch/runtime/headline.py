@@ -13,12 +13,12 @@ from uavwatch.alarms.levels import Level
 from uavwatch.debrief.doubts import doubts_of
 from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.verdict import LAST_HEIGHT
-from uavwatch.runtime.entries import DroneEntry, entries_of, is_new, zones_text
+from uavwatch.runtime.entries import DroneEntry, entries_of, is_new
 from uavwatch.runtime.frame import Frame
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
 from uavwatch.support.readout import METRIC, Units
-from uavwatch.support.wording import plural, set_aside_text
+from uavwatch.support.wording import plural, set_aside_text, zones_text
 
 Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
 SIMULATED, ARROW = "SIMULATED ", " → "

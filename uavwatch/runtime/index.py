@@ -10,13 +10,14 @@ from itertools import groupby
 
 from uavwatch.debrief.alarm_events import SAME_APPROACH
 from uavwatch.debrief.event_finder import LogEvents
-from uavwatch.debrief.events import NO_EVENTS, Events, zones_text
+from uavwatch.debrief.events import NO_EVENTS, Events
 from uavwatch.logs.player import Player
 from uavwatch.logs.run import Bookmark
 from uavwatch.monitor import SLACK
 from uavwatch.runtime.history import REPORT_STEPS, STEPS, Excerpt, History
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.wording import zones_text
 
 _SPACING = 20  # steps in an excerpt of the plots, and between bookmarks at first
 _MOST_EXCERPT_BYTES = 200 << 20  # past this, a seek refills the plots by playing
@@ -116,6 +117,6 @@ class LogIndex:
             for number, new in groupby(sorted(standing - self._standing), key=lambda pair: pair[0]):
                 if snapshot.time - self._marked.get(number, -math.inf) >= SAME_APPROACH:
                     zones, self._marked[number] = [snapshot.zone_name(zone) for _, zone in new], snapshot.time
-                    self._alarms.append((snapshot.time, f"{alarms.drones[number]} → {zones_text(zones)}"))
+                    self._alarms.append((snapshot.time, f"{alarms.drones[number]} → {zones_text(zones, 1)}"))
         if standing != self._standing:
             self._standing, self._marked = standing, {number: self._marked[number] for number, _ in standing}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.hysteresis import SHELVED
+from uavwatch.risk.new_tracks import unjudged
 from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.headline import Tone, coasting, tone_of
 from uavwatch.snapshot import Snapshot
@@ -42,7 +43,7 @@ class LostDrone(NamedTuple):
 
 def standing_of(snapshot: Snapshot, row: int) -> Standing:
     """Only a drone that is being reported, and has been judged to threaten no zone, is "safe"."""
-    track, alarms = snapshot.tracks[row], snapshot.alarms.rows
+    track, alarms, own = snapshot.tracks[row], snapshot.alarms.rows, slice(row, row + 1)
     if track["set_aside"]:
         return Standing("neutral", str(snapshot.kind(row)))
     if level := snapshot.verdicts["level"][row]:
@@ -53,6 +54,8 @@ def standing_of(snapshot: Snapshot, row: int) -> Standing:
         return Standing("neutral", "conflict")
     if coasting(snapshot)[row]:
         return Standing("neutral", "coasting")
+    if unjudged(snapshot.rule_table.limits, snapshot.rule_table.rules, snapshot.tracks[own], snapshot.verdicts[own])[0]:
+        return Standing("neutral", "new")
     if any(zone.enabled for zone in snapshot.site.zones):
         return Standing("safe", "safe")
     return Standing("neutral", "tracked")

@@ -1,5 +1,6 @@
 """Numbers as an operator reads them."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 
@@ -31,3 +32,9 @@ def date_text(time: float) -> str:
 def scale_text(metres: float) -> str:
     """For the round length of a scale bar."""
     return f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+
+
+def zones_text(zones: Sequence[str], most: int = 2) -> str:
+    """The first few by name, and a count of the rest."""
+    named = [*zones[:most], plural(len(zones) - most, "more zone")] if len(zones) > most + 1 else zones
+    return " and ".join(filter(None, (", ".join(named[:-1]), *named[-1:])))

@@ -20,11 +20,12 @@ from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
 from uavwatch.gui.widgets.dialogs import plain_label, plain_tooltip
 from uavwatch.gui.widgets.forms import TEXT, Document, Entry, prompt
 from uavwatch.gui.widgets.table import SteadyTable
-from uavwatch.runtime.entries import DroneEntry, entries_of, zones_text
+from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone, tone_of
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.errors import UavwatchError
+from uavwatch.support.wording import zones_text
 
 _REASON = Entry("text", "Reason", "It is recorded", TEXT)
 _FAULTS = (Action("acknowledge"),)  # stands for whichever are new, as their words keep changing

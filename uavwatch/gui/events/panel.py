@@ -13,9 +13,9 @@ from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.events import NO_EVENTS, Event, Events, note_event
 from uavwatch.gui.console import Console
 from uavwatch.gui.events.rows import EventRows
-from uavwatch.gui.playback.keys import reach_by_tab
 from uavwatch.gui.widgets.actions import stacked
 from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.keys import reach_by_tab
 from uavwatch.monitor import SLACK
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.replay import Replay

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QTableView
 
 from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.events import Event
-from uavwatch.gui.playback.keys import keep_keys
 from uavwatch.gui.theme import pen
 from uavwatch.gui.widgets.dialogs import plain_tooltip
+from uavwatch.gui.widgets.keys import keep_keys
 from uavwatch.gui.widgets.symbols import tone_icon
 from uavwatch.runtime.headline import tone_of
 

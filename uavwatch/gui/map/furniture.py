@@ -17,7 +17,7 @@ from uavwatch.support.wording import scale_text
 LegendEntry = tuple[Literal["line", "dashes", "dot", "ring"], str, str]  # mark, colour, text
 _UNIT = {"m": 1.0, "ft": FOOT}
 _BAR_PIXELS = 170
-_LEGEND_SHARE = 0.12  # of the map: on a smaller one, the drones' labels need the room
+_LEGEND_SHARE = 0.05  # of the map: on a smaller one, the drones' labels need the room
 
 
 def draw_grid(canvas: Canvas) -> None:

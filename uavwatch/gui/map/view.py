@@ -14,7 +14,6 @@ from uavwatch.gui.map.backdrop import Backdrop
 from uavwatch.gui.map.background import Picture, Tiles
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.fitting import DronesToFit, bounds_of
-from uavwatch.gui.map.fitting import flown_bounds as flown_bounds
 from uavwatch.gui.map.furniture import draw_focus, draw_footnote, draw_legend, draw_scale_bar, position_text
 from uavwatch.gui.map.labels import LabelLayout
 from uavwatch.gui.map.markers import draw_marker

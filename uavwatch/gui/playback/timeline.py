@@ -10,9 +10,9 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
-from uavwatch.gui.playback.keys import keep_keys
 from uavwatch.gui.theme import THEMES, TONES, colour, pen
 from uavwatch.gui.widgets.dialogs import plain_tooltip
+from uavwatch.gui.widgets.keys import keep_keys
 from uavwatch.runtime.frame import Playback
 from uavwatch.runtime.headline import tone_of
 from uavwatch.runtime.index import Lane

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QComboBox, QToolBar, QToolButton
 from uavwatch.debrief.clock import Clock
 from uavwatch.gui.console import Console
 from uavwatch.gui.menus.playback import SPEEDS, PlaybackMenu
-from uavwatch.gui.playback.keys import reach_by_tab
 from uavwatch.gui.playback.timeline import Mark, Timeline, squeezed_axis
 from uavwatch.gui.widgets.dialogs import plain_label, plain_tooltip
+from uavwatch.gui.widgets.keys import reach_by_tab
 from uavwatch.runtime.frame import Frame, Playback
 from uavwatch.runtime.replay import Replay
 

@@ -33,6 +33,7 @@ class CardList(QWidget):
         self.view.order.released.connect(self._show_again)
         self.news = QPushButton(self.view)  # over the cards, which must not move to make room for it
         self.news.setStyleSheet("background: palette(text); color: palette(base); font-weight: bold; padding: 4px")
+        self.news.setAccessibleName("Show the new alarms")
         self.news.clicked.connect(self.view.order.release)
         self.sound_problem = plain_label(name="problem", wrap=True)
         self.sound_problem.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
