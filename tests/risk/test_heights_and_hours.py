@@ -51,7 +51,7 @@ def test_an_unknown_altitude_is_within_the_band_and_marked():
         ("sea", 540, {"alt": 500}, CRITICAL),
         ("sea", 1, {}, None),
         ("ellipsoid", 570, {"alt": 500, "geoid": 50}, SAFE),
-        ("ellipsoid", 1, {"alt": 500}, None),
+        ("ellipsoid", 1, {"geoid": 50}, None),
         ("ground", 20, {"relief": 5}, SAFE),
         ("ground", 20, {"relief": 15}, CRITICAL),
         ("ground", 1, {"alt": 500}, None),

@@ -25,7 +25,7 @@ class Band(NamedTuple):
 _NEEDS = {
     "ground": "heights above the ground need the site's relief",
     "sea": "heights above sea level need the site's ground altitude",
-    "ellipsoid": "heights above the ellipsoid need the site's ground altitude and geoid",
+    "ellipsoid": "heights above the ellipsoid need the site's ground altitude",
     "pressure": "flight levels cannot be compared with the ground",
 }
 

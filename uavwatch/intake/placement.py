@@ -65,7 +65,8 @@ def _move(reports: Reports, sensor: Sensor, own: Flags, geographic: Flags) -> No
 def _find_heights(reports: Reports, origin: Origin | None, geographic: Flags) -> None:
     height, z = reports["height"], reports["z"]
     if origin is not None and origin.alt is not None:
-        for field, datum in (("ellipsoid", origin.geoid), ("alt", 0.0)):  # the better comes last
-            if field in reports.numbers and datum is not None:
+        for field in ("ellipsoid", "alt"):  # the better comes last
+            if field in reports.numbers:
+                datum = origin.geoid_height if field == "ellipsoid" else 0.0
                 height = np.where(np.isnan(reports[field]), height, reports[field] - datum - origin.alt)
     reports.numbers["z"] = np.where(np.isnan(z), height, np.where(geographic, height + z, z))

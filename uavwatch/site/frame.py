@@ -9,6 +9,7 @@ from pydantic import Field
 
 from uavwatch.airspace.heights import Datum
 from uavwatch.airspace.model import Model, NotNegative, Number
+from uavwatch.site.geoid import geoid_height
 from uavwatch.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def _projection(lat: float, lon: float) -> "Proj":
 class Origin(Model):
     """Where x = y = z = 0 is. `alt` is the ground there, in metres above sea level.
 
-    `geoid` is the height of sea level above the ellipsoid there. `relief` is how far the ground
+    `geoid` overrides EGM96's height of sea level above the ellipsoid there. `relief` is how far the ground
     rises or falls from z = 0 anywhere that drones are tracked.
     """
 
@@ -36,9 +37,14 @@ class Origin(Model):
     geoid: Number | None = Field(default=None, ge=-200, le=200)
 
     @property
+    def geoid_height(self) -> float:
+        """Metres of sea level above the ellipsoid."""
+        return geoid_height(self.lat, self.lon) if self.geoid is None else self.geoid
+
+    @property
     def datum(self) -> Datum:
         sea = None if self.alt is None else -self.alt
-        return Datum(sea, None if sea is None or self.geoid is None else sea - self.geoid, self.relief)
+        return Datum(sea, None if sea is None else sea - self.geoid_height, self.relief)
 
     def to_local(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
         """x and y in an azimuthal equidistant projection: range and bearing from the origin are true."""

@@ -25,4 +25,5 @@ PROTOCOLS = {
     "vicon-datastream": Listing("datastream:PROTOCOL", only_transport="tcp"),
     "nmea": Listing("nmea:PROTOCOL", reach=100_000),
     "mavlink": Listing("mavlink:PROTOCOL", reach=500_000),
+    "sbs": Listing("sbs:PROTOCOL", silence=90.0, reach=500_000),
 }
