@@ -5,6 +5,9 @@ from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.base import Tally
 from uavwatch.site.sensors import ONLY_TRANSPORT, FeedSettings
 
+# Those that can give x and y. The others give only latitude and longitude.
+LOCAL_PROTOCOLS = ("json", "csv", "vicon-udp", "vicon-datastream", "nmea", "mavlink")
+
 
 def settings(protocol, transport="tcp", **more):
     return FeedSettings(protocol=protocol, **{ONLY_TRANSPORT.get(protocol, transport): "127.0.0.1:1"}, **more)

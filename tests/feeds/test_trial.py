@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.feeds.support import decoder, nmea, settings
+from tests.feeds.support import LOCAL_PROTOCOLS, decoder, nmea, settings
 from uavwatch.feeds.health import Recent
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.trial import try_settings
@@ -19,7 +19,7 @@ def trial(protocol, data, size=1 << 16, **changed):
     return try_settings(Recent(tuple(reader.tally.messages), reader.tally.header), "s", site)
 
 
-@pytest.mark.parametrize("protocol", PROTOCOLS)
+@pytest.mark.parametrize("protocol", LOCAL_PROTOCOLS)
 def test_every_protocols_message_stands_whole_beside_its_meaning(protocol):
     encoder = protocol_of(protocol).encoder(settings(protocol), ["a"], 10)
     (message,) = encoder.frame(1.0, [Report("a", 1e9, x=3.0, y=4.0, z=5.0)])
@@ -30,6 +30,16 @@ def test_every_protocols_message_stands_whole_beside_its_meaning(protocol):
         assert line.raw == message.decode().splitlines()[-1]
     else:
         assert bytes.fromhex(line.raw.partition("…")[0]) == message[:96]
+
+
+@pytest.mark.parametrize("protocol", [name for name in PROTOCOLS if name not in LOCAL_PROTOCOLS])
+def test_a_latitude_and_longitude_are_shown_in_the_sites_frame(protocol):
+    encoder, reader = protocol_of(protocol).encoder(settings(protocol), ["a"], 10), decoder(protocol)
+    for message in [encoder.welcome(), *encoder.frame(1.0, [Report("a", 1e9, lat=52.001, lon=5.0, alt=50.0)])]:
+        reader.decode(message)
+    site = make_site(origin={"lat": 52, "lon": 5}, sensors={"s": {"feed": settings(protocol)}})
+    lines = try_settings(Recent(tuple(reader.tally.messages), reader.tally.header), "s", site).lines
+    assert any(line.understood and "y 111." in line.meaning for line in lines)
 
 
 @pytest.mark.parametrize(

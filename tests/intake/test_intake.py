@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from tests.feeds.support import decoder, settings
+from tests.feeds.support import LOCAL_PROTOCOLS, decoder, settings
 from tests.intake.support import through_intake
 from tests.support import box
 from uavwatch.feeds.protocols import protocol_of
@@ -79,6 +79,8 @@ def test_damaged_bytes_never_raise_and_never_make_a_track_of_nan(protocol, damag
     site = make_site(origin=ORIGIN, sensors={"s": {}}, zones=[box("A", 0, 0, 1, 1)])
     encoder, reader = protocol_of(protocol).encoder(settings(protocol), ["a", "b"], 10), decoder(protocol)
     sent = [Report(name, 1e9, 1, 2, 3, 1, 1, 1) for name in "ab"]
+    if protocol not in LOCAL_PROTOCOLS:
+        sent = [Report(name, 1e9, vx=1, vy=1, vz=1, lat=22.3, lon=114.2, alt=43, ellipsoid=41) for name in "ab"]
     data = bytearray(encoder.greeting() + encoder.welcome() + b"".join(encoder.frame(1, sent)))
     for at, length, replacement in damage:
         data[at % len(data) : at % len(data) + length] = replacement

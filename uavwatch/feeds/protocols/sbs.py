@@ -105,11 +105,12 @@ def _number(cell: str) -> float:
 class SbsDecoder(LineDecoder):
     def begin(self) -> None:
         super().begin()
-        self._sbs = SbsReader(self)
+        self._sbs, self._last_byte = SbsReader(self), b"\n"
 
     def take(self, data: bytes) -> None:
-        if b"\n" in data and not (self._buffer + data).strip():  # the heartbeat is an empty line
-            self.tally.understood += 1
+        text = self._last_byte + data.replace(b"\r", b"")
+        self._last_byte = text[-1:]
+        self.tally.understood += b"\n\n" in text  # the heartbeat is an empty line
         super().take(data)
 
     def take_line(self, line: str) -> None:
@@ -125,7 +126,7 @@ class SbsEncoder(Encoder):
     usual_rate = 2.0
 
     def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
-        return [line for report in reports for line in self._lines(report)] or [b"\r\n"]
+        return [b"".join(self._lines(report)) for report in reports] or [b"\r\n"]
 
     def _lines(self, report: Report) -> list[bytes]:
         address = f"{'00' if report.kind == Kind.AIRCRAFT else _DRONE_PREFIX}{self.number(report):04X}"

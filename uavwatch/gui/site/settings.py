@@ -47,9 +47,7 @@ _PAGES = {
     "Site": [
         *_NAME,
         *_POSITION,
-        Entry(
-            "origin.geoid", "Geoid height (m)", "Sea level above the WGS-84 ellipsoid", placeholder="from EGM96"
-        ),
+        Entry("origin.geoid", "Geoid height (m)", "Sea level above the WGS-84 ellipsoid", placeholder="from EGM96"),
         Entry(
             "reference.name",
             "Reference point",
