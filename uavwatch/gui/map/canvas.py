@@ -19,6 +19,7 @@ from uavwatch.gui.theme import Theme, colour
 from uavwatch.support.arrays import Floats, Records
 from uavwatch.support.readout import METRIC, Units
 
+_LONGEST_NAME, _LONGEST_WORD = 200, 110  # pixels: a serial number is known by its ends
 _FAR = 1e6  # pixels: Qt's rasteriser overflows well beyond this
 
 
@@ -126,5 +127,10 @@ def _measured(font_key: str, name: str, remark: str) -> tuple[str, int, int]:
     font = QFont()
     font.fromString(font_key)
     metrics = QFontMetrics(font)
-    text = metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideMiddle, 200) + remark
+    text = (
+        metrics.elidedText(
+            " ".join(name.split()), Qt.TextElideMode.ElideMiddle, _LONGEST_NAME if " " in name else _LONGEST_WORD
+        )
+        + remark
+    )
     return text, metrics.horizontalAdvance(text) + 8, metrics.height() + 2

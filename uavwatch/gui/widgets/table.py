@@ -186,7 +186,7 @@ class LiveTable(QTableView):
     def _paint_rows(self, painter: QPainter) -> None:
         """Qt's own painting asks the model seven questions a cell, which from Python takes a quarter of a frame."""
         palette, metrics, area = self.palette(), self.fontMetrics(), self.viewport().rect()
-        height, elide = self.rowHeight(0), Qt.TextElideMode.ElideRight
+        height, elide = self.rowHeight(0), Qt.TextElideMode.ElideMiddle  # serial numbers differ at their ends
         columns = [(self.columnViewportPosition(at), self.columnWidth(at)) for at in range(self._model.columnCount())]
         selected = self.currentIndex().row() if self.selectionModel().hasSelection() else -1
         for at in self.rows_in_view():
