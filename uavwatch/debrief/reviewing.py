@@ -100,6 +100,8 @@ def review(
             levels.append((paused := round(before + site.period, 6), NO_TRACK))
             cautions.add_gap(paused, resumed)
         level = int(snapshot.verdicts["level"].max(initial=NO_TRACK))
+        if log.recorded and level != NO_TRACK:  # the banner was not green while a lost drone awaited the operator
+            level = int(snapshot.alarms.rows["level"][snapshot.alarms.standing].max(initial=level))
         if not levels or level != levels[-1][1]:
             levels.append((snapshot.time, level))
         reports += len(snapshot.detections)
