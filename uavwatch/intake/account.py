@@ -10,7 +10,7 @@ import numpy as np
 
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.extent import Extent
-from uavwatch.intake.fates import Declined, Fate
+from uavwatch.intake.fates import Declined, Fate, with_every_fate
 from uavwatch.intake.reliability import FAR, GRAVE, Reliability, hold_after
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Ints, State
@@ -118,9 +118,11 @@ class Ledger:
         self._declined, self._slot_declined = (
             {(sensor, Fate(fate)): count for sensor, fate, count in rows} for rows in (state["declined"], slot_declined)
         )
-        self._tracked = TrackerCounts(dict(sensors), np.array(counts, np.int64).reshape(-1, len(Fate)))
+        self._tracked = TrackerCounts(
+            dict(sensors), with_every_fate(np.array(counts, np.int64, ndmin=2))[: len(counts)]
+        )
         self._refused = self._tracked.counts[:, _OVER_LIMIT].tolist()
-        self._slot_start = [list(row) for row in start]
+        self._slot_start = [[*row, *[0] * (len(Fate) - len(row))] for row in start]
         self._sensors = {name: Reliability(**deepcopy(saved)) for name, saved in state["sensors"].items()}
         self._standing = {(sensor, cause): _Fault(*fault) for sensor, cause, *fault in state["standing"]}
         self._publish((self._slot or 0) * _SLOT)

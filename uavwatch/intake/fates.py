@@ -3,6 +3,10 @@
 from collections.abc import Mapping
 from enum import StrEnum
 
+import numpy as np
+
+from uavwatch.support.arrays import Ints
+
 
 class Fate(StrEnum):
     """The values are the words of the account, which operators read and recordings keep."""
@@ -35,8 +39,20 @@ class Fate(StrEnum):
     TRUTH = "kept as the truth"
     # Whatever else becomes of it, as it says nothing of the sensor.
     SIMULATED = "simulated"
+    # Given by a decoder. New fates go last, as saved counts have a column for each.
+    NOT_AIRBORNE = "a person, vehicle or marker"
+    PILOT = "a pilot's or take-off position"
+    ECHO = "our own output heard back"
+    WITHDRAWN = "stale or deleted by its sender"
 
 
 # How many of each sensor's reports met each fate before they reached the monitor.
 Declined = Mapping[tuple[str, Fate], int]
 COLUMN_OF = {fate: column for column, fate in enumerate(Fate)}
+
+
+def with_every_fate(counts: Ints) -> Ints:
+    """Saved counts, with zeros for the fates that have been added since."""
+    if counts.ndim != 2:
+        raise ValueError("the saved state has another layout")
+    return np.pad(counts, ((0, 0), (0, len(Fate) - counts.shape[1])))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uavwatch.intake.fates import COLUMN_OF, Fate
+from uavwatch.intake.fates import COLUMN_OF, Fate, with_every_fate
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats, Ints, Records, State, restored
 from uavwatch.support.kernels import kernel
@@ -114,7 +114,7 @@ class SensorTable:
 
     def restore(self, state: State) -> None:
         self.rows = {name: row for row, name in enumerate(state["names"])}
-        self.counts = restored(state["counts"], self.counts, len(self.rows))
+        self.counts = restored(with_every_fate(np.asarray(state["counts"])), self.counts, len(self.rows))
         self._describe(
             *(restored(state[name], getattr(self.arrays, name), len(self.rows)) for name in ("statistics", "scatter"))
         )

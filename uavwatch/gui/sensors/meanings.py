@@ -12,6 +12,10 @@ HARMLESS = {
     Fate.NO_DRONE: "The sensor was sure that they were of no drone, and the limit on tracks had been reached.",
     Fate.TRUTH: "They are drawn for comparison.",
     Fate.SIMULATED: "They came from the simulator or were flagged as a test, so they say nothing of this sensor.",
+    Fate.NOT_AIRBORNE: "The sender says that they do not fly, so they are not tracked.",
+    Fate.PILOT: "They are shown with their drones.",
+    Fate.ECHO: "This watch sent them, so they are no news of a drone.",
+    Fate.WITHDRAWN: "The sender no longer stands by them. A track that gets no more reports times out.",
 }
 LOSSES = {
     Fate.UNCONFIRMED: "Too few agreed to make a drone. Clutter ends here; if a drone does, raise the noise under Edit.",
