@@ -11,6 +11,7 @@ from uavwatch.intake.detections import Detections
 from uavwatch.intake.intake import Intake
 from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import Report, Reports
+from uavwatch.site.sensors import TRANSPORTS
 from uavwatch.site.settings import Site
 
 _LONGEST_TEXT, _LONGEST_BINARY, _MOST_REPORTS, _MOST_FIELDS = 600, 96, 5, 200
@@ -37,7 +38,7 @@ def try_settings(recent: Recent, name: str, site: Site) -> Trial:
     """Lines of text are read again, so that a change of fields or units shows without waiting for more."""
     settings = site.sensors[name].feed
     assert settings is not None
-    settings = settings.model_copy(update={"udp": settings.address, "tcp": None, "serial": None})
+    settings = settings.model_copy(update=dict.fromkeys(TRANSPORTS) | {"udp": settings.address})
     decoder = protocol_of(settings.protocol).decoder(name, settings, Tally())
     messages, fields, columns = list(recent.messages), dict[str, str](), tuple[str, ...]()
     if isinstance(decoder, LineDecoder):

@@ -29,6 +29,9 @@ _TEXT_KEYS = {
     "file",
     "description",
     "hours",
+    "topic",
+    "user",
+    "env",
 }
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _PASTED_SPACES = re.compile(r"^[ \xa0-]*(\w+:[ \xa0]+)?", re.MULTILINE)  # as copied from a web page
@@ -42,12 +45,12 @@ def load_site(path: str | PathLike[str]) -> Site:
     try:
         if line := doubtful_line(data):
             raise SiteError(f"line {line}: the text is in an unknown encoding; save the file as UTF-8")
-        return parse_site(decode_text(data))
+        return parse_site(decode_text(data), Path(path).absolute().parent)
     except SiteError as error:
         raise SiteError(f"{path}: {error}") from None
 
 
-def parse_site(text: str) -> Site:
+def parse_site(text: str, folder: Path | None = None) -> Site:
     text = _PASTED_SPACES.sub(lambda start: start[0].replace("\xa0", " "), text)
     try:
         _check_size(text)
@@ -58,7 +61,7 @@ def parse_site(text: str) -> Site:
         raise SiteError("not a site file: it holds bytes that are not text") from None
     if not isinstance(root, yaml.MappingNode):
         raise SiteError("line 1: not a site file: expected YAML keys, starting with 'version: 1'")
-    return validate_site(_build(root), lambda place: _line_of(root, place))
+    return validate_site(_build(root), lambda place: _line_of(root, place), folder)
 
 
 def _describe(error: yaml.MarkedYAMLError, text: str) -> str:

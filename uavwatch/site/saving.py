@@ -26,25 +26,30 @@ _Dumper.add_representer(
 )
 
 
-def site_document(site: Site) -> dict[str, Any]:
+def site_document(site: Site, folder: Path | None = None) -> dict[str, Any]:
     """Every value that a preset could supply is spelt out, so the file means the same under later presets."""
-    document = site.model_dump(mode="json", exclude_defaults=True)
+    document = site.model_dump(mode="json", exclude_defaults=True, context=folder)
     document["risk"] = site.risk.model_dump(mode="json")
     document["zones"] = [{"name": zone["name"], **zone} for zone in document["zones"]]
     return document
 
 
-def site_text(site: Site) -> str:
+def site_text(site: Site, folder: Path | None = None) -> str:
     return str(
         yaml.dump(
-            site_document(site), Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
+            site_document(site, folder),
+            Dumper=_Dumper,
+            sort_keys=False,
+            default_flow_style=None,
+            allow_unicode=True,
+            width=110,
         )
     )
 
 
 def save_site(site: Site, path: Path) -> None:
     with replacing_text(path) as file:
-        file.write(site_text(site))
+        file.write(site_text(site, path.absolute().parent))
 
 
 def with_absolute_paths(site: Site, folder: Path) -> Site:

@@ -6,6 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from uavwatch.airspace.model import Model, NotNegative, Number, Positive
+from uavwatch.site.addresses import Address as Address
+from uavwatch.site.addresses import ZmqAddress
+from uavwatch.site.addresses import split_address as split_address
+from uavwatch.site.broker import BrokerSettings, check_topic_filter
 from uavwatch.site.masks import Mask
 from uavwatch.site.protocols import PROTOCOLS
 
@@ -36,30 +40,13 @@ FieldName = Literal[
     "simulated",
 ]
 LengthUnit = Literal["m", "cm", "mm", "km", "ft"]
-TRANSPORTS = ("udp", "tcp", "serial")
+TRANSPORTS = ("udp", "tcp", "serial", "listen", "mqtt", "zmq")
+MESSAGE_TRANSPORTS = ("udp", "mqtt", "zmq")  # the others are streams
 ONLY_TRANSPORT = {name: listing.only_transport for name, listing in PROTOCOLS.items() if listing.only_transport}
-
-
-def split_address(address: str) -> tuple[str, int]:
-    host, _, port = address.strip().rpartition(":")
-    host = host.strip("[]")
-    if not host or not port.isdecimal() or not 0 < int(port) < 65536:
-        raise ValueError(f"must be an address and a port, such as 127.0.0.1:5005, not {address!r}")
-    if not host.isascii() or not host.isprintable() or not all(0 < len(part) < 64 for part in host.split(".")):
-        raise ValueError(f"{host!r} is not a host name or an IP address")
-    return host, int(port)
-
-
-def _check_address(address: str) -> str:
-    split_address(address)
-    return address.strip()
 
 
 def _check_interface(address: str) -> str:
     return str(ipaddress.IPv4Address(address))
-
-
-Address = Annotated[str, AfterValidator(_check_address)]
 
 
 class Units(Model):
@@ -70,12 +57,15 @@ class Units(Model):
     time: Literal["s", "ms", "us", "ns"] = "s"
 
 
-class FeedSettings(Model):
+class FeedSettings(BrokerSettings):
     protocol: ProtocolName
     udp: Address | None = None
     interface: Annotated[str, AfterValidator(_check_interface)] | None = None
     tcp: Address | None = None
     serial: Annotated[str, Field(min_length=1)] | None = None
+    listen: Address | None = None
+    zmq: ZmqAddress | None = None
+    topic: Annotated[str, Field(min_length=1, max_length=1000)] | None = None
     baud: int = Field(default=9600, gt=0, le=20_000_000)
     silence: Positive | None = None
     clock: Literal["auto", "utc", "own"] = "auto"
@@ -89,7 +79,11 @@ class FeedSettings(Model):
     @model_validator(mode="after")
     def _check_transport(self) -> Self:
         if sum(getattr(self, name) is not None for name in TRANSPORTS) != 1:
-            raise ValueError("give exactly one of udp, tcp and serial")
+            raise ValueError("give exactly one of udp, tcp, serial, listen, mqtt and zmq")
+        if self.topic and not (self.mqtt or self.zmq):
+            raise ValueError("topic is only for mqtt and zmq")
+        if self.topic and self.mqtt:
+            check_topic_filter(self.topic)
         if ONLY_TRANSPORT.get(self.protocol, self.transport) != self.transport:
             raise ValueError(f"{self.protocol} runs only over {ONLY_TRANSPORT[self.protocol]}")
         return self

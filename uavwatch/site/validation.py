@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -29,9 +30,12 @@ def make_site(**settings: Any) -> Site:
     return validate_site({"version": SITE_VERSION, **settings})
 
 
-def validate_site(document: dict[str, Any], line_of: Callable[[Place], int] | None = None) -> Site:
+def validate_site(
+    document: dict[str, Any], line_of: Callable[[Place], int] | None = None, folder: Path | None = None
+) -> Site:
+    """`folder` is the one that the paths of certificates and passwords start from."""
     try:
-        return Site.model_validate(document)
+        return Site.model_validate(document, context=folder)
     except ValidationError as error:
         faults = _root_causes(error.errors())
     described = []

@@ -9,7 +9,7 @@ from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import LONGEST_NAME
 from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import Report
-from uavwatch.site.sensors import FeedSettings
+from uavwatch.site.sensors import MESSAGE_TRANSPORTS, FeedSettings
 from uavwatch.support.bounded import remember
 
 MESSAGES_KEPT = 20
@@ -30,12 +30,15 @@ class Tally:
     """What a feed has seen, across reconnections. `unlocated` gives when each nameable drone last had no position.
 
     `messages` and `header`, the last line that may name columns, are kept for a sensor's Test.
+    `silence` replaces the protocol's usual one, in seconds. `fault` is one that the sensor reports, while it stands.
     """
 
     understood: int = 0
     rejected: int = 0
     problem: str = ""
     hint: str = ""
+    silence: float | None = None
+    fault: str = ""
     unlocated: dict[str, float] = field(default_factory=dict)
     declined: Counter[Fate] = field(default_factory=Counter)
     messages: deque[Message] = field(default_factory=lambda: deque(maxlen=MESSAGES_KEPT))
@@ -54,7 +57,7 @@ class Tally:
 class Decoder:
     """Bytes to reports, for one connection. Bad input is counted and skipped, never raised.
 
-    `reply` holds bytes that the protocol must send back, which only a DataStream subscription does.
+    `reply` holds bytes that the protocol must send back. They are sent only on a TCP connection.
     One that sets `finds_messages` calls `end_message` after each. For any other, a message is what one read brought.
     """
 
@@ -62,7 +65,7 @@ class Decoder:
 
     def __init__(self, sensor: str, settings: FeedSettings, tally: Tally, has_origin: bool = True) -> None:
         self.sensor, self.settings, self.tally, self.has_origin = sensor, settings, tally, has_origin
-        self.datagrams = settings.udp is not None
+        self.datagrams = settings.transport in MESSAGE_TRANSPORTS
         self.reply = b""
         self.arrival, self.sender = 0.0, ""
         self._reports: list[Report] = []

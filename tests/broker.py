@@ -1,0 +1,68 @@
+"""A real mosquitto on loopback. `conftest.py` offers it as the `broker` and `start_broker` fixtures."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+import time
+
+import pytest
+
+
+def find_mosquitto():
+    places = [os.environ.get("UAVWATCH_MOSQUITTO"), "mosquitto", "/usr/sbin/mosquitto", "/usr/local/sbin/mosquitto"]
+    return next(filter(None, map(shutil.which, filter(None, places))), None)
+
+
+class Broker:
+    """`lines` are added to its configuration."""
+
+    def __init__(self, folder, *lines):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.address = f"127.0.0.1:{self.port}"
+        self._configuration = folder / f"mosquitto-{self.port}.conf"
+        anonymous = not any(line.startswith("password_file") for line in lines)
+        usual = [f"listener {self.port} 127.0.0.1", f"allow_anonymous {anonymous}".lower(), f"user {getpass.getuser()}"]
+        self._configuration.write_text("\n".join([*usual, *lines, ""]))
+        self.start()
+
+    def start(self):
+        self.process = subprocess.Popen([find_mosquitto(), "-c", self._configuration], stderr=subprocess.DEVNULL)
+        while self.process.poll() is None:
+            try:
+                return socket.create_connection(("127.0.0.1", self.port)).close()
+            except ConnectionRefusedError:
+                time.sleep(0.01)
+        raise RuntimeError(f"mosquitto would not start with {self._configuration}")
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def publish(self, topic, *payloads, retain=False, **login):
+        """Returns once the broker has them all. `login` is paho's `auth` and `tls`."""
+        from paho.mqtt.publish import multiple
+
+        multiple([(topic, payload, 1, retain) for payload in payloads], "127.0.0.1", self.port, **login)
+
+
+@pytest.fixture
+def start_broker(tmp_path):
+    if not find_mosquitto():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("mosquitto is not installed")
+    started = []
+
+    def start(*lines):
+        started.append(Broker(tmp_path, *lines))
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.stop()
+
+
+@pytest.fixture
+def broker(start_broker):
+    return start_broker()
