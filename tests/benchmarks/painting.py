@@ -60,8 +60,11 @@ def frames(window, tracks, zones, speed, steps):
 
 def main():
     with real_window() as (window, _):
-        for case in ((50, 200, 1.0, 6000), (50, 200, 50.0, 6000), (1000, 200, 1.0, 200)):
-            frames(window, *case)
+        for _ in range(2):
+            print(f"The {window.layouts.current} layout")
+            for case in ((50, 200, 1.0, 6000), (50, 200, 50.0, 6000), (1000, 200, 1.0, 200)):
+                frames(window, *case)
+            window.switch_layout()
     imports, start = (
         best_of(4, lambda code=code: subprocess.run([sys.executable, "-c", code], check=True))
         for code in (LIBRARIES, START)

@@ -6,7 +6,7 @@ from bisect import bisect_right
 from itertools import pairwise
 from operator import attrgetter
 
-from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtCore import QElapsedTimer, QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QTableView, QToolButton, QWidget
 
 from uavwatch.debrief.clock import Clock
@@ -22,6 +22,7 @@ from uavwatch.runtime.replay import Replay
 from uavwatch.runtime.watch_events import end_of_watch
 from uavwatch.support.wording import plural
 
+_REPLAY_PAUSE_MS = 500
 _KINDS = {"": "All", "alarm": "Alarms", "action": "Actions", "note": "Notes", "fault": "Faults", "edit": "Edits"}
 _TIME = attrgetter("time")
 
@@ -31,6 +32,7 @@ class EventLog(QWidget):
 
     def __init__(self, console: Console) -> None:
         super().__init__()
+        self._pause = QElapsedTimer()
         self._console = console
         self._frame: Frame | None = None
         self._earlier = NO_EVENTS  # of watches that have ended since a log was last opened
@@ -52,6 +54,11 @@ class EventLog(QWidget):
         self._start_over()
 
     def show_frame(self, frame: Frame) -> None:
+        if frame.playback and frame.playback.playing and self._frame:
+            # A fast replay, or its indexing, brings events far faster than they can be read.
+            if self._pause.isValid() and not self._pause.hasExpired(_REPLAY_PAUSE_MS):
+                return
+            self._pause.start()
         last, self._frame = self._frame, frame
         if last is None or last.events is not frame.events:
             self._list()

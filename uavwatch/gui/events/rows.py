@@ -13,6 +13,7 @@ from uavwatch.gui.widgets.dialogs import plain_tooltip
 from uavwatch.gui.widgets.keys import keep_keys
 from uavwatch.gui.widgets.symbols import tone_icon
 from uavwatch.runtime.headline import tone_of
+from uavwatch.support.bounded import remember
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role, _Key = Qt.ItemDataRole, Qt.Key
@@ -68,6 +69,7 @@ class EventRows(QTableView):
         super().__init__()
         self._model, self.when_empty = _Model(), ""
         self._wrapping = False
+        self._heights: dict[tuple[Event, int], int] = {}  # by the width of the text
         self.setModel(self._model)
         self.setAccessibleName("Events")
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -178,7 +180,9 @@ class EventRows(QTableView):
         place = self.rowViewportPosition(top)
         reach = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 1
         for near in range(max(row - reach, 0), min(row + reach + 1, len(self.entries))):
-            self.setRowHeight(near, self.sizeHintForRow(near) + 2)
+            if (key := (self.entries[near], self.columnWidth(1))) not in self._heights:
+                remember(self._heights, key, self.sizeHintForRow(near) + 2)
+            self.setRowHeight(near, self._heights[key])
         self.updateGeometries()
         self.verticalScrollBar().setValue(self.verticalHeader().sectionPosition(top) - place)
         self._wrapping = False

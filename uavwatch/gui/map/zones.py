@@ -19,6 +19,7 @@ from uavwatch.runtime.headline import tone_of
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Floats
+from uavwatch.support.bounded import remember
 
 _MOST_INFLATED = 6
 _MOST_LABELS, _MOST_WARNING_LABELS = 60, 20
@@ -45,6 +46,7 @@ class ZoneLayer:
         self._is_open = cache(lambda row: site.leaves_boundary_open(site.zones[row]))  # asked only of those in view
         self._index = shapely.STRtree(self._shapes)
         self._paths: dict[int, QPainterPath] = {}
+        self._inflated_paths: dict[tuple[float, ...], QPainterPath] = {}
         self._names: dict[tuple[int, bool], Label | None] = {}
         self._kept_for: object = None
         self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
@@ -96,19 +98,27 @@ class ZoneLayer:
         gaps = np.maximum(self._bounds[visible, :2] - here, here - self._bounds[visible, 2:]).clip(0)
         canvas.painter.setPen(pen(canvas.theme.zone, dashed=True))
         canvas.painter.setBrush(colour(canvas.theme.zone, 0))
-        alike: dict[tuple[int, bool], list[shapely.Geometry]] = {}  # inflated together, as each call is costly
-        for row in visible[np.argsort(np.hypot(*gaps.T))[:_MOST_INFLATED]]:
+        self._follow_view(canvas)
+        for row in visible[np.argsort(np.hypot(*gaps.T))[:_MOST_INFLATED]].tolist():
             step = min(self._programs[row].look_ahead, len(tube) - 1)
-            alike.setdefault((step, self._keep_in[row]), []).append(self._shapes[row])
-        for (step, shrink), shapes in alike.items():
-            ellipse = tube[step][["major", "minor", "cos", "sin"]].item()
-            nearby = shapely.clip_by_rect(shapes, *view.bounds(40 + ellipse[0] * view.scale))
-            outlines = minkowski(shapely.simplify(nearby, 0.3 / view.scale), ellipse, shrink)
-            canvas.painter.drawPath(canvas.path(outlines))
+            canvas.painter.drawPath(self._inflated(canvas, row, tube[step][["major", "minor", "cos", "sin"]].item()))
+
+    def _inflated(self, canvas: Canvas, row: int, ellipse: tuple[float, float, float, float]) -> QPainterPath:
+        """Kept until the ellipse has changed by a pixel or two."""
+        (major, minor, cos, sin), view = ellipse, canvas.view
+        shape = minor, (major - minor) * (cos * cos - sin * sin), (major - minor) * 2 * cos * sin
+        if (key := (row, *np.rint(np.multiply(shape, view.scale / 2)).tolist())) not in self._inflated_paths:
+            nearby = shapely.clip_by_rect([self._shapes[row]], *view.bounds(40 + major * view.scale))
+            outlines = minkowski(shapely.simplify(nearby, 0.3 / view.scale), ellipse, self._keep_in[row])
+            remember(self._inflated_paths, key, canvas.path(outlines))
+        return self._inflated_paths[key]
+
+    def _follow_view(self, canvas: Canvas) -> None:
+        if (looks := (canvas.view, canvas.theme, canvas.units, canvas.font_key)) != self._kept_for:
+            self._paths, self._inflated_paths, self._names, self._kept_for = {}, {}, {}, looks
 
     def _in_view(self, canvas: Canvas) -> list[int]:
-        if (looks := (canvas.view, canvas.theme, canvas.units, canvas.font_key)) != self._kept_for:
-            self._paths, self._names, self._kept_for = {}, {}, looks
+        self._follow_view(canvas)
         rows: list[int] = np.sort(self._index.query(shapely.box(*canvas.view.bounds()))).tolist()
         return rows
 
