@@ -80,10 +80,12 @@ class Secret(Unquoted):
 
 def read_named_file(name: str, role: str) -> bytes:
     try:
-        with open(os.path.expanduser(name), "rb") as file:
+        with Path(name).expanduser().open("rb") as file:
             return file.read(1 << 20)
     except OSError as error:
         raise OSError(f"the {role} file {name} cannot be read: {error.strerror}") from None
+    except RuntimeError:
+        raise OSError(f"the {role} file {name} is in the home folder of an unknown user") from None
 
 
 class TlsSettings(Unquoted):
