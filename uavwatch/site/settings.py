@@ -13,8 +13,9 @@ from uavwatch.airspace.zone import Zone
 from uavwatch.site.boundaries import BoundaryCheck, boundary_rule, own_rule
 from uavwatch.site.frame import Origin
 from uavwatch.site.masks import Mask
+from uavwatch.site.output import OutputSettings
 from uavwatch.site.presets import PRESETS, overlay
-from uavwatch.site.sensors import Address, Noise, Sensor
+from uavwatch.site.sensors import Noise, Sensor
 from uavwatch.stl.parser import parse_rule
 from uavwatch.stl.program import Program, compile_rule, to_steps
 from uavwatch.support.errors import RuleError
@@ -109,10 +110,6 @@ class ClassSettings(Model):
 class RecordingSettings(Model):
     folder: str | None = None
     roll_minutes: Positive = 60.0
-
-
-class OutputSettings(Model):
-    udp: Address | None = None
 
 
 class Background(Model):
