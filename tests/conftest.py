@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.broker import broker, start_broker  # noqa: F401
 from uavwatch.runtime.preparation import prepare_kernels
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

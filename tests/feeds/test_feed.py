@@ -11,36 +11,11 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.feeds.watching import LINE, reaches, received
 from tests.support import free_address, send_to, wait_for
-from uavwatch.feeds.feed import Feed
 from uavwatch.feeds.hub import FeedHub
 from uavwatch.intake.fates import Fate
 from uavwatch.site.validation import make_site
-
-LINE = b'{"target": "a", "x": 1, "y": 2}\n'
-
-
-@pytest.fixture
-def start():
-    feeds = []
-
-    def make(protocol="json", **feed):
-        feeds.append(Feed("s", make_site(sensors={"s": {"feed": {"protocol": protocol, **feed}}}), time.perf_counter))
-        assert feeds[-1].tried.wait(30)
-        return feeds[-1]
-
-    yield make
-    for feed in feeds:
-        feed.stop()
-
-
-def received(feed):
-    return wait_for(lambda: feed.take()[0].detections)
-
-
-def reaches(feed, state):
-    return wait_for(lambda: (health := feed.health()).state == state and health)
-
 
 def test_connected_receiving_and_silent_are_told_apart(start):
     feed = start(udp=(address := free_address()), silence=1)

@@ -2,28 +2,29 @@
 
 import logging
 import math
-import os
 import threading
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Self
 
-from uavwatch.feeds.health import Health, Recent, State
-from uavwatch.feeds.protocols import protocol_of
+from uavwatch.feeds.callers import Callers
+from uavwatch.feeds.connections import Connection, Decoded
+from uavwatch.feeds.health import Health, Recent
+from uavwatch.feeds.liveness import Liveness
 from uavwatch.feeds.protocols.base import MESSAGES_KEPT, Tally
-from uavwatch.feeds.simulator_mark import MarkReader
 from uavwatch.feeds.transports import Transport, open_transport
-from uavwatch.intake.clock import SLOWEST
+from uavwatch.feeds.transports.base import Received, cause_of
+from uavwatch.feeds.transports.listener import Listener
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined, Fate
 from uavwatch.intake.identity import is_wanted
 from uavwatch.intake.intake import Admitted, Intake, declined_of
 from uavwatch.intake.report import Report, Reports
 from uavwatch.site.settings import Site
+from uavwatch.support.wording import plural
 
 MOST_QUEUED = 50_000  # reports
-_FIRST_WINSOCK_ERROR = 10_000  # `os.strerror` has no words for these
 _RETRY = 0.5  # s
 _REDIAL = 10.0  # s of silence after which a TCP connection is presumed dead
 _MEMORY = 5.0  # s for which a drone with no position stays on show
@@ -57,11 +58,9 @@ class Feed:
         self._queueing = threading.Lock()
         self._counted: dict[Fate, int] = {}
         self._refused, self._refusal = 0, ""
-        self._link: State = "connecting"
-        self._failure, self._began = "", clock()
-        self._heard: float | None = None
-        self._pauses: deque[float] = deque(maxlen=20)  # brief silences that ended by themselves
-        self._decoded, self._rejected_at = 0, -_MEMORY
+        self._liveness = Liveness(name, self._settings, self._tally, clock())
+        self._listener: Listener | None = None
+        self._decoded = self._retained = 0
         self._counts: deque[tuple[float, int]] = deque()
         self.tried = threading.Event()
         self._stopping = threading.Event()
@@ -122,27 +121,22 @@ class Feed:
         return not self._thread.is_alive()
 
     def health(self) -> Health:
-        now, tally, patience = self._clock(), self._tally, self._settings.longest_silence
-        age = None if self._heard is None else now - self._heard
-        state, detail, fault = self._link, "; ".join(filter(None, (tally.problem, self._refusal, tally.hint))), ""
-        if state == "failed":
-            detail, fault = self._failure, f"{self.name} has failed: {self._failure}"
-        elif age is not None and age <= patience:
-            state = "receiving"
-        elif age is not None or now - self._began > patience:
-            state, fault = "silent", f"{self.name} is silent"
-            if len(pauses := self._pauses.copy()) > 1 and (age or 0) < (enough := math.ceil(1.5 * max(pauses))):
-                fault += f", as it often is: set its feed.silence to {enough}"
-            garbled = now - self._rejected_at <= patience
-            detail = f"nothing is understood: {tally.problem}" if garbled else f"nothing from {self._settings.address}"
+        now, tally, heard = self._clock(), self._tally, self._liveness.heard
+        state, detail, fault = self._liveness.judge(now)
+        remarks = [detail] if fault else [tally.problem, self._refusal, tally.hint, detail]
         unlocated = [
             name
             for name, time in tally.unlocated.copy().items()
             if now - time < _MEMORY and is_wanted(name, self._settings.objects)
         ]
         rejected = tally.rejected + self._refused + tally.declined[Fate.OVERFLOW]
-        simulated = "simulated reports are arriving, and do not count" * (now - self._simulated_at <= patience)
-        detail = "; ".join(filter(None, (detail, self._intake.remark_on(self.name), simulated)))
+        remarks += [
+            self._listener.trouble if self._listener else "",
+            self._intake.remark_on(self.name),
+            f"{plural(self._retained, 'retained message')} of unknown age not used" * bool(self._retained),
+            "simulated reports are arriving, and do not count" * (now - self._simulated_at <= _MEMORY),
+        ]
+        age, detail = None if heard is None else now - heard, "; ".join(filter(None, remarks))
         return Health(
             self.name, state, self._rate(now), age, rejected, detail, fault, tuple(sorted(unlocated)), self._recent
         )
@@ -161,57 +155,55 @@ class Feed:
             try:
                 # Closed at once on failure, or a replugged adapter would come back under another name.
                 with closing(open_transport(self._settings)) as transport:
-                    self._link = "connected"
+                    self._liveness.note_open(self._clock())
                     self.tried.set()
                     self._receive(transport)
                 continue
             except OSError as error:
-                known = error.errno and 0 < error.errno < _FIRST_WINSOCK_ERROR
-                cause = os.strerror(error.errno or 0) if known else error.strerror or str(error)
+                cause = cause_of(error)
             except Exception as error:  # one feed's trouble must not end it, or the others
                 _log.exception("The feed %s failed", self.name)
                 cause = str(error)
-            self._failure, self._link = f"{self._settings.address}: {cause}", "failed"
+            self._liveness.note_failure(cause)
             self.tried.set()
             self._stopping.wait(_RETRY)
 
     def _receive(self, transport: Transport) -> None:
-        settings, tally = self._settings, self._tally
-        decoders = [
-            protocol_of(settings.protocol).decoder(self.name, settings, own, self.origin is not None)
-            for own in (tally, self._simulator_tally)
-        ]
-        marks, last_bytes = MarkReader(settings), self._clock()
+        settings, liveness, last_bytes = self._settings, self._liveness, self._clock()
+        tallies, connections = (self._tally, self._simulator_tally), dict[int, Connection]()
+        self._listener = transport if isinstance(transport, Listener) else None
+        callers = self._listener and Callers(self._listener, liveness)
         while not self._stopping.is_set():
-            data, sender = transport.read()
-            now = self._clock()
-            if not data:
-                if settings.tcp and now - last_bytes > max(_REDIAL, 2 * settings.longest_silence):
-                    raise OSError("no bytes for a long time, so connecting again")
-                continue
-            last_bytes, understood, rejected = now, tally.understood, tally.rejected
-            unplaced = tally.declined[Fate.SIMULATED]
-            if self._on_bytes:
-                self._on_bytes(self.name, now, data)
-            data, is_simulator = marks.read(data, now)
-            decoder = decoders[is_simulator]
-            reports = decoder.decode(data, now, sender)
-            if is_simulator:
-                reports = [report._replace(simulated=True) for report in reports]
-            if decoder.reply:
-                transport.write(decoder.reply)
-                decoder.reply = b""
-            self._enqueue(now, reports)
-            real = sum(not report.simulated for report in reports)
-            flagged = len(reports) - real + tally.declined[Fate.SIMULATED] - unplaced
-            self._decoded += real
-            if is_simulator or flagged:
-                self._simulated_at = now
-            if tally.understood - understood > (0 if real else flagged):
-                if settings.longest_silence < now - (self._heard or now) < SLOWEST:
-                    self._pauses.append(now - (self._heard or now))
-                self._heard = now
-            self._rejected_at = now if tally.rejected > rejected else self._rejected_at
+            received = transport.read()
+            now, number = self._clock(), received.connection
+            if received.data:
+                last_bytes = now
+                if number not in connections:
+                    connections[number] = Connection(self.name, settings, tallies, self.origin is not None)
+                decoded = self._take_in(connections[number], received, now)
+                if callers:
+                    callers.note(number, decoded)
+                if decoded.reply:
+                    transport.write(decoded.reply, number)
+            elif settings.tcp and now - last_bytes > max(_REDIAL, 2 * liveness.patience):
+                raise OSError("no bytes for a long time, so connecting again")
+            for ended in callers.ended(now) if callers else ():
+                connections.pop(ended, None)
+
+    def _take_in(self, connection: Connection, received: Received, now: float) -> Decoded:
+        if self._on_bytes:
+            self._on_bytes(self.name, now, received.data)
+        decoded = connection.decode(received, now)
+        self._enqueue(now, decoded.reports)
+        self._decoded += decoded.real
+        self._retained += received.retained
+        if decoded.simulated:
+            self._simulated_at = now
+        if decoded.alive:
+            self._liveness.note_heard(now)
+        if decoded.rejected:
+            self._liveness.rejected_at = now
+        return decoded
 
     def _enqueue(self, now: float, reports: list[Report]) -> None:
         with self._queueing:

@@ -1,16 +1,30 @@
 """How a feed knows the simulator's bytes from its sensor's, whatever the protocol.
 
-The mark is a blank line, so that other programs which read the simulator can pass over it. It ends every datagram,
-starts every message on a serial line, and is among the first bytes of a TCP connection.
+The mark is a blank line, so that other programs which read the simulator can pass over it. It ends every datagram
+and every MQTT or ZeroMQ message, starts every message on a serial line, and is among the first bytes of a TCP
+connection.
 """
 
 import math
+import zlib
 
-from uavwatch.site.sensors import FeedSettings
+from uavwatch.site.addresses import is_loopback
+from uavwatch.site.sensors import MESSAGE_TRANSPORTS, FeedSettings
 
 MARK = b"".join(b"\t" if byte >> bit & 1 else b" " for byte in b"sim!" for bit in range(8)) + b"\r\n"
 _SERIAL_HOLD = 2.0  # s after a mark, beyond which a real device may have taken the simulator's place
 _OPENING = 1024  # bytes
+
+
+def simulator_topic(settings: FeedSettings) -> str | None:
+    """Where the simulator publishes for this feed; None if the broker is on another computer.
+
+    No wildcard matches a leading $, so the broker's other subscribers never take invented drones for real ones.
+    Hosted brokers keep such topics for themselves, and may cut off a client that asks for one.
+    """
+    if not is_loopback(settings.address):
+        return None
+    return f"$uavwatch/simulated/{settings.protocol}/{zlib.crc32((settings.topic or '#').encode()):08x}"
 
 
 class MarkReader:
@@ -23,11 +37,11 @@ class MarkReader:
 
     def read(self, data: bytes, arrival: float) -> tuple[bytes, bool]:
         """The bytes for a decoder, and whether they are the simulator's."""
-        if self._transport == "udp":
+        if self._transport in MESSAGE_TRANSPORTS:
             return data.removesuffix(MARK), data.endswith(MARK)
         joined = self._tail + data
         self._tail = joined[1 - len(MARK) :]
-        if self._transport == "tcp":
+        if self._transport in ("tcp", "listen"):
             if MARK in joined[: max(_OPENING - self._count, 0)]:
                 self._until = math.inf
             self._count += len(data)

@@ -1,5 +1,6 @@
 """Network addresses in a site."""
 
+import ipaddress
 from typing import Annotated
 
 from pydantic import AfterValidator
@@ -16,6 +17,14 @@ def split_address(address: str) -> tuple[str, int]:
     if not is_text or not all(0 < len(part) < 64 for part in host.split(".")):
         raise ValueError(f"{host!r} is not a host name or an IP address")
     return host, int(port)
+
+
+def is_loopback(address: str) -> bool:
+    host = split_address(address)[0]
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def _checked(scheme: str = "") -> AfterValidator:

@@ -1,6 +1,7 @@
-"""Bytes from UDP, TCP and serial ports. Every failure is an OSError."""
+"""Bytes from sockets, serial ports, brokers and publishers. Every failure is an OSError."""
 
 from uavwatch.feeds.transports.base import Transport
+from uavwatch.feeds.transports.listener import Listener
 from uavwatch.feeds.transports.serial_port import SerialPort, serial_ports
 from uavwatch.feeds.transports.tcp import TcpClient
 from uavwatch.feeds.transports.udp import UdpListener, resolve_udp
@@ -14,4 +15,14 @@ def open_transport(settings: FeedSettings) -> Transport:
         return UdpListener(settings.udp, settings.interface)
     if settings.tcp:
         return TcpClient(settings.tcp)
+    if settings.listen:
+        return Listener(settings.listen)
+    if settings.mqtt:
+        from uavwatch.feeds.transports.mqtt import MqttSubscriber
+
+        return MqttSubscriber(settings)
+    if settings.zmq:
+        from uavwatch.feeds.transports.zeromq import ZmqSubscriber
+
+        return ZmqSubscriber(settings.zmq, settings.topic)
     return SerialPort(settings.address, settings.baud)

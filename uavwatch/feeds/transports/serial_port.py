@@ -6,7 +6,7 @@ import serial
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from uavwatch.feeds.transports.base import POLL
+from uavwatch.feeds.transports.base import POLL, Received, Transport
 
 
 def serial_ports() -> list[tuple[str, str]]:
@@ -38,7 +38,7 @@ def _find_adapter(name: str) -> str:
     return found[0].device
 
 
-class SerialPort:
+class SerialPort(Transport):
     def __init__(self, name: str, baud: int) -> None:
         device = _find_adapter(name) if name.startswith("usb:") else name
         try:
@@ -46,11 +46,8 @@ class SerialPort:
         except ValueError as error:
             raise OSError(str(error)) from None
 
-    def read(self) -> tuple[bytes, str]:
-        return self._port.read(1) + self._port.read(self._port.in_waiting), ""
-
-    def write(self, data: bytes) -> None:
-        raise OSError("nothing is ever sent to a serial port")
+    def read(self) -> Received:
+        return Received(self._port.read(1) + self._port.read(self._port.in_waiting))
 
     def close(self) -> None:
         self._port.close()

@@ -2,27 +2,28 @@
 
 import socket
 
-from uavwatch.feeds.transports.base import LARGEST_READ, POLL
+from uavwatch.feeds.transports.base import CONNECT_WAIT, LARGEST_READ, NOTHING, POLL, Received, Transport, keep_alive
 from uavwatch.site.sensors import split_address
 
-_CONNECT = 2.0  # s
 
-
-class TcpClient:
+class TcpClient(Transport):
     def __init__(self, address: str) -> None:
-        self._socket = socket.create_connection(split_address(address), _CONNECT)
+        self._socket = socket.create_connection(split_address(address), CONNECT_WAIT)
         self._socket.settimeout(POLL)
+        keep_alive(self._socket)
 
-    def read(self) -> tuple[bytes, str]:
+    def read(self) -> Received:
         try:
             data = self._socket.recv(LARGEST_READ)
-        except TimeoutError:
-            return b"", ""
+        except TimeoutError as error:
+            if error.errno:  # the system's probes went unanswered
+                raise
+            return NOTHING
         if not data:
             raise OSError("the other end closed the connection")
-        return data, ""
+        return Received(data)
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: bytes, connection: int = 0) -> None:
         self._socket.sendall(data)
 
     def close(self) -> None:

@@ -19,6 +19,8 @@ class _Context(ssl.SSLContext):
     def wrap_socket(self, sock: socket.socket, *arguments: Any, **options: Any) -> ssl.SSLSocket:
         if self.server_name:
             options["server_hostname"] = self.server_name
+        if sock.gettimeout() != 0:
+            options["do_handshake_on_connect"] = True  # which closes the socket if it fails; paho would leave it open
         return super().wrap_socket(sock, *arguments, **options)
 
 

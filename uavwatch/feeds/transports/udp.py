@@ -4,7 +4,7 @@ import ipaddress
 import socket
 import sys
 
-from uavwatch.feeds.transports.base import LARGEST_READ, POLL
+from uavwatch.feeds.transports.base import LARGEST_READ, NOTHING, POLL, Received, Transport
 from uavwatch.site.sensors import split_address
 
 
@@ -22,7 +22,7 @@ def resolve_feed(address: str) -> tuple[socket.AddressFamily, str, int]:
     return family, host, port
 
 
-class UdpListener:
+class UdpListener(Transport):
     def __init__(self, address: str, interface: str | None) -> None:
         family, host, port = resolve_feed(address)
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
@@ -44,15 +44,12 @@ class UdpListener:
             membership = socket.inet_aton(host) + socket.inet_aton(interface or "0.0.0.0")
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
 
-    def read(self) -> tuple[bytes, str]:
+    def read(self) -> Received:
         try:
             data, sender = self._socket.recvfrom(LARGEST_READ)
         except TimeoutError:
-            return b"", ""
-        return data, f"{sender[0]}:{sender[1]}"
-
-    def write(self, data: bytes) -> None:
-        raise OSError("nothing is ever sent to a UDP sensor")
+            return NOTHING
+        return Received(data, f"{sender[0]}:{sender[1]}")
 
     def close(self) -> None:
         self._socket.close()

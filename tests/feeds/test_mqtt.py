@@ -1,0 +1,30 @@
+"""Against a real mosquitto."""
+
+from tests.feeds.watching import LINE, line, names, reaches
+from tests.support import wait_for
+from uavwatch.intake.fates import Fate
+
+
+def test_it_hears_its_topic_and_subscribes_again_when_the_broker_is_back(start, broker):
+    feed = start(mqtt=broker.address, topic="site/+", silence=60)
+    broker.publish("other/1", line("other"))
+    broker.publish("site/1", line("one"), line("two").strip())
+    assert names(feed, 2) == ["one", "two"]
+    broker.stop()
+    assert broker.address in reaches(feed, "failed").fault
+    broker.start()
+    reaches(feed, "receiving")
+    broker.publish("site/1", line("three"))
+    assert names(feed, 1) == ["three"]
+
+
+def test_a_retained_message_is_counted_and_is_neither_a_drone_nor_a_sign_of_life(start, broker):
+    broker.publish("site", LINE + line("b"), retain=True)
+    feed = start(mqtt=broker.address, silence=60)
+    admitted, declined = (
+        wait_for(lambda: "1 retained message" in feed.health().detail) and feed.take()
+    )
+    assert (len(admitted.detections), declined) == (0, {("s", Fate.WITHDRAWN): 2})
+    assert feed.health().state == "connected"
+    broker.publish("site", line("live"), retain=True)
+    assert names(feed, 1) == ["live"]

@@ -1,0 +1,112 @@
+"""Judging whether a sensor is alive, from its link and from when it was last understood."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+from uavwatch.feeds.health import State
+from uavwatch.feeds.protocols.base import Tally
+from uavwatch.intake.clock import SLOWEST
+from uavwatch.site.sensors import FeedSettings
+
+RETURN_WAIT = 2.0  # s in which a sensor that hangs up may call again, as some do for each message
+FIRST_CALL_WAIT = 15.0  # s
+LOSS_SHOWN = 60.0  # s for which the loss of one of a listener's several sensors is a fault
+_GARBLED_FOR = 60.0  # s
+_DIRECT = ("tcp", "serial", "listen", "zmq")  # a broker or an open UDP port is there with or without the sensor
+
+
+class Verdict(NamedTuple):
+    state: State
+    detail: str = ""
+    fault: str = ""
+
+
+class Liveness:
+    """The feed's thread tells it what happens. `judge` may be called on another."""
+
+    def __init__(self, name: str, settings: FeedSettings, tally: Tally, now: float) -> None:
+        self._name, self._settings, self._tally = name, settings, tally
+        self._began, self._failure, self._is_open = now, "", False
+        self._first_linked: float | None = None
+        self._pauses: deque[float] = deque(maxlen=20)  # brief silences that ended by themselves
+        self.heard: float | None = None
+        self.rejected_at = -math.inf
+        self.callers = 0  # a listener's connections, but for the simulator's
+        self.lost: dict[str, tuple[float, str]] = {}  # when and why each host that was understood left a listener
+
+    @property
+    def patience(self) -> float:
+        """The longest silence that is no fault. Infinite if the sensor sends nothing under an empty sky."""
+        return self._settings.silence or self._tally.silence or self._settings.longest_silence
+
+    def note_open(self, now: float) -> None:
+        if not self._settings.listen:
+            self.note_linked(now)
+        self._is_open, self._failure = True, ""
+
+    def note_linked(self, now: float) -> None:
+        if self._first_linked is None:
+            self._first_linked = now
+
+    def note_failure(self, cause: str) -> None:
+        self._failure, self._is_open, self.callers = f"{self._settings.address}: {cause}", False, 0
+
+    def note_heard(self, now: float) -> None:
+        if self.heard is not None and 0 < (pause := now - self.heard) < SLOWEST and pause > self.patience:
+            self._pauses.append(pause)
+        self.heard = now
+
+    def judge(self, now: float) -> Verdict:
+        name, (gone, since) = self._name, self._departure(now)
+        if failure := self._failure or (gone if self._settings.listen and not self.callers else ""):
+            return Verdict("failed", failure, f"{name} has failed: {failure}")
+        verdict = self._by_messages(now)
+        if verdict.fault:
+            return verdict
+        if reported := self._tally.fault:
+            return Verdict("failed", reported, f"{name} reports a fault: {reported}")
+        if gone:
+            return Verdict(verdict.state, gone, f"{name}: {gone}" * (since < LOSS_SHOWN))
+        return verdict
+
+    def _departure(self, now: float) -> tuple[str, float]:
+        """Words for the last sensor to leave a listener and stay away, and how long ago it left."""
+        wait = self._settings.silence or RETURN_WAIT
+        left = [(at, host, cause) for host, (at, cause) in self.lost.copy().items() if now - at > wait]
+        if not left:
+            return "", math.inf
+        at, host, cause = max(left)
+        return f"the sensor at {host} is no longer connected ({cause})", now - at
+
+    def _by_messages(self, now: float) -> Verdict:
+        patience, settings, heard, linked = self.patience, self._settings, self.heard, self._first_linked
+        if linked is None or (settings.listen and not self.callers and heard is None):
+            if now - self._began > (settings.silence or min(patience, FIRST_CALL_WAIT)):
+                return self._silent(now, f"nothing {'has connected to' if settings.listen else 'from'}")
+            return Verdict("connecting", "waiting for the sensor to connect" * bool(settings.listen and self._is_open))
+        if math.isinf(patience):
+            return self._without_heartbeat(now)
+        if now - (linked if heard is None else heard) > patience:
+            return self._silent(now, "nothing from")
+        if heard is not None:
+            return Verdict("receiving")
+        slow = patience > SLOWEST
+        return Verdict("connected", f"waiting for its first message, which may take {patience:.0f} s" * slow)
+
+    def _without_heartbeat(self, now: float) -> Verdict:
+        if self.heard is None and now - self.rejected_at < _GARBLED_FOR:
+            return self._silent(now, "")
+        if self._settings.transport not in _DIRECT:
+            detail = f"it has no heartbeat, so over {self._settings.transport} its failure would go unnoticed"
+            return Verdict("connected" if self.heard is None else "receiving", detail)
+        quiet = self.heard is None or now - self.heard > SLOWEST
+        return Verdict("receiving", "the link is up; it sends nothing under an empty sky" * quiet)
+
+    def _silent(self, now: float, nothing: str) -> Verdict:
+        fault, age = f"{self._name} is silent", 0 if self.heard is None else now - self.heard
+        if len(pauses := self._pauses.copy()) > 1 and age < (enough := math.ceil(1.5 * max(pauses))):
+            fault += f", as it often is: set its feed.silence to {enough}"
+        if now - self.rejected_at <= min(self.patience, _GARBLED_FOR):
+            return Verdict("silent", f"nothing is understood: {self._tally.problem}", fault)
+        return Verdict("silent", f"{nothing} {self._settings.address}", fault)
