@@ -17,6 +17,7 @@ from uavwatch.feeds.hub import FeedHub
 from uavwatch.intake.fates import Fate
 from uavwatch.site.validation import make_site
 
+
 def test_connected_receiving_and_silent_are_told_apart(start):
     feed = start(udp=(address := free_address()), silence=1)
     assert (feed.health().state, feed.health().fault) == ("connected", "")

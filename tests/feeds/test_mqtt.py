@@ -21,9 +21,7 @@ def test_it_hears_its_topic_and_subscribes_again_when_the_broker_is_back(start, 
 def test_a_retained_message_is_counted_and_is_neither_a_drone_nor_a_sign_of_life(start, broker):
     broker.publish("site", LINE + line("b"), retain=True)
     feed = start(mqtt=broker.address, silence=60)
-    admitted, declined = (
-        wait_for(lambda: "1 retained message" in feed.health().detail) and feed.take()
-    )
+    admitted, declined = wait_for(lambda: "1 retained message" in feed.health().detail) and feed.take()
     assert (len(admitted.detections), declined) == (0, {("s", Fate.WITHDRAWN): 2})
     assert feed.health().state == "connected"
     broker.publish("site", line("live"), retain=True)

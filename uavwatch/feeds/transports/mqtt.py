@@ -26,7 +26,7 @@ class MqttSubscriber(Transport):
         if not self._broker.messages:
             return NOTHING
         message = self._broker.messages.popleft()
-        return Received(message.payload, message.topic, 0, bool(message.retain))
+        return Received(bytes(message.payload), message.topic, 0, bool(message.retain))
 
     def close(self) -> None:
         self._broker.close()
