@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from uavwatch.alarms.actions import Action
 from uavwatch.alarms.board import AlarmBoard, Alarms
+from uavwatch.alarms.own_drones import Own, OwnDrones, Tracked, suspension_notices
+from uavwatch.alarms.separation import Proximity, Separation
 from uavwatch.intake.account import Ledger
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined
@@ -24,10 +28,20 @@ from uavwatch.support.arrays import State
 
 SLACK = 1e-6  # s: a report this little after a step still belongs to it
 _NOTHING: Declined = {}
+_Said = TypeVar("_Said")
 
 
 def step_at_or_after(time: float, period: float) -> int:
     return math.ceil((time - SLACK) / period)
+
+
+def _with_lost(before: Mapping[int, _Said], now: Mapping[int, _Said], alarms: Alarms) -> Mapping[int, _Said]:
+    """By track number. What was said of a drone that is lost in alarm is kept for as long as the alarm is listed."""
+    if before and len(alarms.rows):
+        numbers = alarms.rows["number"][alarms.rows["track"] < 0].tolist()
+        if lost := {number: before[number] for number in numbers if number in before}:
+            return {**lost, **now}
+    return now
 
 
 class Monitor:
@@ -38,7 +52,9 @@ class Monitor:
         self._rule_table = build_rule_table(site)
         self._board, self._ledger = AlarmBoard(site), Ledger(site)
         self._last_step: int | None = None
+        self._own_drones, self._separation = OwnDrones(site), Separation()
         self._identities: Mapping[int, Identity] = {}
+        self._own: Mapping[int, Own] = {}
 
     def step(self, time: float, detections: Detections = NO_DETECTIONS, declined: Declined = _NOTHING) -> Snapshot:
         """Advance to the first step at or after `time`, with the reports that have arrived for it.
@@ -64,6 +80,7 @@ class Monitor:
         self._doubter = Doubter(site)
         self._board.retune(site)
         self._ledger.retune(site)
+        self._own_drones.retune(site)
 
     def act(self, action: Action) -> None:
         """Take an operator's action. It shows from the next step on."""
@@ -72,7 +89,7 @@ class Monitor:
     @property
     def at_rest(self) -> bool:
         """Whether a step with no reports would change nothing."""
-        return self._trackers.at_rest
+        return self._trackers.at_rest and not self._separation.standing
 
     def state(self) -> State:
         return {
@@ -83,6 +100,9 @@ class Monitor:
             "occupancy": self._doubter.occupancy.state(),
             "trails": self._trails.state(),
             "identities": [[number, identity.given()] for number, identity in self._identities.items()],
+            "own": [[number, own.name] for number, own in self._own.items()],
+            "own_drones": self._own_drones.state(),
+            "separation": self._separation.state(),
         }
 
     def restore(self, state: State) -> None:
@@ -94,16 +114,9 @@ class Monitor:
         self._doubter.occupancy.restore(state["occupancy"])
         self._trails.restore(state["trails"])
         self._identities = {number: Identity.of(given) for number, given in state.get("identities", ())}
-
-    def _identities_with_lost(self, alarms: Alarms) -> Mapping[int, Identity]:
-        """A drone that is lost in alarm keeps its identity for as long as the alarm is listed."""
-        before, now = self._identities, self._trackers.identities
-        if before and len(alarms.rows):
-            numbers = alarms.rows["number"][alarms.rows["track"] < 0].tolist()
-            if lost := {number: before[number] for number in numbers if number in before}:
-                now = {**lost, **now}
-        self._identities = now
-        return now
+        self._own = {number: Own(name) for number, name in state.get("own", ())}
+        self._own_drones.restore(state.get("own_drones", {}))
+        self._separation.restore(state.get("separation", {}))
 
     def _advance(self, step: int, detections: Detections, declined: Declined) -> Snapshot:
         time, trackers, tracker = round(step * self.site.period, 6), self._trackers, self._trackers.real
@@ -118,8 +131,18 @@ class Monitor:
         real_pairs = pairs if tracks is picture.real.tracks else pairs[pairs["track"] < len(picture.real.names)]
         doubts = self._doubter.doubts(time, rules, picture.real, tracker.reported(time), real_pairs)
         trackers.feed_back(verdicts["risk"])
+        identities, own = trackers.identities, dict[int, Own]()
+        if self.site.own_drones:
+            tracked = Tracked(time, picture.names, tracks, identities, trackers.claims, detections)
+            own, pairs = self._own_drones.step(tracked, pairs)
         alarms = self._board.step(time, picture.names, tracks, pairs, verdicts)
-        self._last_step = step
+        self._last_step, self._identities = step, _with_lost(self._identities, identities, alarms)
+        if own or self._own:
+            self._own = _with_lost({number: Own(each.name) for number, each in self._own.items()}, own, alarms)
+            alarms = replace(alarms, notices=(*suspension_notices(own), *alarms.notices))
+        proximities: tuple[Proximity, ...] = ()
+        if trackers.may_set_aside:
+            proximities = self._separation.step(time, self.site.separation, picture.names, tracks, verdicts)
         return Snapshot(
             time=time,
             site=self.site,
@@ -131,7 +154,9 @@ class Monitor:
             tubes=tubes,
             verdicts=verdicts,
             alarms=alarms,
-            identities=self._identities_with_lost(alarms),
+            identities=self._identities,
+            own=self._own,
+            proximities=proximities,
             detections=detections,
             sightings=picture.sightings,
             account=self._ledger.step(time, detections, declined, tracker.counts()),

@@ -10,6 +10,7 @@ from uavwatch.intake.detections import Detections
 from uavwatch.intake.report import Identity
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Records, State
+from uavwatch.tracking.claims import Claim
 from uavwatch.tracking.estimates import Estimates, Sightings
 from uavwatch.tracking.records import FIRST_SIMULATED
 from uavwatch.tracking.simulated import Namesakes, join_sightings
@@ -81,6 +82,12 @@ class Trackers:
         if not (self._simulated and (simulated := self._simulated[0].claims.identities)):
             return self.real.claims.identities
         return {**self.real.claims.identities, **{number + FIRST_SIMULATED: who for number, who in simulated.items()}}
+
+    def claims(self, number: int) -> Mapping[str, Claim]:
+        """What has been said of a track under each of its labels."""
+        if self._simulated and number >= FIRST_SIMULATED:
+            return self._simulated[0].claims.of(number - FIRST_SIMULATED)
+        return self.real.claims.of(number)
 
     def feed_back(self, risks: Floats) -> None:
         self.real.feed_back(risks[: self._real_count])

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from uavwatch.alarms.board import Alarms
+from uavwatch.alarms.own_drones import Own
+from uavwatch.alarms.separation import Proximity
 from uavwatch.intake.account import Account
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.kinds import Kind
@@ -34,6 +36,8 @@ class Snapshot:
     advice : sentences on sensors that differ from what the site says of them, with what to set.
     learnt : a sensor's name with each sentence on what has been learnt of its errors.
     identities : who is flying, by track number, for the tracks and for the drones that are lost in alarm.
+    own : the site's own drones among them, likewise.
+    proximities : the drones and crewed aircraft that are forecast to come close.
     stored_outlook : what a recording has for `outlook`.
     """
 
@@ -54,6 +58,8 @@ class Snapshot:
     advice: tuple[str, ...] = ()
     learnt: tuple[tuple[str, str], ...] = ()
     identities: Mapping[int, Identity] = field(default_factory=dict)
+    own: Mapping[int, Own] = field(default_factory=dict)
+    proximities: tuple[Proximity, ...] = ()
     stored_outlook: Floats | None = None
 
     @cached_property
@@ -79,6 +85,9 @@ class Snapshot:
     def identity(self, track: int) -> Identity | None:
         """All that its sensors have said of who is flying, with the pilot's last known position."""
         return self.identities.get(int(self.tracks["number"][track])) if self.identities else None
+
+    def own_drone(self, track: int) -> Own | None:
+        return self.own.get(int(self.tracks["number"][track])) if self.own else None
 
     def zone_name(self, zone: int) -> str:
         return self.site.zones[zone].name if zone >= 0 else ""

@@ -1,6 +1,9 @@
+# An invented works, on no real site's plan.
 version: 1
 name: Harbour
 preset: outdoor
+origin: {lat: 54.5, lon: 6.5, alt: 4, relief: 2}
+reference: {name: Gate, position: [-20, -120]}
 risk: {policy: probability}
 sensors:
   radar:
@@ -23,6 +26,11 @@ sensors:
     heading: -1.0
     azimuth_sigma: 0.004
     coverage: {range: 380, field_of_view: 1.5}
+  remote id:
+    position_sigma: 2.0
+    altitude_sigma: 4.0
+own_drones:
+  - {id: DEMO1SURVEY00000042, name: Roof survey, zones: [Warehouse]}
 zones:
   - name: Tank farm
     polygon: [[-150, 20], [-60, 20], [-60, 60], [-90, 60], [-90, 100], [-150, 100]]

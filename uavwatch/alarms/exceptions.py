@@ -15,7 +15,7 @@ from uavwatch.support.wording import length_text
 NOTICE_SECONDS = 60.0
 _MOST_NOTICES = 5
 _SHORT_ABSENCE = 60.0  # s
-_SAME_PLACE = 25.0  # margins: 100 m outdoors and 5 m indoors
+SAME_PLACE = 25.0  # margins: 100 m outdoors and 5 m indoors
 _REUSED = "its track ended, and the name may have been given to another drone"
 Key = tuple[str, str]  # the drone's name and the zone's
 
@@ -74,7 +74,7 @@ class Exceptions:
                 reason = "two drones give that name"
             elif track["number"] in doubted or track["doubted"] >= action.time or track["doubted"] > seen:
                 reason = "its track may have changed over to another drone"
-            elif track["born"] > seen and _is_reusable(site, name, track):
+            elif track["born"] > seen and is_reusable(site, name, track):
                 reason = _REUSED
             else:
                 reason = _doubt_on_return(site, name, holder, time, track) if holder else ""
@@ -103,7 +103,7 @@ def _holder_of(track: np.void, time: float) -> Holder:
     return Holder(number, time, x, y, math.hypot(vx, vy))
 
 
-def _is_reusable(site: Site, name: str, track: np.void) -> bool:
+def is_reusable(site: Site, name: str, track: np.void) -> bool:
     """The tracker's own names, and the numbers that a sensor gives its targets, are given out again."""
     return not track["labelled_by"] or name.isdigit() or name.partition("/")[0] in site.sensors
 
@@ -113,12 +113,12 @@ def _doubt_on_return(site: Site, name: str, was: Holder, time: float, track: np.
     now, away = _holder_of(track, time), time - was.time
     if now.number == was.number and away < 1.5 * site.period:
         return ""
-    if now.number != was.number and _is_reusable(site, name, track):
+    if now.number != was.number and is_reusable(site, name, track):
         return _REUSED
     if was.x is None or was.y is None:
         return f"the name came back after {away:,.0f} s" if away > _SHORT_ABSENCE else ""
     distance = math.hypot(track["x"] - was.x, track["y"] - was.y)
     flown = max(was.speed, now.speed) * away if away <= _SHORT_ABSENCE else 0.0
-    if distance > _SAME_PLACE * site.risk.margin + flown:
+    if distance > SAME_PLACE * site.risk.margin + flown:
         return f"the name came back {length_text(distance)} away after {away:,.0f} s"
     return ""

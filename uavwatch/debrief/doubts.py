@@ -34,7 +34,8 @@ def height_doubts(snapshot: Snapshot) -> list[str]:
             continue
         name = snapshot.zone_name(zone)
         excused = {each.track for each in snapshot.alarms.exceptions if (each.kind, each.zone) == ("authorise", name)}
-        rows = [row for row in np.flatnonzero(unchecked & _near(snapshot, zone)) if snapshot.names[row] not in excused]
+        near = np.flatnonzero(unchecked & _near(snapshot, zone)).tolist()
+        rows = [row for row in near if snapshot.names[row] not in excused and not _may_use(snapshot, row, name)]
         if not rows:
             continue
         if unplaced:
@@ -44,6 +45,11 @@ def height_doubts(snapshot: Snapshot) -> list[str]:
         state = "no longer" if math.isfinite(tracks["z_last"][rows[0]]) else "not"
         doubts.append(f"The height of {drones} is {state} known, so the limits of {name} cannot be checked")
     return doubts
+
+
+def _may_use(snapshot: Snapshot, row: int, zone: str) -> bool:
+    own = snapshot.own_drone(row)
+    return own is not None and zone in own.permitted
 
 
 def _near(snapshot: Snapshot, zone: int) -> Flags:

@@ -10,6 +10,7 @@ from uavwatch.debrief.alarm_events import AlarmEvents
 from uavwatch.debrief.cautions import without_figures
 from uavwatch.debrief.events import MOST_EVENTS, Event, Events, EventStore, note_event, zone_details
 from uavwatch.debrief.settings import plain_differences
+from uavwatch.debrief.traffic import TrafficEvents
 from uavwatch.logs.log import Log
 from uavwatch.monitor import SLACK
 from uavwatch.site.settings import Site
@@ -26,7 +27,7 @@ class EventFinder:
 
     def __init__(self, most: int = MOST_EVENTS) -> None:
         self._store = EventStore(most)
-        self._alarms = AlarmEvents(self._store)
+        self._alarms, self._traffic = AlarmEvents(self._store), TrafficEvents(self._store)
         self._faults: dict[str, str] = {}  # the first words of each, by its words without figures
         self._sentences: tuple[str, ...] = ()
         self._mended: dict[str, tuple[float, int, str]] = {}  # when, the entry that says so, and the first words
@@ -51,6 +52,7 @@ class EventFinder:
             if notice not in self._notices:
                 self._store.add(Event(snapshot.time, "alarm", notice))
         self._notices = snapshot.alarms.notices
+        self._traffic.add(snapshot)
         self._alarms.add(snapshot)
 
     def act(self, action: Action) -> None:

@@ -137,6 +137,9 @@ def _clause(snapshot: Snapshot, alarm: np.void, node: _Node, step: int) -> str:
             rule, nearer = f"the limit of {length_text(limit)}", "nearer to" if above else "farther from"
             where = f"{nearer} {name} than {rule}" if spare < 0 else f"short of {rule} around {name}"
             return f"may be {length_text(abs(spare))} {where} {when}"
+        if spare < 0 and not step and zone == OWN_ZONE and alarm["gap"] > 0:
+            edge = f"{length_text(alarm['gap'])} from {'' if above else 'leaving '}{name}"
+            return f"is {edge} now, which is within the error of its position"
         if spare < 0:
             return f"may be {length_text(-spare)} {'inside' if above else 'outside'} {name} {when}"
         return f"may be only {length_text(spare)} from {'' if above else 'leaving '}{name} {when}"

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.report import Identity
 from uavwatch.logs.log import Log
 from uavwatch.simulation.flights import Flight, Leg, fly
 from uavwatch.simulation.sensors import Flaws, VirtualSensor
@@ -75,7 +76,13 @@ def delivery_hall() -> Scenario:
 
 
 def harbour() -> Scenario:
-    """Four drones that do not identify themselves, among clutter, seen by a radar and two cameras."""
+    """Four drones among clutter, seen by a radar and two cameras. Two send Remote ID, and one is the site's own."""
+    site = load_site(bundled("resources/scenarios/harbour.yaml"))
+
+    def remote_id(serial: str, operator: str, model: str, x: float, y: float) -> Identity:
+        assert site.origin
+        lat, lon = map(float, site.origin.to_geographic(x, y))
+        return Identity(serial, operator, model, pilot_lat=lat, pilot_lon=lon)
 
     def oval(length: float, radius: float, speed: float, side: int = 1) -> list[Leg]:
         return [Leg(length, 0, speed), Leg(pi * radius, side * pi, speed)] * 2
@@ -86,6 +93,10 @@ def harbour() -> Scenario:
         fly("visitor", (-20, -70, 20), 2.4, oval(110, 22, 7, -1), loops=True),
         fly("survey", (150, 20, 50), pi / 2, oval(70, 18, 5), loops=True),
     )
+    broadcasts = {
+        "intruder": remote_id("DEMO1VISITOR0000917", "DEMO-OP-5521", "Quadcopter", 135, 120),
+        "survey": remote_id(site.own_drones[0].id, "DEMO-OP-0001", "Hexacopter", 175, -5),
+    }
     camera = Flaws(missed=0.15, clutter=0.3, delay=0.15, unlabelled=True)
     sensors = (
         VirtualSensor(
@@ -93,8 +104,9 @@ def harbour() -> Scenario:
         ),
         VirtualSensor("west camera", 10, flaws=camera),
         VirtualSensor("east camera", 10, flaws=camera),
+        VirtualSensor("remote id", 1, gives_velocity=True, broadcasts=broadcasts),
     )
-    return Scenario(load_site(bundled("resources/scenarios/harbour.yaml")), flights, sensors)
+    return Scenario(site, flights, sensors)
 
 
 def trial_flight(site: Site) -> Flight:

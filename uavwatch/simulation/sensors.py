@@ -1,12 +1,14 @@
 """Simulated sensors: the truth at a rate, in the sensor's geometry, with its noise and its flaws."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from uavwatch.intake.detections import Detections
+from uavwatch.intake.kinds import Kind
+from uavwatch.intake.report import Identity, identity_column
 from uavwatch.intake.virtual import observe
 from uavwatch.simulation.flights import Flight
 from uavwatch.site.sensors import Sensor
@@ -62,16 +64,26 @@ def bounds_of(flights: Sequence[Flight]) -> Bounds:
 
 @dataclass(frozen=True)
 class VirtualSensor:
+    """One with `broadcasts` is a Remote ID receiver, and hears only the flights that are named there."""
+
     name: str
     rate: float
     gives_velocity: bool = False
     flaws: Flaws = Flaws()
+    broadcasts: Mapping[str, Identity] | None = None
 
     def observe(
         self, flights: Sequence[Flight], duration: float, sensor: Sensor, random: np.random.Generator
     ) -> Detections:
         scans = np.arange(math.floor(duration * self.rate + 1e-9) + 1) / self.rate
-        truth = Detections.join([flight.at(scans) for flight in flights])
+        heard = [flight for flight in flights if self.broadcasts is None or flight.name in self.broadcasts]
+        truth = Detections.join([flight.at(scans) for flight in heard])
         seen = self.flaws.spoil(truth, scans, bounds_of(flights), sensor.position_sigma, random)
         seen.sensors[:] = self.name
-        return observe(seen, sensor, self.gives_velocity, random)
+        reports = observe(seen, sensor, self.gives_velocity, random)
+        if self.broadcasts is None:
+            return reports
+        said = [self.broadcasts.get(name) for name in reports.targets.tolist()]
+        reports.targets[:] = [identity.serial if identity else "" for identity in said]
+        reports.values["kind"] = Kind.DRONE
+        return replace(reports, identities=identity_column(said))

@@ -14,6 +14,7 @@ from uavwatch.site.boundaries import BoundaryCheck, boundary_rule, own_rule
 from uavwatch.site.frame import Origin
 from uavwatch.site.masks import Mask
 from uavwatch.site.output import OutputSettings
+from uavwatch.site.own_drones import OwnDrone
 from uavwatch.site.presets import PRESETS, overlay
 from uavwatch.site.sensors import Noise, Sensor
 from uavwatch.stl.parser import parse_rule
@@ -107,6 +108,15 @@ class ClassSettings(Model):
     confidence: Number = Field(default=0.8, gt=0, le=1)
 
 
+class SeparationSettings(Model):
+    """A drone and a crewed aircraft are close within both distances. The defaults are about 2,000 ft and 250 ft."""
+
+    enabled: bool = True
+    horizontal: Positive = Field(default=600.0, le=20_000)
+    vertical: Positive = Field(default=75.0, le=20_000)
+    look_ahead: Positive = Field(default=45.0, le=300)
+
+
 class RecordingSettings(Model):
     folder: str | None = None
     roll_minutes: Positive = 60.0
@@ -151,6 +161,8 @@ class Site(Model):
     risk: RiskSettings
     alarms: AlarmSettings
     classes: ClassSettings = ClassSettings()
+    separation: SeparationSettings = SeparationSettings()
+    own_drones: tuple[OwnDrone, ...] = ()
     background: Background | None = None
     recording: RecordingSettings = RecordingSettings()
     output: OutputSettings = OutputSettings()
@@ -194,8 +206,18 @@ class Site(Model):
             source = self.sensors.get(sensor.virtual.source) if sensor.virtual else None
             if source and source.virtual:
                 raise PlacedError("must name a real sensor", "sensors", name, "virtual", "source")
+        self._check_own_drones(names)
         self.programs()
         return self
+
+    def _check_own_drones(self, zones: set[str]) -> None:
+        ids = [drone.id.casefold() for drone in self.own_drones]
+        for row, drone in enumerate(self.own_drones):
+            if ids[row] in ids[:row]:
+                raise PlacedError(f"{drone.id!r} is listed twice", "own_drones", row, "id")
+            if missing := [name for name in drone.zones if name not in zones]:
+                cause = f"own drone {drone.title} may use {missing[0]!r}, so the site needs a zone of that name"
+                raise PlacedError(f"{cause}; change the list of own drones first", "own_drones", row, "zones")
 
     @property
     def horizon_steps(self) -> int:
@@ -293,4 +315,6 @@ class Site(Model):
         ]
         if time is not None and not is_calendar_time(time) and any(zone.hours for zone in zones):
             notes.append("the log's clock does not tell the date, so zones with hours count as always active")
+        if time is not None and not is_calendar_time(time) and any(drone.hours for drone in self.own_drones):
+            notes.append("the log's clock does not tell the date, so own drones with hours may use no zone")
         return notes + self._boundary_check().notes()

@@ -8,6 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from uavwatch.site.own_drones import following_renames
 from uavwatch.site.settings import SITE_VERSION, Site
 from uavwatch.support.errors import SiteError
 
@@ -104,5 +105,11 @@ def _keys_at(place: Place) -> list[str]:
 
 
 def revise(site: Site, **changes: Any) -> Site:
-    """`site` with whole top-level keys replaced, validated. What is unchanged is not copied."""
+    """`site` with whole top-level keys replaced, validated. What is unchanged is not copied.
+
+    Own drones' permissions follow a zone that is renamed.
+    """
+    if site.own_drones and "zones" in changes and "own_drones" not in changes:
+        zones = validate_site(site.settings() | changes | {"own_drones": ()}).zones
+        changes |= {"zones": zones, "own_drones": following_renames(site.own_drones, site.zones, zones)}
     return validate_site(site.settings() | changes)

@@ -14,6 +14,8 @@ from uavwatch.alarms.actions import Action
 from uavwatch.alarms.board import Alarms
 from uavwatch.alarms.hysteresis import ALARM
 from uavwatch.alarms.levels import Level
+from uavwatch.alarms.own_drones import Own
+from uavwatch.alarms.separation import Proximity
 from uavwatch.forecast.records import TUBE_STEP
 from uavwatch.intake.account import Account, TrackerCounts
 from uavwatch.intake.detections import Detections
@@ -33,6 +35,7 @@ from uavwatch.tracking.filter.models import model_names
 from uavwatch.tracking.records import FIX, SENSOR_COLUMNS, TRACK
 
 _ACTIONS = TypeAdapter(tuple[Action, ...])
+_OWN, _PROXIMITIES = TypeAdapter(dict[int, Own]), TypeAdapter(tuple[Proximity, ...])
 _DRAWN = ["x", "y", "major", "minor", "cos", "sin"]  # of a tube's steps. Its last is kept whole, for the table
 _given = lru_cache(4096)(Identity.given)  # most are the same from step to step
 _NOTHING_TRACKED = TrackerCounts({}, np.zeros((0, len(Fate)), np.int64))
@@ -89,6 +92,10 @@ def encode(snapshot: Snapshot, words: Words) -> bytes:
         "account": snapshot.account.rows(),
         **words._asdict(),
     }
+    if snapshot.own:
+        header["own"] = {number: own._asdict() for number, own in snapshot.own.items()}
+    if snapshot.proximities:
+        header["proximities"] = [each._asdict() for each in snapshot.proximities]
     return b"".join([json.dumps(header, separators=(",", ":")).encode(), b"\n", *(a.data for a in arrays.values())])
 
 
@@ -122,6 +129,8 @@ class Decoder:
             stored_outlook=plotted.outlook,
             alarms=Alarms(rows, drones, _ACTIONS.validate_python(header["exceptions"]), tuple(header["notices"])),
             identities={int(number): Identity.of(given) for number, given in header.get("identities", ())},
+            own=_OWN.validate_python(header.get("own", {})),
+            proximities=_PROXIMITIES.validate_python(header.get("proximities", ())),
             detections=detections,
             sightings=Sightings(sensors, heard, plotted.fixes, unpack(arrays["lines"], FIX)),
             account=Account(declined_from_json(header["account"]), _NOTHING_TRACKED, tuple(header["account_faults"])),
