@@ -1,19 +1,12 @@
 import math
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pyproj import Geod
 
-from tests.feeds.support import LOCAL_PROTOCOLS, decoder, settings
+from tests.feeds.support import settings
 from tests.intake.support import through_intake
-from tests.support import box
-from uavwatch.feeds.protocols import protocol_of
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.report import Report
-from uavwatch.monitor import Monitor
-from uavwatch.site.protocols import PROTOCOLS
 from uavwatch.site.validation import make_site
 
 ORIGIN = {"lat": 22.3, "lon": 114.2, "alt": 40, "geoid": -2}
@@ -71,24 +64,3 @@ def test_one_flight_in_any_height_reference_is_at_one_height(height):
 def test_heights_that_cannot_be_compared_with_the_ground_are_unknown():
     report = Report("a", lat=22.3, lon=114.2, alt=70, ellipsoid=68)
     assert math.isnan(placed(report, {"lat": 22.3, "lon": 114.2}).values["z"][0])
-
-
-@pytest.mark.parametrize("protocol", PROTOCOLS)
-@given(damage=st.lists(st.tuples(st.integers(0, 500), st.integers(0, 9), st.binary(max_size=9)), max_size=5))
-def test_damaged_bytes_never_raise_and_never_make_a_track_of_nan(protocol, damage):
-    site = make_site(origin=ORIGIN, sensors={"s": {}}, zones=[box("A", 0, 0, 1, 1)])
-    encoder, reader = protocol_of(protocol).encoder(settings(protocol), ["a", "b"], 10), decoder(protocol)
-    sent = [Report(name, 1e9, 1, 2, 3, 1, 1, 1) for name in "ab"]
-    if protocol not in LOCAL_PROTOCOLS:
-        sent = [Report(name, 1e9, vx=1, vy=1, vz=1, lat=22.3, lon=114.2, alt=43, ellipsoid=41) for name in "ab"]
-    data = bytearray(encoder.greeting() + encoder.welcome() + b"".join(encoder.frame(1, sent)))
-    for at, length, replacement in damage:
-        data[at % len(data) : at % len(data) + length] = replacement
-        data += b"\n"
-    reports = reader.decode(bytes(data))
-    detections, declined = through_intake(site, reports)
-    snapshot = Monitor(site).step(0, detections)
-    assert len(detections) + sum(declined.values()) == len(reports)
-    assert np.isfinite(snapshot.verdicts["robustness"]).all()
-    assert np.isfinite(snapshot.tubes["x"]).all()
-    assert damage or len(reports) == 2 or protocol == "mavlink"

@@ -2,7 +2,7 @@
 
 import math
 
-from uavwatch.intake.report import Report
+from uavwatch.intake.report import Identity, Report
 from uavwatch.site.sensors import FeedSettings
 
 
@@ -14,6 +14,7 @@ class Encoder:
 
     def __init__(self, settings: FeedSettings, names: list[str], rate: float) -> None:
         self.settings, self.names, self.rate = settings, names, rate
+        self._invented: dict[str, Identity] = {}
 
     @property
     def sends_latitude(self) -> bool:
@@ -34,6 +35,20 @@ class Encoder:
 
     def number(self, report: Report) -> int:
         return self.names.index(report.target) + 1
+
+    def identity(self, report: Report) -> Identity:
+        """The report's own, or an invented one whose pilot stands where the drone was first seen."""
+        if report.identity:
+            return report.identity
+        if report.target not in self._invented:
+            operator = f"SIM-OP-{self.number(report):04}"
+            self._invented[report.target] = Identity(report.target, operator, "Simulated", "", report.lat, report.lon)
+        return self._invented[report.target]
+
+
+def speed_and_course(report: Report) -> tuple[float, float]:
+    """In m/s, and degrees clockwise from north."""
+    return math.hypot(report.vx, report.vy), math.degrees(math.atan2(report.vx, report.vy)) % 360
 
 
 def known(value: float, otherwise: float = 0.0) -> float:

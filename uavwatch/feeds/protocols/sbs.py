@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from uavwatch.feeds.protocols.base import Decoder, clean_name, east_and_north
-from uavwatch.feeds.protocols.encoder import Encoder, known
+from uavwatch.feeds.protocols.encoder import Encoder, known, speed_and_course
 from uavwatch.feeds.protocols.lines import LineDecoder
 from uavwatch.feeds.protocols.protocol import Protocol
 from uavwatch.intake.fates import Fate
@@ -132,7 +132,7 @@ class SbsEncoder(Encoder):
         address = f"{'00' if report.kind == Kind.AIRCRAFT else _DRONE_PREFIX}{self.number(report):04X}"
         lines = [_line(1, address, {_CALLSIGN: re.sub("[^A-Z0-9]", "", report.target.upper())[:8].ljust(8)})]
         if math.isfinite(report.vx + report.vy):
-            speed, course = math.hypot(report.vx, report.vy), math.degrees(math.atan2(report.vx, report.vy)) % 360
+            speed, course = speed_and_course(report)
             climb = known(report.vz) / FOOT * 60
             lines.append(
                 _line(4, address, {_SPEED: f"{speed / KNOT:.1f}", _COURSE: f"{course:.1f}", _CLIMB: f"{climb:.0f}"})
