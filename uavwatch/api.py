@@ -13,7 +13,7 @@ from uavwatch.intake.fates import Declined
 from uavwatch.intake.intake import Intake, declined_of
 from uavwatch.intake.kinds import Kind
 from uavwatch.intake.messages import FIELDS, MessageReader
-from uavwatch.intake.report import Report, Reports
+from uavwatch.intake.report import Identity, Report, Reports
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
 from uavwatch.monitor import Monitor, step_at_or_after
@@ -41,6 +41,12 @@ class Assessment:
     time_to_entry: float | None
     kind: str = "unknown"
     simulated: bool = False
+    pilot_lat: float | None = None
+    pilot_lon: float | None = None
+    serial: str = ""
+    operator_id: str = ""
+    model: str = ""
+    own_drone: str = ""
 
 
 class Engine:
@@ -106,7 +112,8 @@ def _known(value: float) -> float | None:
 
 
 def _assessments(snapshot: Snapshot) -> Iterator[Assessment]:
-    for name, track, verdict in zip(snapshot.names, snapshot.tracks, snapshot.verdicts, strict=True):
+    for row, (name, track, verdict) in enumerate(zip(snapshot.names, snapshot.tracks, snapshot.verdicts, strict=True)):
+        who, own = snapshot.identity(row) or Identity(), snapshot.own_drone(row)
         yield Assessment(
             time=snapshot.time,
             track=name,
@@ -114,6 +121,12 @@ def _assessments(snapshot: Snapshot) -> Iterator[Assessment]:
             zone=snapshot.zone_name(verdict["zone"]),
             kind=str(Kind(track["kind"])),
             simulated=bool(track["simulated"]),
+            pilot_lat=_known(who.pilot_lat),
+            pilot_lon=_known(who.pilot_lon),
+            serial=who.serial,
+            operator_id=who.operator,
+            model=who.model,
+            own_drone=own.name if own else "",
             z=_known(track["z"]),
             entry_probability=_known(verdict["entry_probability"]),
             time_to_entry=_known(verdict["time_to_entry"]),

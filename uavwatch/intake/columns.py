@@ -6,6 +6,7 @@ from functools import partial
 
 from uavwatch.intake import vocabulary
 from uavwatch.intake.headings import Heading, parse_heading
+from uavwatch.intake.identity_fields import identity_columns, is_drones_serial
 from uavwatch.intake.vocabulary import Family
 
 Rule = Callable[[Heading], int | None]
@@ -56,6 +57,7 @@ class Chooser:
         position = self._position()
         self.choose_time()
         self._names()
+        self._identity()
         self._class()
         self.pick("simulated", partial(_rank_among, ("simulated", "issimulated")), ask=False)
         compass = bool(position and position.compass)
@@ -69,6 +71,9 @@ class Chooser:
 
     def holds_names(self, rule: Rule, column: int) -> bool:
         return True
+
+    def holds_several_names(self, column: int) -> bool:
+        return False
 
     def lacks_position(self) -> None:
         """A single message may give only a velocity, or show only that its sensor is alive."""
@@ -106,12 +111,14 @@ class Chooser:
         if not self.places.keys() & {"x", "lat", "azimuth"}:
             self.lacks_position()
         if "lat" in self.places:
+            self.pick("ellipsoid", vocabulary.ellipsoid_rank, ask=False)
             self.pick("alt", vocabulary.altitude_rank)
             if "z" not in self.places:
                 self.pick("height", vocabulary.height_rank, ask=False)
         elif "x" in self.places and "z" not in self.places:
             self.pick("z", vocabulary.height_rank, ask=False)
             self.pick("z", vocabulary.altitude_rank, ask=False)
+            self.pick("z", vocabulary.ellipsoid_rank, ask=False)
             if "z" in self.places and not self._named("z"):
                 self.note(f"z was read from {self.title('z')}")
         return family
@@ -144,6 +151,18 @@ class Chooser:
             self.pick(field, rule, partial(self.holds_names, rule))
             if field in self.places and field not in self.given and not self._named(field):
                 self.note(f"{self.title(field)} was read as the {field}; pass --column {field}= if it is not")
+
+    def _identity(self) -> None:
+        """With no other name, a serial number names its drone, unless it may be that of the sensor."""
+        found = identity_columns(self.headings)
+        if found.get("callsign") == self.places.get("target"):
+            found.pop("callsign", None)
+        self.places |= {field: column for field, column in found.items() if field not in self.given}
+        if (serial := self.places.get("serial")) is None or "target" in self.places or "target" in self.given:
+            return
+        is_remote_id = bool(self.places.keys() & {"operator_id", "pilot_lat"})
+        if is_remote_id or is_drones_serial(self.headings[serial]) or self.holds_several_names(serial):
+            self.places["target"] = serial
 
     def _class(self) -> None:
         self.pick("kind", vocabulary.kind_rank, ask=False)

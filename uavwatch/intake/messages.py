@@ -9,6 +9,7 @@ from typing import NamedTuple, get_args
 from uavwatch.intake import vocabulary
 from uavwatch.intake.columns import Chooser
 from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS, TICKS_PER_SECOND, Heading, parse_heading
+from uavwatch.intake.identity_fields import IDENTITY_FIELDS, read_identity
 from uavwatch.intake.kinds import NOT_MEASURED, READERS
 from uavwatch.intake.moments import read_moment, unix_unit
 from uavwatch.intake.report import NAN, Report
@@ -20,6 +21,7 @@ DEFAULT_COLUMNS = ("time", "sensor", "target", "x", "y", "z", "vx", "vy", "vz")
 # Numbers stay as written, so that they are checked as any other cell is and a name keeps its spelling.
 JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 _SEEN_FROM_SENSOR = ("range", "elevation", "radial_speed")
+_HEIGHTS = ("z", "alt", "ellipsoid", "height")
 _DEEPEST, _LONGEST_LIST, _LONGEST_KEY = 5, 64, 200
 _NAMES_JUDGED, _NAMES_TRUSTED = 500, 100
 
@@ -60,13 +62,13 @@ def stated_units(units: Units) -> dict[str, str]:
     """The unit of each field for which a feed's `units` give other than the usual one."""
     stated = (
         dict.fromkeys(("x", "y", "range", "accuracy"), units.length)
-        | dict.fromkeys(("z", "alt", "height"), units.altitude or units.length)
+        | dict.fromkeys(_HEIGHTS, units.altitude or units.length)
         | dict.fromkeys(("vx", "vy", "vz", "radial_speed"), units.speed)
         | dict.fromkeys(("azimuth", "elevation"), units.angle)
         | {"time": units.time}
     )
     usual = {field: unit for field, unit in stated.items() if unit not in ("m", "m/s", "rad", "s")}
-    return usual | (dict.fromkeys(("z", "alt", "height"), units.altitude) if units.altitude else {})
+    return usual | (dict.fromkeys(_HEIGHTS, units.altitude) if units.altitude else {})
 
 
 def field_scales(units: Units, headings: Mapping[str, Heading] | None = None) -> dict[str, float]:
@@ -75,7 +77,7 @@ def field_scales(units: Units, headings: Mapping[str, Heading] | None = None) ->
     unit = {field: heading.unit for field, heading in headings.items() if heading.unit} | stated_units(units)
     scales = {"time": 1 / TICKS_PER_SECOND.get(unit.get("time", ""), 1.0)}
     for fields, first, sizes in (
-        (("x", "y", "z", "alt", "height"), "x", LENGTHS),
+        (("x", "y", *_HEIGHTS), "x", LENGTHS),
         (("range", "accuracy"), "", LENGTHS),
         (("vx", "vy", "vz"), "vx", SPEEDS),
         (("radial_speed",), "", SPEEDS),
@@ -93,6 +95,7 @@ class Layout(NamedTuple):
     """How messages with certain keys are read. `loose` means that the target's key may hold something else.
 
     `guessed` are the fields that were recognised beside a stated position, which is not lost if they cannot be read.
+    `identifying` are those that say who is flying.
     """
 
     keys: dict[str, str]
@@ -100,6 +103,7 @@ class Layout(NamedTuple):
     timed_in_unit: bool
     loose: bool
     guessed: frozenset[str]
+    identifying: dict[str, Heading]
 
     @property
     def has_position(self) -> bool:
@@ -128,12 +132,14 @@ class MessageReader:
                 scales["time"] = 1 / TICKS_PER_SECOND[unit]
             loose = target is not None and "target" not in stated and target.name in ("id", "name", "track")
             guessed = frozenset(chosen.keys() - stated.keys() if stated.keys() & {"x", "lat", "azimuth"} else ())
-            remember(self._layouts, keys, Layout(chosen, scales, scales["time"] != 1, loose, guessed))
+            identifying = {field: parse_heading(chosen[field]) for field in IDENTITY_FIELDS if field in chosen}
+            remember(self._layouts, keys, Layout(chosen, scales, scales["time"] != 1, loose, guessed, identifying))
         return self._layouts[keys]
 
     def read(self, message: Mapping[str, str], layout: Layout) -> Report:
         cells = {field: message[key] for field, key in layout.keys.items() if field != "sensor"}
         name = cells.pop("target", "")
+        said = {field: cells.pop(field) for field in layout.identifying}
         values = {
             field: read(cells.pop(field), parse_heading(layout.keys[field]))
             for field, read in READERS.items()
@@ -152,7 +158,8 @@ class MessageReader:
         if layout.loose and name and not self._is_name(name, layout.keys["target"]):
             name = ""
         values["simulated"] = values.get("simulated") == 1
-        return Report(name, **values)  # type: ignore[arg-type]
+        identity = read_identity(said, layout.identifying) if said else None
+        return Report(name, identity=identity, **values)  # type: ignore[arg-type]
 
     def _is_name(self, cell: str, key: str) -> bool:
         """A message counter or a course must not become a fleet. Text is trusted until it fails to recur."""

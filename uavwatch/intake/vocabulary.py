@@ -20,9 +20,12 @@ _OTHER_QUANTITY = _words(
     "q quat quaternion rot rotation orientation att attitude euler angle angular omega w a acc accel "
     "acceleration gyro gyr imu mag magnetic force torque thrust wind gimbal rate pixel"
 )
+PILOT = _words("pilot operator op controller rc app gcs")
+TAKE_OFF = _words("home takeoff take off launch")
 _CLOCKS = _words("time timestamp stamp datetime epoch utc unixtime elapsed")
 _ABOVE_START = _words("takeoff take rel relative agl ascent")
 _ABOVE_SEA = _words("sea sealevel msl amsl asl")
+_ABOVE_ELLIPSOID = _words("ellipsoid ellipsoidal hae geodetic geo geom geometric")
 _HEIGHTS = _words("alt altitude height elevation ele ascent agl amsl")
 _TARGETS = _words("drone uav uas vehicle aircraft object subject track callsign tag id name")
 _CLASSES = _words("kind class classification")
@@ -33,7 +36,7 @@ LOOSE = 2  # from this rank on, a header alone does not show that its cells are 
 _CARTESIAN = {"x": "x", "y": "y", "z": "z"}
 _COMPASS = {"east": "x", "easting": "x", "e": "x", "north": "y", "northing": "y", "n": "y"}
 _COMPASS |= {"up": "z", "u": "z", "down": "z", "d": "z"}
-_GLOBE = {"lat": "lat", "latitude": "lat", "lon": "lon", "lng": "lon", "long": "lon", "longitude": "lon"}
+GLOBE = {"lat": "lat", "latitude": "lat", "lon": "lon", "lng": "lon", "long": "lon", "longitude": "lon"}
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,10 @@ def velocities(headings: Sequence[Heading]) -> list[Family]:
 
 
 def fixes(headings: Sequence[Heading]) -> list[Family]:
-    return _families(headings, _GLOBE, lambda stem, _: 0 if not stem else 1 if stem <= {"gps", "gnss"} else 2)
+    def rank(stem: set[str], _: str) -> int | None:
+        return None if stem & (PILOT | TAKE_OFF) else 0 if not stem else 1 if stem <= {"gps", "gnss"} else 2
+
+    return _families(headings, GLOBE, rank)
 
 
 def _families(
@@ -160,6 +166,8 @@ def altitude_rank(heading: Heading) -> int | None:
     words = {*heading.words}
     if not words & _HEIGHTS or words & (_NOT_THE_FLIGHT | _ABOVE_START | {"ground"}):
         return None
+    if ellipsoid_rank(heading) is not None:
+        return None
     if words & _ABOVE_SEA or heading.name == "alt":
         return 0
     if heading.name in ("altitude", "elevation", "ele"):
@@ -167,6 +175,18 @@ def altitude_rank(heading: Heading) -> int | None:
     if words & {"alt", "altitude"} and not words & (_VELOCITY | _OTHER_QUANTITY):
         return 2 if words & {"gps", "gnss"} else 3
     return None
+
+
+def ellipsoid_rank(heading: Heading) -> int | None:
+    """Height above the WGS-84 ellipsoid."""
+    words = {*heading.words}
+    if heading.name in ("ellipsoid", "hae"):
+        return 0
+    if words & (_NOT_THE_FLIGHT | PILOT | _ABOVE_SEA | _ABOVE_START | _VELOCITY | _OTHER_QUANTITY):
+        return None
+    if words & {"geo", "geom"} and len(words) > 2:  # as in geo.position.alt, which only says where it is kept
+        return None
+    return 1 if words & _ABOVE_ELLIPSOID and words & _HEIGHTS and not heading.text.lower().startswith("geo.") else None
 
 
 def height_rank(heading: Heading) -> int | None:

@@ -1,11 +1,13 @@
 """The assessment table: a row per track per step."""
 
+from functools import lru_cache
 from typing import TextIO
 
 import numpy as np
 
 from uavwatch.alarms.levels import Level
 from uavwatch.intake.kinds import Kind
+from uavwatch.intake.report import Identity
 from uavwatch.logs.cells import text_cell
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -23,6 +25,8 @@ _NUMBERS = {
 }
 _LEVELS, _KINDS = [str(level) for level in Level], [str(kind) for kind in Kind]
 _FLAGS = "false", "true"
+_WHO = "pilot_lat", "pilot_lon", "pilot_source", "serial", "operator_id", "model", "callsign", "own_drone", "close_to"
+_NOBODY = Identity()
 
 
 class AssessmentWriter:
@@ -32,7 +36,8 @@ class AssessmentWriter:
         self._file, self._generated = file, generated
         columns = _NUMBERS | {f"p_{name}": _SMALL for name in model_names(site.filter)}
         self._format, self._width = ",".join(columns.values()), len(columns)
-        file.write(",".join(["time", "track", "level", "zone", *columns, "lat", "lon", "kind", "simulated"]) + "\n")
+        header = "time", "track", "level", "zone", *columns, "lat", "lon", "kind", "simulated", *_WHO
+        file.write(",".join(header) + "\n")
 
     def write(self, snapshot: Snapshot) -> None:
         numbers = np.empty((len(snapshot.names), self._width))
@@ -46,14 +51,15 @@ class AssessmentWriter:
             _places(snapshot),
             snapshot.tracks["kind"].tolist(),
             snapshot.tracks["simulated"].tolist(),
+            _who(snapshot),
             strict=True,
         )
         time = repr(snapshot.time)
         lines = [
             f"{time},{text_cell(name)},{_LEVELS[level]},{text_cell(snapshot.zone_name(zone))},"
             f"{(self._format % tuple(row)).replace('nan', '')},{place},{_KINDS[kind]},"
-            f"{_FLAGS[bool(simulated) or self._generated]}\n"
-            for name, level, zone, row, place, kind, simulated in rows
+            f"{_FLAGS[bool(simulated) or self._generated]},{who}\n"
+            for name, level, zone, row, place, kind, simulated, who in rows
         ]
         self._file.write("".join(lines))
 
@@ -63,6 +69,24 @@ def _places(snapshot: Snapshot) -> list[str]:
         return [","] * len(snapshot.names)
     lats, lons = snapshot.site.origin.to_geographic(snapshot.tracks["x"], snapshot.tracks["y"])
     return [f"{lat:.7f},{lon:.7f}" for lat, lon in zip(lats.tolist(), lons.tolist(), strict=True)]
+
+
+def _who(snapshot: Snapshot) -> list[str]:
+    if not (snapshot.identities or snapshot.own or snapshot.proximities):
+        return ["," * (len(_WHO) - 1)] * len(snapshot.names)
+    close_to = {each.drone: each.aircraft for each in sorted(snapshot.proximities, key=lambda each: -each.seconds)}
+    cells = []
+    for name, number in zip(snapshot.names, snapshot.tracks["number"].tolist(), strict=True):
+        said, own = _identity_cells(snapshot.identities.get(number, _NOBODY)), snapshot.own.get(number)
+        cells.append(f"{said},{text_cell(own.name if own else '')},{text_cell(close_to.get(name, ''))}")
+    return cells
+
+
+@lru_cache(4096)
+def _identity_cells(who: Identity) -> str:
+    source = "take-off" if who.at_take_off else "pilot"
+    place = f"{who.pilot_lat:.7f},{who.pilot_lon:.7f},{source}" if who.has_pilot else ",,"
+    return ",".join([place, *map(text_cell, (who.serial, who.operator, who.model, who.label))])
 
 
 @kernel

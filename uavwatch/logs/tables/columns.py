@@ -76,6 +76,10 @@ class TableChooser(Chooser):
             return False
         return vocabulary.are_names(cells)
 
+    def holds_several_names(self, column: int) -> bool:
+        cells = self.sheet.examples(column)
+        return "sensor" not in self.places and len({*cells}) > 1 and vocabulary.are_names(cells)
+
     def _mostly(self, column: int, test: Callable[[str], bool]) -> bool:
         cells = [cell for cell in self.sheet.examples(column) if cell.lower() not in NOT_MEASURED][:50]
         return bool(cells) and sum(map(test, cells)) * 2 >= len(cells)

@@ -7,6 +7,7 @@ from uavwatch.intake.detections import LARGEST_VALUE
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS
 from uavwatch.intake.identity import quoted
+from uavwatch.intake.identity_fields import IDENTITY_FIELDS
 from uavwatch.intake.kinds import READERS
 from uavwatch.intake.report import Labels, Reports
 from uavwatch.intake.vocabulary import points_down
@@ -15,6 +16,7 @@ from uavwatch.logs.log import Log
 from uavwatch.logs.tables import geographic, polar, units
 from uavwatch.logs.tables.classes import read_classes
 from uavwatch.logs.tables.columns import TableChooser
+from uavwatch.logs.tables.identities import read_identities
 from uavwatch.logs.tables.motion import Motion
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.rows import gather
@@ -52,7 +54,9 @@ class _Flight:
         named = {field: places.pop(field) for field in ("sensor", "target") if field in places}
         dated = [places.pop(field) for field in ("date", "time") if self.text_time and field in places]
         said = {field: places.pop(field) for field in READERS if field in places}
-        rows = gather(sheet, reading, places.values(), [*named.values(), *said.values()], dated)
+        who = {field: places.pop(field) for field in IDENTITY_FIELDS if field in places}
+        rows = gather(sheet, reading, places.values(), [*named.values(), *said.values(), *who.values()], dated)
+        self.identities = read_identities({field: rows.labels[column] for field, column in who.items()}, self.headings)
         self.classes = read_classes(
             {field: rows.labels[column] for field, column in said.items()}, self.headings, reading
         )
@@ -106,7 +110,7 @@ class _Flight:
 
     def convert_position(self) -> None:
         shared = self.headings["x"].unit if "x" in self.values else ""
-        for field in ("x", "y", "z", "alt", "height"):
+        for field in ("x", "y", "z", "alt", "ellipsoid", "height"):
             if field in self.values:
                 heading = self.headings[field]
                 size = units.stated_length(heading.unit or shared, self.reading) or 1.0
@@ -132,10 +136,9 @@ class _Flight:
         if not fixed.any() or (origin is None and (np.isfinite(self["x"]) & self.faults.sound).any()):
             return None
         height = self["z"] if "z" in self.values else self["height"]
-        origin = origin or geographic.origin_at_start(
-            lat, lon, self["alt"], height, self._in_time_order(fixed), self.reading
-        )
-        geographic.note_heights(self["alt"], height, origin, self.reading)
+        alt = geographic.above_sea(lat, lon, self["alt"], self.values.get("ellipsoid"), fixed)
+        origin = origin or geographic.origin_at_start(lat, lon, alt, height, self._in_time_order(fixed), self.reading)
+        geographic.note_heights(alt, height, origin, self.reading)
         return origin
 
     def _degrees(self) -> tuple[Floats, Floats]:
@@ -145,12 +148,12 @@ class _Flight:
         if size is None and len(known) and np.median(known) > 1e5 and (known == np.round(known)).all():
             size = ANGLES["dege7"]
             self.reading.note("lat and lon were read as whole numbers of 1e-7 degrees")
-        for field in ("alt", "height"):
+        for field in ("alt", "ellipsoid", "height"):
             if field in self.values and not units.stated_length(self.headings[field].unit, self.reading):
                 name = self.headings[field].text
                 if size == ANGLES["dege7"]:
                     raise units.ask_length(name, "logs in 1e-7 degrees often use millimetres", self.reading)
-                units.assume_metres(name, 0.0, self.columns.native and field == "alt", self.reading)
+                units.assume_metres(name, 0.0, self.columns.native and field != "height", self.reading)
         return lat * (size or 1.0), lon * (size or 1.0)
 
     def convert_velocity(self, motion: Motion, origin: Origin | None) -> None:
@@ -197,7 +200,9 @@ class _Flight:
             self.faults.mark(filled & ~measured, "no position", Fate.NO_FIX)
         self.values |= self.classes
         targets = Labels(filled.astype(np.int64), ["", DEFAULT_TARGET]) if self.one_drone else self.targets
-        return Reports(self.values, self.sensors, targets, self.faults.refusals, by_field_names=True)
+        return Reports(
+            self.values, self.sensors, targets, self.faults.refusals, by_field_names=True, identities=self.identities
+        )
 
     def _scale(self, field: str, size: float) -> None:
         if size != 1.0:

@@ -4,11 +4,20 @@ import numpy as np
 
 from uavwatch.logs.tables.options import Reading
 from uavwatch.site.frame import Origin
-from uavwatch.support.arrays import Floats, Ints
+from uavwatch.site.geoid import geoid_height
+from uavwatch.support.arrays import Flags, Floats, Ints
 from uavwatch.support.units import EARTH_RADIUS
 
 _FIRST_FIXES = 15
 _WILD_DISTANCE, _WILD_CLIMB = 500.0, 50.0  # m from the other early fixes
+
+
+def above_sea(lat: Floats, lon: Floats, alt: Floats, ellipsoid: Floats | None, fixed: Flags) -> Floats:
+    """`alt`, with its gaps filled from the heights above the ellipsoid."""
+    if ellipsoid is None:
+        return alt
+    middle = (float(np.quantile(each[fixed], 0.5, method="lower")) for each in (lat, lon))
+    return np.where(np.isnan(alt), ellipsoid - geoid_height(*middle), alt)
 
 
 def origin_at_start(lat: Floats, lon: Floats, alt: Floats, height: Floats, rows: Ints, reading: Reading) -> Origin:
