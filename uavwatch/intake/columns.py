@@ -42,6 +42,11 @@ def _rank_among(names: tuple[str, ...], heading: Heading) -> int | None:
     return names.index(heading.name) if heading.name in names else None
 
 
+def _sure_altitude_rank(heading: Heading) -> int | None:
+    """Beside a height above the ellipsoid, an altitude that does not say what it is may well be by pressure."""
+    return 0 if vocabulary.altitude_rank(heading) == 0 else None
+
+
 class Chooser:
     """Goes by the names alone. A reader that sees the cells, or can ask the user, overrides the public methods.
 
@@ -112,7 +117,7 @@ class Chooser:
             self.lacks_position()
         if "lat" in self.places:
             self.pick("ellipsoid", vocabulary.ellipsoid_rank, ask=False)
-            self.pick("alt", vocabulary.altitude_rank)
+            self.pick("alt", _sure_altitude_rank if "ellipsoid" in self.places else vocabulary.altitude_rank)
             if "z" not in self.places:
                 self.pick("height", vocabulary.height_rank, ask=False)
         elif "x" in self.places and "z" not in self.places:
