@@ -84,6 +84,24 @@ def missing_packages(arguments: list[str]) -> list[str]:
     return missing
 
 
+def find_mosquitto() -> str | None:
+    """Debian puts it in a folder that is on no ordinary user's path."""
+    usual = ["mosquitto", "/usr/sbin/mosquitto", "/usr/local/sbin/mosquitto", "/opt/homebrew/sbin/mosquitto"]
+    return next(filter(None, map(shutil.which, filter(None, [os.environ.get("UAVWATCH_MOSQUITTO"), *usual]))), None)
+
+
+def provide_broker() -> None:
+    """The tests of MQTT start brokers of their own. Only in CI is it an error to go without them."""
+    if not find_mosquitto() and sys.platform == "linux" and os.geteuid() == 0 and shutil.which("apt-get"):
+        install_packages(["mosquitto"])
+    if found := find_mosquitto():
+        os.environ["UAVWATCH_MOSQUITTO"] = found
+    elif os.environ.get("CI"):
+        sys.exit("launch: the tests of MQTT must run in CI, and need mosquitto; install it, or run as root on Debian")
+    else:
+        say("the tests of MQTT will be skipped, as mosquitto is not installed (sudo apt-get install mosquitto)")
+
+
 def install_packages(packages: list[str]) -> None:
     install = ["apt-get", "install", "-y", "--no-install-recommends", *packages]
     if not shutil.which("apt-get"):
@@ -183,6 +201,7 @@ def main(arguments: list[str]) -> int:
     environment = environment_for(task)
     python = program(environment, "python")
     if task == "test":
+        provide_broker()
         return run_tests(python, arguments[1:])
     if task == "check":
         return max(abs(subprocess.call([program(environment, tool), *options], cwd=ROOT)) for tool, *options in CHECKS)

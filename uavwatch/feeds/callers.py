@@ -1,7 +1,7 @@
 """Which of a listener's peers are sensors, and when one has left."""
 
 from uavwatch.feeds.connections import Decoded
-from uavwatch.feeds.liveness import Liveness
+from uavwatch.feeds.liveness import Liveness, Present
 from uavwatch.feeds.transports.listener import Listener
 from uavwatch.support.bounded import remember
 
@@ -33,7 +33,8 @@ class Callers:
             self._simulators.discard(connection)
             if (host := self._sensors.pop(connection, None)) and host not in self._sensors.values():
                 remember(liveness.lost, host, (now, cause))
-        liveness.callers = len(listener.peers) - len(self._simulators)
-        if liveness.callers:
+        hosts = frozenset(peer.host for number, peer in listener.peers.items() if number not in self._simulators)
+        liveness.callers = Present(hosts, bool(self._sensors))
+        if hosts:
             liveness.note_linked(now)
         return ended

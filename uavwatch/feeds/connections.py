@@ -1,5 +1,6 @@
 """What is kept for each connection of a feed: a half-read message on one says nothing about the next on another."""
 
+import math
 from typing import NamedTuple
 
 from uavwatch.feeds.protocols import protocol_of
@@ -11,6 +12,7 @@ from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings
 
 RETAINED = "the broker had stored it, so its age is unknown"
+_NUDGE_EVERY = 1.0  # s
 
 
 class Decoded(NamedTuple):
@@ -30,10 +32,14 @@ class Connection:
     def __init__(self, name: str, settings: FeedSettings, tallies: tuple[Tally, Tally], has_origin: bool) -> None:
         self._name, self._settings, self._tallies, self._has_origin = name, settings, tallies, has_origin
         self._decoders = [self._decoder(tally) for tally in tallies]
-        self._marks = MarkReader(settings)
+        self._marks, self._nudged_at = MarkReader(settings), -math.inf
+        self.is_simulator = False
 
     def decode(self, received: Received, now: float) -> Decoded:
         data, is_simulator = self._marks.read(received.data, now)
+        self.is_simulator = is_simulator
+        if is_simulator and not data:
+            return Decoded([], simulated=True)
         if received.retained:
             self._set_aside(data, now, self._tallies[is_simulator])
             return Decoded([])
@@ -47,6 +53,16 @@ class Connection:
         flagged = len(reports) - real + tally.declined.get(Fate.SIMULATED, 0) - unplaced
         alive = tally.understood - understood > (0 if real else flagged)
         return Decoded(reports, reply, real, alive, flagged > 0, tally.rejected > rejected)
+
+    def nudge(self, now: float) -> bytes:
+        """What the protocol has to say unprompted, such as a ping."""
+        decoder = self._decoders[self.is_simulator]
+        if not getattr(decoder, "speaks_first", False) or now - self._nudged_at < _NUDGE_EVERY:
+            return b""
+        self._nudged_at = decoder.arrival = now
+        decoder.take(b"")
+        reply, decoder.reply = decoder.reply, b""
+        return reply
 
     def _decoder(self, tally: Tally) -> Decoder:
         return protocol_of(self._settings.protocol).decoder(self._name, self._settings, tally, self._has_origin)

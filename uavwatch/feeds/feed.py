@@ -3,7 +3,7 @@
 import logging
 import math
 import threading
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Self
@@ -170,23 +170,29 @@ class Feed:
 
     def _receive(self, transport: Transport) -> None:
         settings, liveness, last_bytes = self._settings, self._liveness, self._clock()
-        tallies, connections = (self._tally, self._simulator_tally), dict[int, Connection]()
-        self._listener = transport if isinstance(transport, Listener) else None
-        callers = self._listener and Callers(self._listener, liveness)
+        tallies = self._tally, self._simulator_tally
+        connections = defaultdict[int, Connection](
+            lambda: Connection(self.name, settings, tallies, self.origin is not None)
+        )
+        self._listener = listener = transport if isinstance(transport, Listener) else None
+        callers = listener and Callers(listener, liveness)
         while not self._stopping.is_set():
             received = transport.read()
             now, number = self._clock(), received.connection
             if received.data:
-                last_bytes = now
-                if number not in connections:
-                    connections[number] = Connection(self.name, settings, tallies, self.origin is not None)
-                decoded = self._take_in(connections[number], received, now)
+                last_bytes, decoded = now, self._take_in(connections[number], received, now)
                 if callers:
                     callers.note(number, decoded)
+                elif connections[number].is_simulator:
+                    liveness.simulator_has_link = True
                 if decoded.reply:
                     transport.write(decoded.reply, number)
             elif settings.tcp and now - last_bytes > max(_REDIAL, 2 * liveness.patience):
                 raise OSError("no bytes for a long time, so connecting again")
+            else:
+                for quiet in list(listener.peers) if listener else [0] * bool(settings.tcp):
+                    if ping := connections[quiet].nudge(now):
+                        transport.write(ping, quiet)
             for ended in callers.ended(now) if callers else ():
                 connections.pop(ended, None)
 

@@ -22,6 +22,13 @@ class Verdict(NamedTuple):
     fault: str = ""
 
 
+class Present(NamedTuple):
+    """The hosts that are connected to a listener, but for the simulator, and whether any has been understood."""
+
+    hosts: frozenset[str] = frozenset()
+    sensors: bool = False
+
+
 class Liveness:
     """The feed's thread tells it what happens. `judge` may be called on another."""
 
@@ -32,7 +39,8 @@ class Liveness:
         self._pauses: deque[float] = deque(maxlen=20)  # brief silences that ended by themselves
         self.heard: float | None = None
         self.rejected_at = -math.inf
-        self.callers = 0  # a listener's connections, but for the simulator's
+        self.callers = Present()
+        self.simulator_has_link = False
         self.lost: dict[str, tuple[float, str]] = {}  # when and why each host that was understood left a listener
 
     @property
@@ -43,45 +51,45 @@ class Liveness:
     def note_open(self, now: float) -> None:
         if not self._settings.listen:
             self.note_linked(now)
-        self._is_open, self._failure = True, ""
+        self._is_open, self._failure, self.simulator_has_link = True, "", False
 
     def note_linked(self, now: float) -> None:
         if self._first_linked is None:
             self._first_linked = now
 
     def note_failure(self, cause: str) -> None:
-        self._failure, self._is_open, self.callers = f"{self._settings.address}: {cause}", False, 0
+        self._failure, self._is_open, self.callers = f"{self._settings.address}: {cause}", False, Present()
 
     def note_heard(self, now: float) -> None:
         if self.heard is not None and 0 < (pause := now - self.heard) < SLOWEST and pause > self.patience:
             self._pauses.append(pause)
-        self.heard = now
+        self.heard, self.simulator_has_link = now, False
 
     def judge(self, now: float) -> Verdict:
-        name, (gone, since) = self._name, self._departure(now)
-        if failure := self._failure or (gone if self._settings.listen and not self.callers else ""):
+        name, reported, (gone, since) = self._name, self._tally.fault, self._departure(now)
+        if failure := self._failure or (gone and not self.callers.sensors and "; ".join(filter(None, (gone, reported)))):
             return Verdict("failed", failure, f"{name} has failed: {failure}")
         verdict = self._by_messages(now)
         if verdict.fault:
             return verdict
-        if reported := self._tally.fault:
-            return Verdict("failed", reported, f"{name} reports a fault: {reported}")
+        if reported:
+            return Verdict("failed", reported, f"{name}: {reported}")
         if gone:
             return Verdict(verdict.state, gone, f"{name}: {gone}" * (since < LOSS_SHOWN))
         return verdict
 
     def _departure(self, now: float) -> tuple[str, float]:
         """Words for the last sensor to leave a listener and stay away, and how long ago it left."""
-        wait = self._settings.silence or RETURN_WAIT
-        left = [(at, host, cause) for host, (at, cause) in self.lost.copy().items() if now - at > wait]
+        wait, hosts = self._settings.silence or RETURN_WAIT, self.callers.hosts
+        left = [(*why, host) for host, why in self.lost.copy().items() if now - why[0] > wait and host not in hosts]
         if not left:
             return "", math.inf
-        at, host, cause = max(left)
+        at, cause, host = max(left)
         return f"the sensor at {host} is no longer connected ({cause})", now - at
 
     def _by_messages(self, now: float) -> Verdict:
         patience, settings, heard, linked = self.patience, self._settings, self.heard, self._first_linked
-        if linked is None or (settings.listen and not self.callers and heard is None):
+        if linked is None or (settings.listen and not self.callers.hosts and heard is None):
             if now - self._began > (settings.silence or min(patience, FIRST_CALL_WAIT)):
                 return self._silent(now, f"nothing {'has connected to' if settings.listen else 'from'}")
             return Verdict("connecting", "waiting for the sensor to connect" * bool(settings.listen and self._is_open))
@@ -100,6 +108,8 @@ class Liveness:
         if self._settings.transport not in _DIRECT:
             detail = f"it has no heartbeat, so over {self._settings.transport} its failure would go unnoticed"
             return Verdict("connected" if self.heard is None else "receiving", detail)
+        if self.simulator_has_link:
+            return self._silent(now, "only the simulator is at")
         quiet = self.heard is None or now - self.heard > SLOWEST
         return Verdict("receiving", "the link is up; it sends nothing under an empty sky" * quiet)
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from uavwatch.feeds.connections import RETAINED
 from uavwatch.feeds.health import Recent
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.base import Message, Tally
@@ -44,8 +45,9 @@ def try_settings(recent: Recent, name: str, site: Site) -> Trial:
     if isinstance(decoder, LineDecoder):
         decoder.decode(recent.header)
         for at, message in enumerate(recent.messages):
-            decoder.decode(message.raw, message.arrival)
-            messages[at] = decoder.tally.messages[-1]._replace(simulated=message.simulated)
+            if RETAINED not in message.problems:
+                decoder.decode(message.raw, message.arrival)
+                messages[at] = decoder.tally.messages[-1]._replace(simulated=message.simulated)
             fields |= decoder.fields_in(message.raw, recent.header)
         columns = tuple(fields) if decoder.numbers_columns(recent.header) else ()
     lines = [_line(message, name, site, isinstance(decoder, LineDecoder)) for message in reversed(messages)]

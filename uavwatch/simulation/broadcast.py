@@ -12,6 +12,7 @@ import numpy as np
 
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.encoder import Encoder
+from uavwatch.feeds.transports.base import cause_of
 from uavwatch.intake.detections import DETECTION, Detections
 from uavwatch.intake.report import NAN, Report
 from uavwatch.intake.virtual import observe
@@ -65,7 +66,7 @@ class Broadcast:
                         outlet = open_outlet(feed, encoder, (ports or {}).get(name))
                     except OSError as error:
                         raise UavwatchError(
-                            f"cannot play onto {name} at {feed.address}: {error.strerror or error}"
+                            f"cannot play onto {name} at {feed.address}: {cause_of(error)}"
                         ) from None
                     opened.callback(outlet.close)
                     self._channels.append(_Channel(sensor, encoder, outlet))
@@ -81,7 +82,7 @@ class Broadcast:
                     channel.outlet.send(channel.encoder.frame(channel.due, self._observe(channel, epoch)))
                 except OSError as error:
                     raise UavwatchError(
-                        f"cannot send to {channel.encoder.settings.address}: {error.strerror or error}"
+                        f"cannot send to {channel.encoder.settings.address}: {cause_of(error)}"
                     ) from None
                 channel.frame += 1
 
@@ -97,6 +98,7 @@ class Broadcast:
             given["lat"], given["lon"] = origin.to_geographic(given.pop("x"), given.pop("y"))
             given["height"] = given.pop("z")
             given["alt"] = given["height"] + (NAN if origin.alt is None else origin.alt)
+            given["ellipsoid"] = given["alt"] + origin.geoid_height
         else:
             (east, north, up), back = sensor.place, cmath.exp(-1j * sensor.rotation)
             at, velocity = (

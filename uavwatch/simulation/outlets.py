@@ -3,6 +3,7 @@
 import contextlib
 import ipaddress
 import os
+import select
 import socket
 import sys
 from pathlib import Path
@@ -12,8 +13,11 @@ import serial
 
 from uavwatch.feeds.protocols.encoder import Encoder
 from uavwatch.feeds.simulator_mark import MARK
+from uavwatch.feeds.transports.base import CONNECT_WAIT, LARGEST_READ
+from uavwatch.feeds.transports.listener import serve
 from uavwatch.feeds.transports.udp import resolve_feed
-from uavwatch.site.sensors import FeedSettings, split_address
+from uavwatch.simulation.message_outlets import MqttOutlet, ZmqOutlet
+from uavwatch.site.sensors import FeedSettings
 
 
 class Outlet(Protocol):
@@ -26,17 +30,36 @@ def open_outlet(settings: FeedSettings, encoder: Encoder, port: str | None) -> O
     """`port` is the far end of a serial feed's cable. Raises OSError."""
     if settings.udp:
         return _Udp(settings.udp, settings.interface)
+    if settings.mqtt:
+        return MqttOutlet(settings)
+    if settings.zmq:
+        return ZmqOutlet(settings.zmq, settings.topic)
+    if settings.listen:
+        return _TcpCaller(settings.listen, encoder)
+    if settings.tls:
+        raise OSError("the simulator cannot stand in for a server that uses TLS")
     if settings.tcp:
         return _TcpServer(settings.tcp, encoder)
     return _SerialPort(port, settings.baud) if port else _PseudoTerminal(Path(settings.address))
 
 
+def _destination(address: str) -> tuple[socket.AddressFamily, tuple[str, int]]:
+    """Where a feed that listens at `address` is reached."""
+    family, host, port = resolve_feed(address)
+    if ipaddress.ip_address(host).is_unspecified:
+        host = "127.0.0.1" if family == socket.AF_INET else "::1"
+    return family, (host, port)
+
+
+def _opening(encoder: Encoder) -> bytes:
+    greeting = encoder.greeting()
+    return greeting if MARK in greeting else MARK + greeting
+
+
 class _Udp:
     def __init__(self, address: str, interface: str | None) -> None:
-        family, host, port = resolve_feed(address)
-        if ipaddress.ip_address(host).is_unspecified:
-            host = "127.0.0.1" if family == socket.AF_INET else "::1"
-        self._destination, self._socket = (host, port), socket.socket(family, socket.SOCK_DGRAM)
+        family, self._destination = _destination(address)
+        self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
         if family == socket.AF_INET:
             # Invented drones must not reach other consoles that listen to the same group.
@@ -53,10 +76,7 @@ class _Udp:
 
 class _TcpServer:
     def __init__(self, address: str, encoder: Encoder) -> None:
-        host, port = split_address(address)
-        self._server = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-        self._server.setblocking(False)
-        self._encoder = encoder
+        self._server, self._encoder = serve(address), encoder
         self._clients: dict[socket.socket, bool] = {}  # and whether each has been welcomed
 
     def send(self, messages: list[bytes]) -> None:
@@ -65,13 +85,12 @@ class _TcpServer:
             self._clients[client] = False
             client.setblocking(False)
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            greeting = self._encoder.greeting()
-            client.sendall(greeting if MARK in greeting else MARK + greeting)
+            client.sendall(_opening(self._encoder))
         for client, welcomed in list(self._clients.items()):
             try:
                 asked = not self._encoder.greeting()
                 with contextlib.suppress(BlockingIOError):
-                    asked = bool(client.recv(65_536)) or asked
+                    asked = bool(client.recv(LARGEST_READ)) or asked
                 if welcomed or asked:
                     client.sendall((b"" if welcomed else self._encoder.welcome()) + b"".join(messages))
                     self._clients[client] = True
@@ -82,6 +101,31 @@ class _TcpServer:
     def close(self) -> None:
         for connection in (self._server, *self._clients):
             connection.close()
+
+
+class _TcpCaller:
+    """Connects to a feed that listens, and again whenever the connection is lost."""
+
+    def __init__(self, address: str, encoder: Encoder) -> None:
+        self._destination, self._encoder = _destination(address)[1], encoder
+        self._socket: socket.socket | None = None
+
+    def send(self, messages: list[bytes]) -> None:
+        try:
+            if self._socket is None:
+                self._socket = socket.create_connection(self._destination, CONNECT_WAIT)
+                self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                self._socket.sendall(_opening(self._encoder) + self._encoder.welcome())
+            if select.select([self._socket], [], [], 0)[0]:
+                self._socket.recv(LARGEST_READ)  # replies, which would otherwise pile up
+            self._socket.sendall(b"".join(messages))
+        except OSError:
+            self.close()
+
+    def close(self) -> None:
+        if self._socket:
+            self._socket.close()
+        self._socket = None
 
 
 def _marked(messages: list[bytes]) -> bytes:

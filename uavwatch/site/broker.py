@@ -18,8 +18,10 @@ class BrokerSettings(Unquoted):
 
     @model_validator(mode="after")
     def _check_login(self) -> Self:
-        if not self.mqtt and (self.user or self.password or self.tls):
-            raise ValueError("user, password and tls are only for mqtt")
+        if not self.mqtt and (self.user or self.password):
+            raise ValueError("user and password are only for mqtt")
+        if self.tls and not (self.mqtt or getattr(self, "tcp", None)):
+            raise ValueError("tls is only for mqtt and a feed's tcp")
         if self.password and not self.user:
             raise ValueError("give the user that goes with the password")
         return self

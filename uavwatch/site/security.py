@@ -56,10 +56,10 @@ class Secret(Unquoted):
             raise ValueError("a site never holds a password; give {env: VARIABLE} or {file: PATH} to say where it is")
         return given
 
-    @field_validator("env")
+    @field_validator("env", mode="before")
     @classmethod
-    def _check_name(cls, name: str | None) -> str | None:
-        if name is not None and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+    def _check_name(cls, name: Any) -> Any:
+        if name is not None and not (isinstance(name, str) and re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name)):
             raise ValueError("must be the name of an environment variable, not the password")
         return name
 

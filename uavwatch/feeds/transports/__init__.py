@@ -14,7 +14,7 @@ def open_transport(settings: FeedSettings) -> Transport:
     if settings.udp:
         return UdpListener(settings.udp, settings.interface)
     if settings.tcp:
-        return TcpClient(settings.tcp)
+        return TcpClient(settings.tcp, settings.tls)
     if settings.listen:
         return Listener(settings.listen)
     if settings.mqtt:

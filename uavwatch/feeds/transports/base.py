@@ -56,6 +56,8 @@ def keep_alive(connection: socket.socket) -> None:
 def cause_of(error: OSError) -> str:
     if isinstance(error, ssl.SSLError):
         return tls_cause(error)
+    if isinstance(error, TimeoutError):
+        return "it does not answer"
     if error.errno and 0 < error.errno < _FIRST_WINSOCK_ERROR:
         return os.strerror(error.errno)
     return error.strerror or str(error)

@@ -24,10 +24,11 @@ _LOGIN_REFUSED = (134, 135)  # MQTT's codes for a bad user name or password, and
 class BrokerConnection:
     """It has no thread: its owner calls `exchange` at least once a second, and makes a new one after a failure.
 
-    `will` is the topic and the retained payload that the broker publishes if the connection is lost.
+    `will` is the topic and the retained payload that the broker publishes if the connection is lost. With a
+    `keep_alive` of 0, neither end notices that the other hangs, and `exchange` need not be called often.
     """
 
-    def __init__(self, settings: BrokerSettings, will: tuple[str, bytes] | None = None) -> None:
+    def __init__(self, settings: BrokerSettings, will: tuple[str, bytes] | None = None, keep_alive: int = KEEP_ALIVE) -> None:
         assert settings.mqtt is not None
         self.messages: deque[MQTTMessage] = deque()
         self._settings = settings
@@ -48,7 +49,7 @@ class BrokerConnection:
         if will:
             client.will_set(*will, retain=True)
         try:
-            self._log_in(*split_address(settings.mqtt))
+            self._log_in(*split_address(settings.mqtt), keep_alive)
         except BaseException:
             self.close()
             raise
@@ -60,6 +61,19 @@ class BrokerConnection:
 
     def publish(self, topic: str, payload: bytes, retain: bool = False) -> None:
         self._check(self._client.publish(topic, payload, retain=retain).rc)
+
+    def comes_back(self, topic: str) -> bool:
+        """Whether this user may both publish and subscribe there. Use it before any other subscription."""
+        if not self.subscribe(topic):
+            return False
+        self.publish(topic, b"")
+        deadline = time.monotonic() + _ANSWER_WAIT
+        while not self.messages and time.monotonic() < deadline:
+            self.exchange()
+        self._client.unsubscribe(topic)
+        came = bool(self.messages)
+        self.messages.clear()
+        return came
 
     def exchange(self, wait: float = POLL) -> None:
         """Send what is due, and put what comes within `wait` seconds in `messages`."""
@@ -83,9 +97,9 @@ class BrokerConnection:
         if connection:
             connection.close()
 
-    def _log_in(self, host: str, port: int) -> None:
+    def _log_in(self, host: str, port: int, keep_alive: int) -> None:
         try:
-            self._client.connect(host, port, KEEP_ALIVE)
+            self._client.connect(host, port, keep_alive)
         except (ssl.SSLEOFError, ConnectionResetError) as error:
             raise OSError(f"{cause_of(error)}; check that the broker uses TLS on this port") from None
         try:

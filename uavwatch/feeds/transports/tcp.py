@@ -3,14 +3,23 @@
 import socket
 
 from uavwatch.feeds.transports.base import CONNECT_WAIT, LARGEST_READ, NOTHING, POLL, Received, Transport, keep_alive
+from uavwatch.feeds.transports.tls import client_context
+from uavwatch.site.security import TlsSettings
 from uavwatch.site.sensors import split_address
 
 
 class TcpClient(Transport):
-    def __init__(self, address: str) -> None:
-        self._socket = socket.create_connection(split_address(address), CONNECT_WAIT)
+    def __init__(self, address: str, tls: TlsSettings | None = None) -> None:
+        (host, port), context = split_address(address), tls and client_context(tls)
+        self._socket = socket.create_connection((host, port), CONNECT_WAIT)
+        try:
+            keep_alive(self._socket)
+            if context:
+                self._socket = context.wrap_socket(self._socket, server_hostname=host)
+        except OSError:
+            self.close()
+            raise
         self._socket.settimeout(POLL)
-        keep_alive(self._socket)
 
     def read(self) -> Received:
         try:

@@ -1,26 +1,32 @@
 """Adding or editing a sensor, and trying its feed."""
 
+import math
 from contextlib import suppress
+from pathlib import Path
 
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QHBoxLayout, QPushButton, QTabWidget, QWidget
 
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.transports import serial_ports
 from uavwatch.gui.console import Console
-from uavwatch.gui.sensors.entries import ACCURACY, CONNECTION, FORMAT, KINDS, USUAL_ADDRESSES
+from uavwatch.gui.sensors.entries import ACCURACY, ADDRESS_HINTS, CONNECTION, FORMAT, TRANSPORT_TITLES
+from uavwatch.gui.sensors.login import LOGIN, SECURE, settle_login
 from uavwatch.gui.sensors.trial import TrialView
 from uavwatch.gui.widgets.actions import stacked
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.field_picker import FieldPicker
 from uavwatch.gui.widgets.forms import PAIRS, WORDS, CheckedDialog, Form, put
 from uavwatch.intake.messages import FIELDS
+from uavwatch.site.protocols import PROTOCOLS
 from uavwatch.site.sensors import ONLY_TRANSPORT, TRANSPORTS
 from uavwatch.site.settings import Site
-from uavwatch.site.validation import revise
+from uavwatch.site.validation import validate_site
 from uavwatch.support.errors import SiteError
 
 _USUAL_ADDRESS = "127.0.0.1:5005"
-_TITLES = "&Connection", "&Accuracy and position", "Fields and &units", "&Pick fields"
+_TRANSPORTS_ADDRESSES = {"mqtt": "127.0.0.1:1883", "serial": ""}
+_TITLES = "&Connection", "&Login and TLS", "&Accuracy and position", "Fields and &units", "&Pick fields"
 _TESTING_WIDTH = 1200
 
 
@@ -36,8 +42,12 @@ class SensorDialog(CheckedDialog):
         self._document |= {"name": name or free, "protocol": kind, "transport": feed.transport if feed else "udp"}
         self._document.setdefault("learn", True)
         self._document["address"] = feed.address if feed else _USUAL_ADDRESS
-        self.forms = [Form(entries, self._document) for entries in (CONNECTION, ACCURACY, FORMAT)]
-        self.connection, self._tabs = self.forms[0], QTabWidget()
+        self._document[SECURE] = bool(feed and feed.tls)
+        self._suggested = None if feed else _USUAL_ADDRESS  # an address that the user gave is never replaced
+        self._folder = console.opened.path.absolute().parent if console.opened.path else Path.cwd()
+        self.forms = [Form(entries, self._document) for entries in (CONNECTION, LOGIN, ACCURACY, FORMAT)]
+        self.connection, self.login, self._accuracy, self._format = self.forms
+        self._tabs = QTabWidget()
         self._tabs.setAccessibleName("The sensor's settings")
         self.picker, fields = FieldPicker(FIELDS), QWidget()
         self.picker.picked.connect(self._pick)
@@ -47,7 +57,10 @@ class SensorDialog(CheckedDialog):
         for page, title in zip((*self.forms, fields), _TITLES, strict=True):
             self._tabs.addTab(page, title)
         self.ports = self._list_ports()
-        self.connection.widgets["protocol"].activated.connect(self._suggest_address)
+        self._address_hint = plain_label(name="hint", wrap=True)
+        self.connection.rows.insertRow(5, "", self._address_hint)
+        self.connection.widgets["protocol"].activated.connect(self._suggest_connection)
+        self.connection.widgets["transport"].activated.connect(self._suggest_address)
         for form in self.forms:
             for widget in form.widgets.values():
                 widget.setAccessibleName(form.rows.labelForField(widget).property("text"))
@@ -73,6 +86,7 @@ class SensorDialog(CheckedDialog):
         shown = {
             "transport": fed and kind not in ONLY_TRANSPORT,
             "address": fed,
+            "feed.topic": fed and transport in ("mqtt", "zmq"),
             "feed.interface": fed and transport == "udp",
             "feed.baud": fed and transport == "serial",
             "feed.frame_rate": kind == "vicon-udp",
@@ -81,9 +95,15 @@ class SensorDialog(CheckedDialog):
         sections = {"feed": fed, "virtual": kind == "virtual"}
         self.connection.show_only(lambda key: shown.get(key, sections.get(key.partition(".")[0], True)))
         self.connection.rows.setRowVisible(self.ports, shown["feed.baud"])
-        polar = self.forms[1].value("kind") != "position"
-        self.forms[1].show_only(lambda key: polar or key not in ("range_sigma", "azimuth_sigma", "elevation_sigma"))
-        for tab in (2, 3):
+        self.connection.rows.setRowVisible(self._address_hint, fed)
+        if fed:
+            self._explain(kind, transport)
+        secure = self.login.value(SECURE)
+        self.login.show_only(lambda key: secure if ".tls." in key else key == SECURE or transport == "mqtt")
+        self._tabs.setTabVisible(1, fed and transport in ("mqtt", "tcp"))
+        polar = self._accuracy.value("kind") != "position"
+        self._accuracy.show_only(lambda key: polar or key not in ("range_sigma", "azimuth_sigma", "elevation_sigma"))
+        for tab in (3, 4):
             self._tabs.setTabVisible(tab, kind in ("json", "csv"))
         super().check()
         self.test.setEnabled(fed and not self.problem.text())
@@ -100,8 +120,14 @@ class SensorDialog(CheckedDialog):
         )
         if not name or (name != self._old_name and name in self._site.sensors):
             raise SiteError("Give the sensor a name that no other has")
+        transport = ONLY_TRANSPORT.get(kind, transport) if kind in PROTOCOLS else ""
+        if transport and not address:
+            raise SiteError("Choose or type the port" if transport == "serial" else "Give the address and port")
         for each in TRANSPORTS:
-            put(document, f"feed.{each}", address if each == ONLY_TRANSPORT.get(kind, transport) else None)
+            put(document, f"feed.{each}", address if each == transport else None)
+        if transport not in ("mqtt", "zmq"):
+            put(document, "feed.topic", None)
+        settle_login(document, self._document, transport, self._folder)
         put(document, "feed.protocol", kind)
         for section, wanted in (("feed", kind not in ("virtual", "none")), ("virtual", kind == "virtual")):
             if not wanted:
@@ -112,7 +138,7 @@ class SensorDialog(CheckedDialog):
                 sensors[other] = sensor.model_copy(
                     update={"virtual": sensor.virtual.model_copy(update={"source": name})}
                 )
-        return revise(self._site, sensors=sensors | {name: document})
+        return validate_site(self._site.settings() | {"sensors": sensors | {name: document}}, folder=self._folder)
 
     def _list_ports(self) -> QComboBox:
         ports, found = QComboBox(), serial_ports()
@@ -122,10 +148,30 @@ class SensorDialog(CheckedDialog):
         self.connection.rows.insertRow(3, "Ports", ports)
         return ports
 
-    def _suggest_address(self, row: int) -> None:
-        address = self.connection.widgets["address"]
-        if address.text() in (_USUAL_ADDRESS, *USUAL_ADDRESSES.values()):
-            address.setText(USUAL_ADDRESSES.get(list(KINDS)[row], _USUAL_ADDRESS))
+    def _explain(self, kind: str, transport: str) -> None:
+        silence = PROTOCOLS[kind].silence
+        usual = f"{silence:g}" if math.isfinite(silence) else "never, while its link is up"
+        self.connection.widgets["feed.silence"].setPlaceholderText(usual)
+        self._address_hint.setText(ADDRESS_HINTS[transport])
+
+    def _suggest_connection(self) -> None:
+        kind, widgets = self.connection.value("protocol"), self.connection.widgets
+        if kind in PROTOCOLS and self._address_is_ours():
+            protocol = protocol_of(kind)
+            widgets["transport"].setCurrentIndex(list(TRANSPORT_TITLES).index(protocol.transport))
+            widgets["feed.baud"].setText(str(protocol.baud or ""))
+            self._suggest_address()
+
+    def _suggest_address(self) -> None:
+        kind, transport = self.connection.value("protocol"), self.connection.value("transport")
+        if kind in PROTOCOLS and self._address_is_ours():
+            protocol = protocol_of(kind)
+            other = _TRANSPORTS_ADDRESSES.get(transport, protocol.address if ":" in protocol.address else _USUAL_ADDRESS)
+            self._suggested = protocol.address if ONLY_TRANSPORT.get(kind, transport) == protocol.transport else other
+            self.connection.widgets["address"].setText(self._suggested)
+
+    def _address_is_ours(self) -> bool:
+        return self.connection.widgets["address"].text() in ("", self._suggested)
 
     def _start_trial(self) -> None:
         site, name = self.build() if not self.problem.text() else None, self.connection.value("name")
@@ -136,11 +182,11 @@ class SensorDialog(CheckedDialog):
 
     def _offer_fields(self) -> None:
         with suppress(SiteError):  # half typed
-            chosen = self.forms[2].value("feed.fields") or {}
+            chosen = self._format.value("feed.fields") or {}
             self.picker.offer(self.trial.trial.fields, {field: key.lower() for field, key in chosen.items()})
 
     def _pick(self, field: str, key: str | None) -> None:
-        form, columns, chosen = self.forms[2], self.trial.trial.columns, dict[str, str]()
+        form, columns, chosen = self._format, self.trial.trial.columns, dict[str, str]()
         with suppress(SiteError):
             chosen = form.value("feed.fields") or {}
         if columns and key:

@@ -16,7 +16,22 @@ KINDS = {
     "virtual": "Virtual: made from a precise sensor",
     "none": "No feed: only for logs",
 }
-USUAL_ADDRESSES = {name: protocol_of(name).address for name in PROTOCOLS}
+TRANSPORT_TITLES = {
+            "udp": "UDP: the sensor sends datagrams",
+            "tcp": "TCP: connect to the sensor",
+            "listen": "Listen: the sensor connects by TCP",
+            "serial": "Serial port",
+            "mqtt": "MQTT: subscribe at a broker",
+            "zmq": "ZeroMQ: subscribe at the sensor",
+        }
+ADDRESS_HINTS = {
+    "udp": "This computer's own address and a port, or a multicast group's.",
+    "tcp": "The sensor's address and port.",
+    "serial": "The port's name.",
+    "listen": "This computer's own address and a port. Set the sensor to connect there.",
+    "mqtt": "The broker's address and port. Set the sensor to publish there.",
+    "zmq": "The address and port at which the sensor publishes.",
+}
 
 CONNECTION = [
     Entry("name", "Name", "As the panel, the map and logs call it", TEXT),
@@ -25,10 +40,14 @@ CONNECTION = [
         "transport",
         "Transport",
         "How its bytes arrive",
-        choices={"udp": "UDP: listen", "tcp": "TCP: connect", "serial": "Serial port"},
-    ),
+        choices=TRANSPORT_TITLES),
+    Entry("address", "Address", "An address and a port, such as 192.168.1.20:5005, or a serial port", TEXT),
     Entry(
-        "address", "Address", "For UDP, this computer's own address or a multicast group; for TCP, the sensor's", TEXT
+        "feed.topic",
+        "Topic",
+        "For MQTT, + stands for one level and # for all the rest. For ZeroMQ, what its messages start with",
+        TEXT,
+        placeholder="every topic",
     ),
     Entry(
         "feed.interface",

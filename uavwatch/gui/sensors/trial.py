@@ -50,10 +50,10 @@ class TrialView(QWidget):
         self._timer.timeout.connect(self._refresh)
 
     def start(self, name: str, site: Site) -> None:
-        """Where the running watch holds the address, its messages are shown."""
+        """Where the running watch holds the address, its messages are shown. A broker or publisher has room for both."""
         self.stop()
         self._tested, wanted, frame = (name, site), _settings(name, site), self._console.frame
-        for other in frame.site.fed_sensors if self._console.watching else ():
+        for other in frame.site.fed_sensors if self._console.watching and not (wanted.mqtt or wanted.zmq) else ():
             held = _settings(other, frame.site)
             if (held.transport, held.address) == (wanted.transport, wanted.address):
                 self._watched = other
@@ -80,8 +80,9 @@ class TrialView(QWidget):
 
     def stop(self) -> None:
         self._timer.stop()
-        if self._feed:
-            self._feed.stop()
+        if self._feed and self._tested:
+            feed = _settings(*self._tested)
+            self._feed.stop(wait=not (feed.mqtt or feed.zmq))  # these hold no address, and may be slow to answer
         self._feed = self._tested = self._watched = None
         self._recent = self._newest = Recent()
         self.hold.setChecked(False)
@@ -107,7 +108,7 @@ class TrialView(QWidget):
     def _summary(self, health: Health) -> str:
         lines, quiet = self.trial.lines, time.perf_counter() - self._came
         if not lines or health.state == "failed":
-            return f"{health.state.capitalize()}. {health.detail or 'No message has come yet.'}"
+            return f"{health.state.capitalize()}: {health.detail or 'no message has come yet'}."
         assert self._tested is not None
         settings = _settings(*self._tested)
         summary = f"{sum(line.understood for line in lines)} of the last {plural(len(lines), 'message')} understood."
