@@ -1,18 +1,34 @@
 """A real mosquitto on loopback. `conftest.py` offers it as the `broker` and `start_broker` fixtures."""
 
+import base64
 import getpass
+import hashlib
 import os
-import shutil
+import runpy
 import socket
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
+find_mosquitto = runpy.run_path(Path(__file__).parents[1] / "packaging" / "launch.py")["find_mosquitto"]
 
-def find_mosquitto():
-    places = [os.environ.get("UAVWATCH_MOSQUITTO"), "mosquitto", "/usr/sbin/mosquitto", "/usr/local/sbin/mosquitto"]
-    return next(filter(None, map(shutil.which, filter(None, places))), None)
+
+def login_lines(folder, user, password):
+    """The configuration for one user, in mosquitto's own format for a hashed password."""
+    salt = os.urandom(12)
+    hashed = (base64.b64encode(part).decode() for part in (salt, hashlib.sha512(password.encode() + salt).digest()))
+    (path := folder / "passwords").write_text(f"{user}:$6${'$'.join(hashed)}\n")
+    path.chmod(0o600)
+    return [f"password_file {path}"]
+
+
+def tls_lines(folder, authority, name="127.0.0.1"):
+    """The configuration for TLS, signed by a trustme authority. That is written to ca.pem."""
+    authority.cert_pem.write_to_path(folder / "ca.pem")
+    authority.issue_cert(name).private_key_and_cert_chain_pem.write_to_path(server := folder / f"{name}.pem")
+    return [f"cafile {folder / 'ca.pem'}", f"certfile {server}", f"keyfile {server}"]
 
 
 class Broker:

@@ -1,3 +1,4 @@
+import os
 import sys
 from types import SimpleNamespace
 
@@ -129,3 +130,20 @@ def test_with_nowhere_to_write_both_folders_are_named(launch, checkout, tmp_path
     (tmp_path / "cache").touch()
     with pytest.raises(SystemExit, match=r"\.venv or .*cache"):
         launch.environment_for("")
+
+
+@linux_only
+@pytest.mark.usefixtures("bare_system")
+def test_mosquitto_is_installed_by_root_missed_by_others_and_required_in_ci(launch, steps, monkeypatch, capsys):
+    monkeypatch.setattr("os.environ", {})
+    monkeypatch.setattr("os.geteuid", lambda: 1000)
+    launch.provide_broker()
+    assert ("will be skipped" in capsys.readouterr().err, steps) == (True, [])
+    os.environ["CI"] = "true"
+    with pytest.raises(SystemExit, match="must run in CI"):
+        launch.provide_broker()
+    monkeypatch.setattr("os.geteuid", lambda: 0)
+    launch.shutil.which = lambda name: name if name == "apt-get" or (steps and name == "/usr/sbin/mosquitto") else None
+    for _ in range(2):
+        launch.provide_broker()
+    assert (len(steps), "mosquitto" in steps[1], os.environ["UAVWATCH_MOSQUITTO"]) == (2, True, "/usr/sbin/mosquitto")

@@ -1,6 +1,5 @@
 """What is kept for each connection of a feed: a half-read message on one says nothing about the next on another."""
 
-import math
 from typing import NamedTuple
 
 from uavwatch.feeds.protocols import protocol_of
@@ -12,7 +11,6 @@ from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings
 
 RETAINED = "the broker had stored it, so its age is unknown"
-_NUDGE_EVERY = 1.0  # s
 
 
 class Decoded(NamedTuple):
@@ -32,7 +30,7 @@ class Connection:
     def __init__(self, name: str, settings: FeedSettings, tallies: tuple[Tally, Tally], has_origin: bool) -> None:
         self._name, self._settings, self._tallies, self._has_origin = name, settings, tallies, has_origin
         self._decoders = [self._decoder(tally) for tally in tallies]
-        self._marks, self._nudged_at = MarkReader(settings), -math.inf
+        self._marks = MarkReader(settings)
         self.is_simulator = False
 
     def decode(self, received: Received, now: float) -> Decoded:
@@ -54,15 +52,10 @@ class Connection:
         alive = tally.understood - understood > (0 if real else flagged)
         return Decoded(reports, reply, real, alive, flagged > 0, tally.rejected > rejected)
 
-    def nudge(self, now: float) -> bytes:
+    def keep_alive(self, now: float) -> bytes:
         """What the protocol has to say unprompted, such as a ping."""
-        decoder = self._decoders[self.is_simulator]
-        if not getattr(decoder, "speaks_first", False) or now - self._nudged_at < _NUDGE_EVERY:
-            return b""
-        self._nudged_at = decoder.arrival = now
-        decoder.take(b"")
-        reply, decoder.reply = decoder.reply, b""
-        return reply
+        ping: bytes = getattr(self._decoders[0], "keep_alive", lambda _: b"")(now)
+        return ping
 
     def _decoder(self, tally: Tally) -> Decoder:
         return protocol_of(self._settings.protocol).decoder(self._name, self._settings, tally, self._has_origin)

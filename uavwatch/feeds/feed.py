@@ -174,8 +174,8 @@ class Feed:
         connections = defaultdict[int, Connection](
             lambda: Connection(self.name, settings, tallies, self.origin is not None)
         )
-        self._listener = listener = transport if isinstance(transport, Listener) else None
-        callers = listener and Callers(listener, liveness)
+        self._listener = transport if isinstance(transport, Listener) else None
+        callers = self._listener and Callers(self._listener, liveness)
         while not self._stopping.is_set():
             received = transport.read()
             now, number = self._clock(), received.connection
@@ -189,10 +189,8 @@ class Feed:
                     transport.write(decoded.reply, number)
             elif settings.tcp and now - last_bytes > max(_REDIAL, 2 * liveness.patience):
                 raise OSError("no bytes for a long time, so connecting again")
-            else:
-                for quiet in list(listener.peers) if listener else [0] * bool(settings.tcp):
-                    if ping := connections[quiet].nudge(now):
-                        transport.write(ping, quiet)
+            if settings.tcp and (ping := connections[number].keep_alive(now)):
+                transport.write(ping)
             for ended in callers.ended(now) if callers else ():
                 connections.pop(ended, None)
 

@@ -67,7 +67,9 @@ class Liveness:
 
     def judge(self, now: float) -> Verdict:
         name, reported, (gone, since) = self._name, self._tally.fault, self._departure(now)
-        if failure := self._failure or (gone and not self.callers.sensors and "; ".join(filter(None, (gone, reported)))):
+        if failure := self._failure or (
+            gone and not self.callers.sensors and "; ".join(filter(None, (gone, reported)))
+        ):
             return Verdict("failed", failure, f"{name} has failed: {failure}")
         verdict = self._by_messages(now)
         if verdict.fault:

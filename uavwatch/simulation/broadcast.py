@@ -65,9 +65,7 @@ class Broadcast:
                     try:
                         outlet = open_outlet(feed, encoder, (ports or {}).get(name))
                     except OSError as error:
-                        raise UavwatchError(
-                            f"cannot play onto {name} at {feed.address}: {cause_of(error)}"
-                        ) from None
+                        raise UavwatchError(f"cannot play onto {name} at {feed.address}: {cause_of(error)}") from None
                     opened.callback(outlet.close)
                     self._channels.append(_Channel(sensor, encoder, outlet))
             self._opened = opened.pop_all()

@@ -17,7 +17,7 @@ from uavwatch.site.addresses import split_address
 from uavwatch.site.broker import BrokerSettings
 
 KEEP_ALIVE = 3  # s; a broker that hangs is noticed within twice this
-_ANSWER_WAIT = 5.0  # s
+_ANSWER_WAIT, _ECHO_WAIT = 5.0, 2.0  # s
 _LOGIN_REFUSED = (134, 135)  # MQTT's codes for a bad user name or password, and for no authority
 
 
@@ -28,7 +28,9 @@ class BrokerConnection:
     `keep_alive` of 0, neither end notices that the other hangs, and `exchange` need not be called often.
     """
 
-    def __init__(self, settings: BrokerSettings, will: tuple[str, bytes] | None = None, keep_alive: int = KEEP_ALIVE) -> None:
+    def __init__(
+        self, settings: BrokerSettings, will: tuple[str, bytes] | None = None, keep_alive: int = KEEP_ALIVE
+    ) -> None:
         assert settings.mqtt is not None
         self.messages: deque[MQTTMessage] = deque()
         self._settings = settings
@@ -67,7 +69,7 @@ class BrokerConnection:
         if not self.subscribe(topic):
             return False
         self.publish(topic, b"")
-        deadline = time.monotonic() + _ANSWER_WAIT
+        deadline = time.monotonic() + _ECHO_WAIT
         while not self.messages and time.monotonic() < deadline:
             self.exchange()
         self._client.unsubscribe(topic)

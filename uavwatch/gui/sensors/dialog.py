@@ -44,9 +44,9 @@ class SensorDialog(CheckedDialog):
         self._document["address"] = feed.address if feed else _USUAL_ADDRESS
         self._document[SECURE] = bool(feed and feed.tls)
         self._suggested = None if feed else _USUAL_ADDRESS  # an address that the user gave is never replaced
-        self._folder = console.opened.path.absolute().parent if console.opened.path else Path.cwd()
-        self.forms = [Form(entries, self._document) for entries in (CONNECTION, LOGIN, ACCURACY, FORMAT)]
-        self.connection, self.login, self._accuracy, self._format = self.forms
+        self._folder = console.opened.site_path.absolute().parent if console.opened.site_path else Path.cwd()
+        self.forms = [Form(entries, self._document) for entries in (CONNECTION, ACCURACY, FORMAT, LOGIN)]
+        self.connection, self._accuracy, self._format, self.login = self.forms
         self._tabs = QTabWidget()
         self._tabs.setAccessibleName("The sensor's settings")
         self.picker, fields = FieldPicker(FIELDS), QWidget()
@@ -54,7 +54,9 @@ class SensorDialog(CheckedDialog):
         hint = plain_label("Choose Test, and these lists offer the fields that arrive.", "hint", wrap=True)
         hint.setMargin(9)
         stacked(fields, hint, self.picker)
-        for page, title in zip((*self.forms, fields), _TITLES, strict=True):
+        for page, title in zip(
+            (self.connection, self.login, self._accuracy, self._format, fields), _TITLES, strict=True
+        ):
             self._tabs.addTab(page, title)
         self.ports = self._list_ports()
         self._address_hint = plain_label(name="hint", wrap=True)
@@ -166,7 +168,9 @@ class SensorDialog(CheckedDialog):
         kind, transport = self.connection.value("protocol"), self.connection.value("transport")
         if kind in PROTOCOLS and self._address_is_ours():
             protocol = protocol_of(kind)
-            other = _TRANSPORTS_ADDRESSES.get(transport, protocol.address if ":" in protocol.address else _USUAL_ADDRESS)
+            other = _TRANSPORTS_ADDRESSES.get(
+                transport, protocol.address if ":" in protocol.address else _USUAL_ADDRESS
+            )
             self._suggested = protocol.address if ONLY_TRANSPORT.get(kind, transport) == protocol.transport else other
             self.connection.widgets["address"].setText(self._suggested)
 

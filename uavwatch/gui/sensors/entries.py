@@ -17,13 +17,13 @@ KINDS = {
     "none": "No feed: only for logs",
 }
 TRANSPORT_TITLES = {
-            "udp": "UDP: the sensor sends datagrams",
-            "tcp": "TCP: connect to the sensor",
-            "listen": "Listen: the sensor connects by TCP",
-            "serial": "Serial port",
-            "mqtt": "MQTT: subscribe at a broker",
-            "zmq": "ZeroMQ: subscribe at the sensor",
-        }
+    "udp": "UDP: the sensor sends datagrams",
+    "tcp": "TCP: connect to the sensor",
+    "listen": "Listen: the sensor connects by TCP",
+    "serial": "Serial port",
+    "mqtt": "MQTT: subscribe at a broker",
+    "zmq": "ZeroMQ: subscribe at the sensor",
+}
 ADDRESS_HINTS = {
     "udp": "This computer's own address and a port, or a multicast group's.",
     "tcp": "The sensor's address and port.",
@@ -36,11 +36,7 @@ ADDRESS_HINTS = {
 CONNECTION = [
     Entry("name", "Name", "As the panel, the map and logs call it", TEXT),
     Entry("protocol", "Protocol", "What the sensor speaks", choices=KINDS),
-    Entry(
-        "transport",
-        "Transport",
-        "How its bytes arrive",
-        choices=TRANSPORT_TITLES),
+    Entry("transport", "Transport", "How its bytes arrive", choices=TRANSPORT_TITLES),
     Entry("address", "Address", "An address and a port, such as 192.168.1.20:5005, or a serial port", TEXT),
     Entry(
         "feed.topic",

@@ -46,6 +46,13 @@ LOGIN = [
 ]
 
 
+def _is_file(folder: Path, name: str) -> bool:
+    try:
+        return (folder / Path(name).expanduser()).is_file()
+    except (OSError, RuntimeError):
+        return False
+
+
 def settle_login(document: Document, before: Document, transport: str, folder: Path) -> None:
     """Keep only what applies to this transport, and refuse what looks like a password that was typed in."""
     secure = document.pop(SECURE, False) and transport in ("mqtt", "tcp")
@@ -58,5 +65,5 @@ def settle_login(document: Document, before: Document, transport: str, folder: P
             name, file = secret.get("env"), secret.get("file")
             if name and name not in os.environ and not name.isupper():
                 raise SiteError("No variable of that name is set. Type the variable's name, not the password")
-            if file and not os.path.isfile(folder / os.path.expanduser(file)):
+            if file and not _is_file(folder, file):
                 raise SiteError("There is no such password file. Type the file's path, not the password")

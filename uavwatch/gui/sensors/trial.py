@@ -50,7 +50,7 @@ class TrialView(QWidget):
         self._timer.timeout.connect(self._refresh)
 
     def start(self, name: str, site: Site) -> None:
-        """Where the running watch holds the address, its messages are shown. A broker or publisher has room for both."""
+        """Where the running watch holds the address, its messages are shown. A subscription holds none."""
         self.stop()
         self._tested, wanted, frame = (name, site), _settings(name, site), self._console.frame
         for other in frame.site.fed_sensors if self._console.watching and not (wanted.mqtt or wanted.zmq) else ():
