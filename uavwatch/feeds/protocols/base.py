@@ -5,6 +5,7 @@ from collections import Counter, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from uavwatch.feeds.protocols.recognition import advice, other_protocol
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import LONGEST_NAME
 from uavwatch.intake.plausibility import is_fix
@@ -70,12 +71,12 @@ class Decoder:
         self.arrival, self.sender = 0.0, ""
         self._reports: list[Report] = []
         self._problems: list[str] = []
-        self._ended = 0
+        self._ended, self._rejected, self._other = 0, False, ""
         self.begin()
 
     def decode(self, data: bytes, arrival: float = 0.0, sender: str = "") -> list[Report]:
         self.arrival, self.sender, self._reports = arrival, sender, []
-        self._ended = 0
+        self._ended, self._other = 0, ""
         self.take(data)
         if not self.finds_messages or self._problems:
             self.end_message(data)
@@ -83,8 +84,17 @@ class Decoder:
 
     def end_message(self, raw: bytes) -> None:
         """These bytes gave all that has been emitted or declined since the last message."""
+        if self._rejected and len(self._reports) == self._ended:
+            self._suggest_protocol(raw)
         self.tally.messages.append(Message(raw, self.arrival, self._reports[self._ended :], self._problems))
-        self._ended, self._problems = len(self._reports), []
+        self._ended, self._problems, self._rejected = len(self._reports), [], False
+
+    def _suggest_protocol(self, raw: bytes) -> None:
+        """Another protocol's message may have been cut into several, of which only the first can be recognised."""
+        self._other = self._other or other_protocol(raw, self.settings.protocol)
+        if self._other:
+            self.tally.problem += f"; {advice(self._other)}"
+            self._problems.append(advice(self._other))
 
     def begin(self) -> None:
         """Set up the protocol's own state."""
@@ -123,7 +133,7 @@ class Decoder:
         """Decline, and tell the operator what was wrong."""
         self.decline(fate, problem)
         self.tally.rejected += 1
-        self.tally.problem = problem
+        self.tally.problem, self._rejected = problem, True
 
     def local_name(self, number: object) -> str:
         """A name for a number that means something only to this sensor."""

@@ -20,6 +20,8 @@ class Hints:
 
     def show(self) -> None:
         """Put those that were given lately into the tally."""
+        if not (self._given or self._decoder.tally.hint):
+            return
         self._given = {hint: at for hint, at in self._given.items() if self._decoder.arrival - at < _SHOWN_FOR}
         shown, more = sorted(self._given)[:_MOST_SHOWN], len(self._given) - _MOST_SHOWN
         self._decoder.tally.hint = "; ".join([*shown, f"and {more} more"] if more > 0 else shown)

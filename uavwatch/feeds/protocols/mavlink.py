@@ -2,20 +2,22 @@
 
 import math
 import re
+from typing import Any
 
 from uavwatch.feeds.protocols import mavlink_frames as frames
-from uavwatch.feeds.protocols.base import Decoder
+from uavwatch.feeds.protocols.base import Decoder, clean_name
 from uavwatch.feeds.protocols.encoder import Encoder, known
 from uavwatch.feeds.protocols.hints import Hints
+from uavwatch.feeds.protocols.mavlink_remote_id import RemoteId
 from uavwatch.feeds.protocols.mavlink_vehicles import Vehicles
 from uavwatch.feeds.protocols.protocol import Protocol
-from uavwatch.feeds.protocols.remote_id import RemoteId
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.kinds import Kind
-from uavwatch.intake.report import NAN, Report
+from uavwatch.intake.report import NAN, Identity, Report
 
 _START = re.compile(b"[\xfd\xfe]")
-_HAS_POSITION, _HAS_ALTITUDE, _HAS_COURSE, _HAS_SPEED, _SIMULATED, _HAS_CLIMB = 1, 2, 4, 8, 64, 128  # ADSB_FLAGS
+_HAS_POSITION, _HAS_ALTITUDE, _HAS_COURSE, _HAS_SPEED = 1, 2, 4, 8  # ADSB_FLAGS
+_HAS_CALLSIGN, _SIMULATED, _HAS_CLIMB = 16, 64, 128
 _GEOMETRIC = 1  # ADSB_ALTITUDE_TYPE
 _EMITTER_KINDS = {  # ADSB_EMITTER_TYPE
     **dict.fromkeys((1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 15), Kind.AIRCRAFT),
@@ -80,17 +82,25 @@ class MavlinkDecoder(Decoder):
                 self._remote_id.take_basic_id(header, *values)
             case frames.LOCATION:
                 self._remote_id.take_location(header, values[:8], *values[8:])
+            case frames.SELF_ID:
+                self._remote_id.take_self_id(header, *values)
+            case frames.SYSTEM:
+                self._remote_id.take_system(header, *values)
+            case frames.OPERATOR_ID:
+                self._remote_id.take_operator_id(header, *values)
             case frames.MESSAGE_PACK:
                 self._remote_id.take_pack(header, *values)
             case _:
                 self._vehicles.take_position(header, values)
 
-    def _take_adsb(self, icao: int, lat: int, lon: int, alt: int, course: int, speed: int, *rest: int) -> None:
-        climb, flags, altitude_type, emitter_type, age = rest
+    def _take_adsb(self, icao: int, lat: int, lon: int, alt: int, course: int, speed: int, *rest: Any) -> None:
+        climb, flags, altitude_type, callsign, emitter_type, age = rest
         vx, vy = frames.velocity(speed, course) if flags & _HAS_COURSE and flags & _HAS_SPEED else (NAN, NAN)
         vz = frames.scaled(climb, 100, frames.INT16_MAX) if flags & _HAS_CLIMB else NAN
         report = Report(f"{icao:06X}", vx=vx, vy=vy, vz=vz, delay=max(age - 1, 0), simulated=bool(flags & _SIMULATED))
         report = report._replace(kind=_EMITTER_KINDS.get(emitter_type, Kind.UNKNOWN))
+        if flags & _HAS_CALLSIGN and (label := clean_name(callsign)):
+            report = report._replace(identity=Identity(label=label))
         if flags & _HAS_POSITION:
             report = report._replace(lat=lat / 1e7, lon=lon / 1e7)
         if flags & _HAS_ALTITUDE and altitude_type == _GEOMETRIC:  # a pressure altitude says nothing of the ground

@@ -9,7 +9,7 @@ from uavwatch.feeds.protocols.base import east_and_north
 
 V1, V2 = 0xFE, 0xFD
 HEARTBEAT, GPS_RAW_INT, LOCAL_POSITION_NED, GLOBAL_POSITION_INT, GPS2_RAW, ADSB_VEHICLE = 0, 24, 32, 33, 124, 246
-BASIC_ID, LOCATION, MESSAGE_PACK = 12900, 12901, 12915
+BASIC_ID, LOCATION, SELF_ID, SYSTEM, OPERATOR_ID, MESSAGE_PACK = 12900, 12901, 12903, 12904, 12905, 12915
 GLOBAL_POSITION_INT_COV, HIGH_LATENCY, HIGH_LATENCY2, UTM_GLOBAL_POSITION = 63, 234, 235, 340
 # These hold a vehicle's position too. They are recognised so that the operator can be told.
 NOT_DECODED = {
@@ -25,9 +25,12 @@ MESSAGES = {
     GPS2_RAW: (87, struct.Struct("<Q3i8xHHB8xI")),
     LOCAL_POSITION_NED: (185, struct.Struct("<I6f")),
     GLOBAL_POSITION_INT: (104, struct.Struct("<I4i3hH")),
-    ADSB_VEHICLE: (184, struct.Struct("<I3iHHhH2xB9xBB")),
+    ADSB_VEHICLE: (184, struct.Struct("<I3iHHhH2xB9sBB")),
     BASIC_ID: (114, struct.Struct("<2x20sBB20s")),
     LOCATION: (254, struct.Struct("<2i4x3fHHh2x20sBxB")),
+    SELF_ID: (249, struct.Struct("<2x20sx23s")),
+    SYSTEM: (77, struct.Struct("<2i22x20sB")),
+    OPERATOR_ID: (124, struct.Struct("<2x20sx20s")),
     MESSAGE_PACK: (94, struct.Struct("<2x20sBB225s")),
     GLOBAL_POSITION_INT_COV: (119, struct.Struct("")),
     HIGH_LATENCY: (150, struct.Struct("")),

@@ -1,0 +1,155 @@
+"""Which drone a Remote ID radio belongs to. A location carries no identity, so it is joined to one by its address."""
+
+import math
+from dataclasses import dataclass, field
+
+from uavwatch.feeds.protocols.base import Decoder
+from uavwatch.feeds.protocols.hints import Hints
+from uavwatch.feeds.protocols.remote_id import REGISTRATION, SERIAL_NUMBER, UNDECLARED, Broadcast
+from uavwatch.intake.kinds import Kind
+from uavwatch.intake.report import Identity, Report
+from uavwatch.support.bounded import remember
+
+_LOCATION_LASTS = 10.0  # s
+_COMPARABLE = 2.0  # s between two radios' fixes
+_SEARCHES = 3  # fixes at which a new or renamed radio is compared with the others
+_METRES_IN_DEGREE = 111_195.0
+_NEAR = 0.002  # degrees of latitude
+_ROUNDING, _TIMING, _ACCELERATION, _HEIGHT_APART = 0.5, 0.1, 5.0, 3.0  # m, s, m/s² and m
+_BEST_FIRST = {SERIAL_NUMBER: -2, REGISTRATION: -1}
+
+
+@dataclass(slots=True, eq=False)
+class _Radio:
+    """`named_by` is the type of ID that gave the name. Once `settled`, another type does not change it.
+
+    One that has no ID goes by the name of its `leader`, a radio that sends the same flight.
+    `fixes` are its last two, each with its arrival.
+    """
+
+    name: str
+    named_by: int | None = None
+    settled: bool = False
+    kind: Kind = Kind.DRONE
+    ids: dict[int, str] = field(default_factory=dict)
+    identity: Identity | None = None
+    leader: "_Radio | None" = None
+    fixes: tuple[tuple[float, Report], ...] = ()
+    searches: int = 0
+
+
+class Radios:
+    def __init__(self, decoder: Decoder, hints: Hints) -> None:
+        self._decoder, self._hints = decoder, hints
+        self._radios: dict[str, _Radio] = {}
+        self._nameless: dict[str, _Radio] = {}
+        self._name_of_serial: dict[str, str] = {}
+        self._identities: dict[str, Identity] = {}
+        self._located: dict[str, float] = {}
+
+    def take(self, broadcast: Broadcast, fallback: str = "") -> Report | None:
+        """Its location under its drone's name, with all that is known of the drone.
+
+        `fallback` names a radio that gives no ID, if its address should not.
+        """
+        ids = {id_type: text for id_type, text in reversed(broadcast.ids) if text}
+        address = broadcast.address or (ids[_best(ids)] if ids else "")
+        radio = self._radios.get(address) or _Radio(address and self._decoder.local_name(fallback or address))
+        if address:
+            remember(self._radios, address, radio)
+        if broadcast.kind is not None:
+            radio.kind = broadcast.kind
+        if not ids.items() <= radio.ids.items():
+            self._identify(address, radio, ids)
+        if broadcast.identity:
+            radio.identity = broadcast.identity.over(radio.identity)
+        if (location := broadcast.location) and address and 0 < abs(location.lat) + abs(location.lon) <= 270:
+            self._follow(address, radio, location)
+        name = (radio.leader or radio).name
+        identity = self._pooled(name, radio.identity)
+        if location is None:
+            if ids and radio.kind == Kind.DRONE and not self._is_located(name):
+                self._decoder.list_unlocated(name)
+            return None
+        radio.settled = radio.named_by is not None
+        remember(self._located, name, self._decoder.arrival)
+        if broadcast.failing:
+            self._hints.give(f"{name} says that its Remote ID is failing, so its position may be wrong")
+        return location._replace(target=name, kind=radio.kind, emitter=address, identity=identity)
+
+    def _is_located(self, name: str) -> bool:
+        return self._decoder.arrival - self._located.get(name, -math.inf) <= _LOCATION_LASTS
+
+    def _pooled(self, name: str, identity: Identity | None) -> Identity | None:
+        """Only one of a drone's radios may give its pilot, and that one's fixes may all be repeats."""
+        earlier = self._identities.get(name)
+        if name and identity and identity != earlier:
+            remember(self._identities, name, identity := identity.over(earlier))
+        return identity or earlier
+
+    def _identify(self, address: str, radio: _Radio, ids: dict[int, str]) -> None:
+        if any(radio.ids.get(own, ids[own]) != ids[own] for own in ids.keys() & {SERIAL_NUMBER, radio.named_by}):
+            radio.ids, radio.settled, radio.identity = {}, False, None  # another drone
+        radio.ids |= ids
+        serial = radio.ids.get(SERIAL_NUMBER)
+        if not radio.settled:
+            self._decoder.tally.unlocated.pop(radio.name, None)
+            radio.named_by, radio.leader, radio.searches = _best(radio.ids), None, 0
+            text = radio.ids[radio.named_by]
+            radio.name = self._name_of_serial.get(text, text)  # the drone's other radio may have brought it already
+            self._nameless.pop(address, None)
+        if serial:
+            remember(self._name_of_serial, serial, self._name_of_serial.get(serial, radio.name))
+            if serial != radio.name:
+                self._hints.give(f"{radio.name} has the serial number {serial}")
+        if radio.kind != Kind.AIRCRAFT:
+            said = Identity(serial or radio.ids.get(UNDECLARED, ""), label=radio.ids.get(REGISTRATION, ""))
+            radio.identity = said.over(radio.identity and radio.identity._replace(serial=""))
+
+    def _follow(self, address: str, radio: _Radio, location: Report) -> None:
+        """A drone has up to three addresses and may change them, and each gives its ID in its own time."""
+        radio.fixes = (*radio.fixes[-1:], (self._decoder.arrival, location))
+        if radio.named_by is None:
+            remember(self._nameless, address, radio)
+        if radio.leader and radio.leader.leader:
+            radio.leader = radio.leader.leader
+        if radio.leader and _same_flight(radio, radio.leader) is False:
+            radio.leader = None
+        if radio.leader or radio.searches >= _SEARCHES:
+            return
+        radio.searches += 1
+        for other in reversed((self._radios if radio.named_by is None else self._nameless).values()):
+            if other.fixes and abs(other.fixes[-1][1].lat - location.lat) < _NEAR and _may_join(radio, other):
+                if radio.named_by is None:
+                    radio.leader = other.leader or other
+                    return
+                other.leader = radio
+
+
+def _best(ids: dict[int, str]) -> int:
+    return min(ids, key=lambda id_type: _BEST_FIRST.get(id_type, id_type))
+
+
+def _may_join(radio: _Radio, other: _Radio) -> bool:
+    return radio not in (other, other.leader) and radio.kind == other.kind and bool(_same_flight(radio, other))
+
+
+def _same_flight(radio: _Radio, other: _Radio) -> bool | None:
+    """Whether the first's last fix is on the second's path. None if their fixes cannot be compared."""
+    (now, fix), (then, last) = radio.fixes[-1], other.fixes[-1]
+    if now - then > _COMPARABLE:
+        return None
+    if any((fix.lat, fix.lon) == (each.lat, each.lon) for _, each in other.fixes):
+        return True
+    gap, velocity = now - then if math.isnan(fix.time - last.time) else fix.time - last.time, complex(last.vx, last.vy)
+    if math.isnan(last.vx):
+        before, first = other.fixes[0]
+        velocity = _displacement(first, last) / (then - before) if then - before > _TIMING else 0j
+    room = _ROUNDING + _TIMING * abs(velocity) + _ACCELERATION * min(abs(gap), _COMPARABLE) ** 2 / 2
+    is_level = not abs(fix.ellipsoid - last.ellipsoid) > _HEIGHT_APART + room
+    return is_level and abs(_displacement(last, fix) - velocity * gap) <= room
+
+
+def _displacement(start: Report, end: Report) -> complex:
+    """Metres east and north, over a short way."""
+    return _METRES_IN_DEGREE * complex((end.lon - start.lon) * math.cos(math.radians(end.lat)), end.lat - start.lat)
