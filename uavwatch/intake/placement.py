@@ -7,6 +7,7 @@ import numpy as np
 
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.plausibility import HEIGHTS, is_fix
+from uavwatch.intake.polar import place_polar
 from uavwatch.intake.report import Reports
 from uavwatch.site.frame import Origin
 from uavwatch.site.sensors import Sensor
@@ -46,6 +47,7 @@ def place(reports: Reports, sensors: Mapping[int, Sensor], origin: Origin | None
             values[geographic] = along + np.where(np.isnan(values[geographic]), 0, values[geographic])
     if numbers.keys() & HEIGHTS or "lat" in numbers:
         _find_heights(reports, origin, geographic)
+    place_polar(reports, sensors, origin)
 
 
 def _move(reports: Reports, sensor: Sensor, own: Flags, geographic: Flags) -> None:

@@ -81,9 +81,8 @@ class AntSdrDecoder(ReceiverDecoder):
         vx, vy, vz = (NAN if cells[1] == _ENCRYPTED else speed / 100 for speed in speeds)
         time = values.moment(cells[14]) if len(cells) > _FIELDS else NAN
         report = Report("", time if time > 0 else NAN, vx=vx, vy=vy, vz=vz, lat=lat, lon=lon, height=heights[1])
-        self._take_drone(
-            values.text(cells[5]), values.text(cells[4]), report, (pilot_lat, pilot_lon), (home_lat, home_lon)
-        )
+        model, serial = map(values.text, cells[4:6])
+        self._take_drone(serial, model, report, (pilot_lat, pilot_lon), (home_lat, home_lon))
 
     def _take_frame(self, frame: bytes) -> None:
         serial, model, *numbers = _FRAME.unpack(frame)

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, deque
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from uavwatch.feeds.protocols.recognition import advice, other_protocol
 from uavwatch.intake.fates import Fate
@@ -32,6 +32,7 @@ class Tally:
 
     `messages` and `header`, the last line that may name columns, are kept for a sensor's Test.
     `silence` replaces the protocol's usual one, in seconds. `fault` is one that the sensor reports, while it stands.
+    `kept` is for whatever a protocol must share between its connections.
     """
 
     understood: int = 0
@@ -44,6 +45,7 @@ class Tally:
     declined: Counter[Fate] = field(default_factory=Counter)
     messages: deque[Message] = field(default_factory=lambda: deque(maxlen=MESSAGES_KEPT))
     header: bytes = b""
+    kept: dict[str, Any] = field(default_factory=dict)
 
     def declined_since(self, counted: dict[Fate, int]) -> Counter[Fate]:
         """What has been declined beyond `counted`, which is brought up to date. Safe on another thread."""
@@ -101,6 +103,10 @@ class Decoder:
 
     def take(self, data: bytes) -> None:
         raise NotImplementedError
+
+    def keep_alive(self, now: float) -> bytes:
+        """What to send now, unasked, on a TCP connection."""
+        return b""
 
     def emit(self, report: Report) -> None:
         self.tally.unlocated.pop(report.target, None)

@@ -11,6 +11,7 @@ class Encoder:
 
     usual_rate = 10.0  # Hz
     carries_polar = False  # ranges, bearings and unnamed reports
+    north_up = False  # its azimuths, x and y are from true north, whatever the sensor's heading
 
     def __init__(self, settings: FeedSettings, names: list[str], rate: float) -> None:
         self.settings, self.names, self.rate = settings, names, rate

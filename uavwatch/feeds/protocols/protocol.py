@@ -12,6 +12,7 @@ class Protocol:
     """`transport`, `address` and `baud` are what the sensor dialog suggests.
 
     `recognises` says whether bytes that another protocol could not read look like this one's.
+    `prepare` loads a slow library, before the feed says that it is ready.
     """
 
     title: str
@@ -21,3 +22,4 @@ class Protocol:
     transport: str = "udp"
     address: str = "127.0.0.1:5005"
     baud: int | None = None
+    prepare: Callable[[], object] = lambda: None

@@ -47,7 +47,7 @@ class ReceiverDecoder(Decoder):
 
     def decode(self, data: bytes, arrival: float = 0.0, sender: str = "") -> list[Report]:
         reports = super().decode(data, arrival, sender)
-        if self._units and not 0 <= arrival - self._reviewed < 1:
+        if self._units and (self.tally.fault or not 0 <= arrival - self._reviewed < 1):
             self._review_units()
         self.hints.show()
         return reports
@@ -86,9 +86,8 @@ class ReceiverDecoder(Decoder):
         self.no_position(report.target)
         if (who := report.identity) and who.has_pilot:
             place = "took off" if who.at_take_off else "has its pilot"
-            self.hints.give(
-                f"{report.target} gives no position, but {place} at {who.pilot_lat:.4f}, {who.pilot_lon:.4f}"
-            )
+            at = f"{who.pilot_lat:.4f}, {who.pilot_lon:.4f}"
+            self.hints.give(f"{report.target or 'a drone'} gives no position, but {place} at {at}")
 
     def _declines_repeat(self, report: Report) -> bool:
         """A fix is sent again on each radio. With no stamp, one that comes again much later is of a hovering drone."""
@@ -114,10 +113,11 @@ class ReceiverDecoder(Decoder):
             if len(unit.periods) > 1 and not self.settings.silence:
                 silence = _PATIENCE * statistics.median_high(unit.periods) + _GRACE
             silences.append(silence)
-            if fault := "has fallen silent" if self.arrival - unit.heard > silence else unit.fault:
-                faults.append(f"its receiver {name} {fault}" if name else f"it {fault}")
+            is_lost = len(self._units) > 1 and self.arrival - unit.heard > silence  # a lone one is the feed's to notice
+            if fault := "has fallen silent" if is_lost else unit.fault:
+                faults.append(f"the receiver {name} {fault}" if name else f"it {fault}")
         if self.tally.silence != math.inf:
-            self.tally.silence = min(silences)
+            self.tally.silence = max(silences)
         self.tally.fault = "; ".join(faults[:3] + [f"and {len(faults) - 3} more"] * (len(faults) > 3))
 
 
