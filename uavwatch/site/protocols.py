@@ -26,6 +26,8 @@ PROTOCOLS = {
     "vicon-udp": Listing("vicon:PROTOCOL", only_transport="udp"),
     "vicon-datastream": Listing("datastream:PROTOCOL", only_transport="tcp"),
     "nmea": Listing("nmea:PROTOCOL", reach=100_000),
+    "sapient": Listing("sapient:PROTOCOL", silence=30.0, reach=100_000),
+    "asterix": Listing("asterix:PROTOCOL", silence=15.0, reach=500_000),
     "mavlink": Listing("mavlink:PROTOCOL", reach=500_000),
     "dronescout": Listing("dronescout:PROTOCOL", silence=80.0, reach=500_000),
     "dronetag": Listing("dronetag:PROTOCOL", silence=80.0, reach=500_000),
