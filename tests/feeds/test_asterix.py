@@ -13,6 +13,7 @@ import pytest
 from tests.feeds.radars import DRONE, FAR_MAST, geographic, sight, site_with, tracked
 from tests.feeds.support import decoder, in_pieces
 from tests.feeds.watching import names, reaches
+from tests.intake.support import through_intake
 from tests.support import free_address, send_to
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.asterix.records import layouts
@@ -102,8 +103,10 @@ def test_radars_on_one_feed_keep_their_own_places_and_numbers():
 def test_the_sites_position_serves_one_radar_unless_objects_says_which():
     reports, tally = read(plot(), plot(sic=2))
     assert (len(reports), tally.declined, "feed.objects" in tally.problem) == (1, {Fate.UNSUPPORTED: 1}, True)
-    reports, tally = read(plot(), plot(sic=2), plot(sic=2, **{"161": None}), plot(sic=3), objects=["s/7.[23]-*"])
-    assert (len(reports), tally.declined) == (3, {Fate.NOT_WANTED: 1})
+    feed = {"protocol": "asterix", "udp": "127.0.0.1:1", "objects": ["s/7.[23]-*"]}
+    reports, _ = read(plot(), plot(sic=2), plot(sic=3), objects=feed["objects"])
+    detections, declined = through_intake(site_with(feed=feed), reports)
+    assert (len(detections), declined) == (2, {("s", Fate.NOT_WANTED): 1})
 
 
 @pytest.mark.parametrize(
@@ -171,6 +174,12 @@ def test_a_stream_is_found_again_after_damage(size):
     assert len(in_pieces(reader, track() + b"\0junk" + track() + plot(), size)) == 3
     assert reader.decode(b"\x3e\x7f\xff\x80") == []
     assert (len(reader.decode(track())), reader.tally.rejected) == (1, 2)
+
+
+def test_a_stream_of_another_protocol_goes_on_being_rejected():
+    reader = decoder("asterix")
+    assert [reader.decode(b'{"x": 1, "y": 2}\n', now) for now in (0, 0.5, 1, 2)] == [[]] * 4
+    assert (reader.tally.rejected, reader.tally.understood) == (3, 0)
 
 
 def test_each_radars_health():

@@ -182,6 +182,7 @@ def said(name, confidence=None, *finer):
         ([said("Air Vehicle", 0.25), said("Animal", 0.75, said("Bird", 0.5))], Kind.OTHER, 0.75),
         ([said("Animal"), said("Air Vehicle")], Kind.UNKNOWN, math.nan),
         ([said("UAS Control Station", 0.25)], Kind.UNKNOWN, 0.25),
+        ([said("Vehicle", 1, said("Air", 1))], Kind.UNKNOWN, 1),
         ([], math.nan, math.nan),
     ],
 )
@@ -236,6 +237,7 @@ def test_nodes_are_acknowledged_and_sent_nothing_else(start):
     with socket.create_connection(address.split(":"), 30) as first:
         with socket.create_connection(address.split(":"), 30) as second, second.makefile("rb") as replies:
             first.sendall(registration(1))
+            assert first.recv(1000)
             second.sendall(registration(2) + status(2) + polar(node=2) + message(2, alert={"description": "Door"}))
             reply = parse(replies.read(int.from_bytes(replies.read(4), "little")))
             assert (reply.registration_ack.acceptance, uuid.UUID(reply.destination_id).int) == (True, 2)

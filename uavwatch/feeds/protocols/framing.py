@@ -17,6 +17,7 @@ class FramedDecoder(Decoder):
 
     def begin(self) -> None:
         self._held, self._held_since, self._lost = b"", 0.0, False
+        self._counted = 0.0
 
     def size_at(self, data: bytes, at: int) -> int:
         """The whole size of the message that starts there, or 0 if none can."""
@@ -45,12 +46,13 @@ class FramedDecoder(Decoder):
         while len(data) - at >= self.header_size:
             if self._lost and not self.likely_start.match(data, at):
                 found = self.likely_start.search(data, at)
+                self._lose(data[at:], self.not_a_message)
                 at = found.start() if found else len(data) - self.header_size + 1
                 continue
             size = self.size_at(data, at)
             if at + size > len(data) and not is_last:
                 break
-            at += self._try(data[at : at + size] if size else data[at:][:1024], size)
+            at += self._try(data[at : at + size] if size else data[at:], size)
             self._held_since = self.arrival
         self._held = b"" if is_last else data[at:]
         if is_last:
@@ -76,8 +78,9 @@ class FramedDecoder(Decoder):
         return size
 
     def _lose(self, raw: bytes, problem: str) -> int:
-        """One stretch of damage is counted once."""
-        if self.datagrams or not self._lost:
+        """One stretch of damage is counted once, or once a second while it goes on."""
+        if self.datagrams or not self._lost or self.arrival - self._counted >= 1:
+            self._counted = self.arrival
             self.reject(problem)
             self.end_message(raw)
         self._lost = not self.datagrams

@@ -6,7 +6,6 @@ from typing import Generic, TypeVar
 
 from uavwatch.feeds.protocols.base import Decoder
 from uavwatch.intake.fates import Fate
-from uavwatch.intake.identity import is_wanted
 from uavwatch.intake.report import NAN, Report
 
 _MISSED, _LEAST_SILENCE = 2.5, 2.0  # intervals, and s
@@ -70,11 +69,8 @@ class Roster(Generic[Each]):
 
     def emit_from_site_position(self, decoder: Decoder, member: Each, report: Report) -> None:
         holder = self._at_site_position
-        if decoder.settings.objects:  # the site has said which are at its position
-            if is_wanted(report.target or decoder.local_name(f"{member.tag}-"), decoder.settings.objects):
-                decoder.emit(report)
-            else:
-                decoder.decline(Fate.NOT_WANTED)
+        if decoder.settings.objects:  # the site says which stand there, and the intake leaves out the rest
+            decoder.emit(report)
         elif holder is None or holder is member or self._is_silent(decoder, holder) or _replaces(member, holder):
             self._at_site_position = member
             decoder.emit(report)

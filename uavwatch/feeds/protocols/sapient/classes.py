@@ -11,6 +11,7 @@ from uavwatch.intake.report import NAN
 
 _HEADING = parse_heading("class")
 _CONTROLLERS = ("controlstation", "controller")
+_VAGUE = ("other", "vehicle")  # in this taxonomy, either may be an air vehicle
 _SURE_OF_CONTROLLER = 0.5
 
 
@@ -47,7 +48,6 @@ def _named(name: str, confidence: float) -> Class:
     parts = name[:200].split(".")
     if any(parse_heading(part).name.endswith(_CONTROLLERS) for part in parts):
         return Class(Kind.OTHER, confidence, is_controller=True)
-    # Beneath a class, "Other" only says which of its kinds is not meant.
-    kinds = [read_kind(part, _HEADING) for part in parts if part.strip().lower() != "other"]
+    kinds = [read_kind(part, _HEADING) for part in parts if part.strip().lower() not in _VAGUE]
     kind = Kind.DRONE if Kind.DRONE in kinds else next((each for each in kinds if each > 0), Kind.UNKNOWN)
     return Class(kind, confidence)
