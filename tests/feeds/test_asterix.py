@@ -219,7 +219,9 @@ def payloads(capture):
 
 
 def test_the_samples_give_their_published_values(shared):
-    samples = [(shared / f"samples/feeds/asterix/{name}.raw").read_bytes() for name in ("cat048", "cat062cat065", "cat034")]
+    samples = [
+        (shared / f"samples/feeds/asterix/{name}.raw").read_bytes() for name in ("cat048", "cat062cat065", "cat034")
+    ]
     assert all(map(protocol_of("asterix").recognises, samples))
     (polar, first, second), tally = read(*samples)
     assert (tally.understood, tally.declined) == (5, {})

@@ -53,7 +53,9 @@ def location(x=LON, y=LAT, z=ALT, system="LAT_LNG_DEG_M", datum="G", **more):
 
 def status(node=1, system="OK", mast=None, **more):
     lat, lon, alt = geographic(mast or DRONE)
-    return message(node, statusReport={"system": f"SYSTEM_{system}", "nodeLocation": mast and location(lon, lat, alt), **more})
+    return message(
+        node, statusReport={"system": f"SYSTEM_{system}", "nodeLocation": mast and location(lon, lat, alt), **more}
+    )
 
 
 def detection(node=1, **more):

@@ -94,7 +94,9 @@ class AsterixDecoder(FramedDecoder):
     def _take_radar_target(self, record: Record, radar: Radar) -> None:
         is_placed = self.has_origin and math.isfinite(radar.lat)
         number = record.code("161/TRN") if "161" in record and not record.code("170/CNF") else None
-        report = self._named(radar_report(record, radar.alt if is_placed else NAN), radar, number, record.quantity("140"))
+        report = self._named(
+            radar_report(record, radar.alt if is_placed else NAN), radar, number, record.quantity("140")
+        )
         radar.types_detections |= bool(record.code("020/TYP"))
         is_extrapolated = radar.types_detections and "020" in record and not record.code("020/TYP")
         if record.code("020/RAB"):
@@ -114,7 +116,9 @@ class AsterixDecoder(FramedDecoder):
         if record.code("080/TSE") or record.code("080/CST"):
             self._pass_over(report, Fate.WITHDRAWN)
         elif math.isfinite(report.x):
-            self._hints.give("tracks come with no latitude, so the sensor's position is taken for their reference point")
+            self._hints.give(
+                "tracks come with no latitude, so the sensor's position is taken for their reference point"
+            )
             self._roster.emit_from_site_position(self, radar, report)
         elif report.kind > Kind.DRONE and not is_fix(report.lat, report.lon):
             self._pass_over(report, Fate.NO_FIX)

@@ -44,7 +44,9 @@ class Registered(NamedTuple):
     @classmethod
     def of(cls, definitions: list[Any]) -> "Registered":
         """Only what all the definitions that say anything agree on."""
-        said = ({getattr(each, field) for each in definitions} - {blank} for field, blank in cls._field_defaults.items())
+        said = (
+            {getattr(each, field) for each in definitions} - {blank} for field, blank in cls._field_defaults.items()
+        )
         return cls(**{field: values.pop() for field, values in zip(cls._fields, said, strict=True) if len(values) == 1})
 
 
@@ -74,7 +76,10 @@ def read_location(location: Any, registered: Registered) -> Report:
 
 def read_range_bearing(polar: Any, registered: Registered, lat: float, lon: float) -> Report:
     """From a node at this place, which may be NaN. Raises `UnplacedError`."""
-    system, datum = polar.coordinate_system or registered.range_bearing_units, polar.datum or registered.range_bearing_datum
+    system, datum = (
+        polar.coordinate_system or registered.range_bearing_units,
+        polar.datum or registered.range_bearing_datum,
+    )
     if system not in _POLAR_UNITS:
         raise UnplacedError("the units of a range and bearing are not stated, or not known")
     radians, metres = _POLAR_UNITS[system]
