@@ -1,5 +1,12 @@
 """Against a real mosquitto."""
 
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
 from tests.feeds.watching import LINE, line, names, reaches
 from tests.support import wait_for
 from uavwatch.intake.fates import Fate
@@ -26,3 +33,17 @@ def test_a_retained_message_is_counted_and_is_neither_a_drone_nor_a_sign_of_life
     assert feed.health().state == "connected"
     broker.publish("site", line("live"), retain=True)
     assert names(feed, 1) == ["live"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_a_broker_that_hangs_is_noticed_by_the_keep_alive(start, broker, monkeypatch):
+    feed, began = start(mqtt=broker.address, silence=600), time.monotonic()
+    broker.process.send_signal(signal.SIGSTOP)
+    monkeypatch.setattr("paho.mqtt.client.time_func", lambda: began + 20 * (time.monotonic() - began))
+    assert "stopped answering" in reaches(feed, "failed").fault
+    broker.stop()
+
+
+def test_a_site_that_uses_neither_loads_neither_library():
+    code = "import sys, uavwatch.feeds.hub, uavwatch.simulation.outlets; print({'paho', 'zmq'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True, timeout=120) == "set()\n"

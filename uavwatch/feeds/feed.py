@@ -2,6 +2,7 @@
 
 import logging
 import math
+import ssl
 import threading
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Sequence
@@ -26,6 +27,7 @@ from uavwatch.support.wording import plural
 
 MOST_QUEUED = 50_000  # reports
 _RETRY = 0.5  # s
+_AFTER_REFUSAL = 6  # times as long, as a broker may ban a client that keeps failing to log in
 _REDIAL = 10.0  # s of silence after which a TCP connection is presumed dead
 _MEMORY = 5.0  # s for which a drone with no position stays on show
 _RATE_SPAN = 3.0
@@ -121,8 +123,9 @@ class Feed:
         return not self._thread.is_alive()
 
     def health(self) -> Health:
-        now, tally, heard = self._clock(), self._tally, self._liveness.heard
+        now, tally = self._clock(), self._tally
         state, detail, fault = self._liveness.judge(now)
+        trouble = self._listener.trouble if self._listener else ""
         remarks = [detail] if fault else [tally.problem, self._refusal, tally.hint, detail]
         unlocated = [
             name
@@ -131,12 +134,13 @@ class Feed:
         ]
         rejected = tally.rejected + self._refused + tally.declined[Fate.OVERFLOW]
         remarks += [
-            self._listener.trouble if self._listener else "",
+            trouble,
             self._intake.remark_on(self.name),
             f"{plural(self._retained, 'retained message')} of unknown age not used" * bool(self._retained),
             "simulated reports are arriving, and do not count" * (now - self._simulated_at <= _MEMORY),
         ]
-        age, detail = None if heard is None else now - heard, "; ".join(filter(None, remarks))
+        age, detail = self._liveness.age(now, state), "; ".join(filter(None, remarks))
+        fault = fault or f"{self.name}: {trouble}" * bool(trouble)  # it may have been a sensor
         return Health(
             self.name, state, self._rate(now), age, rejected, detail, fault, tuple(sorted(unlocated)), self._recent
         )
@@ -160,13 +164,13 @@ class Feed:
                     self._receive(transport)
                 continue
             except OSError as error:
-                cause = cause_of(error)
+                cause, refused = cause_of(error), isinstance(error, PermissionError | ssl.SSLCertVerificationError)
             except Exception as error:  # one feed's trouble must not end it, or the others
                 _log.exception("The feed %s failed", self.name)
-                cause = str(error)
-            self._liveness.note_failure(cause)
+                cause, refused = str(error), False
+            self._liveness.note_failure(cause, self._clock())
             self.tried.set()
-            self._stopping.wait(_RETRY)
+            self._stopping.wait(_RETRY * (_AFTER_REFUSAL if refused else 1))
 
     def _receive(self, transport: Transport) -> None:
         settings, liveness, last_bytes = self._settings, self._liveness, self._clock()
@@ -197,7 +201,14 @@ class Feed:
     def _take_in(self, connection: Connection, received: Received, now: float) -> Decoded:
         if self._on_bytes:
             self._on_bytes(self.name, now, received.data)
-        decoded = connection.decode(received, now)
+        try:
+            decoded = connection.decode(received, now)
+        except Exception as error:
+            if not self._listener:
+                raise
+            _log.exception("A connection to the feed %s failed", self.name)  # the others go on
+            self._listener.turn_away(received.connection, f"it could not be read: {error}")
+            return Decoded([])
         self._enqueue(now, decoded.reports)
         self._decoded += decoded.real
         self._retained += received.retained

@@ -36,6 +36,7 @@ class Liveness:
         self._name, self._settings, self._tally = name, settings, tally
         self._began, self._failure, self._is_open = now, "", False
         self._first_linked: float | None = None
+        self._link_ended = -math.inf
         self._pauses: deque[float] = deque(maxlen=20)  # brief silences that ended by themselves
         self.heard: float | None = None
         self.rejected_at = -math.inf
@@ -57,13 +58,23 @@ class Liveness:
         if self._first_linked is None:
             self._first_linked = now
 
-    def note_failure(self, cause: str) -> None:
+    def note_failure(self, cause: str, now: float) -> None:
+        if self._is_open:
+            self._link_ended = now
         self._failure, self._is_open, self.callers = f"{self._settings.address}: {cause}", False, Present()
 
     def note_heard(self, now: float) -> None:
         if self.heard is not None and 0 < (pause := now - self.heard) < SLOWEST and pause > self.patience:
             self._pauses.append(pause)
         self.heard, self.simulator_has_link = now, False
+
+    def age(self, now: float, state: State) -> float | None:
+        """Since its last sign of life. An outage is dated by it, so the quiet hours before a lost link do not count."""
+        if self.heard is None:
+            return None
+        if state == "failed" and math.isinf(self.patience):
+            return now - max(self.heard, self._link_ended, *(at for at, _ in self.lost.copy().values()))
+        return now - self.heard
 
     def judge(self, now: float) -> Verdict:
         name, reported, (gone, since) = self._name, self._tally.fault, self._departure(now)

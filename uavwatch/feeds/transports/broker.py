@@ -112,7 +112,7 @@ class BrokerConnection:
         if answer.value in _LOGIN_REFUSED:
             user = self._settings.user
             advice = f"check the password of {user}" if user else "it wants a user and a password"
-            raise OSError(f"the broker refused the login; {advice}")
+            raise PermissionError(f"the broker refused the login; {advice}")
         if answer.is_failure:
             raise OSError(f"the broker refused the connection: {str(answer).lower()}")
 

@@ -65,7 +65,7 @@ class Listener(Transport):
         try:
             self.peers[connection].socket.sendall(data)
         except BlockingIOError:
-            self._turn_away(connection, "it does not read its replies")
+            self.turn_away(connection, "it does not read its replies")
         except OSError:
             pass  # what it sent before it left is still to be read
 
@@ -73,11 +73,15 @@ class Listener(Transport):
         if peer := self.peers.get(connection):
             peer.understood_at, peer.unexplained = time.monotonic(), 0
 
-    def drop(self, connection: int, cause: str) -> None:
+    def _drop(self, connection: int, cause: str) -> None:
         if peer := self.peers.pop(connection, None):
             self._selector.unregister(peer.socket)
             peer.socket.close()
             self.endings.append((connection, cause))
+
+    def turn_away(self, number: int, cause: str) -> None:
+        self._trouble, self._troubled_at = f"{self.peers[number].host} was turned away, as {cause}", time.monotonic()
+        self._drop(number, cause)
 
     def close(self) -> None:
         self._selector.close()
@@ -87,17 +91,17 @@ class Listener(Transport):
     def _read_peer(self, number: int) -> Received:
         peer = self.peers[number]
         if peer.unexplained > LARGEST_MESSAGE:
-            self._turn_away(number, f"it sent {LARGEST_MESSAGE >> 20} MB with no message in it")
+            self.turn_away(number, f"it sent {LARGEST_MESSAGE >> 20} MB with no message in it")
             return NOTHING
         try:
             if data := peer.socket.recv(LARGEST_READ):
                 peer.unexplained += len(data)
                 return Received(data, peer.sender, number)
-            self.drop(number, "it closed the connection")
+            self._drop(number, "it closed the connection")
         except BlockingIOError:
             pass
         except OSError as error:
-            self.drop(number, cause_of(error))
+            self._drop(number, cause_of(error))
         return NOTHING
 
     def _accept(self) -> None:
@@ -112,13 +116,9 @@ class Listener(Transport):
             connection.setblocking(False)
             keep_alive(connection)
         except OSError as error:
-            self.drop(number, cause_of(error))
+            self._drop(number, cause_of(error))
         if len(self.peers) > MOST_CONNECTIONS:
             if time.monotonic() - self.peers[idlest].understood_at > _IDLE:
-                self.drop(idlest, "it was idle, and there was no room for another connection")
+                self._drop(idlest, "it was idle, and there was no room for another connection")
             else:
-                self._turn_away(number, f"{MOST_CONNECTIONS} others are connected")
-
-    def _turn_away(self, number: int, cause: str) -> None:
-        self._trouble, self._troubled_at = f"{self.peers[number].host} was turned away, as {cause}", time.monotonic()
-        self.drop(number, cause)
+                self.turn_away(number, f"{MOST_CONNECTIONS} others are connected")

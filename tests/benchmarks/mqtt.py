@@ -1,0 +1,110 @@
+"""The share of a core that 500 drones at 1 Hz take over a real mosquitto. Give a protocol, or none for dronescout.
+
+Each drone's message is published by itself, and they are spread evenly over the second, which is the costly case.
+"""
+
+import math
+import multiprocessing
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+from tests.broker import Broker
+from tests.support import circle
+from uavwatch.feeds.feed import Feed
+from uavwatch.feeds.protocols import protocol_of
+from uavwatch.feeds.transports.broker import BrokerConnection
+from uavwatch.intake.report import Report
+from uavwatch.runtime.live import Live
+from uavwatch.runtime.preparation import prepare_kernels
+from uavwatch.site.validation import make_site
+
+DRONES, SETTLING, SECONDS = 500, 6, 15
+ORIGIN = {"lat": 22.3042, "lon": 114.1795, "alt": 10}
+
+
+def report_of(site, name, number, seconds, epoch):
+    """Each circles its own place on a grid, at 8 m/s."""
+    angle = number + seconds / 5
+    x, y = 150 * (number % 25 - 12) + 40 * math.cos(angle), 150 * (number // 25 - 10) + 40 * math.sin(angle)
+    lat, lon = map(float, site.origin.to_geographic(x, y))
+    motion = {"vx": -8 * math.sin(angle), "vy": 8 * math.cos(angle), "vz": 0.0}
+    heights = {"height": 50.0, "alt": 60.0, "ellipsoid": 60 + site.origin.geoid_height}
+    return Report(name, epoch + seconds, lat=lat, lon=lon, **motion, **heights)
+
+
+def send(site, stopping):
+    feed, names = site.sensors["s"].feed, [f"1596F{number:015}" for number in range(DRONES)]
+    encoder, epoch = protocol_of(feed.protocol).encoder(feed, names, DRONES), time.time()
+    with closing(BrokerConnection(feed, keep_alive=0)) as broker:
+        for count in range(10**9):
+            seconds, number = count / DRONES, count % DRONES
+            if stopping.wait(epoch + seconds - time.time()):
+                return
+            for message in encoder.frame(seconds, [report_of(site, names[number], number, seconds, epoch)]):
+                broker.publish("rid", message)
+
+
+def measure(step):
+    """`step` does what is due, and gives the reports so far. This gives the share of a core and their rate."""
+    marks = []
+    for seconds in (SETTLING, SECONDS):
+        ends = time.perf_counter() + seconds
+        while time.perf_counter() < ends:
+            count = step()
+        marks.append((time.perf_counter(), time.process_time(), count()))
+    wall, busy, reports = (after - before for before, after in zip(*marks, strict=True))
+    return f"{busy / wall:.3f} of a core, {reports / wall:.0f} reports a second"
+
+
+def feed_alone(site):
+    feed, taken = Feed("s", site, time.time), []
+
+    def step():
+        time.sleep(site.period)
+        taken.append(len(feed.take()[0].detections))
+        feed.health()
+        return lambda: sum(taken)
+
+    try:
+        return measure(step)
+    finally:
+        feed.stop()
+
+
+def whole_watch(site, folder):
+    def step():
+        time.sleep(max(live.advance(time.perf_counter()), 0))
+        return lambda: sum(count for *_, count in live.frame().snapshot.account.rows())
+
+    with closing(Live(site, folder / "watch.mcap")) as live:
+        result, frame = measure(step), live.frame()
+    return f"{result}, {len(frame.snapshot.names)} tracks, faults: {', '.join(frame.faults) or 'none'}"
+
+
+def main(protocol="dronescout"):
+    prepare_kernels()
+    context = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as folder:
+        broker, stopping = Broker(Path(folder)), context.Event()
+        site = make_site(
+            preset="outdoor",
+            origin=ORIGIN,
+            tracks={"limit": 2 * DRONES},
+            zones=[circle(f"z{number}", 900 * (number - 1), 75, 100) for number in range(3)],
+            sensors={"s": {"feed": {"protocol": protocol, "mqtt": broker.address}}},
+        )
+        (sender := context.Process(target=send, args=(site, stopping))).start()
+        try:
+            print(f"{protocol}, the feed alone: {feed_alone(site)}", flush=True)
+            print(f"{protocol}, the whole watch: {whole_watch(site, Path(folder))}")
+        finally:
+            stopping.set()
+            sender.join()
+            broker.stop()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
