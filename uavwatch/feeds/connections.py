@@ -54,8 +54,7 @@ class Connection:
 
     def keep_alive(self, now: float) -> bytes:
         """What the protocol has to say unprompted, such as a ping."""
-        ping: bytes = getattr(self._decoders[0], "keep_alive", lambda _: b"")(now)
-        return ping
+        return self._decoders[0].keep_alive(now)
 
     def _decoder(self, tally: Tally) -> Decoder:
         return protocol_of(self._settings.protocol).decoder(self._name, self._settings, tally, self._has_origin)

@@ -13,6 +13,7 @@ from uavwatch.feeds.callers import Callers
 from uavwatch.feeds.connections import Connection, Decoded
 from uavwatch.feeds.health import Health, Recent
 from uavwatch.feeds.liveness import Liveness
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.base import MESSAGES_KEPT, Tally
 from uavwatch.feeds.transports import Transport, open_transport
 from uavwatch.feeds.transports.base import Received, cause_of
@@ -159,6 +160,7 @@ class Feed:
             try:
                 # Closed at once on failure, or a replugged adapter would come back under another name.
                 with closing(open_transport(self._settings)) as transport:
+                    protocol_of(self._settings.protocol).prepare()  # meanwhile the system keeps what comes
                     self._liveness.note_open(self._clock())
                     self.tried.set()
                     self._receive(transport)

@@ -99,6 +99,8 @@ class Broadcast:
             given["ellipsoid"] = given["alt"] + origin.geoid_height
         else:
             (east, north, up), back = sensor.place, cmath.exp(-1j * sensor.rotation)
+            if channel.encoder.north_up:
+                back, given["azimuth"] = 1, given["azimuth"] - sensor.rotation
             at, velocity = (
                 (given["x"] - east + 1j * (given["y"] - north)) * back,
                 (given["vx"] + 1j * given["vy"]) * back,
