@@ -35,4 +35,5 @@ PROTOCOLS = {
     "mesh-mapper": Listing("mesh_mapper:PROTOCOL", silence=80.0),
     "antsdr": Listing("antsdr:PROTOCOL", silence=45.0, reach=50_000),
     "sbs": Listing("sbs:PROTOCOL", silence=90.0, reach=500_000),
+    "cot": Listing("cot:PROTOCOL", silence=90.0, reach=500_000),
 }
