@@ -89,6 +89,7 @@ def test_the_udp_output_says_which_drone_is_simulated_when_a_real_one_takes_its_
         listener.settimeout(30)
         site = make_site(zones=YARD, output={"udp": f"127.0.0.1:{listener.getsockname()[1]}"})
         monitor, changes, heard = Monitor(site), LevelChanges(), {}
+        output.change_site(site)
         for step in range(20):
             shown = monitor.step(step / 10, reports(step, "uav" if step > 9 else None, "uav"))
             output.publish(shown, sent := changes.of(shown))

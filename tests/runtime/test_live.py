@@ -17,7 +17,7 @@ from uavwatch.logs.recording import writer
 from uavwatch.runtime.headline import headline
 from uavwatch.runtime.live import Live
 from uavwatch.runtime.worker import Worker
-from uavwatch.sharing.udp import UdpOutput
+from uavwatch.sharing.outputs import all_outputs
 from uavwatch.site.validation import make_site, revise
 from uavwatch.support.errors import LogError
 
@@ -29,7 +29,7 @@ class Watch:
         self.site = make_site(
             sensors={"s": {"feed": feed}, **dict(sensors)}, zones=[box("Yard", 9, 0, 2, 2)], **settings
         )
-        self.live = Live(self.site, self.path, self.snapshots.append, UdpOutput())
+        self.live = Live(self.site, self.path, self.snapshots.append, all_outputs())
         self.worker = Worker(self.live)
 
     def __enter__(self):

@@ -15,7 +15,7 @@ from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Headline, headline
 from uavwatch.runtime.live import Live
 from uavwatch.runtime.status import BannerChanges, StatusWriter
-from uavwatch.sharing.udp import UdpOutput
+from uavwatch.sharing.outputs import all_outputs
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
@@ -26,7 +26,7 @@ class FollowedLive(Live):
     def __init__(
         self, site: Site, recording: Path, on_snapshot: Callable[[Snapshot], str] | None, headless: bool
     ) -> None:
-        super().__init__(site, recording, on_snapshot, UdpOutput(), unattended=headless)
+        super().__init__(site, recording, on_snapshot, all_outputs(), unattended=headless)
         self.summary = Summary()
         self.news: queue.SimpleQueue[tuple[float, Headline]] = queue.SimpleQueue()
         self.last, self._banner_changes = self.frame(), BannerChanges()

@@ -22,7 +22,7 @@ from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.live import Live, new_recording_path
 from uavwatch.runtime.replay import Replay
 from uavwatch.runtime.worker import Worker
-from uavwatch.sharing.udp import UdpOutput
+from uavwatch.sharing.outputs import all_outputs
 from uavwatch.simulation.broadcast import Broadcast
 from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
 from uavwatch.site.settings import Site
@@ -85,7 +85,7 @@ class Console(QObject):
 
     def watch(self, opened: Opened, live: Live | None = None) -> None:
         self._run(
-            opened, live or Live(opened.site, new_recording_path(opened.site, opened.site_path), output=UdpOutput())
+            opened, live or Live(opened.site, new_recording_path(opened.site, opened.site_path), outputs=all_outputs())
         )
 
     def open_demo(self, name: str = "hall") -> None:

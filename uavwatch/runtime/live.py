@@ -3,7 +3,7 @@
 import re
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
@@ -44,6 +44,9 @@ def new_recording_path(site: Site, site_path: Path | None) -> Path:
 
 
 class Output(Protocol):
+    def change_site(self, site: Site) -> None:
+        """Called before any feed is read under that site. It must not wait."""
+
     def publish(self, snapshot: Snapshot, changes: list[LevelChange]) -> str:
         """Pass a step and its changes of level on, without waiting. Returns a fault or ""."""
 
@@ -61,7 +64,7 @@ class Live:
         site: Site,
         recording: Path,
         on_snapshot: Callable[[Snapshot], str] | None = None,
-        output: Output | None = None,
+        outputs: Sequence[Output] = (),
         unattended: bool = False,
         clocks: Clocks = SYSTEM,
     ) -> None:
@@ -70,7 +73,7 @@ class Live:
         self._interruptions, self._backlog = Interruptions(unattended), Backlog()
         self._frame = Frame("live", site)
         self._truth: deque[Detections] = deque(maxlen=_TRUTH_STEPS)
-        self._output = output
+        self._outputs = outputs
         self._actions: list[Action] = []
         self._step: int | None = None
         self._started: float | None = None
@@ -105,8 +108,8 @@ class Live:
         if self._started is not None:
             self._hub.close()
             self._recorder.close()
-        if self._output:
-            self._output.close()
+        for output in self._outputs:
+            output.close()
 
     def _start(self, now: float) -> None:
         load_solvers()  # now, rather than in the first crowded step
@@ -116,8 +119,13 @@ class Live:
         self._recorder = Recorder(self._recording, 60 * site.recording.roll_minutes)
         self._transcript = Transcript(self._recorder)
         self._transcript.begin_part(self._clock(), site, None)
+        self._redirect(site)
         self._hub = FeedHub(site, self._clock, self._recorder.add_raw)
         self._started = now
+
+    def _redirect(self, site: Site) -> None:
+        for output in self._outputs:
+            output.change_site(site)
 
     def _follow_clock(self) -> None:
         reading, snapshot = self._clock.check(), self._frame.snapshot
@@ -135,6 +143,7 @@ class Live:
         self._monitor, self._history, self._backlog = Monitor(self._site), History(self._site), Backlog()
         self._truth.clear()
         self._transcript.begin_part(self._clock(), self._site, None)
+        self._redirect(self._site)
         self._hub, self._step = FeedHub(self._site, self._clock, self._recorder.add_raw), None
         self._interruptions.note_fresh_start(self._clock)
 
@@ -145,6 +154,7 @@ class Live:
             transcript.begin_part(now, monitor.site, monitor.state())
         if site is not monitor.site:
             monitor.change_site(site)
+            self._redirect(site)
             self._hub.change_site(site)
             transcript.add_site(now, site)
         actions, self._actions = tuple(replace(action, time=now) for action in self._actions), []
@@ -165,7 +175,7 @@ class Live:
             "" if sensors else "No sensor has a feed",
             f"The engine is {lag:.1f} s behind" if lag > max(_BEHIND, site.period) else "",
             recorder.fault,
-            self._output.publish(snapshot, changes) if self._output else "",
+            *(output.publish(snapshot, changes) for output in self._outputs),
             self._on_snapshot(snapshot) if self._on_snapshot else "",
         ]
         self._frame = Frame(

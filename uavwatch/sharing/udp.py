@@ -5,20 +5,21 @@ import socket
 
 from uavwatch.feeds.transports import resolve_udp
 from uavwatch.logs.log import LevelChange
+from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
 
 class UdpOutput:
-    """Sends to whatever address the site names at each step."""
-
     def __init__(self) -> None:
         self._sender: _Sender | None = None
 
-    def publish(self, snapshot: Snapshot, changes: list[LevelChange]) -> str:
-        address = snapshot.site.output.udp
+    def change_site(self, site: Site) -> None:
+        address = site.output.udp
         if address != (self._sender.address if self._sender else None):
             self.close()
             self._sender = _Sender(address) if address else None
+
+    def publish(self, snapshot: Snapshot, changes: list[LevelChange]) -> str:
         if not self._sender:
             return ""
         for change in changes:

@@ -6,13 +6,16 @@ import numpy as np
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from uavwatch.airspace.editing import reshaped, sketches_of
+from uavwatch.gui.site.outputs import OutputsForm
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.forms import NUMBERS, TEXT, CheckedDialog, Entry, Form
+from uavwatch.sharing.cot.output import NEEDS_ORIGIN
 from uavwatch.site.frame import Origin
 from uavwatch.site.presets import PRESETS
 from uavwatch.site.settings import ReferencePoint, Site
 from uavwatch.site.validation import make_site, revise, validate_site
 from uavwatch.support.arrays import Floats
+from uavwatch.support.errors import SiteError
 
 _TRADE = (
     "Probability learns how each drone is flying and raises far fewer needless alerts. Robustness inflates each zone "
@@ -70,13 +73,6 @@ _PAGES = {
             placeholder="the user's data folder",
         ),
         Entry("recording.roll_minutes", "New recording every (min)", "A long watch is kept in parts"),
-        Entry(
-            "output.udp",
-            "Send warnings to",
-            "Each change of level, as a JSON line over UDP",
-            TEXT,
-            placeholder="off; address:port",
-        ),
     ],
     "Warnings": [
         Entry(
@@ -159,6 +155,7 @@ class SettingsDialog(CheckedDialog):
         super().__init__(parent, "Settings")
         self._site, self._document, tabs = site, _document(site), QTabWidget()
         self.forms = {title: Form(entries, self._document) for title, entries in _PAGES.items()}
+        self.forms["Outputs"] = OutputsForm(self._document)
         for title, form in self.forms.items():
             tabs.addTab(form, title)
         self.forms["Site"].widgets["preset"].activated.connect(self._use_preset)
@@ -173,6 +170,8 @@ class SettingsDialog(CheckedDialog):
         anchored = document.pop("anchored")
         document["filter"] = {"outlier_gate": False, "turn_rates": [], **document["filter"]}
         site = validate_site(document | {"zones": self._site.zones, "sensors": self._site.sensors})
+        if site.output.cot and not site.origin:
+            raise SiteError(NEEDS_ORIGIN)
         old, new = self._site.origin, site.origin
         if not (anchored and old and new and (old.lat, old.lon) != (new.lat, new.lon)):
             return site
@@ -192,7 +191,7 @@ class SettingsDialog(CheckedDialog):
         )
         self._document |= {key: preset[key] for key in PRESETS[preset["preset"]]}
         for title, form in self.forms.items():
-            if title != "Site":
+            if title not in ("Site", "Outputs"):
                 form.show_document(self._document)
         self.check()
 

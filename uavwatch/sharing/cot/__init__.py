@@ -1,0 +1,1 @@
+"""The picture as Cursor-on-Target events, for TAK servers and clients."""
