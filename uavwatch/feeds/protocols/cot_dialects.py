@@ -151,4 +151,5 @@ class HeardEvent:
             " ".join(word for word in (*makes, *models) if word not in ("", "None")),
             "" if callsign == self.uid else callsign,
         )
-        return Identity(*(self.attribute(OWN_DETAIL, field) for field in ("serial", "operator", "model"))).over(said)
+        stated = {field: self.attribute(OWN_DETAIL, field) for field in ("serial", "operator", "model")}
+        return Identity.of(stated).over(said)

@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 
 from uavwatch.feeds.protocols.cot_events import PONG, ping
-from uavwatch.feeds.transports.base import LARGEST_READ
+from uavwatch.feeds.transports.base import LARGEST_READ, keep_alive
 from uavwatch.feeds.transports.tls import client_context
 from uavwatch.feeds.transports.udp import resolve_udp
 from uavwatch.site.addresses import split_address
@@ -59,8 +59,7 @@ class StreamLink:
         try:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            if option := getattr(socket, "TCP_USER_TIMEOUT", None):  # notices a cut cable in seconds, not minutes
-                self._socket.setsockopt(socket.IPPROTO_TCP, option, round(1000 * PONG_WITHIN))
+            keep_alive(self._socket)
             if context:
                 self._socket = context.wrap_socket(self._socket, server_hostname=host)
             self._socket.setblocking(False)

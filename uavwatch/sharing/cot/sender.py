@@ -1,14 +1,13 @@
 """The thread that words and sends the events, so that the engine never waits for a server."""
 
 import logging
-import ssl
 import threading
 import time
 from collections import deque
 from contextlib import closing
 from typing import Self
 
-from uavwatch.feeds.transports.tls import tls_cause
+from uavwatch.feeds.transports.base import cause_of
 from uavwatch.sharing.cot.links import DatagramLink, StreamLink
 from uavwatch.sharing.cot.schedule import Schedule
 from uavwatch.site.output import split_destination
@@ -97,8 +96,6 @@ class Sender:
 
 
 def _cause(error: OSError) -> str:
-    if isinstance(error, ssl.SSLError):
-        return tls_cause(error)
     if isinstance(error, ConnectionRefusedError):
         return "nothing is listening there"
-    return "it does not answer" if isinstance(error, TimeoutError) else error.strerror or str(error)
+    return "it does not answer" if isinstance(error, TimeoutError) else cause_of(error)

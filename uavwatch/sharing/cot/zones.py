@@ -5,6 +5,7 @@ from urllib.parse import quote
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from uavwatch.airspace.zone import Area, Zone
 from uavwatch.feeds.protocols.cot_events import Event, as_text, element
@@ -62,9 +63,9 @@ def _heights(area: Area) -> list[str]:
     return [f"{title} {metres:.0f} m above {_ABOVE[zero]}" for title, metres, zero in limits if metres is not None]
 
 
-def _simplified(polygon: shapely.Polygon) -> tuple[shapely.Geometry, float]:
+def _simplified(polygon: shapely.Polygon) -> tuple[BaseGeometry, float]:
     """With the metres by which it may stray."""
-    outline: shapely.Geometry = polygon
+    outline: BaseGeometry = polygon
     tolerance = 0.0
     while shapely.get_num_coordinates(outline) > _MOST_CORNERS:
         tolerance = 2 * tolerance or 0.125

@@ -1,0 +1,22 @@
+from tests.gui.support import fill
+from uavwatch.gui.site.settings import SettingsDialog
+from uavwatch.site.validation import make_site
+
+
+def test_the_output_is_set_in_the_site_settings(window):
+    dialog = SettingsDialog(window, make_site())
+    form = dialog.forms["Outputs"]
+    certificate = form.widgets["output.cot_tls.certificate"]
+    assert not form.rows.isRowVisible(certificate)
+    fill(form, output__cot="tls://127.0.0.1:8089", output__cot_tls__certificate="/keys/watch.p12")
+    fill(form, output__cot_tls__password__env="TAK_PASSWORD")
+    assert form.rows.isRowVisible(certificate)
+    assert "no origin" in dialog.problem.text()
+    fill(dialog.forms["Site"], origin__lat="47", origin__lon="8")
+    dialog.forms["Site"].widgets["preset"].activated.emit(1)
+    site = dialog.build()
+    assert (site.output.cot, site.output.cot_tls.password.env) == ("tls://127.0.0.1:8089", "TAK_PASSWORD")
+    assert SettingsDialog(window, site).build().output == site.output
+    fill(form, output__cot="127.0.0.1:6969")
+    assert "tls://" in dialog.problem.text()
+    assert form.rows.isRowVisible(certificate)
