@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import datetime
-from xml.etree.ElementTree import fromstring
+from xml.etree.ElementTree import fromstring, tostring
 
 import numpy as np
 import pytest
@@ -130,6 +130,26 @@ def test_aircraft_birds_and_simulated_drones_are_marked():
     simulated = of_type(Watch().run(2, "x", simulated=1))[-1]
     assert (simulated.get("how"), simulated.get("uid")) == ("m-s", "uavwatch.test.simulated.x")
     assert simulated.find("detail/contact").get("callsign") == "SIMULATED x"
+
+
+def test_an_own_drone_is_friendly_only_while_it_raises_no_alarm():
+    own, who = [{"name": "Survey", "ids": ["1581F"], "zones": ["Yard"]}], Identity("1581F")
+    watch = Watch(own_drones=own, zones=[circle("Yard", 0, 0, 50)])
+    permitted = of_type(watch.run(4, "uav", (0, 0), who), "a-f-A")[-1]
+    assert permitted.findtext("detail/remarks").startswith("Level: safe, as it is permitted in Yard")
+    watch.change(zones=[circle("Yard", 0, 0, 50), circle("Tank", 0, 0, 30)])
+    assert [event.get("type") for event in of_type(watch.run(0.1, "uav", (0, 0), who), "a-")] == ["a-u-A-M-H-Q"]
+
+
+def test_an_advisory_for_an_aircraft_names_the_aircraft_and_no_zone():
+    watch = Watch()
+    for step in range(40):
+        now = NOON + step / 10
+        columns = {"x": [500, 1300 - 5 * step], "y": 0, "z": 90, "kind": [Kind.DRONE, Kind.AIRCRAFT]}
+        snapshot = watch.monitor.step(now, Detections.of([now, now], "radar", ["uav", "heli"], **columns))
+    (drone,) = of_type(map(fromstring, watch.schedule.due(snapshot)))
+    assert drone.findtext("detail/remarks").startswith("Level: advisory. uav close to aircraft heli")
+    assert b"Yard" not in tostring(drone)
 
 
 def test_zones_are_shapes_that_follow_edits_and_never_go_stale():

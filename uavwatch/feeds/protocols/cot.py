@@ -130,14 +130,14 @@ class CotEncoder(Encoder):
     def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
         now = time.time()
         messages = [
-            event.written(known(report.time, now), _SIMULATED_LIFE) for report in reports for event in _events(report)
+            event.written(known(report.time, now), _SIMULATED_LIFE) for report in reports for event in _events(report, self.identity(report))
         ]
         return messages or [Event("uavwatch-simulator", PONG).written(now, _SIMULATED_LIFE)]
 
 
-def _events(report: Report) -> list[Event]:
+def _events(report: Report, who: Identity) -> list[Event]:
     """The pilot comes first, so that the drone's very first report has it."""
-    who, how = report.identity or Identity(), SIMULATED if report.simulated else "m-g"
+    how = SIMULATED if report.simulated else "m-g"
     detail = element("contact", callsign=who.label or report.target) + motion(report.vx, report.vy)
     detail += element(OWN_DETAIL, serial=who.serial, operator=who.operator, model=who.model)
     code, place = TYPE_OF[Kind(int(known(report.kind, Kind.DRONE)))], (known(report.lat), known(report.lon))

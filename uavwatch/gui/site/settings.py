@@ -104,6 +104,17 @@ _PAGES = {
         Entry("alarms.hold", "Hold a level for (s)", "Before it may fall, so that nothing chatters"),
         Entry("alarms.deadband", "Deadband", "How far risk must fall below a threshold to leave its level"),
     ],
+    "Aircraft": [
+        Entry(
+            "separation.enabled",
+            "Advise of aircraft near drones",
+            "When a drone and a crewed aircraft are forecast to come close",
+            None,
+        ),
+        Entry("separation.horizontal", "Close, horizontally (m)", "Between a drone and an aircraft"),
+        Entry("separation.vertical", "Close, vertically (m)", "An unknown height counts as close"),
+        Entry("separation.look_ahead", "Look ahead for aircraft (s)", "Both are taken to fly straight on"),
+    ],
     "Tracks": [
         Entry("period", "Period (s)", "Between steps. Changing it starts the tracks afresh"),
         Entry("tracks.timeout", "End a silent track after (s)", "Until then it coasts"),

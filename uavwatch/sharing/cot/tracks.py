@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from uavwatch.alarms.board import is_simulated
-from uavwatch.alarms.hysteresis import SHELVED
+from uavwatch.alarms.hysteresis import ALARM, SHELVED
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief.doubts import doubts_of
+from uavwatch.debrief.traffic import proximity_figures, proximity_subject
 from uavwatch.feeds.protocols.cot_dialects import OWN_DETAIL
 from uavwatch.feeds.protocols.cot_events import PERSON, SIMULATED, TYPE_OF, Event, as_text, element, motion
 from uavwatch.intake.kinds import Kind
@@ -17,6 +18,7 @@ from uavwatch.intake.report import NAN, Identity
 from uavwatch.runtime.headline import coasting, entry_text, marked_drone, marked_name
 from uavwatch.site.frame import Origin
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.wording import zones_text
 
 _COLOURS = {Level.SAFE: 0xFFFFFF, Level.ADVISORY: 0xFFFF00, Level.ALERT: 0xFF8000, Level.CRITICAL: 0xFF0000}
 _KIND_REMARKS = {Kind.UNKNOWN: "Not classified", Kind.AIRCRAFT: "Manned aircraft", Kind.OTHER: "Not a drone"}
@@ -66,9 +68,18 @@ class TrackEvents:
         snapshot = self._snapshot
         track, kind, level = snapshot.tracks[row], snapshot.kind(row), Level(snapshot.verdicts["level"][row])
         leading = snapshot.leading(row)
-        zone = snapshot.zone_name(leading["zone"]) if level else ""
+        zone = snapshot.zone_name(leading["zone"]) if leading.dtype == ALARM else ""
+        code, own = TYPE_OF[kind or Kind.DRONE], snapshot.own_drone(row)  # what is unclassified is judged as a drone
+        if own and not (level or own.suspended):
+            code = code.replace("a-u-", "a-f-")
         remarks = [f"Level: {level}" + self._reservation(row, level)]
         remarks += [", ".join(filter(None, (zone, entry_text(snapshot, leading))))] if zone else []
+        remarks += [
+            f"{proximity_subject(snapshot, each)}, {proximity_figures(each)}"
+            for each in snapshot.proximities
+            if snapshot.names[row] in (each.drone, each.aircraft)
+        ]
+        remarks += [f"Identifies itself as the site's own drone {own.name}"] if own else []
         remarks += [_KIND_REMARKS.get(kind, ""), "SIMULATED" * bool(track["simulated"])]
         detail = motion(track["vx"], track["vy"])
         detail += _details(remarks, level, who, level=str(level), zone=zone, kind=str(kind), basis=self._basis(row))
@@ -76,8 +87,7 @@ class TrackEvents:
         hae = self._above_ellipsoid(track["z"])
         errors = math.sqrt(max(spread, 0)), math.sqrt(max(track["z_variance"], 0)) if math.isfinite(hae) else NAN
         lat, lon = self._places[row]
-        # What no sensor has classified is judged as a drone, so it is drawn as one.
-        return Event(uid, TYPE_OF[kind or Kind.DRONE], lat, lon, hae, *errors, detail)
+        return Event(uid, code, lat, lon, hae, *errors, detail)
 
     def _lost_event(self, uid: str, alarm: np.void, who: Identity) -> Event:
         snapshot, level = self._snapshot, Level(alarm["level"])
@@ -96,6 +106,8 @@ class TrackEvents:
             return ""
         if snapshot.tracks["set_aside"][row]:
             return ", but not judged against the zones"
+        if (own := snapshot.own_drone(row)) and own.inside:
+            return f", as it is permitted in {zones_text(sorted(own.inside))}"
         for alarm in alarms[(alarms["track"] == row) & (alarms["suppressed"] > 0)]:
             excuse = "its alarm is shelved" if alarm["suppressed"] == SHELVED else "it is authorised"
             return f", as {excuse} for {snapshot.zone_name(alarm['zone'])}"
