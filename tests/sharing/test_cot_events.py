@@ -133,7 +133,7 @@ def test_aircraft_birds_and_simulated_drones_are_marked():
 
 
 def test_an_own_drone_is_friendly_only_while_it_raises_no_alarm():
-    own, who = [{"name": "Survey", "ids": ["1581F"], "zones": ["Yard"]}], Identity("1581F")
+    own, who = [{"name": "Survey", "id": "1581F", "zones": ["Yard"]}], Identity("1581F")
     watch = Watch(own_drones=own, zones=[circle("Yard", 0, 0, 50)])
     permitted = of_type(watch.run(4, "uav", (0, 0), who), "a-f-A")[-1]
     assert permitted.findtext("detail/remarks").startswith("Level: safe, as it is permitted in Yard")

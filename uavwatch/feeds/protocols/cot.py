@@ -130,7 +130,9 @@ class CotEncoder(Encoder):
     def frame(self, seconds: float, reports: list[Report]) -> list[bytes]:
         now = time.time()
         messages = [
-            event.written(known(report.time, now), _SIMULATED_LIFE) for report in reports for event in _events(report, self.identity(report))
+            event.written(known(report.time, now), _SIMULATED_LIFE)
+            for report in reports
+            for event in _events(report, self.identity(report))
         ]
         return messages or [Event("uavwatch-simulator", PONG).written(now, _SIMULATED_LIFE)]
 
