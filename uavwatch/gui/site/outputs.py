@@ -1,14 +1,17 @@
 """The page of a site's settings that says where its warnings are sent."""
 
-from uavwatch.gui.widgets.dialogs import plain_label
-from uavwatch.gui.widgets.forms import TEXT, Document, Entry, Form
+from dataclasses import replace
+from pathlib import Path
 
-_TLS = "output.cot_tls."
+from uavwatch.gui.sensors.login import LOGIN, SECURE, settle_login
+from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.forms import TEXT, Document, Entry, Form, look_up
+
+_TLS, _FEED_TLS = "output.cot_tls.", "feed.tls."
 _ABOUT = (
     "Cursor-on-Target puts the tracks, their levels, pilots and zones on TAK maps. Type address:port for UDP, "
     "or start with tcp:// or tls:// for a TAK server. Both outputs run only during a watch."
 )
-_FILE = "A .p12 or PEM file, by its whole path"
 _ENTRIES = [
     Entry(
         "output.udp",
@@ -25,33 +28,24 @@ _ENTRIES = [
         TEXT,
         placeholder="made from the computer and the site",
     ),
-    Entry(f"{_TLS}ca", "Server's authority (trust store)", _FILE, TEXT, placeholder="this computer's authorities"),
-    Entry(f"{_TLS}certificate", "Our certificate", _FILE, TEXT, placeholder="none"),
-    Entry(f"{_TLS}key", "Its key", "A PEM file, by its whole path", TEXT, placeholder="in the certificate's file"),
-    Entry(
-        f"{_TLS}password.env",
-        "Password's environment variable",
-        "The name of the variable that holds the files' password. A site never holds a password",
-        TEXT,
-        placeholder="none; a name such as TAK_PASSWORD",
-    ),
-    Entry(f"{_TLS}password.file", "Or the password's file", "It holds only the password", TEXT, placeholder="none"),
-    Entry(
-        f"{_TLS}server_name",
-        "Name in the server's certificate",
-        "Needed where that is not the address",
-        TEXT,
-        placeholder="the address",
-    ),
+    *(replace(entry, key=entry.key.replace(_FEED_TLS, _TLS)) for entry in LOGIN if entry.key.startswith(_FEED_TLS)),
 ]
 
 
 class OutputsForm(Form):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, folder: Path) -> None:
         super().__init__(_ENTRIES, document)
+        self._folder = folder
         self.rows.insertRow(1, plain_label(_ABOUT, "hint", wrap=True))
         self.edited.connect(self._show_what_applies)
         self._show_what_applies()
+
+    def applied_to(self, document: Document) -> Document:
+        """A password that is typed in is refused, as it is for a feed."""
+        applied = super().applied_to(document)
+        now, before = ({"feed": {"tls": look_up(each, "output.cot_tls")}, SECURE: True} for each in (applied, document))
+        settle_login(now, before, "tcp", self._folder)
+        return applied
 
     def _show_what_applies(self) -> None:
         """What is filled in stays in view, as it is still part of the site."""

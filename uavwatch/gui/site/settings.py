@@ -1,5 +1,6 @@
 """The settings of a site, so that nobody has to edit YAML."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -162,11 +163,12 @@ def _document(site: Site) -> dict[str, Any]:
 
 
 class SettingsDialog(CheckedDialog):
-    def __init__(self, parent: QWidget, site: Site) -> None:
+    def __init__(self, parent: QWidget, site: Site, path: Path | None = None) -> None:
         super().__init__(parent, "Settings")
+        self._folder = path.absolute().parent if path else Path.cwd()
         self._site, self._document, tabs = site, _document(site), QTabWidget()
         self.forms = {title: Form(entries, self._document) for title, entries in _PAGES.items()}
-        self.forms["Outputs"] = OutputsForm(self._document)
+        self.forms["Outputs"] = OutputsForm(self._document, self._folder)
         for title, form in self.forms.items():
             tabs.addTab(form, title)
         self.forms["Site"].widgets["preset"].activated.connect(self._use_preset)
@@ -180,7 +182,7 @@ class SettingsDialog(CheckedDialog):
             document = form.applied_to(document)
         anchored = document.pop("anchored")
         document["filter"] = {"outlier_gate": False, "turn_rates": [], **document["filter"]}
-        site = validate_site(document | {"zones": self._site.zones, "sensors": self._site.sensors})
+        site = validate_site(document | {"zones": self._site.zones, "sensors": self._site.sensors}, folder=self._folder)
         if site.output.cot and not site.origin:
             raise SiteError(NEEDS_ORIGIN)
         old, new = self._site.origin, site.origin
