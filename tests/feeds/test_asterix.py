@@ -73,7 +73,8 @@ def test_a_trackers_x_and_y_are_from_the_sensors_position():
     [(True, {}), (True, {"position": FAR_MAST}), (False, {"position": FAR_MAST, "heading": 2.0})],
 )
 def test_a_radar_is_placed_by_its_north_mark_or_by_the_site(says_where, sensor):
-    reports, _ = read(north_mark(FAR_MAST if says_where else None), plot())
+    reports, tally = read(north_mark(FAR_MAST if says_where else None), plot())
+    assert ("the sensor's position" in tally.hint) != says_where
     assert tracked(reports, site_with(**sensor)) == near()
 
 

@@ -95,7 +95,10 @@ class Roster(Generic[Each]):
             more = len(faults) - _MOST_SHOWN
             decoder.tally.fault = "; ".join(faults[:_MOST_SHOWN] + [f"and {more} more"] * (more > 0))
             decoder.tally.silence = min(filter(None, (each.silence for each in self._members.values())), default=None)
-        return [f"{each.title} {each.warning}" for each in members if each.warning]
+        warnings = [f"{each.title} {each.warning}" for each in members if each.warning]
+        if holder := self._at_site_position:
+            warnings.append(f"the targets of {holder.title} are measured from the sensor's position in the site")
+        return warnings
 
     def _is_silent(self, decoder: Decoder, member: Member) -> bool:
         settings = decoder.settings

@@ -116,9 +116,6 @@ class AsterixDecoder(FramedDecoder):
         if record.code("080/TSE") or record.code("080/CST"):
             self._pass_over(report, Fate.WITHDRAWN)
         elif math.isfinite(report.x):
-            self._hints.give(
-                "tracks come with no latitude, so the sensor's position is taken for their reference point"
-            )
             self._roster.emit_from_site_position(self, radar, report)
         elif report.kind > Kind.DRONE and not is_fix(report.lat, report.lon):
             self._pass_over(report, Fate.NO_FIX)
