@@ -12,6 +12,7 @@ from scipy.stats import rayleigh
 from tests.feeds.support import decoder, in_pieces, settings
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import Report
 
 MAC = bytes(range(1, 7)).ljust(20, b"\0")
@@ -323,3 +324,27 @@ def test_every_position_message_is_emitted_or_declined_once(sent, has_origin):
     for which, component, wait in sent:
         emitted += len(reader.decode(pack((POSITIONS + OTHERS)[which], component=component), now := now + wait))
     assert emitted + reader.tally.declined.total() == sum(which < len(POSITIONS) for which, *_ in sent)
+
+
+def test_remote_id_says_who_is_flying_in_single_messages_and_in_a_pack():
+    def said(name, **fields):
+        return message(f"open_drone_id_{name}", id_or_mac=MAC, **fields)
+
+    singly = pack(
+        said("system", operator_latitude=3 * 10**8, operator_longitude=4 * 10**8, operator_location_type=1),
+        said("self_id", description=b"Survey"),
+        said("operator_id", operator_id=b"OP1"),
+        basic_id(b"SN1"),
+        location(),
+    )
+    parts = struct.pack("<BB3x2i", 0x12, 0, 10**8, 10**8), struct.pack("<BB2i", 0x42, 1, 3 * 10**8, 4 * 10**8)
+    parts += b"\x32\0Survey", b"\x52\0OP1", b"\x02\x12SN1"
+    for data in (singly, message_pack(b"".join(part.ljust(25, b"\0") for part in parts))):
+        (report,) = decoder("mavlink").decode(data)
+        assert (report.identity, report.kind) == (("SN1", "OP1", "", "Survey", 30, 40, False), Kind.DRONE)
+
+
+def test_adsb_gives_the_callsign_that_its_flag_vouches_for():
+    sent = [message("adsb_vehicle", lat=10**8, callsign=b"EIN1  ", emitter_type=3, flags=flags) for flags in (17, 1)]
+    named, bare = decoder("mavlink").decode(pack(*sent))
+    assert (named.identity.label, named.kind, bare.identity) == ("EIN1", Kind.AIRCRAFT, None)

@@ -24,7 +24,7 @@ _LOCATION = {
 }
 _LAYOUT = Layout(
     reports=frozenset({"odid"}),
-    heartbeats=frozenset({"receivers", "gnss_satellites", "gnss_position", "sn"}),
+    heartbeats=frozenset({"receivers", "gnss_satellites", "gnss_position"}),
     parts={
         "": {"sn": "receiver", "mac": "address", "tech": "source"},
         "registration": {"maker": "maker", "model": "model"},

@@ -80,7 +80,7 @@ class _LayoutDecoder(JsonReceiverDecoder):
         unit = values.text(found.get("receiver"))
         if any(message.get(key) is not None for key in self.layout.reports):
             self.take_broadcast(self._broadcast(message, found), unit)
-        elif not self.layout.heartbeats.isdisjoint(message):
+        elif any(key in message and not isinstance(message[key], dict) for key in self.layout.heartbeats):
             self.take_heartbeat(unit)
         elif not self.layout.reports.isdisjoint(message):
             self.take_sign_of_life(unit)

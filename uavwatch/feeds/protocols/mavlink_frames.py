@@ -30,7 +30,7 @@ MESSAGES = {
     LOCATION: (254, struct.Struct("<2i4x3fHHh2x20sBxB")),
     SELF_ID: (249, struct.Struct("<2x20sx23s")),
     SYSTEM: (77, struct.Struct("<2i22x20sB")),
-    OPERATOR_ID: (124, struct.Struct("<2x20sx20s")),
+    OPERATOR_ID: (49, struct.Struct("<2x20sx20s")),
     MESSAGE_PACK: (94, struct.Struct("<2x20sBB225s")),
     GLOBAL_POSITION_INT_COV: (119, struct.Struct("")),
     HIGH_LATENCY: (150, struct.Struct("")),

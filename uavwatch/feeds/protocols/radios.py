@@ -12,9 +12,11 @@ from uavwatch.support.bounded import remember
 
 _LOCATION_LASTS = 10.0  # s
 _COMPARABLE = 2.0  # s between two radios' fixes
-_SEARCHES = 3  # fixes at which a new or renamed radio is compared with the others
+_FIX_LASTS = 1.0  # s: a drone takes a new one at least this often
+_SEARCHES, _SEARCH_EVERY = 3, 8  # a new or renamed radio is compared with the others at its first fixes, then seldom
 _METRES_IN_DEGREE = 111_195.0
-_NEAR = 0.002  # degrees of latitude
+_FAR = 200.0  # m
+_NEAR = _FAR / _METRES_IN_DEGREE
 _ROUNDING, _TIMING, _ACCELERATION, _HEIGHT_APART = 0.5, 0.1, 5.0, 3.0  # m, s, m/s² and m
 _BEST_FIRST = {SERIAL_NUMBER: -2, REGISTRATION: -1}
 
@@ -108,18 +110,29 @@ class Radios:
 
     def _follow(self, address: str, radio: _Radio, location: Report) -> None:
         """A drone has up to three addresses and may change them, and each gives its ID in its own time."""
-        radio.fixes = (*radio.fixes[-1:], (self._decoder.arrival, location))
+        now = self._decoder.arrival
         if radio.named_by is None:
             remember(self._nameless, address, radio)
+        if not (radio.fixes and now - radio.fixes[-1][0] < _FIX_LASTS and _same_place(location, radio.fixes[-1][1])):
+            radio.fixes = (*radio.fixes[-1:], (now, location))
+        elif radio.searches:
+            return
         if radio.leader and radio.leader.leader:
             radio.leader = radio.leader.leader
-        if radio.leader and _same_flight(radio, radio.leader) is False:
+        if radio.leader and _same_flight(radio, radio.leader, _FIX_LASTS) is False:
             radio.leader = None
-        if radio.leader or radio.searches >= _SEARCHES:
-            return
-        radio.searches += 1
+        if not radio.leader:
+            radio.searches += 1
+            if radio.searches <= _SEARCHES or radio.searches % _SEARCH_EVERY == 0:
+                self._search(radio)
+
+    def _search(self, radio: _Radio) -> None:
+        """Two that have been apart may only be passing, so they must send the very same fix."""
+        fix, agree = radio.fixes[-1][1], _same_flight if radio.searches <= _SEARCHES else _same_fix
         for other in reversed((self._radios if radio.named_by is None else self._nameless).values()):
-            if other.fixes and abs(other.fixes[-1][1].lat - location.lat) < _NEAR and _may_join(radio, other):
+            if not other.fixes or abs(other.fixes[-1][1].lat - fix.lat) > _NEAR or radio in (other, other.leader):
+                continue
+            if radio.kind == other.kind and agree(radio, other):
                 if radio.named_by is None:
                     radio.leader = other.leader or other
                     return
@@ -130,24 +143,36 @@ def _best(ids: dict[int, str]) -> int:
     return min(ids, key=lambda id_type: _BEST_FIRST.get(id_type, id_type))
 
 
-def _may_join(radio: _Radio, other: _Radio) -> bool:
-    return radio not in (other, other.leader) and radio.kind == other.kind and bool(_same_flight(radio, other))
+def _same_place(first: Report, second: Report) -> bool:
+    return first.lat == second.lat and first.lon == second.lon
 
 
-def _same_flight(radio: _Radio, other: _Radio) -> bool | None:
-    """Whether the first's last fix is on the second's path. None if their fixes cannot be compared."""
-    (now, fix), (then, last) = radio.fixes[-1], other.fixes[-1]
-    if now - then > _COMPARABLE:
-        return None
-    if any((fix.lat, fix.lon) == (each.lat, each.lon) for _, each in other.fixes):
+def _same_fix(radio: _Radio, other: _Radio) -> bool:
+    now, fix = radio.fixes[-1]
+    return now - other.fixes[-1][0] <= _COMPARABLE and any(_same_place(fix, each) for _, each in other.fixes)
+
+
+def _same_flight(radio: _Radio, other: _Radio, slack: float = 0.0) -> bool | None:
+    """Whether the first's last fix is on the second's path. None if that cannot be told.
+
+    Fixes with no stamps may be `slack` seconds further apart or closer together than their arrivals.
+    """
+    (now, fix), (before, first), (then, last) = radio.fixes[-1], other.fixes[0], other.fixes[-1]
+    if _same_fix(radio, other):
         return True
-    gap, velocity = now - then if math.isnan(fix.time - last.time) else fix.time - last.time, complex(last.vx, last.vy)
-    if math.isnan(last.vx):
-        before, first = other.fixes[0]
-        velocity = _displacement(first, last) / (then - before) if then - before > _TIMING else 0j
-    room = _ROUNDING + _TIMING * abs(velocity) + _ACCELERATION * min(abs(gap), _COMPARABLE) ** 2 / 2
-    is_level = not abs(fix.ellipsoid - last.ellipsoid) > _HEIGHT_APART + room
-    return is_level and abs(_displacement(last, fix) - velocity * gap) <= room
+    gap, moved, velocity = _interval(last, fix, now - then), _displacement(last, fix), complex(last.vx, last.vy)
+    if math.isnan(last.vx) and (step := _interval(first, last, then - before)) > _TIMING:
+        velocity = _displacement(first, last) / step
+    if now - then > _COMPARABLE or abs(gap) > _COMPARABLE or math.isnan(velocity.real):
+        return False if now - then <= _COMPARABLE and abs(moved) > _FAR else None
+    room = _ROUNDING + _TIMING * abs(velocity) + _ACCELERATION * gap**2 / 2
+    if velocity and math.isnan(fix.time - last.time):
+        gap = min(max((moved / velocity).real, gap - slack), gap + slack)
+    return abs(moved - velocity * gap) <= room and not abs(fix.ellipsoid - last.ellipsoid) > _HEIGHT_APART + room
+
+
+def _interval(start: Report, end: Report, between_arrivals: float) -> float:
+    return between_arrivals if math.isnan(end.time - start.time) else end.time - start.time
 
 
 def _displacement(start: Report, end: Report) -> complex:

@@ -147,7 +147,12 @@ class JsonReceiverDecoder(ReceiverDecoder):
 
     def take_text(self, piece: Piece) -> None:
         """Take what is not JSON."""
-        self.reject(f"a message was skipped: {piece.problem}")
+        is_damaged = piece.raw.startswith((b"{", b"[")) or not piece.raw.isascii()
+        self.reject(f"a message was skipped: {piece.problem}", Fate.UNREADABLE if is_damaged else self._foreign_fate())
+
+    def _foreign_fate(self) -> Fate:
+        """A broker carries other traffic too, which is no fault of a receiver that is heard."""
+        return Fate.NOT_WANTED if self.settings.mqtt and self.tally.understood else Fate.UNREADABLE
 
     def take_message(self, message: dict[str, Any]) -> None:
         """Raises `ValueError` with the cause."""
@@ -159,9 +164,8 @@ class JsonReceiverDecoder(ReceiverDecoder):
                 raise ForeignMessage
             self.take_message(message)
         except ForeignMessage:
-            # A broker carries other traffic too, which is no fault of a receiver that is heard.
-            is_shared = self.settings.mqtt and self.tally.understood
-            fate = Fate.NOT_WANTED if is_shared else Fate.UNREADABLE
-            self.reject(f"a message was skipped: it is not in the layout of {self.settings.protocol}", fate)
+            self.reject(
+                f"a message was skipped: it is not in the layout of {self.settings.protocol}", self._foreign_fate()
+            )
         except (ValueError, OverflowError) as error:
             self.reject(f"a message was skipped: {str(error)[:100]}")
