@@ -135,6 +135,7 @@ class Monitor:
         if self.site.own_drones:
             tracked = Tracked(time, picture.names, tracks, identities, trackers.claims, detections)
             own, pairs = self._own_drones.step(tracked, pairs)
+            verdicts["level"] = 0  # the board sets those of the pairs that are left
         alarms = self._board.step(time, picture.names, tracks, pairs, verdicts)
         self._last_step, self._identities = step, _with_lost(self._identities, identities, alarms)
         if own or self._own:

@@ -129,7 +129,7 @@ def _note_whereabouts(alarm: Alarm, track: Track) -> None:
         alarm.x, alarm.y, alarm.z, alarm.vx, alarm.vy = track.x, track.y, track.z, track.vx, track.vy
         alarm.error, alarm.seen = math.sqrt(max(track.xx, track.yy)), track.seen
         alarm.reported_gap = alarm.gap if alarm.risk > 0 else math.nan
-    elif alarm.reported_gap <= 0 and alarm.severity == ENTERED and not alarm.gap <= 0:
+    elif alarm.reported_gap <= 0 and alarm.severity == ENTERED and not alarm.gap <= 0 and not track.set_aside:
         # Only a report can take a drone out of a zone. Its track may coast out while it hovers there unseen.
         alarm.risk, alarm.gap, alarm.time_to_entry = 1.0, alarm.reported_gap, 0.0
 

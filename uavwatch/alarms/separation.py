@@ -10,6 +10,7 @@ from uavwatch.intake.kinds import Kind
 from uavwatch.site.settings import SeparationSettings
 from uavwatch.support.arrays import Floats, Records, State
 
+_AIRCRAFT = int(Kind.AIRCRAFT)  # numpy is slow to compare with an enum
 _HOLD = 10.0  # s for which an advisory outlasts its cause
 _DEADBAND = 1.25  # times the limits, within which one that stands goes on standing
 _SIGMAS = 2.0  # of the tracks' errors, which are added to the limits
@@ -62,7 +63,7 @@ class Separation:
 def _close_pairs(limits: SeparationSettings, tracks: Records) -> list[tuple[int, int, bool, float, float, float]]:
     """Of each pair within the deadband: the two rows, whether it is within the limits, and a `Proximity`'s figures."""
     kinds = tracks["kind"]
-    if not len(aircraft := np.flatnonzero(kinds == Kind.AIRCRAFT)):
+    if not len(aircraft := (kinds == _AIRCRAFT).nonzero()[0]):
         return []
     place, velocity = tracks["x"] + 1j * tracks["y"], tracks["vx"] + 1j * tracks["vy"]
     speed, error = np.abs(velocity), _SIGMAS * np.sqrt(np.maximum(tracks["xx"], tracks["yy"]))

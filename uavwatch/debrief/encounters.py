@@ -61,6 +61,11 @@ class Encounter:
         return max(self.incidents, key=lambda incident: incident.end)
 
     @property
+    def identified(self) -> Incident:
+        """The latest that knows who is flying, if any does."""
+        return max(self.incidents, key=lambda incident: (bool(incident.identity or incident.own), incident.end))
+
+    @property
     def drone(self) -> str:
         return self.last.drone
 

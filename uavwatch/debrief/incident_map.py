@@ -8,11 +8,13 @@ import shapely
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief import svg
 from uavwatch.debrief.encounters import Encounter
+from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.map_view import Box, View, box_of, extent
 from uavwatch.support.arrays import Floats
 
 _WIDTH, _HEIGHT, _FOOT = 340, 220, 22
 _MOST_ZONES, _MOST_NAMED = 30, 4
+_PILOT_REACH = 1.5  # times the room for a zone. A farther pilot would shrink the flight to a dot
 
 
 def draw_incident_map(encounter: Encounter) -> str:
@@ -37,6 +39,7 @@ def draw_incident_map(encounter: Encounter) -> str:
         svg.circle(deepest[0], deepest[1], 3, f"mark {encounter.peak}"),
         _arrow(points),
     ]
+    parts += _pilot(view, encounter.identified)
     avoided = np.concatenate([marks, points])
     named = zones if len(zones) <= _MOST_NAMED else zones[:1]  # among many, a name would not say which is meant
     parts += [view.name(zone.name, zone.footprint, avoided, zone.name in keep_in) for zone in named]
@@ -61,7 +64,24 @@ def _bounds(encounter: Encounter) -> Box:
     way = shapely.shortest_line(shapely.Point(worst.place), footprint.boundary)
     around = shapely.Point(worst.place).buffer(worst.site.risk.margin * 2)
     edge = footprint if extent(footprint.bounds) <= room else way
-    return box_of([route, around, *[edge] * (way.length <= room)])
+    pilots = [shapely.Point(pilot)] if (pilot := encounter.identified.pilot) else []
+    near = [point for point in pilots if point.distance(route) <= _PILOT_REACH * room]
+    return box_of([route, around, *near, *[edge] * (way.length <= room)])
+
+
+def _pilot(view: View, incident: Incident) -> list[str]:
+    """One that is off the map is marked at its edge, in the right direction."""
+    if not (incident.pilot and incident.identity):
+        return []
+    half = np.array(view.size) / 2
+    offset = view.pixels(incident.pilot) - half
+    beyond = max(float(np.abs(offset / (half - 6)).max()), 1.0)
+    x, y = half + offset / beyond
+    word = ("take-off" if incident.identity.at_take_off else "pilot") + ", farther off" * (beyond > 1)
+    width = 6.0 * len(word)
+    at_x, at_y = min(max(x, width / 2 + 2), view.size[0] - width / 2 - 2), y + (13 if y < half[1] else -13)
+    view.claim(at_x, at_y, width, 14)
+    return [svg.rectangle(x - 3.5, y - 3.5, 7, 7, "pilot"), svg.text(at_x, at_y + 4, word, "middle name")]
 
 
 def _arrow(points: Floats) -> str:

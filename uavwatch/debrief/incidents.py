@@ -9,6 +9,7 @@ from uavwatch.airspace.zone import Zone
 from uavwatch.alarms.hysteresis import AUTHORISED, SHELVED
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief.explanation import explain
+from uavwatch.intake.report import Identity
 from uavwatch.risk.entry import jump_over
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -32,6 +33,7 @@ class Incident:
     entry_seen : a report came while it was there; otherwise the track only coasted in.
     reported : a report came at the first warning or later; otherwise the alarm was of a coasting track.
     carried_over : the alarm is older than the recording.
+    identity, own : who was last said to be flying, and the site's name for the drone if it is one of its own.
     trace : the rows of a `Trace`, for the incidents that are plotted.
     """
 
@@ -65,6 +67,8 @@ class Incident:
     entry_seen: bool = False
     reported: bool = False
     carried_over: bool = False
+    identity: Identity | None = None
+    own: str = ""
     trace: Floats | None = None
 
     @property
@@ -98,6 +102,14 @@ class Incident:
             return None
         lat, lon = self.site.origin.to_geographic(*place)
         return float(lat), float(lon)
+
+    @property
+    def pilot(self) -> tuple[float, float] | None:
+        """Where the pilot or the take-off point is, in the site's frame."""
+        if not (self.site.origin and self.identity and self.identity.has_pilot):
+            return None
+        x, y = self.site.origin.to_local(self.identity.pilot_lat, self.identity.pilot_lon)
+        return float(x), float(y)
 
     @property
     def seriousness(self) -> tuple[bool, bool, bool, int, float, float]:
@@ -137,6 +149,9 @@ class Spell:
     def follow(self, snapshot: Snapshot, alarm: np.void) -> None:
         incident, level = self.incident, int(alarm["level"])
         incident.drone = snapshot.alarms.drone(alarm)
+        incident.identity = snapshot.identity(alarm["track"]) or incident.identity
+        if own := snapshot.own_drone(alarm["track"]):
+            incident.own = own.name
         if level > incident.peak:
             incident.peak = Level(level)
         if level >= Level.ALERT and incident.first_alert is None:

@@ -14,6 +14,7 @@ from uavwatch.debrief.incident_map import draw_incident_map
 from uavwatch.debrief.map import draw_map
 from uavwatch.debrief.plots import draw_plots
 from uavwatch.debrief.reviewing import Debrief
+from uavwatch.debrief.roster import identity_facts, pilot_place
 from uavwatch.debrief.settings import differences, settings_of
 from uavwatch.debrief.timeline import TimeAxis, draw_timeline
 from uavwatch.support.bundled import bundled
@@ -35,7 +36,7 @@ def write_report(debrief: Debrief, path: Path) -> None:
         lstrip_blocks=True,
     )
     environment.filters.update(duration=duration_text, metres=length_text, plural=plural, zones=zones_text)
-    environment.globals.update(Level=Level)
+    environment.globals.update(Level=Level, identity_facts=identity_facts, pilot_place=pilot_place)
     page = environment.get_template("report.html").render(_contents(debrief))
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")  # JSON can carry half a surrogate pair
@@ -67,7 +68,7 @@ def _contents(debrief: Debrief) -> dict[str, Any]:
         "opening_events": _OPENING_EVENTS,
         "incident_maps": {each.number: draw_incident_map(each) for each in by_seriousness[:_MOST_MAPS]},
         "summary": summary,
-        "peak": max((each.peak for each in debrief.real_encounters), default=None),
+        "peak": max((each.peak for each in debrief.real_encounters), default=Level(bool(debrief.close_passes))),
         "map": chart,
         "timeline": draw_timeline(debrief, axis),
         "cuts": [last - first for first, last in axis.cuts],

@@ -19,6 +19,7 @@ from uavwatch.debrief.incident_builder import IncidentBuilder
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.outages import Outage, find_outages
 from uavwatch.debrief.paths import Paths
+from uavwatch.debrief.roster import Flyer, Roster
 from uavwatch.intake.fates import Fate
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
@@ -40,6 +41,8 @@ class Debrief:
     drones, simulated : how many real drones there were, and how many simulated.
     incidents, encounters : each spell of a drone's alarm for one zone, and those spells gathered by drone.
     set_aside : how many tracks were taken for no drone, in words; empty if none was.
+    flyers : the drones that said who they are, or were taken for the site's own.
+    close_passes : how many times a real drone and a crewed aircraft were forecast to come close.
     levels : each change of the highest level shown, which is NO_TRACK while nothing is tracked.
     paths : pieces of the drones' paths with the level shown on each, simplified by `path_tolerance` metres.
     account : each sensor's fates and their counts, at the last step.
@@ -54,6 +57,8 @@ class Debrief:
     drones: int
     simulated: int
     set_aside: str
+    flyers: list[Flyer]
+    close_passes: int
     incidents: list[Incident]
     encounters: list[Encounter]
     events: tuple[Event, ...]
@@ -85,7 +90,7 @@ def review(
     all_actions = sorted((*(recorded.actions if recorded else ()), *actions), key=lambda action: action.time)
     builder, paths, cautions, waiting = IncidentBuilder(), Paths(), Cautions(recorded), deque(all_actions)
     census, levels, reports, snapshot = Census(), list[tuple[float, int]](), 0, None
-    gaps = deque(recorded.gaps if recorded else ())
+    gaps, roster = deque(recorded.gaps if recorded else ()), Roster()
     events = LogEvents(log, site, actions, most=sys.maxsize)
     for count, snapshot in enumerate(Player(log, site, actions)):
         while waiting and waiting[0].time <= snapshot.time + SLACK:
@@ -95,6 +100,7 @@ def review(
         paths.add(snapshot)
         cautions.add(snapshot)
         census.add(snapshot)
+        roster.add(snapshot)
         while gaps and gaps[0][1] <= snapshot.time + SLACK:
             before, resumed = gaps.popleft()
             levels.append((paused := round(before + site.period, 6), NO_TRACK))
@@ -123,6 +129,8 @@ def review(
         drones=len(census.drones),
         simulated=len(census.simulated),
         set_aside=census.sentence(),
+        flyers=roster.flyers,
+        close_passes=roster.close_passes,
         incidents=builder.finish(),
         encounters=builder.encounters,
         events=events.events.entries,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from uavwatch.airspace.zone import Zone
+from uavwatch.site.own_drones import OwnDrone
 from uavwatch.site.settings import Site
 
 _MOST_DIFFERENCES = 12
@@ -17,9 +18,16 @@ def settings_of(site: Site) -> dict[str, str]:
     document["sensors"] = {
         name: sensor.model_dump(mode="json", exclude_defaults=True) for name, sensor in site.sensors.items()
     }
+    document["own_drones"] = {drone.id: _permission_text(drone) for drone in site.own_drones}
     for sensor in document["sensors"].values():
         sensor["masks"] = {mask.pop("name"): mask for mask in sensor.get("masks", ())}
     return dict(_flattened(document))
+
+
+def _permission_text(drone: OwnDrone) -> str:
+    periods = (hours.model_dump(mode="json", exclude_defaults=True) for hours in drone.hours)
+    hours = " or ".join(" ".join(f"{key} {value}" for key, value in _flattened(period)) for period in periods)
+    return f"{drone.title} in {', '.join(drone.zones) or 'no zone'}" + f" ({hours})" * bool(hours)
 
 
 def differences(old: Site, new: Site) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from uavwatch.debrief.clock import iso_text
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.reviewing import Debrief
+from uavwatch.intake.report import Identity
 from uavwatch.logs.cells import text_cell
 from uavwatch.support.files import replacing_text
 
@@ -61,12 +62,22 @@ def _columns(debrief: Debrief) -> dict[str, Callable[[Incident], str | float | N
         "acknowledged_by": lambda each: each.acknowledged_by,
         "acknowledged_utc": lambda each: iso_text(each.acknowledged),
         "simulated": lambda each: each.simulated,
+        "serial": lambda each: each.identity.serial if each.identity else None,
+        "operator_id": lambda each: each.identity.operator if each.identity else None,
+        "model": lambda each: each.identity.model if each.identity else None,
+        "pilot_lat": lambda each: _pilot_degrees(each.identity, 0),
+        "pilot_lon": lambda each: _pilot_degrees(each.identity, 1),
+        "own_drone": lambda each: each.own,
     }
 
 
 def _degrees(incident: Incident, axis: int) -> _Figure | None:
     place = incident.geographic(incident.place)
     return None if place is None else _Figure(f"{place[axis]:z.7f}")
+
+
+def _pilot_degrees(who: Identity | None, axis: int) -> _Figure | None:
+    return _Figure(f"{(who.pilot_lat, who.pilot_lon)[axis]:z.7f}") if who and who.has_pilot else None
 
 
 def _probability(value: float | None) -> str:

@@ -1,5 +1,6 @@
 """What happened, in sentences."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from statistics import median
@@ -10,7 +11,7 @@ from uavwatch.debrief.encounters import Encounter
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.reviewing import Debrief
 from uavwatch.intake.fates import Fate
-from uavwatch.support.readout import METRIC
+from uavwatch.support.readout import METRIC, bearing_of, compass_point
 from uavwatch.support.wording import length_text, plural
 
 _COUNTED: dict[str, Callable[[Incident], bool]] = {
@@ -18,6 +19,7 @@ _COUNTED: dict[str, Callable[[Incident], bool]] = {
     "the track was lost while in alarm": lambda each: each.ending == "lost",
     "the alarm came only after the drone's last report": lambda each: each.raised_after_last_report,
     "no report confirms the crossing": lambda each: each.entry is not None and not each.entry_seen,
+    "the drone gave the ID of one of the site's own": lambda each: bool(each.own),
     "the drone was authorised": lambda each: each.authorised,
     "the alarm was shelved": lambda each: each.shelved,
 }
@@ -25,13 +27,20 @@ _COUNTED: dict[str, Callable[[Incident], bool]] = {
 
 def headline(debrief: Debrief) -> str:
     """Like `findings`, it counts a drone in alarm for many zones once, and a simulated one not at all."""
+    if not debrief.close_passes:
+        return _zones_headline(debrief, "a warning")
+    close = f"A drone and a crewed aircraft were forecast to come close {plural(debrief.close_passes, 'time')}."
+    return f"{_zones_headline(debrief, 'a warning for a zone')} {close}"
+
+
+def _zones_headline(debrief: Debrief, warning: str) -> str:
     encounters, real = debrief.real_encounters, "real " * bool(debrief.simulated)
     if not debrief.drones:
         return f"No {real}drone was tracked."
     if not any(zone.enabled for _, site in debrief.sites for zone in site.zones):
         return "The site has no zones in force, so nothing could warn."
     if not encounters:
-        return f"No {real}drone raised a warning."
+        return f"No {real}drone raised {warning}."
     crossed = Counter(
         keep_in
         for each in encounters
@@ -155,6 +164,12 @@ def shared_circumstances(encounter: Encounter) -> list[str]:
     """Those that hold for every one of its zones."""
     first, *others = map(circumstances, encounter.incidents)
     return [words for words in first if all(words in other for other in others)]
+
+
+def pilot_bearing(incident: Incident, pilot: tuple[float, float]) -> str:
+    """From the place where the drone came closest or went deepest."""
+    east, north = pilot[0] - incident.place[0], pilot[1] - incident.place[1]
+    return f"{length_text(math.hypot(east, north))} {compass_point(bearing_of(east, north))}"
 
 
 def place_text(incident: Incident, place: tuple[float, float]) -> str:

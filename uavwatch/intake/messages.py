@@ -51,7 +51,8 @@ def stated_keys(keys: Sequence[str], fields: Mapping[FieldName, str]) -> dict[st
     named = {field: key.lower() for field, key in fields.items()}
     stated: dict[str, str] = {field: key for field, key in named.items() if key in keys}
     # A bare "confidence" may be the detection's, beside another for the class.
-    taken = {"confidence", *named, *named.values()}
+    # A callsign or a serial number may be the only name, which the chooser settles.
+    taken = {"confidence", *IDENTITY_FIELDS, *named, *named.values()}
     stated |= {field: field for field in FIELDS if field in keys and field not in taken}
     if "azimuth" not in stated and stated.keys() & {"x", "lat"}:
         return {field: key for field, key in stated.items() if field not in _SEEN_FROM_SENSOR}

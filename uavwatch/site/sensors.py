@@ -29,6 +29,7 @@ FieldName = Literal[
     "lat",
     "lon",
     "alt",
+    "ellipsoid",
     "height",
     "range",
     "azimuth",
@@ -38,6 +39,14 @@ FieldName = Literal[
     "kind",
     "confidence",
     "simulated",
+    "serial",
+    "operator_id",
+    "model",
+    "callsign",
+    "pilot_lat",
+    "pilot_lon",
+    "home_lat",
+    "home_lon",
 ]
 LengthUnit = Literal["m", "cm", "mm", "km", "ft"]
 TRANSPORTS = ("udp", "tcp", "serial", "listen", "mqtt", "zmq")

@@ -7,7 +7,6 @@ from itertools import chain, islice
 
 import numpy as np
 
-from uavwatch.intake.identity_fields import IDENTITY_FIELDS
 from uavwatch.intake.messages import JSON, flattened
 from uavwatch.logs.tables.options import FIELDS, Reading
 from uavwatch.logs.tables.senders import feeds_of
@@ -32,7 +31,7 @@ def open_json_lines(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> Sh
     keys = dict.fromkeys(key for _, record in records for key in record)
     header = list(keys)[:_MOST_KEYS]
     vendors = [key for feed in feeds_of(reading, "json").values() for key in feed.fields.values()]
-    wanted = {*FIELDS, *IDENTITY_FIELDS, *_CLASS_KEYS, *map(str.lower, (*reading.options.columns.values(), *vendors))}
+    wanted = {*FIELDS, *_CLASS_KEYS, *map(str.lower, (*reading.options.columns.values(), *vendors))}
     header += _later_keys(wanted - {*header}, reading)
     sample = [[record.get(key, "") for key in header] for _, record in records[:SAMPLE_ROWS]]
     blocks = partial(_blocks, chain([start], rest), header)
