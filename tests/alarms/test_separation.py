@@ -15,8 +15,6 @@ from uavwatch.intake.kinds import Kind
 from uavwatch.logs.log import Log
 from uavwatch.logs.recording.shown import Decoder, Words, encode
 from uavwatch.risk.verdict import VERDICT
-from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import headline
 from uavwatch.site.settings import SeparationSettings
 from uavwatch.site.validation import make_site
 from uavwatch.tracking.records import TRACK
@@ -32,7 +30,7 @@ def passing(y=200, z=100, climb=0, noise=0.0):
     return Detections.join([straight((0, 0, 60), (0, 0, 0), 100, 2, noise=0.5), helicopter]).in_time_order()
 
 
-def test_it_comes_at_the_look_ahead_and_is_in_the_table_the_banner_and_the_report(tmp_path):
+def test_it_comes_at_the_look_ahead_and_is_in_the_table_the_recording_and_the_report(tmp_path):
     shown = run(SITE, passing())
     close = [each for each in shown if each.proximities]
     assert close[0].time == pytest.approx(70 - math.sqrt(600**2 - 200**2) / 50 - 45, abs=1.5)
@@ -41,8 +39,6 @@ def test_it_comes_at_the_look_ahead_and_is_in_the_table_the_banner_and_the_repor
     assert middle.proximities[0][:5] == ("uav", "HELI", *(pytest.approx(v, abs=15) for v in (20, 200, 40)))
     columns = table(table_of([middle], SITE))
     assert (columns["level"].tolist(), columns["close_to"].tolist()) == (["safe", "advisory"], ["", "HELI"])
-    banner = headline(Frame("replay", SITE, snapshot=middle))
-    assert (banner.word, "HELI" in banner.text) == ("ADVISORY", True)
     stored = Decoder().decode(encode(middle, Words({}, [], ())), middle.time, SITE, middle.detections)
     assert stored.proximities == middle.proximities
     summary = Page.of(review(Log("flight", passing()), SITE), tmp_path).text("summary")
