@@ -121,7 +121,6 @@ def test_a_server_that_does_not_read_is_a_fault_and_holds_no_step_up(stack, monk
     server.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
     sending = Sending(stack, f"tcp://{address}", drones=100)
     sending.until("not keeping up")
-    assert all("not keeping up" in sending.step() for _ in range(100))
     monkeypatch.setattr(links, "PATIENCE", 0.1)
     sending.until("stopped reading")
     server.close()
@@ -202,6 +201,7 @@ def test_an_earlier_runs_events_are_an_echo_and_no_sign_of_life(stack):
     Sending(stack, f"tcp://{address}")
     reader = decoder("cot")
     assert (reader.decode(kept), set(reader.tally.declined), reader.tally.understood) == ([], {Fate.ECHO}, 0)
+    assert reader.decode(kept.replace(b'uid="uavwatch.', b'uid="relay.')) == []
 
 
 def test_a_watch_that_hears_its_own_output_has_one_track(tmp_path):

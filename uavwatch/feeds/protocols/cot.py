@@ -66,12 +66,13 @@ class CotDecoder(Decoder):
     def _take_event(self, event: HeardEvent) -> None:
         if not (event.uid and event.type):
             raise ValueError("it has no uid or no type")
-        if any(prefix in event.uid for prefix in own_prefixes.copy()):
+        source = event.attribute(OWN_DETAIL, "source")  # which outlasts a relay that gives its own uids
+        if any(prefix in event.uid or prefix == source for prefix in own_prefixes.copy()):
             self.decline(Fate.ECHO)  # and no sign of life, as a group sends it back with no sensor there
             return
         if event.type == DELETE:
             for link in event.links:
-                self._pilots.pop(flight_of(link.get("uid", "")), None)
+                self._pilots.pop(flight_of(link.uid), None)
             self.decline(Fate.WITHDRAWN)
         elif event.type == PONG:
             self.tally.silence = _SILENCE_OF_SERVER if self._pinged > -math.inf else None

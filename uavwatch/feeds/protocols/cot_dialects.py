@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from uavwatch.feeds.protocols.base import east_and_north
@@ -21,7 +22,18 @@ _ROLE = re.compile(r"^(drone|pilot|op|home)-|[.-](uas|uav|drone|pilot|op|operato
 _SERIAL_UID = re.compile(r"(?:drone-|DJI[.-])([0-9A-Z]{8,20})(?:[.-]uas)?")
 _OPERATOR_REMARK = re.compile(r"Operator ID: \[[^:\]]{0,40}: ([^\]]{1,64})\]")
 _ADSB_DRONE = "cat=B6"
+_LONGEST_UID = 256
 _ABSENT = Element("absent")
+
+
+class Link(NamedTuple):
+    uid: str
+    type: str
+    relation: str
+
+
+def _uid(element: Element) -> str:
+    return element.get("uid", "").strip()[:_LONGEST_UID]
 
 
 def flight_of(uid: str) -> str:
@@ -43,7 +55,7 @@ class HeardEvent:
     """Its properties raise `ValueError` with the cause."""
 
     def __init__(self, root: Element) -> None:
-        self._root, self.uid, self.type = root, root.get("uid", "").strip(), root.get("type", "").strip()
+        self._root, self.uid, self.type = root, _uid(root), root.get("type", "").strip()
         self._elements = [(each.tag.rpartition("}")[2], each) for each in root.iter()]
         self._parts = dict(reversed(self._elements))
         self._remarks = self._parts.get("remarks", _ABSENT).text or ""
@@ -58,8 +70,9 @@ class HeardEvent:
         return seconds if math.isfinite(seconds) else NAN
 
     @property
-    def links(self) -> list[Element]:
-        return [each for tag, each in self._elements if tag == "link" and each.get("uid")]
+    def links(self) -> list[Link]:
+        links = (each for tag, each in self._elements if tag == "link")
+        return [Link(_uid(each), each.get("type", ""), each.get("relation", "")) for each in links]
 
     @property
     def position(self) -> tuple[float, float]:
@@ -76,8 +89,8 @@ class HeardEvent:
         if kind_of_type(self.type) is not None or not self.type.startswith(("a-", "b-m-p")):
             return ""
         for link in self.links if self.type.startswith("a-") else ():
-            if link.get("relation") == "p-p" and kind_of_type(link.get("type", "")) == Kind.DRONE:
-                return link.get("uid", "")
+            if link.uid and link.relation == "p-p" and kind_of_type(link.type) == Kind.DRONE:
+                return link.uid
         return self.uid if _PERSON_UID.fullmatch(self.uid) else ""
 
     @property

@@ -82,7 +82,8 @@ class TrackEvents:
         remarks += [f"Identifies itself as the site's own drone {own.name}"] if own else []
         remarks += [_KIND_REMARKS.get(kind, ""), "SIMULATED" * bool(track["simulated"])]
         detail = motion(track["vx"], track["vy"])
-        detail += _details(remarks, level, who, level=str(level), zone=zone, kind=str(kind), basis=self._basis(row))
+        facts = {"level": str(level), "zone": zone, "kind": str(kind), "basis": self._basis(row)}
+        detail += _details(remarks, level, who, source=self._prefix, **facts)
         spread = (track["xx"] + track["yy"]) / 2 + math.hypot((track["xx"] - track["yy"]) / 2, track["xy"])
         hae = self._above_ellipsoid(track["z"])
         errors = math.sqrt(max(spread, 0)), math.sqrt(max(track["z_variance"], 0)) if math.isfinite(hae) else NAN
@@ -93,7 +94,7 @@ class TrackEvents:
         snapshot, level = self._snapshot, Level(alarm["level"])
         zone = snapshot.zone_name(alarm["zone"])
         remarks = [f"Level: lost, was {level}", zone, f"Last reported here {snapshot.time - alarm['seen']:.0f} s ago"]
-        detail = _details(remarks, level, who, level=_LOST, zone=zone, basis="predicted")
+        detail = _details(remarks, level, who, source=self._prefix, level=_LOST, zone=zone, basis="predicted")
         lat, lon = map(float, self._origin.to_geographic(alarm["x"], alarm["y"]))
         return Event(uid, TYPE_OF[Kind.DRONE], lat, lon, self._above_ellipsoid(alarm["z"]), detail=detail)
 
