@@ -12,6 +12,7 @@ import platformdirs
 
 from uavwatch.alarms.actions import Action
 from uavwatch.feeds.hub import FeedHub
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import LevelChange
 from uavwatch.logs.recording.writer import Recorder
@@ -88,8 +89,9 @@ class Live:
 
     def advance(self, now: float) -> float:
         if self._started is None:
-            self._start(now)
-        assert self._started is not None
+            began = time.perf_counter()
+            self._start()
+            self._started = now + time.perf_counter() - began  # a slow start must not use up the feeds' time to open
         self._follow_clock()
         period, clock = self._site.period, self._clock()
         if self._step is None and not self._hub.all_tried and now - self._started < _CONNECT_WAIT:
@@ -111,9 +113,12 @@ class Live:
         for output in self._outputs:
             output.close()
 
-    def _start(self, now: float) -> None:
+    def _start(self) -> None:
         load_solvers()  # now, rather than in the first crowded step
         site = self._site
+        for sensor in site.sensors.values():
+            if sensor.feed:
+                protocol_of(sensor.feed.protocol).prepare()
         self._clock.check()  # the time that starting took is no pause
         self._monitor, self._history = Monitor(site), History(site)
         self._recorder = Recorder(self._recording, 60 * site.recording.roll_minutes)
@@ -121,7 +126,6 @@ class Live:
         self._transcript.begin_part(self._clock(), site, None)
         self._redirect(site)
         self._hub = FeedHub(site, self._clock, self._recorder.add_raw)
-        self._started = now
 
     def _redirect(self, site: Site) -> None:
         for output in self._outputs:

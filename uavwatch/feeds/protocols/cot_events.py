@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.sax.saxutils import escape
@@ -11,6 +12,7 @@ from xml.sax.saxutils import escape
 from uavwatch.intake.identity import printable
 from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import NAN
+from uavwatch.support.bounded import MOST_NAMES
 
 PING, PONG, DELETE = "t-x-c-t", "t-x-c-t-r", "t-x-d-d"
 PERSON, SIMULATED = "a-u-G", "m-s"
@@ -45,14 +47,15 @@ class Event(NamedTuple):
         """It goes stale `life` seconds after `time`."""
         now, stale = _moment(time), _moment(time + life)
         hae, ce, le = (f"{value:.2f}" if math.isfinite(value) else _UNKNOWN for value in (self.hae, self.ce, self.le))
-        inside = element("point", lat=f"{self.lat:.7f}", lon=f"{self.lon:.7f}", hae=hae, ce=ce, le=le)
-        inside += f"<detail>{self.detail}</detail>"
-        event = element(
-            "event", inside, version="2.0", uid=self.uid, type=self.type, how=self.how, time=now, start=now, stale=stale
-        )
-        return f'<?xml version="1.0" encoding="UTF-8"?>\n{event}'.encode()
+        return (
+            f'<?xml version="1.0" encoding="UTF-8"?>\n<event version="2.0" uid="{as_text(self.uid)}" '
+            f'type="{self.type}" how="{self.how}" time="{now}" start="{now}" stale="{stale}">'
+            f'<point lat="{self.lat:.7f}" lon="{self.lon:.7f}" hae="{hae}" ce="{ce}" le="{le}"/>'
+            f"<detail>{self.detail}</detail></event>"
+        ).encode()
 
 
+@lru_cache(maxsize=MOST_NAMES)
 def as_text(words: str) -> str:
     return escape(printable(words), _QUOTE)
 
@@ -74,6 +77,7 @@ def ping(time: float) -> bytes:
     return Event("uavwatch-ping", PING).written(time, 10)
 
 
+@lru_cache(maxsize=8)
 def _moment(time: float) -> str:
     return datetime.fromtimestamp(time, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 

@@ -68,7 +68,7 @@ class TrackEvents:
         snapshot = self._snapshot
         track, kind, level = snapshot.tracks[row], snapshot.kind(row), Level(snapshot.verdicts["level"][row])
         leading = snapshot.leading(row)
-        zone = snapshot.zone_name(leading["zone"]) if leading.dtype == ALARM else ""
+        zone = snapshot.zone_name(leading["zone"]) if level and leading.dtype == ALARM else ""
         code, own = TYPE_OF[kind or Kind.DRONE], snapshot.own_drone(row)  # what is unclassified is judged as a drone
         if own and not (level or own.suspended):
             code = code.replace("a-u-", "a-f-")
@@ -100,7 +100,7 @@ class TrackEvents:
 
     def _reservation(self, row: int, level: Level) -> str:
         """Why the level must not be taken at its word."""
-        snapshot, alarms = self._snapshot, self._snapshot.alarms.rows
+        snapshot = self._snapshot
         if self._coasting[row]:
             return f", but no report for {snapshot.time - snapshot.tracks['seen'][row]:.0f} s"
         if level:
@@ -109,7 +109,7 @@ class TrackEvents:
             return ", but not judged against the zones"
         if (own := snapshot.own_drone(row)) and own.inside:
             return f", as it is permitted in {zones_text(sorted(own.inside))}"
-        for alarm in alarms[(alarms["track"] == row) & (alarms["suppressed"] > 0)]:
+        if (alarm := self._suppressed.get(row)) is not None:
             excuse = "its alarm is shelved" if alarm["suppressed"] == SHELVED else "it is authorised"
             return f", as {excuse} for {snapshot.zone_name(alarm['zone'])}"
         return f", but the watch is unsure. {self._doubts[0]}" if self._doubts else ""
@@ -119,8 +119,7 @@ class TrackEvents:
         snapshot = self._snapshot
         if self._coasting[row]:
             return "predicted"
-        track = snapshot.tracks[row]
-        holders = snapshot.sightings.holders(row, track["seen"] - _HELD_FOR)
+        holders = self._relays and snapshot.sightings.holders(row, snapshot.tracks["seen"][row] - _HELD_FOR)
         return "relayed" if holders and self._relays.issuperset(holders) else "measured"
 
     def _above_ellipsoid(self, z: float) -> float:
@@ -137,6 +136,11 @@ class TrackEvents:
     def _coasting(self) -> list[bool]:
         flags: list[bool] = coasting(self._snapshot).tolist()
         return flags
+
+    @cached_property
+    def _suppressed(self) -> dict[int, np.void]:
+        alarms = self._snapshot.alarms.rows
+        return {int(alarm["track"]): alarm for alarm in alarms[alarms["suppressed"] > 0]}
 
     @cached_property
     def _doubts(self) -> tuple[str, ...]:
