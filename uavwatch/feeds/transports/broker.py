@@ -11,14 +11,31 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from uavwatch.feeds.transports.base import CONNECT_WAIT, POLL, cause_of
+from uavwatch.feeds.transports.base import CONNECT_WAIT, LARGEST_READ, POLL, cause_of
 from uavwatch.feeds.transports.tls import client_context
 from uavwatch.site.addresses import split_address
 from uavwatch.site.broker import BrokerSettings
 
 KEEP_ALIVE = 3  # s; a broker that hangs is noticed within twice this
 _ANSWER_WAIT, _ECHO_WAIT = 5.0, 2.0  # s
+_MOST_AT_ONCE = 1000  # messages
 _LOGIN_REFUSED = (134, 135)  # MQTT's codes for a bad user name or password, and for no authority
+
+
+class _BufferedClient(Client):
+    """paho asks the system for a packet's first bytes one at a time, and gives up the interpreter for each."""
+
+    _buffer, _taken = b"", 0
+
+    @property
+    def has_unread(self) -> bool:
+        return self._taken < len(self._buffer)
+
+    def _sock_recv(self, bufsize: int) -> bytes:
+        if self._taken >= len(self._buffer):
+            self._buffer, self._taken = super()._sock_recv(LARGEST_READ), 0
+        start, self._taken = self._taken, self._taken + bufsize
+        return self._buffer[start : self._taken]
 
 
 class BrokerConnection:
@@ -37,7 +54,7 @@ class BrokerConnection:
         self._answers: deque[ReasonCode] = deque()
         # Two clients with one name would throw each other off.
         name = f"uavwatch{secrets.token_hex(7)}"
-        self._client = client = Client(CallbackAPIVersion.VERSION2, name, reconnect_on_failure=False)
+        self._client = client = _BufferedClient(CallbackAPIVersion.VERSION2, name, reconnect_on_failure=False)
         client.connect_timeout = CONNECT_WAIT
         answers, messages = self._answers, self.messages
         client.on_connect = lambda _client, _data, _flags, reason, _properties: answers.append(reason)
@@ -80,18 +97,22 @@ class BrokerConnection:
     def exchange(self, wait: float = POLL) -> None:
         """Send what is due, and put what comes within `wait` seconds in `messages`."""
         client = self._client
-        if (connection := client.socket()) is None:
-            raise OSError("the broker closed the connection")
-        decrypted = isinstance(connection, ssl.SSLSocket) and connection.pending()
-        readable, writable, _ = select.select(
-            [connection], [connection] * client.want_write(), [], 0 if decrypted else wait
-        )
-        if readable or decrypted:
+        if self.has_more(wait):
             self._check(client.loop_read())
-        if writable:
+        while client.has_unread and len(self.messages) < _MOST_AT_ONCE:
+            self._check(client.loop_read())
+        if client.want_write():
             self._check(client.loop_write())
         if client.loop_misc():
             raise OSError("the broker has stopped answering")
+
+    def has_more(self, wait: float = 0.0) -> bool:
+        """Whether bytes have come that `exchange` has not taken."""
+        if (connection := self._client.socket()) is None:
+            raise OSError("the broker closed the connection")
+        if self._client.has_unread or (isinstance(connection, ssl.SSLSocket) and connection.pending()):
+            return True
+        return any(select.select([connection], [connection] * self._client.want_write(), [], wait)[0])
 
     def close(self) -> None:
         connection = self._client.socket()

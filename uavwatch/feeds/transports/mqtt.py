@@ -1,9 +1,14 @@
 """A subscription at an MQTT broker."""
 
+import math
+import time
+
 from uavwatch.feeds.simulator_mark import simulator_topic
 from uavwatch.feeds.transports.base import NOTHING, Received, Transport
 from uavwatch.feeds.transports.broker import BrokerConnection
 from uavwatch.site.sensors import FeedSettings
+
+_BUSY, _GATHER = 150, 0.04  # messages a second, and seconds
 
 
 class MqttSubscriber(Transport):
@@ -11,6 +16,7 @@ class MqttSubscriber(Transport):
 
     def __init__(self, settings: FeedSettings) -> None:
         self._broker, topic = BrokerConnection(settings), settings.topic or "#"
+        self._rate, self._fetched, self._is_behind = 0.0, time.monotonic(), False
         try:
             if not self._broker.subscribe(topic):
                 raise OSError(f"the broker refused the subscription to {topic}; check the topic and the user's rights")
@@ -22,11 +28,21 @@ class MqttSubscriber(Transport):
 
     def read(self) -> Received:
         if not self._broker.messages:
-            self._broker.exchange()
+            self._fetch()
         if not self._broker.messages:
             return NOTHING
         message = self._broker.messages.popleft()
         return Received(bytes(message.payload), message.topic, 0, bool(message.retain))
+
+    def _fetch(self) -> None:
+        """Waking for each message of a busy topic costs more than reading it, so they are left to gather."""
+        if self._rate > _BUSY and not self._is_behind:
+            time.sleep(_GATHER)
+        self._broker.exchange()
+        self._is_behind = self._broker.has_more()
+        now = time.monotonic()
+        self._rate = self._rate * math.exp(self._fetched - now) + len(self._broker.messages)
+        self._fetched = now
 
     def close(self) -> None:
         self._broker.close()
