@@ -3,22 +3,24 @@
 Each drone's message is published by itself, and they are spread evenly over the second, which is the costly case.
 """
 
+import gc
 import math
 import multiprocessing
 import sys
 import tempfile
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from tests.broker import Broker
-from tests.support import circle
+from tests.support import circle, wait_for
+from uavwatch.cli.main import _OBJECTS_BETWEEN_COLLECTIONS
 from uavwatch.feeds.feed import Feed
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.transports.broker import BrokerConnection
 from uavwatch.intake.report import Report
 from uavwatch.runtime.live import Live
-from uavwatch.runtime.preparation import prepare_kernels
+from uavwatch.runtime.worker import Worker
 from uavwatch.site.validation import make_site
 
 DRONES, SETTLING, SECONDS = 500, 6, 15
@@ -35,26 +37,45 @@ def report_of(site, name, number, seconds, epoch):
     return Report(name, epoch + seconds, lat=lat, lon=lon, **motion, **heights)
 
 
-def send(site, stopping):
+def send(site, sending, stopping):
+    """The messages are made beforehand, so that they keep their pace on a busy machine."""
     feed, names = site.sensors["s"].feed, [f"1596F{number:015}" for number in range(DRONES)]
-    encoder, epoch = protocol_of(feed.protocol).encoder(feed, names, DRONES), time.time()
+    encoder, epoch, frames = protocol_of(feed.protocol).encoder(feed, names, DRONES), time.time(), []
+    for count in range(DRONES * (SETTLING + SECONDS + 10)):
+        seconds, number = count / DRONES, count % DRONES
+        frames.append(encoder.frame(seconds, [report_of(site, names[number], number, seconds, epoch)]))
     with closing(BrokerConnection(feed, keep_alive=0)) as broker:
-        for count in range(10**9):
-            seconds, number = count / DRONES, count % DRONES
-            if stopping.wait(epoch + seconds - time.time()):
+        sending.set()
+        began = time.perf_counter()
+        for count, messages in enumerate(frames):
+            if stopping.wait(began + count / DRONES - time.perf_counter()):
                 return
-            for message in encoder.frame(seconds, [report_of(site, names[number], number, seconds, epoch)]):
+            for message in messages:
                 broker.publish("rid", message)
 
 
-def measure(step):
-    """`step` does what is due, and gives the reports so far. This gives the share of a core and their rate."""
+@contextmanager
+def traffic(site):
+    context = multiprocessing.get_context("spawn")
+    sending, stopping = context.Event(), context.Event()
+    (sender := context.Process(target=send, args=(site, sending, stopping))).start()
+    try:
+        assert sending.wait(120)
+        yield
+    finally:
+        stopping.set()
+        sender.join()
+
+
+def measure(site, step, count):
+    """`step` does what is due, and `count` gives the reports so far. This gives the share of a core and their rate."""
     marks = []
-    for seconds in (SETTLING, SECONDS):
-        ends = time.perf_counter() + seconds
-        while time.perf_counter() < ends:
-            count = step()
-        marks.append((time.perf_counter(), time.process_time(), count()))
+    with traffic(site):
+        for seconds in (SETTLING, SECONDS):
+            ends = time.perf_counter() + seconds
+            while time.perf_counter() < ends:
+                step()
+            marks.append((time.perf_counter(), time.process_time(), count()))
     wall, busy, reports = (after - before for before, after in zip(*marks, strict=True))
     return f"{busy / wall:.3f} of a core, {reports / wall:.0f} reports a second"
 
@@ -66,43 +87,41 @@ def feed_alone(site):
         time.sleep(site.period)
         taken.append(len(feed.take()[0].detections))
         feed.health()
-        return lambda: sum(taken)
 
     try:
-        return measure(step)
+        return measure(site, step, lambda: sum(taken))
     finally:
         feed.stop()
 
 
 def whole_watch(site, folder):
-    def step():
-        time.sleep(max(live.advance(time.perf_counter()), 0))
-        return lambda: sum(count for *_, count in live.frame().snapshot.account.rows())
-
-    with closing(Live(site, folder / "watch.mcap")) as live:
-        result, frame = measure(step), live.frame()
-    return f"{result}, {len(frame.snapshot.names)} tracks, faults: {', '.join(frame.faults) or 'none'}"
+    """Tracking, forecasts, alarms and the recording too, but no window."""
+    worker = Worker(Live(site, folder / "watch.mcap"))
+    try:
+        wait_for(lambda: worker.frame.snapshot, 600)
+        result = measure(
+            site, lambda: time.sleep(0.1), lambda: sum(count for *_, count in worker.frame.snapshot.account.rows())
+        )
+        return f"{result}, {len(worker.frame.snapshot.names)} tracks"
+    finally:
+        worker.stop()
 
 
 def main(protocol="dronescout"):
-    prepare_kernels()
-    context = multiprocessing.get_context("spawn")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # as the command does
     with tempfile.TemporaryDirectory() as folder:
-        broker, stopping = Broker(Path(folder)), context.Event()
+        broker = Broker(Path(folder))
         site = make_site(
             preset="outdoor",
             origin=ORIGIN,
             tracks={"limit": 2 * DRONES},
             zones=[circle(f"z{number}", 900 * (number - 1), 75, 100) for number in range(3)],
-            sensors={"s": {"feed": {"protocol": protocol, "mqtt": broker.address}}},
+            sensors={"s": {"feed": {"protocol": protocol, "mqtt": broker.address, "clock": "own"}}},
         )
-        (sender := context.Process(target=send, args=(site, stopping))).start()
         try:
             print(f"{protocol}, the feed alone: {feed_alone(site)}", flush=True)
             print(f"{protocol}, the whole watch: {whole_watch(site, Path(folder))}")
         finally:
-            stopping.set()
-            sender.join()
             broker.stop()
 
 

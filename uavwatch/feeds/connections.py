@@ -5,7 +5,7 @@ from typing import NamedTuple
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.protocols.base import Decoder, Message, Tally
 from uavwatch.feeds.simulator_mark import MarkReader
-from uavwatch.feeds.transports.base import Received
+from uavwatch.feeds.transports.base import LARGEST_MESSAGE, Received
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.report import Report
 from uavwatch.site.sensors import FeedSettings
@@ -42,6 +42,9 @@ class Connection:
             self._set_aside(data, now, self._tallies[is_simulator])
             return Decoded([])
         tally, decoder = self._tallies[0], self._decoders[is_simulator]
+        if received.oversized:
+            decoder.reject(f"a message was skipped: it is over {LARGEST_MESSAGE >> 20} MB")
+            return Decoded([], rejected=True)
         understood, rejected, unplaced = tally.understood, tally.rejected, tally.declined.get(Fate.SIMULATED, 0)
         reports = decoder.decode(data, now, received.sender)
         reply, decoder.reply = decoder.reply, b""

@@ -9,18 +9,22 @@ from uavwatch.feeds.transports.tls import tls_cause
 
 POLL = 0.1  # s that a read may wait, so that a feed can be stopped
 CONNECT_WAIT = 2.0  # s
-LARGEST_READ = 65_536
+LARGEST_READ, LARGEST_MESSAGE = 65_536, 2 << 20  # bytes
 _FIRST_WINSOCK_ERROR = 10_000  # `os.strerror` has no words for these
 _PROBE_AFTER, _PROBE_EVERY, _PROBES = 2, 1, 4  # s, s and a count
 
 
 class Received(NamedTuple):
-    """`connection` tells a listener's peers apart. `retained` marks what a broker had stored, which may be any age."""
+    """`connection` tells a listener's peers apart. `retained` marks what a broker had stored, which may be any age.
+
+    Of an `oversized` message, `data` is only the start.
+    """
 
     data: bytes = b""
     sender: str = ""
     connection: int = 0
     retained: bool = False
+    oversized: bool = False
 
 
 NOTHING = Received()

@@ -7,35 +7,18 @@ import time
 from collections import deque
 from typing import Any
 
-from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from uavwatch.feeds.transports.base import CONNECT_WAIT, LARGEST_READ, POLL, cause_of
+from uavwatch.feeds.transports.base import CONNECT_WAIT, POLL, cause_of
+from uavwatch.feeds.transports.mqtt_client import CLOSED, BatchingClient, Publication
 from uavwatch.feeds.transports.tls import client_context
 from uavwatch.site.addresses import split_address
 from uavwatch.site.broker import BrokerSettings
 
 KEEP_ALIVE = 3  # s; a broker that hangs is noticed within twice this
 _ANSWER_WAIT, _ECHO_WAIT = 5.0, 2.0  # s
-_MOST_AT_ONCE = 1000  # messages
 _LOGIN_REFUSED = (134, 135)  # MQTT's codes for a bad user name or password, and for no authority
-
-
-class _BufferedClient(Client):
-    """paho asks the system for a packet's first bytes one at a time, and gives up the interpreter for each."""
-
-    _buffer, _taken = b"", 0
-
-    @property
-    def has_unread(self) -> bool:
-        return self._taken < len(self._buffer)
-
-    def _sock_recv(self, bufsize: int) -> bytes:
-        if self._taken >= len(self._buffer):
-            self._buffer, self._taken = super()._sock_recv(LARGEST_READ), 0
-        start, self._taken = self._taken, self._taken + bufsize
-        return self._buffer[start : self._taken]
 
 
 class BrokerConnection:
@@ -49,17 +32,16 @@ class BrokerConnection:
         self, settings: BrokerSettings, will: tuple[str, bytes] | None = None, keep_alive: int = KEEP_ALIVE
     ) -> None:
         assert settings.mqtt is not None
-        self.messages: deque[MQTTMessage] = deque()
+        self.messages: deque[Publication] = deque()
         self._settings = settings
         self._answers: deque[ReasonCode] = deque()
         # Two clients with one name would throw each other off.
         name = f"uavwatch{secrets.token_hex(7)}"
-        self._client = client = _BufferedClient(CallbackAPIVersion.VERSION2, name, reconnect_on_failure=False)
+        self._client = client = BatchingClient(CallbackAPIVersion.VERSION2, name, reconnect_on_failure=False)
         client.connect_timeout = CONNECT_WAIT
-        answers, messages = self._answers, self.messages
+        answers = self._answers
         client.on_connect = lambda _client, _data, _flags, reason, _properties: answers.append(reason)
         client.on_subscribe = lambda _client, _data, _number, reasons, _properties: answers.append(reasons[0])
-        client.on_message = lambda _client, _data, message: messages.append(message)
         if settings.user:
             password: Any = settings.password.read() if settings.password else None  # paho takes bytes too
             client.username_pw_set(settings.user, password)
@@ -98,9 +80,7 @@ class BrokerConnection:
         """Send what is due, and put what comes within `wait` seconds in `messages`."""
         client = self._client
         if self.has_more(wait):
-            self._check(client.loop_read())
-        while client.has_unread and len(self.messages) < _MOST_AT_ONCE:
-            self._check(client.loop_read())
+            self.messages.extend(client.receive())
         if client.want_write():
             self._check(client.loop_write())
         if client.loop_misc():
@@ -109,8 +89,8 @@ class BrokerConnection:
     def has_more(self, wait: float = 0.0) -> bool:
         """Whether bytes have come that `exchange` has not taken."""
         if (connection := self._client.socket()) is None:
-            raise OSError("the broker closed the connection")
-        if self._client.has_unread or (isinstance(connection, ssl.SSLSocket) and connection.pending()):
+            raise OSError(CLOSED)
+        if isinstance(connection, ssl.SSLSocket) and connection.pending():
             return True
         return any(select.select([connection], [connection] * self._client.want_write(), [], wait)[0])
 
@@ -129,7 +109,7 @@ class BrokerConnection:
             answer = self._answer()
         except OSError as error:
             advice = "it may want a client certificate" if self._settings.tls else "it may want TLS, or not be MQTT"
-            raise OSError(f"{error} before the login; {advice}") from None
+            raise OSError(f"{cause_of(error)} before the login; {advice}") from None
         if answer.value in _LOGIN_REFUSED:
             user = self._settings.user
             advice = f"check the password of {user}" if user else "it wants a user and a password"
@@ -151,4 +131,4 @@ class BrokerConnection:
 
     def _check(self, result: MQTTErrorCode) -> None:
         if result:
-            raise OSError("the broker closed the connection")
+            raise OSError(CLOSED)

@@ -8,11 +8,19 @@ import time
 from collections import deque
 from dataclasses import dataclass
 
-from uavwatch.feeds.transports.base import LARGEST_READ, NOTHING, POLL, Received, Transport, cause_of, keep_alive
+from uavwatch.feeds.transports.base import (
+    LARGEST_MESSAGE,
+    LARGEST_READ,
+    NOTHING,
+    POLL,
+    Received,
+    Transport,
+    cause_of,
+    keep_alive,
+)
 from uavwatch.site.addresses import split_address
 
 MOST_CONNECTIONS = 32
-LARGEST_MESSAGE = 2 << 20  # bytes that a peer may send with none of them understood
 _IDLE = 10.0  # s without a message after which even a sensor gives way, when there is no room
 _TOLD_FOR = 10.0  # s
 

@@ -32,7 +32,7 @@ class MqttSubscriber(Transport):
         if not self._broker.messages:
             return NOTHING
         message = self._broker.messages.popleft()
-        return Received(bytes(message.payload), message.topic, 0, bool(message.retain))
+        return Received(message.payload, message.topic, 0, message.retained, message.oversized)
 
     def _fetch(self) -> None:
         """Waking for each message of a busy topic costs more than reading it, so they are left to gather."""

@@ -7,11 +7,11 @@ from collections import deque
 import zmq
 from zmq.utils.monitor import recv_monitor_message
 
-from uavwatch.feeds.transports.base import CONNECT_WAIT, NOTHING, POLL, Received, Transport
+from uavwatch.feeds.transports.base import CONNECT_WAIT, LARGEST_MESSAGE, NOTHING, POLL, Received, Transport
 from uavwatch.site.addresses import split_address
 
 PING_EVERY, PING_WAIT = 1.0, 3.0  # s
-LARGEST_MESSAGE, _MOST_WAITING = 2 << 20, 32 << 20  # bytes
+_MOST_WAITING = 32 << 20  # bytes
 _OVERHEAD = 100  # bytes that even an empty message takes up
 _TOPIC = re.compile(rb"[\w/.:$ -]{0,255}")
 _STRANGER = "what answers there is not a ZeroMQ publisher, or it wants a login"
