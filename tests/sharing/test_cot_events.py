@@ -132,6 +132,15 @@ def test_aircraft_birds_and_simulated_drones_are_marked():
     assert simulated.find("detail/contact").get("callsign") == "SIMULATED x"
 
 
+def test_an_own_drone_is_friendly_only_while_it_raises_no_alarm():
+    own, who = [{"name": "Survey", "id": "1581F", "zones": ["Yard"]}], Identity("1581F")
+    watch = Watch(own_drones=own, zones=[circle("Yard", 0, 0, 50)])
+    permitted = of_type(watch.run(4, "uav", (0, 0), who), "a-f-A")[-1]
+    assert permitted.findtext("detail/remarks").startswith("Level: safe, as it is permitted in Yard")
+    watch.change(zones=[circle("Yard", 0, 0, 50), circle("Tank", 0, 0, 30)])
+    assert [event.get("type") for event in of_type(watch.run(0.1, "uav", (0, 0), who), "a-")] == ["a-u-A-M-H-Q"]
+
+
 def test_an_advisory_for_an_aircraft_names_the_aircraft_and_no_zone():
     watch = Watch()
     for step in range(40):
