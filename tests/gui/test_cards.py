@@ -173,7 +173,7 @@ def test_a_narrow_card_cuts_no_number_short(qapp, width):
 def test_a_column_of_numbers_grows_to_fit_them(window, desk):
     desk.show(run(make_site(preset="outdoor"), straight((0, 0), (9, 0), 2))[-1], layout="analysis")
     window.tracks.show()
-    window.tracks.show_rows(["a"], lambda _: Row(None, ("", "", "", "100% 888.8 s", "", "")), None)
+    window.tracks.show_rows(["a"], lambda _: Row(None, ("", "", "", "100% 888.8 s", *[""] * 6)), None)
     assert window.tracks.columnWidth(3) > QFontMetrics(window.tracks.font()).horizontalAdvance("100% 888.8 s") + 6
 
 

@@ -120,7 +120,7 @@ class MainWindow(QMainWindow):
         worded = frame, self.console.preferences.units
         try:
             if any(map(is_not, worded, self._worded)):
-                self.banner.show_headline(headline(*worded))
+                self.banner.show_headline(headline(*worded), frame.all_faults)
                 self._worded = worded
             what_if = frame.playback is not None and frame.playback.original is not None
             self.banner.show_tag("WHAT IF" if what_if else "" if frame.mode == "idle" else frame.mode.upper())

@@ -11,6 +11,9 @@ from uavwatch.alarms.board import expiry, is_simulated
 from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import SIMULATED, Tone, entry_text, tone_of, unlocated_names
+from uavwatch.runtime.identities import claimed_facts, line_count, pilot_facts
+from uavwatch.runtime.whereabouts import Fact, age_fact, motion_facts, place_facts, plain_fact
+from uavwatch.intake.report import Identity
 from uavwatch.runtime.standing import LostDrone, lost_drone, standing_of
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -20,18 +23,11 @@ from uavwatch.support.wording import date_text, zones_text
 _MOST_ZONES_SAID = 3
 
 
-class Fact(NamedTuple):
-    """As the card has it, and as the sentence does."""
-
-    brief: str
-    spoken: str
-
-
 @dataclass(frozen=True)
 class Card:
     """`zones` pairs each zone with how the drone stands to it, the worst first. `facts` are in the sentence's order.
 
-    A drone with no alarm has no `zones`, but may have a `nearest` one.
+    A drone with no alarm has no `zones`, but may have a `nearest` one. `who` is what its sensors say of who is flying.
     """
 
     name: str
@@ -42,6 +38,7 @@ class Card:
     state: str = ""
     simulated: bool = False
     nearest: tuple[str, str] | None = None
+    who: dict[str, Fact] = field(default_factory=dict)
 
     @property
     def sentence(self) -> str:
@@ -49,7 +46,7 @@ class Card:
         where = f" for {zones_text(zones, _MOST_ZONES_SAID)}" if zones else ""
         where = where or (", nearest zone {} ({})".format(*self.nearest) if self.nearest else "")
         head = f"{SIMULATED * self.simulated}{self.name} is {self.word.upper()}{where}"
-        spoken = ", ".join(fact.spoken for fact in self.facts.values() if fact.spoken)
+        spoken = ", ".join(fact.spoken for fact in (self.facts | self.who).values() if fact.spoken)
         return " ".join(f"{head}{': ' * bool(spoken)}{spoken}.".split())
 
 
@@ -69,6 +66,9 @@ class Cards:
     def zone_count(self, name: str) -> int:
         return len(self.entries[name].zones) if name in self.entries else 0
 
+    def who_count(self, name: str) -> int:
+        return line_count(self._frame.site, self._identity(name), name)
+
     def card(self, name: str) -> Card:
         snapshot, entry = self._frame.snapshot, self.entries.get(name)
         if snapshot and name in self.rows:
@@ -76,9 +76,11 @@ class Cards:
         elif snapshot and entry:
             card = _untracked(snapshot, entry, self._units)
         elif name in self._unlocated:
-            card = Card(name, "neutral", "detected", facts={"bearing": _same("position unknown")})
+            card = Card(name, "neutral", "detected", facts={"bearing": plain_fact("position unknown")})
         else:
             card = Card(name, "neutral", "no longer tracked")
+        if identity := self._identity(name):
+            card = replace(card, who=claimed_facts(identity, name) | pilot_facts(self._frame.site, identity, self._units))
         if not self._frame.stopped:
             return card
         return replace(card, tone="neutral", word="out of date", state="", nearest=None)
@@ -95,14 +97,22 @@ class Cards:
             "turning right": float(weights[2:][rates < 0].sum()),
         }
 
+    def _identity(self, name: str) -> Identity | None:
+        if not ((snapshot := self._frame.snapshot) and snapshot.identities):
+            return None
+        if name in self.rows:
+            return snapshot.identity(self.rows[name])
+        alarms = self.entries[name].alarms.values() if name in self.entries else ()
+        return next((snapshot.identities.get(int(alarm["number"])) for alarm in alarms), None)
+
 
 def _tracked(snapshot: Snapshot, row: int, entry: DroneEntry | None, units: Units) -> Card:
     track, verdict = snapshot.tracks[row], snapshot.verdicts[row]
     x, y, z, vx, vy, seen, interval = track[["x", "y", "z", "vx", "vy", "seen", "interval"]].item()
-    facts = _place(snapshot.site, x, y, units) | _motion(snapshot.site, z, vx, vy, units)
+    facts = place_facts(snapshot.site, x, y, units) | motion_facts(snapshot.site, z, vx, vy, units)
     sensors = ", ".join(snapshot.sightings.holders(row, seen - max(2.5, 3 * interval)))
     facts["sensors"] = Fact(sensors, sensors and f"seen by {sensors.replace(', ', ' and ')}")
-    facts["age"] = _age(snapshot, snapshot.time - seen)
+    facts["age"] = age_fact(snapshot.time, snapshot.time - seen)
     zones, nearest = _zones(snapshot, entry, units) if entry else (), None
     if not entry and verdict["zone"] >= 0 and not track["set_aside"] and math.isfinite(verdict["gap"]):
         nearest = snapshot.zone_name(verdict["zone"]), entry_text(snapshot, verdict, units)
@@ -110,7 +120,7 @@ def _tracked(snapshot: Snapshot, row: int, entry: DroneEntry | None, units: Unit
             nearest = nearest[0], f"{units.distance(verdict['gap'])} away"
     tone, word = standing_of(snapshot, row)
     if word == "new":
-        facts["motion"] = _same("speed not known yet")
+        facts["motion"] = plain_fact("speed not known yet")
     name = snapshot.names[row] + " (name in conflict)" * bool(track["conflict"])
     word = "not a drone" if word == "other" else word
     return Card(name, tone, word, zones, facts, _state(snapshot, entry), bool(track["simulated"]), nearest)
@@ -122,18 +132,18 @@ def _untracked(snapshot: Snapshot, entry: DroneEntry, units: Units) -> Card:
         return Card(entry.name, lost.tone, "lost", zones, _last_known(snapshot, lost, units), "", simulated)
     shelved = any(action.kind == "shelve" for action in entry.exceptions.values())
     word = "cleared" if entry.alarms else "shelved" if shelved else "authorised"
-    facts = {"bearing": _same("not tracked now")}
+    facts = {"bearing": plain_fact("not tracked now")}
     return Card(entry.name, "neutral", word, zones, facts, _state(snapshot, entry), simulated)
 
 
 def _last_known(snapshot: Snapshot, lost: LostDrone, units: Units) -> dict[str, Fact]:
     if not lost.located:
-        return {"bearing": _same("last position not recorded"), "age": _age(snapshot, lost.age)}
+        return {"bearing": plain_fact("last position not recorded"), "age": age_fact(snapshot.time, lost.age)}
     site, radius = snapshot.site, units.distance(lost.search_radius)
-    facts = _place(site, lost.x, lost.y, units) | _motion(site, lost.z, lost.vx, lost.vy, units)
+    facts = place_facts(site, lost.x, lost.y, units) | motion_facts(site, lost.z, lost.vx, lost.vy, units)
     facts["bearing"] = Fact(facts["bearing"].brief, f"last seen {facts['bearing'].spoken}")
     search = Fact(f"now within {radius}", f"now probably within {radius} of there")
-    return facts | {"age": _age(snapshot, lost.age), "sensors": search}
+    return facts | {"age": age_fact(snapshot.time, lost.age), "sensors": search}
 
 
 def _zones(snapshot: Snapshot, entry: DroneEntry, units: Units) -> tuple[tuple[str, str], ...]:
@@ -160,42 +170,3 @@ def _state(snapshot: Snapshot, entry: DroneEntry | None) -> str:
         return "" if entry.sounding else "acknowledged"
     back = min(map(expiry, entry.exceptions.values()), default=math.inf) - snapshot.time
     return f"back in {math.ceil(back / 60)} min" if math.isfinite(back) else ""
-
-
-def _place(site: Site, x: float, y: float, units: Units) -> dict[str, Fact]:
-    name, (east, north) = (site.reference.name, site.reference.position) if site.reference else ("the origin", (0, 0))
-    distance, bearing = units.distance(math.hypot(x - east, y - north)), bearing_of(x - east, y - north)
-    point = compass_point(bearing)
-    if site.origin:
-        position = units.position(*map(float, site.origin.to_geographic(x, y)))
-    else:
-        position = f"x {units.height(x)}, y {units.height(y)}"
-    return {
-        "bearing": Fact(
-            f"{distance} {point} {bearing:03}° of {name}", f"{distance} {point} of {name} on bearing {bearing:03}°"
-        ),
-        "position": Fact(position, f"at {position}"),
-    }
-
-
-def _motion(site: Site, z: float, vx: float, vy: float, units: Units) -> dict[str, Fact]:
-    speed, heading = math.hypot(vx, vy), bearing_of(vx, vy)
-    height = Fact(f"{units.height(z)} up", f"height {units.height(z)}") if math.isfinite(z) else _same("height unknown")
-    if speed < 0.1 * site.filter.initial_speed_sigma:  # its direction would be noise
-        return {"height": height, "motion": _same("nearly still")}
-    pace, point = units.speed(speed), compass_point(heading)
-    return {
-        "height": height,
-        "motion": Fact(f"{pace} {point} {heading:03}°", f"{pace} heading {heading:03}° ({point})"),
-    }
-
-
-def _age(snapshot: Snapshot, seconds: float) -> Fact:
-    seconds = max(seconds, 0.0)
-    ago = f"{seconds:.{int(seconds < 10)}f} s ago" if seconds < 120 else f"{seconds / 60:.0f} min ago"
-    when = f" at {date_text(snapshot.time - seconds)}" if is_calendar_time(snapshot.time) else ""
-    return Fact(ago, f"reported {ago}{when}")
-
-
-def _same(text: str) -> Fact:
-    return Fact(text, text)

@@ -67,6 +67,11 @@ class Frame:
     actions: tuple[Action, ...] = ()
     events: Events = NO_EVENTS
 
+    @property
+    def all_faults(self) -> tuple[str, ...]:
+        """With those of the account."""
+        return *self.faults, *(self.snapshot.account.faults if self.snapshot else ())
+
 
 def frame_of(log: Log, snapshot: Snapshot, moment: float | None = None) -> Frame:
     """A step of a log as a frame, with the sensors and faults that a recording has for it, or for a later `moment`."""

@@ -133,7 +133,7 @@ def _judge(frame: Frame, units: Units) -> Headline:
 
 
 def _running(frame: Frame, snapshot: Snapshot, units: Units) -> Headline:
-    faults = [*frame.faults, *snapshot.account.faults]
+    faults = frame.all_faults
     troubles = list(dict.fromkeys([*faults, *doubts_of(snapshot)]))
     if snapshot.alarms.standing.any():
         return _warning(snapshot, troubles, units)

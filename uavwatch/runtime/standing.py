@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.hysteresis import SHELVED
+from uavwatch.intake.report import Identity
 from uavwatch.risk.new_tracks import unjudged
 from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.headline import Tone, coasting, tone_of
@@ -35,6 +36,7 @@ class LostDrone(NamedTuple):
     search_radius: float
     z: float = math.nan
     simulated: bool = False
+    identity: Identity | None = None
 
     @property
     def located(self) -> bool:
@@ -78,4 +80,5 @@ def lost_drone(snapshot: Snapshot, entry: DroneEntry) -> LostDrone | None:
     speed = max(math.hypot(vx, vy), 2 * snapshot.site.filter.initial_speed_sigma)
     zones = tuple(snapshot.zone_name(alarm["zone"]) for alarm in own)
     tone, radius = tone_of(max(alarm["level"] for alarm in own)), _SIGMAS * error + speed * age
-    return LostDrone(entry.name, tone, zones, x, y, vx, vy, age, radius, z, bool(is_simulated(own[0])))
+    simulated, identity = bool(is_simulated(own[0])), snapshot.identities.get(int(own[0]["number"]))
+    return LostDrone(entry.name, tone, zones, x, y, vx, vy, age, radius, z, simulated, identity)

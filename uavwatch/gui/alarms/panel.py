@@ -84,6 +84,7 @@ class AlarmPanel(QWidget):
         # A stopped engine's banner names the fault, and none of its alarms.
         named = self._named if self.may_act and not frame.stopped else ()
         self.target.follow(named or _FAULTS * bool(new_faults))
+        self.acknowledge.setIconText("Acknowledge" if named or not new_faults else "Acknowledge fault")
         self.acknowledge.setEnabled(bool(named or new_faults))
         self._all.setEnabled(bool(new_faults) or (self.may_act and self._any_unseen))
         problem = self.sounder.problem * (frame.mode != "replay")

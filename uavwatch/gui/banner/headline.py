@@ -23,20 +23,21 @@ class Banner(QWidget):
         self.button.setDefaultAction(acknowledge)
         self.button.setAccessibleName("Acknowledge what the banner names")
         acknowledge.enabledChanged.connect(self.button.setVisible)
-        acknowledge.enabledChanged.connect(self.update)
+        acknowledge.changed.connect(self.update)
         row = QHBoxLayout(self)
         row.addStretch()
         row.addWidget(self.button)
         row.addWidget(self.tag)
         self.headline = Headline("neutral", "", "")
+        self._faults: tuple[str, ...] = ()
         self.tag.hide()
         self.button.setVisible(acknowledge.isEnabled())
         self.setFixedHeight(HEIGHT)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
-    def show_headline(self, line: Headline) -> None:
-        if line != self.headline:
-            self.headline = line
+    def show_headline(self, line: Headline, faults: tuple[str, ...] = ()) -> None:
+        if (line, faults) != (self.headline, self._faults):
+            self.headline, self._faults = line, faults
             whole = str(line)
             self.setAccessibleName(whole)
             self.setToolTip(plain_tooltip(whole))
@@ -53,9 +54,8 @@ class Banner(QWidget):
     def pieces(self) -> list[Piece]:
         """The words as they are painted."""
         taken = sum(each.sizeHint().width() + 8 for each in (self.button, self.tag) if not each.isHidden())
-        return lay_out(
-            self.headline, self.font(), 2 * self._symbol.left() + self._symbol.width(), self.width() - taken - 10
-        )
+        left = 2 * self._symbol.left() + self._symbol.width()
+        return lay_out(self.headline, self.font(), left, self.width() - taken - 10, self._faults)
 
     @property
     def _symbol(self) -> QRect:

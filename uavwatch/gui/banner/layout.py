@@ -1,5 +1,6 @@
 """Where the banner's words go. As room runs out they get smaller and take more lines: who, where and how long stay."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from PySide6.QtCore import QRect, Qt
@@ -21,7 +22,8 @@ class Piece(NamedTuple):
     tone: Tone | None = None
 
 
-def lay_out(line: Headline, font: QFont, left: int, right: int) -> list[Piece]:
+def lay_out(line: Headline, font: QFont, left: int, right: int, faults: Collection[str] = ()) -> list[Piece]:
+    """The first of the small print's `faults` stands out beside a warning."""
     pieces = _Pieces(font, right)
     word, subject, timing = (" ".join(text.split()) for text in (line.word, line.subject, line.timing))
     remarks = bool(line.worse or line.detail)
@@ -49,7 +51,11 @@ def lay_out(line: Headline, font: QFont, left: int, right: int) -> list[Piece]:
     start, size = left, 15 if right - left > 600 else 13
     if line.worse:
         start = pieces.add(line.worse, size, True, left, height, _REMARK_HEIGHT - 2, line.worse_tone) + 2 * _PAD
-    pieces.add(line.detail, size, False, start, height, _REMARK_HEIGHT - 2)
+    details = line.detail.split(" · ")
+    if line.tone != "fault" and (fault := next((text for text in details if text in faults), None)):
+        details.remove(fault)
+        start = pieces.add(fault, size, True, start, height, _REMARK_HEIGHT - 2, "fault") + 2 * _PAD
+    pieces.add(" · ".join(details), size, False, start, height, _REMARK_HEIGHT - 2)
     return pieces.placed
 
 

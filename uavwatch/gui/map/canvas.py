@@ -87,6 +87,13 @@ class Canvas:
                 self.painter.drawPolyline(polygon)
                 start += count
 
+    def segment(self, start: Sequence[float], end: Sequence[float]) -> None:
+        """Only its visible part is drawn, as dashes cost even off the map."""
+        visible = shapely.clip_by_rect(shapely.linestrings([start, end]), *self.view.bounds(5))
+        if not visible.is_empty:
+            first, last = shapely.get_coordinates(visible)[[0, -1]].tolist()
+            self.painter.drawLine(self.view.point(*first), self.view.point(*last))
+
     def path(self, shape: BaseGeometry | NDArray[np.object_]) -> QPainterPath:
         """The visible part of one shape or several, with no more detail than the screen can show."""
         visible = shapely.clip_by_rect(shape, *self.view.bounds(20))

@@ -8,6 +8,7 @@ from uavwatch.gui.map.canvas import positions
 from uavwatch.gui.map.viewport import Bounds
 from uavwatch.intake.kinds import Kind
 from uavwatch.logs.log import Log
+from uavwatch.runtime.identities import pilot_place
 from uavwatch.runtime.standing import lost_drones
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Floats
@@ -43,10 +44,16 @@ def _without_strays(points: Floats) -> Floats:
     return points
 
 
+def _spans_from(box: Floats, points: Floats, least_span: float) -> Floats:
+    gaps = np.maximum(box[0] - points, points - box[1]).max(axis=1)
+    return np.asarray(gaps / max(np.ptp(box, axis=0).max(), least_span))
+
+
 class DronesToFit:
     """Those near the site. Farther off, those that have been reported for a while, at any distance if in alarm.
 
-    `places` are theirs and those of drones lost in alarm. `established` are the places that cannot be wild.
+    `places` are theirs, those of drones lost in alarm, and those of intruders' pilots near the site.
+    `established` are the places that cannot be wild.
     """
 
     def __init__(self) -> None:
@@ -62,11 +69,13 @@ class DronesToFit:
         if not snapshot.set_aside.all():
             points, age = positions(tracks), np.where(snapshot.set_aside, -np.inf, tracks["seen"] - tracks["born"])
             box = np.reshape(known or bounds_of(points[age.argmax()]), (2, 2))
-            gaps = np.maximum(box[0] - points, points - box[1]).max(axis=1)
-            spans = gaps / max(np.ptp(box, axis=0).max(), least_span)
+            spans = _spans_from(box, points, least_span)
             believed = (age >= _ESTABLISHED) & ((spans <= _FARTHEST_SAFE) | (snapshot.verdicts["level"] > 0))
             taken = believed | ((spans <= 1) & ~snapshot.set_aside)
             self.places, self.established = points[taken], points[believed]
             self._strays.update(snapshot.names[row] for row in np.flatnonzero(~taken))
+            warned = np.flatnonzero(taken & (snapshot.verdicts["level"] > 0)).tolist() if snapshot.identities else []
+            pilots = np.reshape([at for row in warned if (at := pilot_place(snapshot.site, snapshot.identity(row)))], (-1, 2))
+            self.places = np.vstack([self.places, pilots[_spans_from(box, pilots, least_span) <= 1]])
         last_seen = [(drone.x, drone.y) for drone in lost if drone.located and drone.name not in self._strays]
         self.places = np.vstack([self.places, np.reshape(last_seen, (-1, 2))])

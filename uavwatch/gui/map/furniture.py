@@ -8,13 +8,14 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.labels import BESIDE, Label
+from uavwatch.gui.map.pilots import draw_pilot
 from uavwatch.gui.theme import colour, pen
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 from uavwatch.support.units import FOOT, NAUTICAL_MILE
 from uavwatch.support.wording import scale_text
 
-LegendEntry = tuple[Literal["line", "dashes", "dot", "ring"], str, str]  # mark, colour, text
+LegendEntry = tuple[Literal["line", "dashes", "dot", "ring", "pilot", "take-off"], str, str]  # mark, colour, text
 _UNIT = {"m": 1.0, "ft": FOOT}
 _BAR_PIXELS = 170
 _LEGEND_SHARE = 0.05  # of the map: on a smaller one, the drones' labels need the room
@@ -85,6 +86,8 @@ def draw_legend(canvas: Canvas, entries: Sequence[LegendEntry]) -> QRectF:
         painter.setBrush(colour(ink, mark == "dot"))
         if mark in ("line", "dashes"):
             painter.drawLine(middle - QPointF(11, 0), middle + QPointF(11, 0))
+        elif mark in ("pilot", "take-off"):
+            draw_pilot(canvas, middle, ink, mark == "take-off")
         else:
             painter.drawEllipse(middle, *((1.8, 1.8) if mark == "dot" else (9.0, 5.0)))
         painter.setPen(colour(canvas.theme.muted))

@@ -11,6 +11,7 @@ from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.furniture import LegendEntry
 from uavwatch.gui.map.labels import BESIDE, Label
 from uavwatch.gui.map.markers import Marker, draw_search_area, lost_marker, track_marker
+from uavwatch.gui.map.pilots import Pilot, draw_pilots, pilot_of
 from uavwatch.gui.map.sensors import draw_bearings
 from uavwatch.gui.map.tubes import draw_leaders, draw_tubes, judged_label
 from uavwatch.gui.map.zones import ZoneLayer
@@ -27,6 +28,7 @@ LAYERS = {
     "grid": "Grid",
     "zones": "Zones",
     "sensors": "Sensors and coverage",
+    "pilots": "Pilots and take-off points",
     "inflated": "Zones widened by the forecast",
     "tubes": "Forecasts",
     "all_tubes": "Forecasts of safe drones too",
@@ -40,6 +42,7 @@ OFF_AT_FIRST = frozenset({"all_tubes", "all_labels"})
 _MOST_DETAILED = 60  # safe drones beyond this many are only marked
 _MOST_REPORTS = 1000
 _MOST_SENSORS = 12
+_MOST_PILOT_LABELS = 5
 _MOST_INFLATED = 3  # drones in alarm
 
 
@@ -51,6 +54,7 @@ class Traffic:
     markers: list[Marker] = field(default_factory=list)
     urgent: list[Label] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    pilots: list[Pilot] = field(default_factory=list)
     off_the_map: int = 0
 
 
@@ -80,15 +84,30 @@ def draw_traffic(
             draw_search_area(canvas, drone)
             traffic.markers.append(marker := lost_marker(canvas, drone))
             traffic.urgent.append(marker.label)
+            traffic.pilots += pilot_of(snapshot.site, drone.name, drone.identity, (drone.x, drone.y), marker.ink, True)
     if traffic.markers:
         legend.append(("dashes", traffic.markers[0].ink, "Search area"))
     _draw_tracks(canvas, snapshot, history, selected, layers, traffic)
+    _draw_pilots(canvas, traffic, layers)
     traffic.labels += set_aside
     if "tubes" in layers:
         legend.insert(0, ("ring", theme.accent, f"May be here within {frame.site.risk.horizon:g} s"))
     if "trails" in layers:
         legend.insert(0, ("line", theme.accent, "Track"))
     return traffic
+
+
+def _draw_pilots(canvas: Canvas, traffic: Traffic, layers: Collection[str]) -> None:
+    shown = draw_pilots(canvas, traffic.pilots if "pilots" in layers else [])
+    traffic.pilots = [pilot for pilot, _ in shown]
+    traffic.urgent += [label for pilot, label in shown if pilot.important]
+    if len(shown) <= _MOST_PILOT_LABELS or "all_labels" in layers:
+        traffic.labels += [label for pilot, label in shown if not pilot.important]
+    marks = {pilot.identity.at_take_off for pilot in traffic.pilots}
+    if False in marks:
+        traffic.legend.append(("pilot", canvas.theme.accent, "Pilot"))
+    if True in marks:
+        traffic.legend.append(("take-off", canvas.theme.accent, "Take-off point"))
 
 
 def _draw_inflated(canvas: Canvas, snapshot: Snapshot, zones: ZoneLayer, selected: int | None) -> bool:
@@ -183,3 +202,6 @@ def _draw_tracks(
         marker = track_marker(canvas, snapshot, row, row == selected, silent[row], "all_labels" in layers)
         traffic.markers.append(marker)
         (traffic.urgent if important[row] else traffic.labels).append(marker.label)
+        if identity := snapshot.identity(row):
+            place = float(x[row]), float(y[row])
+            traffic.pilots += pilot_of(snapshot.site, snapshot.names[row], identity, place, marker.ink, bool(important[row]))

@@ -52,9 +52,4 @@ def draw_bearings(canvas: Canvas, fixes: Records, line: QPen) -> None:
     canvas.painter.setPen(line)
     for x, y, cos, sin in fixes[["sx", "sy", "cos", "sin"]][:_MOST_BEARINGS].tolist():
         reach = _beyond_the_view(canvas, x, y)
-        visible = shapely.clip_by_rect(
-            shapely.LineString([(x, y), (x + reach * cos, y + reach * sin)]), *canvas.view.bounds()
-        )
-        if not visible.is_empty:
-            start, end = shapely.get_coordinates(visible)[[0, -1]]
-            canvas.painter.drawLine(QLineF(canvas.view.point(*start), canvas.view.point(*end)))
+        canvas.segment((x, y), (x + reach * cos, y + reach * sin))

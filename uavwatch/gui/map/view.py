@@ -17,6 +17,7 @@ from uavwatch.gui.map.fitting import DronesToFit, bounds_of
 from uavwatch.gui.map.furniture import draw_focus, draw_footnote, draw_legend, draw_scale_bar, position_text
 from uavwatch.gui.map.labels import LabelLayout
 from uavwatch.gui.map.markers import draw_marker
+from uavwatch.gui.map.pilots import Pilot
 from uavwatch.gui.map.scene import LAYERS, OFF_AT_FIRST, Traffic, draw_traffic
 from uavwatch.gui.map.sensors import placed_sensors
 from uavwatch.gui.map.viewport import Bounds, Viewport
@@ -48,7 +49,7 @@ class MapView(QWidget):
         self._pointer: QPointF | None = None
         self._selected: int | None = None
         self._flown: Bounds | None = None
-        self._drones = DronesToFit()
+        self._drones, self._pilots = DronesToFit(), list[Pilot]()
         self._grown = np.zeros((0, 2))  # where live drones have been that made the map widen
         self._fitted, self._following = True, False
         self._pressed_at: QPointF | None = None
@@ -220,9 +221,11 @@ class MapView(QWidget):
         snapshot, clicked = self._frame.snapshot, self._pressed_at is not None and not self._dragging
         self._pressed_at = None
         if clicked and snapshot and snapshot.names:
-            gaps = np.hypot(*(positions(snapshot.tracks) - self.viewport.metres(event.position())).T)
+            names = *snapshot.names, *(pilot.name for pilot in self._pilots)
+            places = np.vstack([positions(snapshot.tracks), *(pilot.place for pilot in self._pilots)])
+            gaps = np.hypot(*(places - self.viewport.metres(event.position())).T)
             near = gaps.min() * self.viewport.scale < _PICK_PIXELS
-            self.picked.emit(snapshot.names[gaps.argmin()] if near else None)
+            self.picked.emit(names[gaps.argmin()] if near else None)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -234,7 +237,9 @@ class MapView(QWidget):
             backdrop.draw(canvas, self.zones, self._frame.snapshot, self.background, self.layers)
             traffic = draw_traffic(canvas, self._frame, self.zones, self._selected, self.layers)
             labels = *traffic.urgent, *backdrop.warning_labels, *traffic.labels, *backdrop.labels
+            self._pilots = traffic.pilots
             markers = [marker.label.at for marker in traffic.markers]
+            markers += filter(None, (canvas.pixel_if_shown(*pilot.place) for pilot in traffic.pilots))
             self._labels.draw(canvas, labels, markers, self._draw_edges(canvas, traffic), "all_labels" in self.layers)
             for marker in reversed(traffic.markers):
                 draw_marker(canvas, marker)

@@ -85,7 +85,8 @@ class ZoneLayer:
         self._fill(canvas, inks, _WARNING_FILL)
         for row, ink in inks:
             self._outline(canvas, row, pen(ink, 2))
-        return [label for row in rows[::-1][:_MOST_WARNING_LABELS] if (label := self._name(canvas, row, True))]
+        names = (self._name(canvas, row, True) for row in rows[::-1][:_MOST_WARNING_LABELS])
+        return [label._replace(still=False) for label in names if label]  # an intruder may stay on top of it
 
     def draw_inflated(self, canvas: Canvas, snapshot: Snapshot, track: int, only_worst: bool) -> None:
         """A track's nearest zones, or its worst, each inflated by its reachable set at the end of that zone's rule."""

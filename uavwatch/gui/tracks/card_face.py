@@ -13,9 +13,17 @@ from uavwatch.runtime.headline import SIMULATED
 from uavwatch.support.wording import plural
 
 ACKNOWLEDGE, COPY, COPIED = "Acknowledge", "Copy", "Copied"
-MANOEUVRE_LINES = 2
+MANOEUVRE_LINES = 1
+_MODELS = "Models"
+_MANOEUVRES = {
+    "turning left": ("left", 0.15),
+    "straight": ("straight", 0.45),
+    "speeding up": ("faster", 0.3),
+    "turning right": ("right", 0.15),
+}
 _GAP, _PAD, _MOST_ZONE_LINES, _SMALLEST = 3, 6, 3, 9
 _CALM = "safe", "neutral"
+_FREE_TEXT = "model", "label", "pilot bearing"
 _WIDE_SAMPLE = "88°88.888′N 8°88.888′W  88 km/h SW 888°"
 # The facts at the left and the right of each line.
 _WIDE = ("bearing", "height"), ("position", "motion"), ("sensors", "age")
@@ -61,7 +69,8 @@ class CardFace:
         spare = (height - self.height(0)) // self._line
         room = min(max(spare, 1), _MOST_ZONE_LINES)
         named = card.zones if len(card.zones) <= room else card.zones[: max(room - 1, 1)]
-        lines = [Line(zone, timing, True, card.tone not in _CALM) for zone, timing in named]
+        warned = card.tone not in _CALM
+        lines = [Line(zone, timing, True, warned) for zone, timing in named]
         if rest := len(card.zones) - len(named):
             lines += [Line(f"and {plural(rest, 'more zone')}", "", True)] * (room > 1)
             lines[0] = lines[0]._replace(right=f"+{rest}  " * (room == 1) + lines[0].right)
@@ -69,6 +78,7 @@ class CardFace:
         for left, right in self._facts:
             named_last = left == "bearing" or (left == "sensors" and card.word != "lost")
             lines.append(Line(brief.get(left, ""), brief.get(right, ""), named_last))
+        lines += [Line(fact.brief, "", key in _FREE_TEXT, key.startswith("pilot") and warned) for key, fact in card.who.items()]
         return lines[: spare + len(self._facts)]
 
     def fitted(self, line: Line) -> tuple[str, QFont]:
@@ -88,10 +98,11 @@ class CardFace:
         painter.fillRect(box, palette.window())
         self._paint_head(painter, palette, card, box, buttons[ACKNOWLEDGE] if ACKNOWLEDGE in labels else None)
         painter.setPen(palette.text().color())
-        font, metrics = self._type(self._size + 1, True)
         mark, room = SIMULATED * card.simulated, buttons[COPY].left() - self._left - _GAP
-        if metrics.horizontalAdvance(mark + card.name) > room:
-            font, metrics = self._type(self._size - 2, True)
+        for size in range(self._size + 1, _SMALLEST - 1, -1):  # a serial number is read out whole
+            font, metrics = self._type(size, size > self._size - 2)
+            if metrics.horizontalAdvance(mark + card.name) < room:
+                break
         name = metrics.elidedText(
             " ".join(card.name.split()), Qt.TextElideMode.ElideMiddle, room - metrics.horizontalAdvance(mark)
         )
@@ -112,16 +123,21 @@ class CardFace:
             painter.drawText(buttons[button], Qt.AlignmentFlag.AlignCenter, label)
 
     def paint_manoeuvres(self, painter: QPainter, palette: QPalette, shares: Mapping[str, float], area: QRect) -> None:
-        width, top = self._room // 2, area.bottom() - 2 * _GAP - MANOEUVRE_LINES * self._line + 2
-        painter.setFont(self._type(11 if self._width >= 260 else _SMALLEST)[0])
+        """One bar, captioned as models: a drone that hovers or flies straight fits gentle turns as well as any."""
+        bar = QRectF(self._left, area.bottom() - 2 * _GAP - self._line + 2, self._room, self._line - 2)
+        font, metrics = self._type(11 if self._width >= 260 else _SMALLEST)
+        painter.setFont(font)
+        painter.setPen(palette.placeholderText().color())
+        painter.drawText(bar, _LEFT, _MODELS)
+        bar.setLeft(left := bar.left() + metrics.horizontalAdvance(_MODELS) + _PAD)
         painter.setPen(palette.text().color())
-        for at, (words, share) in enumerate(shares.items()):
-            cell = QRect(self._left + at % 2 * (width + 1), top + at // 2 * self._line, width - 2, self._line - 2)
-            painter.fillRect(cell, palette.base())
-            bar = QRectF(cell.left(), cell.top(), cell.width() * share, cell.height())
-            painter.fillRect(bar, colour(palette.accent().color().name(), 0.35))
-            painter.drawText(cell.adjusted(2, 0, -2, 0), _LEFT, words)
-            painter.drawText(cell.adjusted(2, 0, -2, 0), _RIGHT, f"{share:.0%}")
+        for words, (short, opacity) in _MANOEUVRES.items():
+            cell = QRectF(left, bar.top(), bar.width() * (share := shares.get(words, 0.0)), bar.height())
+            painter.fillRect(cell.adjusted(0, 0, -min(1, cell.width()), 0), colour(palette.accent().color().name(), opacity))
+            texts = f"{short} {share:.0%}", short
+            fitting = next((text for text in texts if metrics.horizontalAdvance(text) < cell.width() - 2), "")
+            painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, fitting)
+            left = cell.right()
 
     def paint_selection(self, painter: QPainter, palette: QPalette, area: QRect, focused: bool) -> None:
         painter.setBrush(Qt.BrushStyle.NoBrush)

@@ -35,7 +35,9 @@ class CardView(SteadyTable):
     def show_cards(self, cards: Cards, names: Sequence[str], selected: str | None) -> None:
         def describe(at: int) -> Row:
             sentence = cards.card(names[at]).sentence
-            return Row(None, (sentence,), f"{sentence}\n{_KEYS}")
+            shares = ", ".join(f"{words} {share:.0%}" for words, share in cards.manoeuvres(names[at]).items())
+            models = f"Model probabilities: {shares}.\n" * bool(shares)
+            return Row(None, (sentence,), f"{sentence}\n{models}{_KEYS}")
 
         self.cards, self.selected = cards, selected
         self.show_rows(names, describe, selected)
@@ -94,17 +96,17 @@ class CardView(SteadyTable):
 
     def _size_rows(self, held: bool) -> None:
         """While the order is held only the selected card may grow, and none shrinks, so that none moves."""
-        usual, names = self.face.height(0), cast(list[str], self.keys)
+        usual, names, cards = self.face.height(0), cast(list[str], self.keys), self.cards
         if self.verticalHeader().defaultSectionSize() != usual:
             self.verticalHeader().setDefaultSectionSize(usual)
             self.verticalScrollBar().setSingleStep(usual // 4)
         wanted = {at: height for at, height in self._heights.items() if at < len(names)} if held else {}
         for at, name in enumerate(names):
             if name == self.selected:
-                height = self.face.height(self.cards.zone_count(name), MANOEUVRE_LINES * (name in self.cards.rows))
-                wanted[at] = max(height, wanted.get(at, 0))
-            elif not held and name in self.cards.entries:
-                wanted[at] = self.face.height(self.cards.zone_count(name))
+                more = cards.who_count(name) + MANOEUVRE_LINES * (name in cards.rows)
+                wanted[at] = max(self.face.height(cards.zone_count(name), more), wanted.get(at, 0))
+            elif not held and ((more := cards.who_count(name)) or name in cards.entries):
+                wanted[at] = self.face.height(cards.zone_count(name), more)
         for at in self._heights.keys() | wanted.keys():
             if at < len(names) and self.rowHeight(at) != wanted.get(at, usual):
                 self.setRowHeight(at, wanted.get(at, usual))
@@ -119,5 +121,6 @@ class CardView(SteadyTable):
                 labels[ACKNOWLEDGE] = ACKNOWLEDGE
             self.face.paint(painter, palette, self.cards.card(name), area, labels)
             if name == self.selected:
-                self.face.paint_manoeuvres(painter, palette, self.cards.manoeuvres(name), area)
+                if shares := self.cards.manoeuvres(name):
+                    self.face.paint_manoeuvres(painter, palette, shares, area)
                 self.face.paint_selection(painter, palette, area, self.hasFocus())

@@ -71,6 +71,8 @@ class CardList(QWidget):
             wanted = names[0] if names else None
         elif selected == by_urgency(snapshot)[0]:
             wanted = snapshot.names[selected]
+            if wanted != self._chosen and (first := cards.entries.get(cards.names[0])) and first.standing:
+                wanted = first.name  # the banner's, which may be lost
         else:
             self._chosen = snapshot.names[selected]
             return self._chosen

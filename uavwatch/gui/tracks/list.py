@@ -8,6 +8,8 @@ from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.table import Row, SteadyTable
 from uavwatch.intake.kinds import Kind
 from uavwatch.runtime.headline import SIMULATED, brief_entry_text, by_urgency, coasting, entry_text
+from uavwatch.intake.report import Identity
+from uavwatch.runtime.identities import claimed_facts, pilot_facts
 from uavwatch.runtime.standing import standing_of
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.readout import METRIC, Units
@@ -15,6 +17,7 @@ from uavwatch.support.readout import METRIC, Units
 _NOTHING_HEARD = "No drones. They appear here during a watch (Sensors menu) or a replay (File menu)."
 _NOTHING_TRACKED = "No drones. If one is missing, the Sensors panel says what became of each report."
 _KINDS = {Kind.UNKNOWN: "", Kind.DRONE: "said to be a drone", Kind.AIRCRAFT: "an aircraft", Kind.OTHER: "no drone"}
+_WHO = "Pilot", "Model", "Operator", "Serial"
 _SPEED = 4  # its column
 _CONFLICT = "Its name is reported in two places, and both are judged."
 
@@ -24,10 +27,12 @@ class TrackList(SteadyTable):
 
     def __init__(self) -> None:
         columns = {"Level": "coasting", "Drone": "", "Zone": "", "Entry": "88% 8.8 s", "m/s": "88.8", "Seen by": ""}
-        super().__init__(columns, _NOTHING_HEARD, "Tracks", spare=("m/s", "Seen by"))
+        columns |= dict.fromkeys(_WHO, "Operator")
+        super().__init__(columns, _NOTHING_HEARD, "Tracks", spare=("m/s", "Seen by", *_WHO))
+        self.set_unused(_WHO)
         self.units = METRIC
-        self.detail = plain_label(name="hint")
-        self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.detail = plain_label(name="hint", wrap=True)
+        self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._shown: tuple[Snapshot | None, int | None, list[str]] = None, None, []
         self.order.released.connect(lambda: self.show_tracks(*self._shown))
 
@@ -39,6 +44,7 @@ class TrackList(SteadyTable):
         if snapshot is None:
             self.show_rows([], lambda _: Row("neutral", ()), None)
             return
+        self.set_unused(() if snapshot.identities else _WHO)
         rows = {snapshot.names[row]: row for row in by_urgency(snapshot).tolist()}
         sounding = snapshot.alarms.rows["track"][snapshot.alarms.sounding].tolist()
         names = self.arranged([*rows, *unlocated], {snapshot.names[row] for row in sounding if row >= 0})
@@ -47,14 +53,26 @@ class TrackList(SteadyTable):
             if (name := str(names[place])) in rows:
                 return _describe(snapshot, rows[name], units)
             word, zone = ("detected", "position unknown") if name in unlocated else ("ended", "")
-            return Row("neutral", (word, name, zone, "", "", ""))
+            return Row("neutral", (word, name, zone, "", "", "", *_who_cells(None, units)))
 
         self.show_rows(names, describe, None if selected is None else snapshot.names[selected])
 
 
 def _detail(snapshot: Snapshot, row: int, units: Units) -> str:
     text = " ".join(f"{snapshot.names[row][:24]}: {_whereabouts(snapshot, row, units)}".split())
-    return text + f"\n{_CONFLICT}" * bool(snapshot.tracks["conflict"][row])
+    return "\n".join([text, *_who_lines(snapshot, row, units), *[_CONFLICT] * bool(snapshot.tracks["conflict"][row])])
+
+
+def _who_lines(snapshot: Snapshot, row: int, units: Units) -> list[str]:
+    identity = snapshot.identity(row)
+    claimed, pilot = claimed_facts(identity, snapshot.names[row]), pilot_facts(snapshot.site, identity, units)
+    return ["; ".join(fact.brief for fact in facts.values()) for facts in (claimed, pilot) if facts]
+
+
+def _who_cells(identity: Identity | None, units: Units) -> tuple[str, ...]:
+    who = identity or Identity()
+    pilot = units.position(who.pilot_lat, who.pilot_lon) if who.has_pilot else ""
+    return "take-off " * (who.has_pilot and who.at_take_off) + pilot, who.model, who.operator, who.serial
 
 
 def _describe(snapshot: Snapshot, row: int, units: Units) -> Row:
@@ -67,12 +85,14 @@ def _describe(snapshot: Snapshot, row: int, units: Units) -> Row:
         *(("not a drone", "–") if track["set_aside"] else (zone, brief_entry_text(snapshot, verdict))),
         units.speed(math.hypot(track["vx"], track["vy"])).split()[0],
         age if coasting(snapshot)[row] else _holders(snapshot, row),
+        *_who_cells(snapshot.identity(row), units),
     )
     lines = (
         name,
         zone and f"{zone}: {entry_text(snapshot, verdict, units)}",
         _whereabouts(snapshot, row, units),
         f"last seen {age}",
+        *_who_lines(snapshot, row, units),
         _CONFLICT * bool(track["conflict"]),
     )
     return Row(tone, cells, "\n".join(filter(None, lines)))

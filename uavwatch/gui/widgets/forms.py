@@ -186,6 +186,8 @@ class CheckedDialog(QDialog):
         except UavwatchError as error:
             self.problem.setText(re.sub(r"zones\[\d+\]\.?| \(zone '.*?'\)(?=:)", "", str(error)).lstrip(": "))
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(not self.problem.text())
+        if self.isVisible():  # Qt would squeeze the fields to make room for a second line
+            self.resize(self.width(), max(self.height(), self.column.totalMinimumHeightForWidth(self.width())))
 
 
 class Prompt(CheckedDialog):
@@ -203,6 +205,8 @@ class Prompt(CheckedDialog):
         self.form, self._entries, self._check = Form(entries, given), entries, check
         self.column.addWidget(self.form)
         self.finish_layout(self.form)
+        if isinstance(first := self.form.widgets[entries[0].key], QLineEdit):
+            first.selectAll()  # so that typing replaces what is suggested
 
     def build(self) -> Document:
         answers = self.form.applied_to({})

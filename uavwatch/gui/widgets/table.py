@@ -15,7 +15,7 @@ from uavwatch.runtime.headline import Tone
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _ICON, _MARGIN = 16, 3
-_LEAST_STRETCH, _WIDEST = 76, 160  # px
+_LEAST_STRETCH, _WIDEST = 96, 220  # px
 _DISPLAY, _DECORATION, _TOOLTIP = (
     Qt.ItemDataRole.DisplayRole,
     Qt.ItemDataRole.DecorationRole,
@@ -29,6 +29,11 @@ class Row(NamedTuple):
     tone: Tone | None
     cells: Sequence[str]
     tooltip: str = ""
+
+
+def _cut(cell: str) -> Qt.TextElideMode:
+    """Serial numbers and numbered zones differ at their ends. Plain words are known by their start."""
+    return Qt.TextElideMode.ElideMiddle if any(map(str.isdigit, cell)) else Qt.TextElideMode.ElideRight
 
 
 class _Model(QAbstractTableModel):
@@ -88,6 +93,7 @@ class LiveTable(QTableView):
         self.setAccessibleName(name)
         self._stretches = [not sample for sample in columns.values()]
         self._spare = [list(columns).index(header) for header in spare]
+        self._unused: set[int] = set()
         self._widths, self._needed = [_LEAST_STRETCH] * len(columns), [0] * len(columns)
         self._model, self.when_empty = _Model(list(columns)), when_empty
         self.setModel(self._model)
@@ -128,6 +134,12 @@ class LiveTable(QTableView):
             self._model.headers[column] = text
             self._model.headerDataChanged.emit(Qt.Orientation.Horizontal, column, column)
 
+    def set_unused(self, headers: Collection[str]) -> None:
+        """These spare columns have nothing to show, and are hidden whatever the room."""
+        if (unused := set(map(self._model.headers.index, headers))) != self._unused:
+            self._unused = unused
+            self._fit_columns()
+
     def rows_in_view(self) -> range:
         last = self.rowAt(self.viewport().height() - 1)
         return range(max(self.rowAt(0), 0), last + 1 if last >= 0 else len(self.keys))
@@ -157,12 +169,12 @@ class LiveTable(QTableView):
     def _fit_columns(self) -> None:
         """Short of room, a column is only as wide as the widest cell that it has had."""
         room, widths = self.viewport().width(), list(map(max, self._widths, self._needed))
-        if sum(widths) > room:
+        if sum(widths) - sum(widths[column] for column in self._unused) > room:
             widths = [needed or width for needed, width in zip(self._needed, widths, strict=True)]
-        lacking = sum(widths) - room
+        lacking = sum(widths) - sum(widths[column] for column in self._unused) - room
         for column in reversed(self._spare):
-            self.setColumnHidden(column, lacking > 0)
-            lacking -= widths[column]
+            self.setColumnHidden(column, lacking > 0 or column in self._unused)
+            lacking -= widths[column] * (column not in self._unused)
         for column, width in enumerate(widths):
             if not self._stretches[column]:
                 self.setColumnWidth(column, width)
@@ -186,7 +198,7 @@ class LiveTable(QTableView):
     def _paint_rows(self, painter: QPainter) -> None:
         """Qt's own painting asks the model seven questions a cell, which from Python takes a quarter of a frame."""
         palette, metrics, area = self.palette(), self.fontMetrics(), self.viewport().rect()
-        height, elide = self.rowHeight(0), Qt.TextElideMode.ElideMiddle  # serial numbers differ at their ends
+        height = self.rowHeight(0)
         columns = [(self.columnViewportPosition(at), self.columnWidth(at)) for at in range(self._model.columnCount())]
         selected = self.currentIndex().row() if self.selectionModel().hasSelection() else -1
         for at in self.rows_in_view():
@@ -202,7 +214,7 @@ class LiveTable(QTableView):
                 tone_icon(row.tone).paint(painter, QRect(columns[0][0] + indent, top, _ICON, height))
                 indent += _ICON + 2 * _MARGIN
             for (left, width), cell in zip(columns, row.cells, strict=True):
-                text = metrics.elidedText(" ".join(cell.split()), elide, width - indent - _MARGIN) if width else ""
+                text = metrics.elidedText(" ".join(cell.split()), _cut(cell), width - indent - _MARGIN) if width else ""
                 painter.drawText(left + indent, baseline, text)
                 indent = _MARGIN
 
