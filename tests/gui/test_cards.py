@@ -185,3 +185,19 @@ def test_the_reference_point_is_set_in_the_dialog_and_stays_put_when_the_origin_
     settings = SettingsDialog(window, settings.build())
     fill(settings.forms["Site"], origin__lon="0.001")
     assert settings.build().reference.position == pytest.approx((100 - 111.32, -50), abs=0.01)
+
+
+def test_a_fault_stands_out_beside_an_alarm_and_the_button_says_when_it_is_for_that(window, desk, in_turn, monkeypatch):
+    for snapshot, text in ((in_turn.first, "Acknowledge"), (in_turn.acknowledged, "Acknowledge fault")):
+        monkeypatch.setattr(Console, "frame", Frame("live", YARD, snapshot, faults=("radar is silent",)))
+        window.refresh()
+        assert window.banner.button.text() == text
+        assert [piece.text for piece in window.banner.pieces() if piece.tone == "fault"] == ["radar is silent"]
+
+
+def test_the_selected_card_is_the_lost_drone_that_the_banner_names_until_another_is_chosen(window, desk):
+    desk.show(run(YARD, straight((3, 0), (0, 0), 1, target="gone"), straight((-9, 0), (0, 0), 6, target="far"))[-1])
+    assert (window.banner.headline.word, window.cards.view.selected) == ("LOST", "gone")
+    QTest.keyClick(window.cards.view, Qt.Key.Key_Down)
+    window.cards.view.order.release()
+    assert window.cards.view.selected == "far"

@@ -2,23 +2,22 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from uavwatch.airspace.hours import is_calendar_time
 from uavwatch.alarms.board import expiry, is_simulated
+from uavwatch.alarms.own_drones import Own
+from uavwatch.intake.report import Identity
 from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import SIMULATED, Tone, entry_text, tone_of, unlocated_names
 from uavwatch.runtime.identities import claimed_facts, line_count, pilot_facts
-from uavwatch.runtime.whereabouts import Fact, age_fact, motion_facts, place_facts, plain_fact
-from uavwatch.intake.report import Identity
 from uavwatch.runtime.standing import LostDrone, lost_drone, standing_of
-from uavwatch.site.settings import Site
+from uavwatch.runtime.traffic import own_facts, proximities_by_name, proximity_facts
+from uavwatch.runtime.whereabouts import Fact, age_fact, motion_facts, place_facts, plain_fact
 from uavwatch.snapshot import Snapshot
-from uavwatch.support.readout import Units, bearing_of, compass_point
-from uavwatch.support.wording import date_text, zones_text
+from uavwatch.support.readout import Units
+from uavwatch.support.wording import zones_text
 
 _MOST_ZONES_SAID = 3
 
@@ -27,7 +26,8 @@ _MOST_ZONES_SAID = 3
 class Card:
     """`zones` pairs each zone with how the drone stands to it, the worst first. `facts` are in the sentence's order.
 
-    A drone with no alarm has no `zones`, but may have a `nearest` one. `who` is what its sensors say of who is flying.
+    A drone with no alarm has no `zones`, but may have a `nearest` one. `who` says who is flying, and `close`
+    tells of a drone and an aircraft that come close.
     """
 
     name: str
@@ -39,6 +39,7 @@ class Card:
     simulated: bool = False
     nearest: tuple[str, str] | None = None
     who: dict[str, Fact] = field(default_factory=dict)
+    close: dict[str, Fact] = field(default_factory=dict)
 
     @property
     def sentence(self) -> str:
@@ -46,7 +47,7 @@ class Card:
         where = f" for {zones_text(zones, _MOST_ZONES_SAID)}" if zones else ""
         where = where or (", nearest zone {} ({})".format(*self.nearest) if self.nearest else "")
         head = f"{SIMULATED * self.simulated}{self.name} is {self.word.upper()}{where}"
-        spoken = ", ".join(fact.spoken for fact in (self.facts | self.who).values() if fact.spoken)
+        spoken = ", ".join(fact.spoken for fact in (self.close | self.facts | self.who).values() if fact.spoken)
         return " ".join(f"{head}{': ' * bool(spoken)}{spoken}.".split())
 
 
@@ -59,15 +60,21 @@ class Cards:
         # Those out of alarm keep the order in which they came, which is calmer than one by distance.
         order = np.argsort(snapshot.set_aside, kind="stable").tolist() if snapshot else []
         self.rows: dict[str, int] = {snapshot.names[row]: row for row in order} if snapshot else {}
+        self._numbers: list[int] = snapshot.tracks["number"].tolist() if snapshot else []
         self._unlocated = unlocated_names(frame)
         in_alarm = [name for name, entry in self.entries.items() if entry.alarms]
-        self.names = list(dict.fromkeys([*in_alarm, *self._unlocated, *self.rows, *self.entries]))
+        self._close = proximities_by_name(snapshot) if snapshot else {}
+        standing = [name for name in in_alarm if self.entries[name].standing]
+        close = [name for name in self._close if name in self.rows]
+        self.names = list(dict.fromkeys([*standing, *close, *in_alarm, *self._unlocated, *self.rows, *self.entries]))
 
     def zone_count(self, name: str) -> int:
         return len(self.entries[name].zones) if name in self.entries else 0
 
-    def who_count(self, name: str) -> int:
-        return line_count(self._frame.site, self._identity(name), name)
+    def further_lines(self, name: str) -> int:
+        """How many facts its `who` and `close` have."""
+        identity, own = self._who(name)
+        return line_count(self._frame.site, identity, name) + len(own_facts(own)) + 2 * (name in self._close)
 
     def card(self, name: str) -> Card:
         snapshot, entry = self._frame.snapshot, self.entries.get(name)
@@ -79,8 +86,11 @@ class Cards:
             card = Card(name, "neutral", "detected", facts={"bearing": plain_fact("position unknown")})
         else:
             card = Card(name, "neutral", "no longer tracked")
-        if identity := self._identity(name):
-            card = replace(card, who=claimed_facts(identity, name) | pilot_facts(self._frame.site, identity, self._units))
+        identity, own = self._who(name)
+        who = own_facts(own) | pilot_facts(self._frame.site, identity, self._units)
+        card = replace(card, who=claimed_facts(identity, name, card.word == "aircraft") | who)
+        if snapshot and name in self._close:
+            card = replace(card, close=proximity_facts(snapshot, self._close[name], name, self._units), nearest=None)
         if not self._frame.stopped:
             return card
         return replace(card, tone="neutral", word="out of date", state="", nearest=None)
@@ -97,13 +107,16 @@ class Cards:
             "turning right": float(weights[2:][rates < 0].sum()),
         }
 
-    def _identity(self, name: str) -> Identity | None:
-        if not ((snapshot := self._frame.snapshot) and snapshot.identities):
-            return None
-        if name in self.rows:
-            return snapshot.identity(self.rows[name])
+    def _who(self, name: str) -> tuple[Identity | None, Own | None]:
+        if not ((snapshot := self._frame.snapshot) and (snapshot.identities or snapshot.own)):
+            return None, None
         alarms = self.entries[name].alarms.values() if name in self.entries else ()
-        return next((snapshot.identities.get(int(alarm["number"])) for alarm in alarms), None)
+        number = (
+            self._numbers[self.rows[name]]
+            if name in self.rows
+            else next((int(alarm["number"]) for alarm in alarms), -1)
+        )
+        return snapshot.identities.get(number), snapshot.own.get(number)
 
 
 def _tracked(snapshot: Snapshot, row: int, entry: DroneEntry | None, units: Units) -> Card:
@@ -122,7 +135,7 @@ def _tracked(snapshot: Snapshot, row: int, entry: DroneEntry | None, units: Unit
     if word == "new":
         facts["motion"] = plain_fact("speed not known yet")
     name = snapshot.names[row] + " (name in conflict)" * bool(track["conflict"])
-    word = "not a drone" if word == "other" else word
+    word = {"other": "not a drone", "own": "own drone"}.get(word, word)
     return Card(name, tone, word, zones, facts, _state(snapshot, entry), bool(track["simulated"]), nearest)
 
 

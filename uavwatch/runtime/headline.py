@@ -11,10 +11,13 @@ from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.hysteresis import ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief.doubts import doubts_of
+from uavwatch.debrief.traffic import proximity_figures, proximity_subject
+from uavwatch.intake.kinds import Kind
 from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.verdict import LAST_HEIGHT
 from uavwatch.runtime.entries import DroneEntry, entries_of, is_new
 from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.traffic import own_mark, ranked_proximities
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
 from uavwatch.support.readout import METRIC, Units
@@ -22,6 +25,7 @@ from uavwatch.support.wording import plural, set_aside_text, zones_text
 
 Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
 SIMULATED, ARROW = "SIMULATED ", " → "
+_MOST_PAIRS = 3  # of a drone and an aircraft, that are named
 
 
 @dataclass(frozen=True)
@@ -74,14 +78,16 @@ def coasting(snapshot: Snapshot) -> Flags:
 
 
 def marked_name(snapshot: Snapshot, track: int) -> str:
-    own = snapshot.tracks[track]
-    return SIMULATED * bool(own["simulated"]) + snapshot.names[track] + " (name in conflict)" * bool(own["conflict"])
+    row, name = snapshot.tracks[track], snapshot.names[track]
+    marks = own_mark(snapshot.own_drone(track), name) + " (name in conflict)" * bool(row["conflict"])
+    return SIMULATED * bool(row["simulated"]) + name + marks
 
 
 def marked_drone(snapshot: Snapshot, alarm: np.void) -> str:
     if (row := int(alarm["track"])) >= 0:
         return marked_name(snapshot, row)
-    return SIMULATED * bool(is_simulated(alarm)) + snapshot.alarms.drone(alarm)
+    name = snapshot.alarms.drone(alarm)
+    return SIMULATED * bool(is_simulated(alarm)) + name + own_mark(snapshot.own.get(int(alarm["number"])), name)
 
 
 def entry_text(snapshot: Snapshot, verdict: np.void, units: Units = METRIC) -> str:
@@ -127,16 +133,26 @@ def _judge(frame: Frame, units: Units) -> Headline:
     if isinstance(snapshot, ShownSnapshot) and snapshot.banner:
         return _HEADLINE.validate_python(snapshot.banner)
     line, remarks = _running(frame, snapshot, units), [*snapshot.alarms.notices, *snapshot.advice]
-    if count := int(np.count_nonzero(snapshot.set_aside)):
-        remarks.insert(0, set_aside_text(count))
+    aircraft = int(np.count_nonzero(snapshot.set_aside & (snapshot.tracks["kind"] == Kind.AIRCRAFT)))
+    if others := int(np.count_nonzero(snapshot.set_aside)) - aircraft:
+        remarks.insert(0, set_aside_text(others))
+    if aircraft and not snapshot.proximities:
+        remarks.insert(0, f"{aircraft:,} crewed aircraft tracked")
     return replace(line, detail=_joined(line.detail, *remarks)) if remarks else line
 
 
 def _running(frame: Frame, snapshot: Snapshot, units: Units) -> Headline:
     faults = frame.all_faults
     troubles = list(dict.fromkeys([*faults, *doubts_of(snapshot)]))
+    pairs = ranked_proximities(snapshot)
+    close = [SIMULATED * each.simulated + proximity_subject(snapshot, each) for each in pairs[:_MOST_PAIRS]]
+    close += [f"+{len(pairs) - _MOST_PAIRS:,} more close to aircraft"] * (len(pairs) > _MOST_PAIRS)
     if snapshot.alarms.standing.any():
-        return _warning(snapshot, troubles, units)
+        return _warning(snapshot, [*close, *troubles], units)
+    if pairs:
+        return Headline(
+            "advisory", "ADVISORY", close[0], proximity_figures(pairs[0], units), _joined(*troubles, *close[1:])
+        )
     if faults:
         return Headline("fault", "FAULT", troubles[0], detail=_joined(*troubles[1:]))
     if troubles:
@@ -231,6 +247,12 @@ def _quiet(snapshot: Snapshot) -> Headline:
     tracked = f"{plural(int(np.count_nonzero(drones)), 'drone')} tracked"
     if simulated := int(np.count_nonzero(snapshot.tracks["simulated"][drones])):
         tracked += f", {simulated:,} SIMULATED"
+    if (
+        own := [(row, each) for row in np.flatnonzero(drones).tolist() if (each := snapshot.own_drone(row))]
+        if snapshot.own
+        else []
+    ):
+        tracked += f", {len(own):,} own"
     if not drones.any():
         return Headline("neutral", "NO DRONES", f"{'No drone' if snapshot.names else 'Nothing'} is being tracked")
     if not any(zone.enabled for zone in snapshot.site.zones):
@@ -242,6 +264,12 @@ def _quiet(snapshot: Snapshot) -> Headline:
     if len(silent):
         age = snapshot.time - snapshot.tracks["seen"][silent[0]]
         return Headline("neutral", "COASTING", marked_name(snapshot, silent[0]), f"no report for {age:.1f} s", tracked)
+    if visits := [
+        f"{marked_name(snapshot, row)} is using its permission for {zones_text(each.inside)}"
+        for row, each in own
+        if each.inside
+    ]:
+        return Headline("neutral", "KNOWN", visits[0], detail=_joined(*visits[1:], tracked))  # an ID can be forged
     if authorised := len(set(numbers[suppressed > 0].tolist())):
         return Headline("safe", "SAFE", tracked, detail=f"{authorised} authorised in or near a zone")
     return Headline("safe", "SAFE", tracked, detail="" if snapshot.active_zones().any() else "No zone is active now")

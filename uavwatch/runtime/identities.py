@@ -28,7 +28,7 @@ def _placed(origin: Origin, lat: float, lon: float) -> tuple[float, float] | Non
     return (x, y) if math.isfinite(x + y) else None
 
 
-def claimed_facts(identity: Identity | None, name: str) -> dict[str, Fact]:
+def claimed_facts(identity: Identity | None, name: str, crewed: bool = False) -> dict[str, Fact]:
     """What the drone's `name` already says is not said again."""
     if not identity:
         return {}
@@ -36,7 +36,7 @@ def claimed_facts(identity: Identity | None, name: str) -> dict[str, Fact]:
         ("model", identity.model, "", "model "),
         ("serial", identity.serial, "Serial ", "serial number "),
         ("operator", identity.operator, "Operator ", "operator ID "),
-        ("label", identity.label, "Label ", "label "),
+        ("label", identity.label, *(("Callsign ", "callsign ") if crewed else ("Label ", "label "))),
     )
     return {key: Fact(brief + text, spoken + text) for key, text, brief, spoken in said if text and text != name}
 

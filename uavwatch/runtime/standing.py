@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.hysteresis import SHELVED
+from uavwatch.alarms.own_drones import Own
 from uavwatch.intake.report import Identity
 from uavwatch.risk.new_tracks import unjudged
 from uavwatch.runtime.entries import DroneEntry, entries_of
@@ -37,6 +38,7 @@ class LostDrone(NamedTuple):
     z: float = math.nan
     simulated: bool = False
     identity: Identity | None = None
+    own: Own | None = None
 
     @property
     def located(self) -> bool:
@@ -56,6 +58,8 @@ def standing_of(snapshot: Snapshot, row: int) -> Standing:
         return Standing("neutral", "conflict")
     if coasting(snapshot)[row]:
         return Standing("neutral", "coasting")
+    if snapshot.own_drone(row):
+        return Standing("neutral", "own")
     if unjudged(snapshot.rule_table.limits, snapshot.rule_table.rules, snapshot.tracks[own], snapshot.verdicts[own])[0]:
         return Standing("neutral", "new")
     if any(zone.enabled for zone in snapshot.site.zones):
@@ -80,5 +84,6 @@ def lost_drone(snapshot: Snapshot, entry: DroneEntry) -> LostDrone | None:
     speed = max(math.hypot(vx, vy), 2 * snapshot.site.filter.initial_speed_sigma)
     zones = tuple(snapshot.zone_name(alarm["zone"]) for alarm in own)
     tone, radius = tone_of(max(alarm["level"] for alarm in own)), _SIGMAS * error + speed * age
-    simulated, identity = bool(is_simulated(own[0])), snapshot.identities.get(int(own[0]["number"]))
-    return LostDrone(entry.name, tone, zones, x, y, vx, vy, age, radius, z, simulated, identity)
+    number = int(own[0]["number"])
+    who = bool(is_simulated(own[0])), snapshot.identities.get(number), snapshot.own.get(number)
+    return LostDrone(entry.name, tone, zones, x, y, vx, vy, age, radius, z, *who)

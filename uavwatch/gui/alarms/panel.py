@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from uavwatch.alarms.actions import LONGEST_SHELF, Action
 from uavwatch.debrief.explanation import explain
+from uavwatch.debrief.traffic import proximity_figures, proximity_subject
 from uavwatch.gui.alarms.faults import Faults
 from uavwatch.gui.alarms.rows import COLUMNS, Key, describe, keys_of, zone_at
 from uavwatch.gui.alarms.sound import Sounder
@@ -23,6 +24,7 @@ from uavwatch.gui.widgets.table import SteadyTable
 from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone, tone_of
+from uavwatch.runtime.traffic import ranked_proximities
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.errors import UavwatchError
 from uavwatch.support.wording import zones_text
@@ -46,7 +48,7 @@ class AlarmPanel(QWidget):
         self._chosen: Key | None = None
         self._selected: Key | None = None
         self._led_by_cards = False
-        self._faults = Faults()
+        self._faults, self._close = Faults(), set[tuple[str, str]]()
         self._loudest: Tone | None = None
         self.table = SteadyTable(COLUMNS, _EMPTY, "Alarms")
         self.table.picked.connect(self._choose)
@@ -81,6 +83,10 @@ class AlarmPanel(QWidget):
         audible = frame.mode == "live" or (frame.mode == "demo" and frame.playback and frame.playback.playing)
         loudest = None if frame.stopped else self._loudest
         self.sounder.sound((loudest or ("fault" if new_faults else None)) if audible else None)
+        close = {each[:2] for each in frame.snapshot.proximities} if frame.snapshot else set()
+        if audible and close - self._close and not loudest:  # once, as there is nothing to acknowledge
+            self.sounder.play("advisory")
+        self._close = close
         # A stopped engine's banner names the fault, and none of its alarms.
         named = self._named if self.may_act and not frame.stopped else ()
         self.target.follow(named or _FAULTS * bool(new_faults))
@@ -142,11 +148,16 @@ class AlarmPanel(QWidget):
 
     def _explained(self) -> str:
         if not (self._snapshot and self._selected and (entry := self._entry)):
-            return ""
+            return self._explained_proximity()
         zone = zone_at(entry, self._selected[1]) or entry.zones[0]
         exception, alarm = entry.exceptions.get(zone), entry.alarms.get(zone)
         sentences = f"{exception}." if exception else "", "" if alarm is None else explain(self._snapshot, alarm)
         return " ".join(filter(None, sentences))
+
+    def _explained_proximity(self) -> str:
+        if not (self._snapshot and (pairs := ranked_proximities(self._snapshot))):
+            return ""
+        return f"{proximity_subject(self._snapshot, pairs[0])}: {proximity_figures(pairs[0])}, if both fly straight on."
 
     def _choose(self, key: Key) -> None:
         self._chosen = self._selected = key

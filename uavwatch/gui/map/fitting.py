@@ -75,7 +75,9 @@ class DronesToFit:
             self.places, self.established = points[taken], points[believed]
             self._strays.update(snapshot.names[row] for row in np.flatnonzero(~taken))
             warned = np.flatnonzero(taken & (snapshot.verdicts["level"] > 0)).tolist() if snapshot.identities else []
-            pilots = np.reshape([at for row in warned if (at := pilot_place(snapshot.site, snapshot.identity(row)))], (-1, 2))
+            pilots = np.reshape(
+                [at for row in warned if (at := pilot_place(snapshot.site, snapshot.identity(row)))], (-1, 2)
+            )
             self.places = np.vstack([self.places, pilots[_spans_from(box, pilots, least_span) <= 1]])
         last_seen = [(drone.x, drone.y) for drone in lost if drone.located and drone.name not in self._strays]
         self.places = np.vstack([self.places, np.reshape(last_seen, (-1, 2))])

@@ -10,12 +10,16 @@ from PySide6.QtGui import QPolygonF, QTransform
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.labels import AROUND, Label, corner_slot
 from uavwatch.gui.theme import TONES, colour, pen
+from uavwatch.intake.kinds import Kind
 from uavwatch.runtime.standing import LostDrone, standing_of
+from uavwatch.runtime.traffic import own_mark
 from uavwatch.snapshot import Snapshot
 
 _ARROW = QPolygonF([QPointF(11, 0), QPointF(-7, 7), QPointF(-3, 0), QPointF(-7, -7)])
+_WING = (13, 0), (10, 2), (3, 2), (-3, 12), (-6, 12), (-3, 2), (-8, 2), (-10, 5), (-12, 5), (-11, 0)
+_AEROPLANE = QPolygonF([QPointF(x, y * side) for side in (1, -1) for x, y in _WING[::side]])
 _EDGE = 12  # pixels
-_UNREMARKABLE = "safe", "tracked", "coasting", "conflict"  # the last two are said whatever the standing
+_UNREMARKABLE = "safe", "tracked", "own", "coasting", "conflict"  # the last three are said whatever the standing
 
 
 class Marker(NamedTuple):
@@ -27,6 +31,7 @@ class Marker(NamedTuple):
     hollow: bool
     ringed: bool = False
     boxed: bool = False
+    crewed: bool = False
 
 
 def track_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, coasting: bool, full: bool) -> Marker:
@@ -34,24 +39,26 @@ def track_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, c
     track, (tone, word), theme, units = snapshot.tracks[row], standing_of(snapshot, row), canvas.theme, canvas.units
     text = "" if word in _UNREMARKABLE else f" {word.upper()}"
     fill, label_ink = TONES[tone] if text else (None, theme.text)
+    crewed, own = snapshot.kind(row) == Kind.AIRCRAFT, snapshot.own_drone(row)
+    text = own_mark(own, snapshot.names[row]) + " (aircraft)" * crewed + text
     text += " CONFLICT" * bool(track["conflict"]) + " SIMULATED" * bool(track["simulated"])
     if full:
         text += f", {units.height(track['z'])} up" if math.isfinite(track["z"]) else ""
         text += f", {units.speed(math.hypot(track['vx'], track['vy']))}"
     if coasting:
         text += f" ({snapshot.time - track['seen']:.1f} s old)"
-    at, turn, off = _placed(canvas, track["x"], track["y"], track["heading"])
+    at, turn, off = placed(canvas, track["x"], track["y"], track["heading"])
     behind = corner_slot(left=track["vx"] > 0, above=track["vy"] < 0)  # clear of the forecast
     label = Label(int(track["number"]), snapshot.names[row], text + off, at, AROUND, label_ink, fill, first=behind)
     ink = fill if fill and tone != "neutral" else theme.accent
-    return Marker(label, turn, ink, coasting, selected and len(snapshot.names) > 1, bool(track["conflict"]))
+    return Marker(label, turn, ink, coasting, selected and len(snapshot.names) > 1, bool(track["conflict"]), crewed)
 
 
 def lost_marker(canvas: Canvas, drone: LostDrone) -> Marker:
     fill, label_ink = TONES[drone.tone]
-    at, turn, off = _placed(canvas, drone.x, drone.y, math.atan2(drone.vy, drone.vx))
+    at, turn, off = placed(canvas, drone.x, drone.y, math.atan2(drone.vy, drone.vx))
     age = f"{drone.age:.0f} s" if drone.age < 120 else f"{drone.age / 60:.0f} min"
-    text = f" LOST{' SIMULATED' * drone.simulated}, last seen {age} ago{off}"
+    text = f"{own_mark(drone.own, drone.name)} LOST{' SIMULATED' * drone.simulated}, last seen {age} ago{off}"
     return Marker(Label(("lost", drone.name), drone.name, text, at, AROUND, label_ink, fill), turn, fill, hollow=True)
 
 
@@ -69,7 +76,9 @@ def draw_marker(canvas: Canvas, marker: Marker) -> None:
     painter, theme, (x, y) = canvas.painter, canvas.theme, marker.label.at
     painter.setPen(pen(marker.ink, 2) if marker.hollow else pen(theme.text))
     painter.setBrush(colour(theme.canvas if marker.hollow else marker.ink))
-    painter.drawPolygon(QTransform().translate(x, y).rotateRadians(marker.turn).map(_ARROW))
+    painter.drawPolygon(
+        QTransform().translate(x, y).rotateRadians(marker.turn).map(_AEROPLANE if marker.crewed else _ARROW)
+    )
     painter.setBrush(Qt.BrushStyle.NoBrush)
     if marker.ringed:
         painter.setPen(pen(theme.text))
@@ -79,7 +88,7 @@ def draw_marker(canvas: Canvas, marker: Marker) -> None:
         painter.drawRect(QRectF(x - 16, y - 16, 32, 32))
 
 
-def _placed(canvas: Canvas, east: float, north: float, heading: float) -> tuple[tuple[float, float], float, str]:
+def placed(canvas: Canvas, east: float, north: float, heading: float) -> tuple[tuple[float, float], float, str]:
     """The pixel, the turn and a remark. A drone off the map is pointed at from its edge."""
     view = canvas.view
     true = view.point(east, north)

@@ -7,6 +7,7 @@ import numpy as np
 
 from uavwatch.alarms.levels import Level
 from uavwatch.gui.map import drones
+from uavwatch.gui.map.aircraft import draw_aircraft, draw_proximities
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.furniture import LegendEntry
 from uavwatch.gui.map.labels import BESIDE, Label
@@ -22,6 +23,7 @@ from uavwatch.runtime.headline import by_urgency, coasting, tone_of
 from uavwatch.runtime.history import STEPS, History
 from uavwatch.runtime.standing import lost_drones
 from uavwatch.snapshot import Snapshot
+from uavwatch.support.arrays import Ints
 
 LAYERS = {
     "background": "Background",
@@ -76,9 +78,10 @@ def draw_traffic(
         draw_bearings(canvas, snapshot.sightings.lines, pen(theme.text, 1.5))
         legend.append(("line", theme.text, "Bearing only"))
 
-    set_aside = _draw_set_aside(canvas, snapshot, history, selected, layers)
-    if snapshot.set_aside.any():
+    if (others := snapshot.set_aside & (snapshot.tracks["kind"] != Kind.AIRCRAFT)).any():
         legend.append(("dot", theme.muted, "Not a drone"))
+    set_aside = _draw_set_aside(canvas, snapshot, history, np.flatnonzero(others), selected, layers)
+    draw_proximities(canvas, snapshot)
     for drone in lost_drones(snapshot):
         if drone.located:
             draw_search_area(canvas, drone)
@@ -89,6 +92,9 @@ def draw_traffic(
         legend.append(("dashes", traffic.markers[0].ink, "Search area"))
     _draw_tracks(canvas, snapshot, history, selected, layers, traffic)
     _draw_pilots(canvas, traffic, layers)
+    for marker in draw_aircraft(canvas, snapshot, selected):
+        traffic.markers.append(marker)
+        (traffic.urgent if marker.label.fill else traffic.labels).append(marker.label)
     traffic.labels += set_aside
     if "tubes" in layers:
         legend.insert(0, ("ring", theme.accent, f"May be here within {frame.site.risk.horizon:g} s"))
@@ -135,17 +141,16 @@ def _draw_reports(canvas: Canvas, snapshot: Snapshot, history: History) -> list[
 
 
 def _draw_set_aside(
-    canvas: Canvas, snapshot: Snapshot, history: History, selected: int | None, layers: Collection[str]
+    canvas: Canvas, snapshot: Snapshot, history: History, rows: Ints, selected: int | None, layers: Collection[str]
 ) -> list[Label]:
-    rows, ink, labels = np.flatnonzero(snapshot.set_aside), canvas.theme.muted, []
+    ink, labels = canvas.theme.muted, []
     if "trails" in layers and len(rows) <= _MOST_DETAILED:
         canvas.painter.setPen(pen(ink, opacity=0.35))
         canvas.polylines([history.trail(number, snapshot.time, 40) for number in snapshot.tracks["number"][rows]])
     drones.draw_dots(canvas, positions(snapshot.tracks)[rows], ink, 7, 0.55)
     for row in rows.tolist():
         x, y, number, simulated = snapshot.tracks[["x", "y", "number", "simulated"]][row].item()
-        is_named = row == selected or (snapshot.kind(row) == Kind.AIRCRAFT and len(rows) <= _MOST_DETAILED)
-        if (is_named or simulated) and (at := canvas.pixel_if_shown(x, y)):
+        if (row == selected or simulated) and (at := canvas.pixel_if_shown(x, y)):
             remark = f" ({snapshot.kind(row)})" + " SIMULATED" * bool(simulated)
             labels.append(Label(number, snapshot.names[row], remark, at, BESIDE, ink))
     return labels
@@ -163,12 +168,13 @@ def _draw_tracks(
     x, y, levels, alarms = tracks["x"], tracks["y"], snapshot.verdicts["level"], snapshot.alarms.rows
     in_view, every = (x >= west) & (x <= east) & (y >= south) & (y <= north), np.arange(len(tracks))
     excused = np.isin(every, alarms["track"][alarms["suppressed"] != 0])
+    excused |= np.isin(tracks["number"], [number for number, own in snapshot.own.items() if own.inside])
     important = (levels > 0) | (tracks["conflict"] != 0) | (every == selected) | excused
     traffic.off_the_map = int(np.count_nonzero(~in_view & ~snapshot.set_aside))
     # Ranked by what seldom changes, so that labels do not trade places.
     order = np.lexsort((tracks["number"], tracks["simulated"], ~important, -levels))
     order = order[((important | in_view) & ~snapshot.set_aside)[order]]
-    detailed = (important | (tracks["simulated"] != 0))[order] | (
+    detailed = (important | (tracks["simulated"] != 0) | np.isin(tracks["number"], list(snapshot.own)))[order] | (
         len(order) <= _MOST_DETAILED or "all_labels" in layers
     )
     drones.draw_dots(canvas, positions(tracks)[order[~detailed]], ink, 6)
@@ -204,4 +210,6 @@ def _draw_tracks(
         (traffic.urgent if important[row] else traffic.labels).append(marker.label)
         if identity := snapshot.identity(row):
             place = float(x[row]), float(y[row])
-            traffic.pilots += pilot_of(snapshot.site, snapshot.names[row], identity, place, marker.ink, bool(important[row]))
+            traffic.pilots += pilot_of(
+                snapshot.site, snapshot.names[row], identity, place, marker.ink, bool(important[row])
+            )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPen
 
 from uavwatch.gui.map.canvas import Canvas

@@ -23,7 +23,7 @@ _MANOEUVRES = {
 }
 _GAP, _PAD, _MOST_ZONE_LINES, _SMALLEST = 3, 6, 3, 9
 _CALM = "safe", "neutral"
-_FREE_TEXT = "model", "label", "pilot bearing"
+_FREE_TEXT = "model", "label", "pilot bearing", "own", "permission", "close"
 _WIDE_SAMPLE = "88°88.888′N 8°88.888′W  88 km/h SW 888°"
 # The facts at the left and the right of each line.
 _WIDE = ("bearing", "height"), ("position", "motion"), ("sensors", "age")
@@ -74,11 +74,16 @@ class CardFace:
         if rest := len(card.zones) - len(named):
             lines += [Line(f"and {plural(rest, 'more zone')}", "", True)] * (room > 1)
             lines[0] = lines[0]._replace(right=f"+{rest}  " * (room == 1) + lines[0].right)
+        close = [Line(fact.brief, "", key in _FREE_TEXT, True) for key, fact in card.close.items()]
+        lines += close[: max(spare - len(lines), 0)]
         brief = {key: fact.brief for key, fact in card.facts.items()}
         for left, right in self._facts:
             named_last = left == "bearing" or (left == "sensors" and card.word != "lost")
             lines.append(Line(brief.get(left, ""), brief.get(right, ""), named_last))
-        lines += [Line(fact.brief, "", key in _FREE_TEXT, key.startswith("pilot") and warned) for key, fact in card.who.items()]
+        lines += [
+            Line(fact.brief, "", key in _FREE_TEXT, key.startswith("pilot") and warned)
+            for key, fact in card.who.items()
+        ]
         return lines[: spare + len(self._facts)]
 
     def fitted(self, line: Line) -> tuple[str, QFont]:
@@ -133,7 +138,9 @@ class CardFace:
         painter.setPen(palette.text().color())
         for words, (short, opacity) in _MANOEUVRES.items():
             cell = QRectF(left, bar.top(), bar.width() * (share := shares.get(words, 0.0)), bar.height())
-            painter.fillRect(cell.adjusted(0, 0, -min(1, cell.width()), 0), colour(palette.accent().color().name(), opacity))
+            painter.fillRect(
+                cell.adjusted(0, 0, -min(1, cell.width()), 0), colour(palette.accent().color().name(), opacity)
+            )
             texts = f"{short} {share:.0%}", short
             fitting = next((text for text in texts if metrics.horizontalAdvance(text) < cell.width() - 2), "")
             painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, fitting)

@@ -103,9 +103,9 @@ class CardView(SteadyTable):
         wanted = {at: height for at, height in self._heights.items() if at < len(names)} if held else {}
         for at, name in enumerate(names):
             if name == self.selected:
-                more = cards.who_count(name) + MANOEUVRE_LINES * (name in cards.rows)
+                more = cards.further_lines(name) + MANOEUVRE_LINES * (name in cards.rows)
                 wanted[at] = max(self.face.height(cards.zone_count(name), more), wanted.get(at, 0))
-            elif not held and ((more := cards.who_count(name)) or name in cards.entries):
+            elif not held and ((more := cards.further_lines(name)) or name in cards.entries):
                 wanted[at] = self.face.height(cards.zone_count(name), more)
         for at in self._heights.keys() | wanted.keys():
             if at < len(names) and self.rowHeight(at) != wanted.get(at, usual):

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QSizePolicy
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.table import Row, SteadyTable
 from uavwatch.intake.kinds import Kind
-from uavwatch.runtime.headline import SIMULATED, brief_entry_text, by_urgency, coasting, entry_text
 from uavwatch.intake.report import Identity
+from uavwatch.runtime.headline import SIMULATED, brief_entry_text, by_urgency, coasting, entry_text
 from uavwatch.runtime.identities import claimed_facts, pilot_facts
 from uavwatch.runtime.standing import standing_of
+from uavwatch.runtime.traffic import own_facts, own_mark, proximities_by_name
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.readout import METRIC, Units
 
@@ -65,8 +66,9 @@ def _detail(snapshot: Snapshot, row: int, units: Units) -> str:
 
 def _who_lines(snapshot: Snapshot, row: int, units: Units) -> list[str]:
     identity = snapshot.identity(row)
-    claimed, pilot = claimed_facts(identity, snapshot.names[row]), pilot_facts(snapshot.site, identity, units)
-    return ["; ".join(fact.brief for fact in facts.values()) for facts in (claimed, pilot) if facts]
+    claimed = claimed_facts(identity, snapshot.names[row], snapshot.kind(row) == Kind.AIRCRAFT)
+    own, pilot = own_facts(snapshot.own_drone(row)), pilot_facts(snapshot.site, identity, units)
+    return ["; ".join(fact.brief for fact in facts.values()) for facts in (claimed | own, pilot) if facts]
 
 
 def _who_cells(identity: Identity | None, units: Units) -> tuple[str, ...]:
@@ -79,10 +81,17 @@ def _describe(snapshot: Snapshot, row: int, units: Units) -> Row:
     track, verdict, name = snapshot.tracks[row], snapshot.leading(row), snapshot.names[row]
     zone, (tone, word) = snapshot.zone_name(verdict["zone"]), standing_of(snapshot, row)
     age = f"{max(snapshot.time - track['seen'], 0.0):.1f} s ago"
+    threat = ("not a drone", "–") if track["set_aside"] else (zone, brief_entry_text(snapshot, verdict))
+    close = proximities_by_name(snapshot).get(name)
+    if close and not (snapshot.alarms.rows["track"][snapshot.alarms.standing] == row).any():
+        threat = f"near {close.aircraft if name == close.drone else close.drone}", f"{close.seconds:.0f} s"
     cells = (
         word,
-        SIMULATED * bool(track["simulated"]) + "conflict: " * bool(track["conflict"] and word != "conflict") + name,
-        *(("not a drone", "–") if track["set_aside"] else (zone, brief_entry_text(snapshot, verdict))),
+        SIMULATED * bool(track["simulated"])
+        + "conflict: " * bool(track["conflict"] and word != "conflict")
+        + name
+        + own_mark(snapshot.own_drone(row), name),
+        *threat,
         units.speed(math.hypot(track["vx"], track["vy"])).split()[0],
         age if coasting(snapshot)[row] else _holders(snapshot, row),
         *_who_cells(snapshot.identity(row), units),
@@ -106,5 +115,5 @@ def _holders(snapshot: Snapshot, row: int) -> str:
 def _whereabouts(snapshot: Snapshot, row: int, units: Units) -> str:
     z = snapshot.tracks["z"][row]
     height = f"height {units.height(z)}" if math.isfinite(z) else "height unknown"
-    kind = _KINDS[snapshot.kind(row)] + ", so it raises no alarm" * bool(snapshot.tracks["set_aside"][row])
+    kind = _KINDS[snapshot.kind(row)] + ", so it raises no zone alarm" * bool(snapshot.tracks["set_aside"][row])
     return "; ".join(filter(None, (f"seen by {_holders(snapshot, row)}", height, kind)))

@@ -1,0 +1,49 @@
+"""What the banner and the cards say of the site's own drones, and of drones that come close to crewed aircraft."""
+
+from uavwatch.alarms.own_drones import Own
+from uavwatch.alarms.separation import Proximity
+from uavwatch.debrief.traffic import aircraft_name, proximity_figures
+from uavwatch.runtime.whereabouts import Fact
+from uavwatch.snapshot import Snapshot
+from uavwatch.support.readout import Units
+from uavwatch.support.wording import zones_text
+
+
+def own_mark(own: Own | None, name: str) -> str:
+    """To follow the drone's `name`."""
+    return "" if own is None else " (own)" if own.name == name else f" (own: {own.name})"
+
+
+def own_facts(own: Own | None) -> dict[str, Fact]:
+    if own is None:
+        return {}
+    if own.suspended:
+        permission = Fact("Permission suspended", f"permission suspended because {own.suspended}")
+    elif own.permitted:
+        zones = zones_text(own.inside or own.permitted)
+        permission = Fact(f"Permitted in {zones}", f"permitted in {zones}")
+    else:
+        permission = Fact("Permitted in no zone now", "permitted in no zone now")
+    return {"own": Fact(f"Own drone: {own.name}", f"gives the ID of own drone {own.name}"), "permission": permission}
+
+
+def ranked_proximities(snapshot: Snapshot) -> list[Proximity]:
+    """Real before simulated, and then the newest first, as with alarms."""
+    return sorted(snapshot.proximities, key=lambda each: not each.simulated)[::-1]
+
+
+def proximities_by_name(snapshot: Snapshot) -> dict[str, Proximity]:
+    """The first of each drone and each aircraft."""
+    named: dict[str, Proximity] = {}
+    for each in ranked_proximities(snapshot):
+        named.setdefault(each.drone, each)
+        named.setdefault(each.aircraft, each)
+    return named
+
+
+def proximity_facts(snapshot: Snapshot, proximity: Proximity, name: str, units: Units) -> dict[str, Fact]:
+    """For the card of either of the two."""
+    is_drone = name == proximity.drone
+    other = f"aircraft {aircraft_name(snapshot, proximity.aircraft)}" if is_drone else f"drone {proximity.drone}"
+    figures = proximity_figures(proximity, units)
+    return {"close": Fact(f"Close to {other}", f"close to {other}"), "apart": Fact(figures, figures)}
