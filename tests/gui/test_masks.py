@@ -87,5 +87,5 @@ def test_what_is_no_drone_is_listed_last_as_what_it_is(window, until):
     plane = Detections.of(times, "radar", "plane", x=times / 9, y=0, kind=Kind.AIRCRAFT)
     replay(window, make_site(zones=ZONES), plane, Detections.of(times, "radar", "quad", x=9 + times, y=0), paused_at=1)
     until(lambda: shown_time(window) == 1)
-    assert [row[:2] for row in cells(window.tracks)] == [["safe", "quad"], ["aircraft", "plane"]]
+    assert [row[:2] for row in cells(window.tracks)] == [["advisory", "quad"], ["aircraft", "plane"]]
     assert "plane (aircraft)" in map_labels(window)

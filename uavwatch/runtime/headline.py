@@ -11,13 +11,13 @@ from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.hysteresis import ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief.doubts import doubts_of
-from uavwatch.debrief.traffic import proximity_figures, proximity_subject
+from uavwatch.debrief.traffic import proximity_figures
 from uavwatch.intake.kinds import Kind
 from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.verdict import LAST_HEIGHT
 from uavwatch.runtime.entries import DroneEntry, entries_of, is_new
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.traffic import own_mark, ranked_proximities
+from uavwatch.runtime.traffic import own_mark, own_rows, proximity_subjects, ranked_proximities
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
 from uavwatch.support.readout import METRIC, Units
@@ -25,7 +25,6 @@ from uavwatch.support.wording import plural, set_aside_text, zones_text
 
 Tone = Literal["neutral", "fault", "safe", "advisory", "alert", "critical"]
 SIMULATED, ARROW = "SIMULATED ", " → "
-_MOST_PAIRS = 3  # of a drone and an aircraft, that are named
 
 
 @dataclass(frozen=True)
@@ -144,12 +143,10 @@ def _judge(frame: Frame, units: Units) -> Headline:
 def _running(frame: Frame, snapshot: Snapshot, units: Units) -> Headline:
     faults = frame.all_faults
     troubles = list(dict.fromkeys([*faults, *doubts_of(snapshot)]))
-    pairs = ranked_proximities(snapshot)
-    close = [SIMULATED * each.simulated + proximity_subject(snapshot, each) for each in pairs[:_MOST_PAIRS]]
-    close += [f"+{len(pairs) - _MOST_PAIRS:,} more close to aircraft"] * (len(pairs) > _MOST_PAIRS)
+    close = proximity_subjects(snapshot)
     if snapshot.alarms.standing.any():
         return _warning(snapshot, [*close, *troubles], units)
-    if pairs:
+    if pairs := ranked_proximities(snapshot):
         return Headline(
             "advisory", "ADVISORY", close[0], proximity_figures(pairs[0], units), _joined(*troubles, *close[1:])
         )
@@ -247,11 +244,7 @@ def _quiet(snapshot: Snapshot) -> Headline:
     tracked = f"{plural(int(np.count_nonzero(drones)), 'drone')} tracked"
     if simulated := int(np.count_nonzero(snapshot.tracks["simulated"][drones])):
         tracked += f", {simulated:,} SIMULATED"
-    if (
-        own := [(row, each) for row in np.flatnonzero(drones).tolist() if (each := snapshot.own_drone(row))]
-        if snapshot.own
-        else []
-    ):
+    if own := own_rows(snapshot):
         tracked += f", {len(own):,} own"
     if not drones.any():
         return Headline("neutral", "NO DRONES", f"{'No drone' if snapshot.names else 'Nothing'} is being tracked")
@@ -264,12 +257,9 @@ def _quiet(snapshot: Snapshot) -> Headline:
     if len(silent):
         age = snapshot.time - snapshot.tracks["seen"][silent[0]]
         return Headline("neutral", "COASTING", marked_name(snapshot, silent[0]), f"no report for {age:.1f} s", tracked)
-    if visits := [
-        f"{marked_name(snapshot, row)} is using its permission for {zones_text(each.inside)}"
-        for row, each in own
-        if each.inside
-    ]:
-        return Headline("neutral", "KNOWN", visits[0], detail=_joined(*visits[1:], tracked))  # an ID can be forged
+    if visits := [f"{marked_name(snapshot, row)} in {zones_text(own[row].inside)}" for row in own if own[row].inside]:
+        # Not green, as an ID can be forged.
+        return Headline("neutral", "KNOWN", visits[0], "permitted", _joined(*visits[1:], tracked))
     if authorised := len(set(numbers[suppressed > 0].tolist())):
         return Headline("safe", "SAFE", tracked, detail=f"{authorised} authorised in or near a zone")
     return Headline("safe", "SAFE", tracked, detail="" if snapshot.active_zones().any() else "No zone is active now")

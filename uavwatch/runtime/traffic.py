@@ -2,16 +2,23 @@
 
 from uavwatch.alarms.own_drones import Own
 from uavwatch.alarms.separation import Proximity
-from uavwatch.debrief.traffic import aircraft_name, proximity_figures
+from uavwatch.debrief.traffic import aircraft_name, proximity_figures, proximity_subject
 from uavwatch.runtime.whereabouts import Fact
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.readout import Units
 from uavwatch.support.wording import zones_text
 
+_MOST_NAMED = 3
+
 
 def own_mark(own: Own | None, name: str) -> str:
     """To follow the drone's `name`."""
     return "" if own is None else " (own)" if own.name == name else f" (own: {own.name})"
+
+
+def own_rows(snapshot: Snapshot) -> dict[int, Own]:
+    numbers = snapshot.tracks["number"].tolist() if snapshot.own else []
+    return {row: snapshot.own[number] for row, number in enumerate(numbers) if number in snapshot.own}
 
 
 def own_facts(own: Own | None) -> dict[str, Fact]:
@@ -30,6 +37,12 @@ def own_facts(own: Own | None) -> dict[str, Fact]:
 def ranked_proximities(snapshot: Snapshot) -> list[Proximity]:
     """Real before simulated, and then the newest first, as with alarms."""
     return sorted(snapshot.proximities, key=lambda each: not each.simulated)[::-1]
+
+
+def proximity_subjects(snapshot: Snapshot) -> list[str]:
+    pairs = ranked_proximities(snapshot)
+    named = ["SIMULATED " * each.simulated + proximity_subject(snapshot, each) for each in pairs[:_MOST_NAMED]]
+    return named + [f"+{len(pairs) - _MOST_NAMED:,} more close to aircraft"] * (len(pairs) > _MOST_NAMED)
 
 
 def proximities_by_name(snapshot: Snapshot) -> dict[str, Proximity]:

@@ -34,7 +34,7 @@ _LEFT, _RIGHT = (
 
 
 class Line(NamedTuple):
-    """`right` is never cut short. `left` may be if it ends in a name, and otherwise the line gets smaller type."""
+    """`right` is never cut short. `left` may be if it ends in a name, once slightly smaller type has not helped."""
 
     left: str
     right: str
@@ -93,7 +93,7 @@ class CardFace:
         for size in range(self._size, _SMALLEST - 1, -1):
             font, metrics = self._type(size, line.strong)
             room = self._room - (metrics.horizontalAdvance(line.right) + _PAD if line.right else 0)
-            if metrics.horizontalAdvance(needed) < room:
+            if metrics.horizontalAdvance(text if size > self._size - 2 else needed) < room:
                 break
         return metrics.elidedText(text, Qt.TextElideMode.ElideRight, room), font
 
