@@ -14,7 +14,7 @@ from tests.support import box, circle, run, straight
 from uavwatch.alarms.actions import Action
 from uavwatch.gui.map import scene, view
 from uavwatch.gui.map.canvas import Canvas
-from uavwatch.gui.map.fitting import flown_bounds
+from uavwatch.gui.map.fitting import flown_bounds, site_bounds
 from uavwatch.gui.map.furniture import scale_bar
 from uavwatch.gui.map.tubes import judged_part
 from uavwatch.gui.map.zones import ZoneLayer
@@ -309,3 +309,10 @@ def test_the_focus_shows(chart):
     assert (edge(), chart.accessibleName()) == (chart.theme.accent, "Map")
     assert chart.focusPolicy() & Qt.FocusPolicy.TabFocus
     assert "Arrows pan" in footnotes(chart)[-1]
+
+
+@pytest.mark.parametrize(("own", "east"), [([circle("Depot", 0, 0, 100)], 700), ([], 1000)])
+def test_a_national_file_does_not_shrink_the_site_to_a_dot(own, east):
+    imported = [circle(f"Zone {x}", x, 0, 200, locked=True) for x in (500, 4000, 300_000)]
+    assert site_bounds(make_site(zones=[*own, *imported]), [])[2] == pytest.approx(east, abs=1)
+    assert site_bounds(make_site(zones=[*own, *imported[:2]]), [])[2] == pytest.approx(4200, abs=1)

@@ -122,6 +122,8 @@ def test_a_drone_close_to_an_aircraft_is_an_advisory_everywhere_and_sounds_once(
     assert aircraft.startswith("4B1A2C is AIRCRAFT: close to drone T1, ")
 
 
-def test_an_alarm_does_not_hide_that_advisory():
-    line = headline(live(run(SITE, hover("T1", 0, -300), hover("T2", 0, 200), aeroplane(90))[-1]))
-    assert (line.subject, "T1 close to aircraft" in line.detail) == ("T2 → Depot", True)
+def test_an_alarm_does_not_hide_that_advisory_and_the_aircraft_names_its_nearest_drone(window, show):
+    show(snapshot := run(SITE, hover("T2", 0, 160), hover("T1", 0, -300), aeroplane(90))[-1])
+    patched = [piece.text for piece in window.banner.pieces() if piece.tone == "advisory"]
+    assert (window.banner.headline.subject, patched) == ("T2 → Depot", ["2 drones close to aircraft 4B1A2C (REGA1)"])
+    assert "close to drone T1" in card(snapshot, "4B1A2C").sentence

@@ -38,6 +38,7 @@ from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.panel import ZonePanel
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import by_urgency, headline, unlocated_names
+from uavwatch.runtime.traffic import proximity_subjects
 from uavwatch.support.bundled import bundled
 
 _REFRESH_MS = 10
@@ -120,7 +121,8 @@ class MainWindow(QMainWindow):
         worded = frame, self.console.preferences.units
         try:
             if any(map(is_not, worded, self._worded)):
-                self.banner.show_headline(headline(*worded), frame.all_faults)
+                close = proximity_subjects(frame.snapshot) if frame.snapshot else []
+                self.banner.show_headline(headline(*worded), (("fault", frame.all_faults), ("advisory", close)))
                 self._worded = worded
             what_if = frame.playback is not None and frame.playback.original is not None
             self.banner.show_tag("WHAT IF" if what_if else "" if frame.mode == "idle" else frame.mode.upper())

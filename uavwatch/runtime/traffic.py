@@ -6,9 +6,9 @@ from uavwatch.debrief.traffic import aircraft_name, proximity_figures, proximity
 from uavwatch.runtime.whereabouts import Fact
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.readout import Units
-from uavwatch.support.wording import zones_text
+from uavwatch.support.wording import plural, zones_text
 
-_MOST_NAMED = 3
+_STEP = 100.0  # m
 
 
 def own_mark(own: Own | None, name: str) -> str:
@@ -35,14 +35,20 @@ def own_facts(own: Own | None) -> dict[str, Fact]:
 
 
 def ranked_proximities(snapshot: Snapshot) -> list[Proximity]:
-    """Real before simulated, and then the newest first, as with alarms."""
-    return sorted(snapshot.proximities, key=lambda each: not each.simulated)[::-1]
+    """Real before simulated, and then the nearest first, in steps so coarse that the order seldom changes."""
+    return sorted(snapshot.proximities, key=lambda each: (each.simulated, each.horizontal // _STEP))
 
 
 def proximity_subjects(snapshot: Snapshot) -> list[str]:
-    pairs = ranked_proximities(snapshot)
-    named = ["SIMULATED " * each.simulated + proximity_subject(snapshot, each) for each in pairs[:_MOST_NAMED]]
-    return named + [f"+{len(pairs) - _MOST_NAMED:,} more close to aircraft"] * (len(pairs) > _MOST_NAMED)
+    """One for each aircraft, however many drones it comes close to."""
+    groups: dict[str, list[Proximity]] = {}
+    for each in ranked_proximities(snapshot):
+        groups.setdefault(each.aircraft, []).append(each)
+    return [
+        "SIMULATED " * first.simulated
+        + proximity_subject(snapshot, first._replace(drone=plural(1 + len(rest), "drone")) if rest else first)
+        for first, *rest in groups.values()
+    ]
 
 
 def proximities_by_name(snapshot: Snapshot) -> dict[str, Proximity]:

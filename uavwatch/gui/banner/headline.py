@@ -4,7 +4,7 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from uavwatch.gui.banner.layout import HEIGHT, Piece, lay_out
+from uavwatch.gui.banner.layout import HEIGHT, Patches, Piece, lay_out
 from uavwatch.gui.theme import TONES
 from uavwatch.gui.widgets.dialogs import plain_label, plain_tooltip
 from uavwatch.gui.widgets.symbols import draw_symbol
@@ -29,15 +29,15 @@ class Banner(QWidget):
         row.addWidget(self.button)
         row.addWidget(self.tag)
         self.headline = Headline("neutral", "", "")
-        self._faults: tuple[str, ...] = ()
+        self._patches: Patches = ()
         self.tag.hide()
         self.button.setVisible(acknowledge.isEnabled())
         self.setFixedHeight(HEIGHT)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
-    def show_headline(self, line: Headline, faults: tuple[str, ...] = ()) -> None:
-        if (line, faults) != (self.headline, self._faults):
-            self.headline, self._faults = line, faults
+    def show_headline(self, line: Headline, patches: Patches = ()) -> None:
+        if (line, patches) != (self.headline, self._patches):
+            self.headline, self._patches = line, patches
             whole = str(line)
             self.setAccessibleName(whole)
             self.setToolTip(plain_tooltip(whole))
@@ -55,7 +55,7 @@ class Banner(QWidget):
         """The words as they are painted."""
         taken = sum(each.sizeHint().width() + 8 for each in (self.button, self.tag) if not each.isHidden())
         left = 2 * self._symbol.left() + self._symbol.width()
-        return lay_out(self.headline, self.font(), left, self.width() - taken - 10, self._faults)
+        return lay_out(self.headline, self.font(), left, self.width() - taken - 10, self._patches)
 
     @property
     def _symbol(self) -> QRect:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QFont, QFontMetrics
 
 from uavwatch.runtime.headline import ARROW, SIMULATED, Headline, Tone
 
+Patches = tuple[tuple[Tone, Collection[str]], ...]
 HEIGHT = 64
 _REMARK_HEIGHT, _PAD = 20, 5
 _ROW_SIZES, _SUBJECT_SIZES = (28, 25, 22, 20), (20, 18, 16, 14)
@@ -22,8 +23,8 @@ class Piece(NamedTuple):
     tone: Tone | None = None
 
 
-def lay_out(line: Headline, font: QFont, left: int, right: int, faults: Collection[str] = ()) -> list[Piece]:
-    """The first of the small print's `faults` stands out beside a warning."""
+def lay_out(line: Headline, font: QFont, left: int, right: int, patches: Patches = ()) -> list[Piece]:
+    """Of the small print's parts that are among the `patches`, the first of each tone stands out."""
     pieces = _Pieces(font, right)
     word, subject, timing = (" ".join(text.split()) for text in (line.word, line.subject, line.timing))
     remarks = bool(line.worse or line.detail)
@@ -52,9 +53,10 @@ def lay_out(line: Headline, font: QFont, left: int, right: int, faults: Collecti
     if line.worse:
         start = pieces.add(line.worse, size, True, left, height, _REMARK_HEIGHT - 2, line.worse_tone) + 2 * _PAD
     details = line.detail.split(" · ")
-    if line.tone != "fault" and (fault := next((text for text in details if text in faults), None)):
-        details.remove(fault)
-        start = pieces.add(fault, size, True, start, height, _REMARK_HEIGHT - 2, "fault") + 2 * _PAD
+    for tone, texts in patches:
+        if tone != line.tone and (text := next((text for text in details if text in texts), None)):
+            details.remove(text)
+            start = pieces.add(text, size, True, start, height, _REMARK_HEIGHT - 2, tone) + 2 * _PAD
     pieces.add(" · ".join(details), size, False, start, height, _REMARK_HEIGHT - 2)
     return pieces.placed
 

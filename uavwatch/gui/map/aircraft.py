@@ -11,13 +11,16 @@ from uavwatch.gui.map.tubes import draw_leaders
 from uavwatch.gui.theme import TONES, pen
 from uavwatch.intake.kinds import Kind
 from uavwatch.runtime.headline import coasting
+from uavwatch.runtime.traffic import proximities_by_name
 from uavwatch.snapshot import Snapshot
 
 
 def draw_proximities(canvas: Canvas, snapshot: Snapshot) -> None:
-    canvas.painter.setPen(pen(TONES["advisory"][0], 2, dashed=True))
+    """The line to each aircraft's nearest drone is bold."""
+    ink, first = TONES["advisory"][0], proximities_by_name(snapshot)
     for each in snapshot.proximities:
         if each.drone in snapshot.names and each.aircraft in snapshot.names:
+            canvas.painter.setPen(pen(ink, 2, dashed=True) if first[each.aircraft] is each else pen(ink, opacity=0.4))
             rows = [snapshot.names.index(name) for name in (each.drone, each.aircraft)]
             canvas.segment(*positions(snapshot.tracks[rows]).tolist())
 

@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from uavwatch.gui.map.canvas import positions
+from uavwatch.gui.map.sensors import placed_sensors
 from uavwatch.gui.map.viewport import Bounds
 from uavwatch.intake.kinds import Kind
 from uavwatch.logs.log import Log
 from uavwatch.runtime.identities import pilot_place
 from uavwatch.runtime.standing import lost_drones
+from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Floats
 
 _ESTABLISHED = 2.0  # s for which a track must have been reported, to be believed however far off it is
 _FARTHEST_SAFE = 30  # spans of the site
+_REGION, _NEARBY = 10_000.0, 1000.0  # m
 _ODD_SHARE, _FEW = 0.005, 3
 
 
@@ -22,6 +26,21 @@ def bounds_of(boxes: Sequence[Bounds] | Floats) -> Bounds:
     """Around boxes or points."""
     points = np.reshape(boxes, (-1, 2))
     return (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
+
+
+def site_bounds(site: Site, others: Sequence[Bounds]) -> Bounds | None:
+    """Around the site and `others`. Of imported zones that cover a region, only those nearby are the site's."""
+    boxes = [*others, *(zone.footprint.bounds for zone in site.zones if not zone.locked)]
+    boxes += [sensor.place[:2] * 2 for _, _, sensor in placed_sensors(site)]
+    boxes += [mask.geometry.bounds for _, mask in site.masks]
+    boxes += [site.reference.position * 2] if site.reference else []
+    imported = shapely.bounds([zone.footprint for zone in site.zones if zone.locked]).reshape(-1, 4)
+    if len(imported) and np.ptp(imported.reshape(-1, 2), axis=0).max() > _REGION:
+        nearby = np.add(bounds_of(boxes or [(0, 0, 0, 0)]), [-_NEARBY, -_NEARBY, _NEARBY, _NEARBY])
+        within = (imported[:, :2] >= nearby[:2]).all(axis=1) & (imported[:, 2:] <= nearby[2:]).all(axis=1)
+        imported = imported[within] if boxes else nearby[None]
+    boxes += map(tuple, imported.tolist())
+    return bounds_of(boxes) if boxes else None
 
 
 def flown_bounds(log: Log) -> Bounds | None:

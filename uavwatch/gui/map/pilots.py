@@ -13,6 +13,7 @@ from uavwatch.runtime.identities import pilot_place, pilot_word
 from uavwatch.site.settings import Site
 
 _RADIUS = 8.0  # pixels
+_NAME_END = 6  # characters, by which a serial number is known
 
 
 class Pilot(NamedTuple):
@@ -43,7 +44,8 @@ def draw_pilots(canvas: Canvas, pilots: Sequence[Pilot]) -> list[tuple[Pilot, La
     for pilot in pilots:
         if at := canvas.pixel_if_shown(*pilot.place):
             draw_pilot(canvas, QPointF(*at), pilot.ink, pilot.identity.at_take_off)
-            text = f"{pilot_word(pilot.identity)} of {pilot.name}"
+            name = pilot.name if len(pilot.name) <= 2 * _NAME_END else f"…{pilot.name[-_NAME_END:]}"
+            text = f"{pilot_word(pilot.identity)} of {name}"
             shown.append((pilot, Label(("pilot", pilot.name), text, "", at, AROUND, canvas.theme.text)))
     return shown
 

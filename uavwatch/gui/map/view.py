@@ -13,13 +13,12 @@ from uavwatch.gui.map import keys
 from uavwatch.gui.map.backdrop import Backdrop
 from uavwatch.gui.map.background import Picture, Tiles
 from uavwatch.gui.map.canvas import Canvas, positions
-from uavwatch.gui.map.fitting import DronesToFit, bounds_of
+from uavwatch.gui.map.fitting import DronesToFit, bounds_of, site_bounds
 from uavwatch.gui.map.furniture import draw_focus, draw_footnote, draw_legend, draw_scale_bar, position_text
 from uavwatch.gui.map.labels import LabelLayout
 from uavwatch.gui.map.markers import draw_marker
 from uavwatch.gui.map.pilots import Pilot
 from uavwatch.gui.map.scene import LAYERS, OFF_AT_FIRST, Traffic, draw_traffic
-from uavwatch.gui.map.sensors import placed_sensors
 from uavwatch.gui.map.viewport import Bounds, Viewport
 from uavwatch.gui.map.zones import ZoneLayer
 from uavwatch.gui.theme import Theme
@@ -49,6 +48,7 @@ class MapView(QWidget):
         self._pointer: QPointF | None = None
         self._selected: int | None = None
         self._flown: Bounds | None = None
+        self._known_for: tuple[ZoneLayer, list[Bounds], Bounds | None] | None = None
         self._drones, self._pilots = DronesToFit(), list[Pilot]()
         self._grown = np.zeros((0, 2))  # where live drones have been that made the map widen
         self._fitted, self._following = True, False
@@ -131,20 +131,17 @@ class MapView(QWidget):
 
     def _known(self) -> Bounds | None:
         """Around all but the drones."""
-        site = self._frame.site
-        pictured = self.background.bounds() if self.background else None
-        boxes = [box for box in (self.zones.bounds, self._flown, pictured) if box]
-        boxes += [sensor.place[:2] * 2 for _, _, sensor in placed_sensors(site)]
-        boxes += [mask.geometry.bounds for _, mask in site.masks]
-        boxes += [site.reference.position * 2] if site.reference else []
-        return bounds_of(boxes) if boxes else None
+        others = [box for box in (self._flown, self.background and self.background.bounds()) if box]
+        if self._known_for is None or self._known_for[:2] != (self.zones, others):
+            self._known_for = self.zones, others, site_bounds(self.zones.site, others)
+        return self._known_for[2]
 
     def _find_drones(self) -> None:
         self._drones.update(self._frame.snapshot, self._known(), 40 * self._frame.site.risk.margin)
 
     def _refit(self) -> None:
         points = np.vstack([np.reshape(self._known() or (), (-1, 2)), self._drones.places, self._grown])
-        least = (10 if self.zones.bounds or self._flown else 40) * self._frame.site.risk.margin
+        least = (10 if self.zones.site.zones or self._flown else 40) * self._frame.site.risk.margin
         self.follow(False)
         self._move(self.viewport.fitted(bounds_of(points) if len(points) else (0, 0, 0, 0), least))
         self._fitted = True

@@ -11,7 +11,6 @@ from PySide6.QtGui import QPainter, QPainterPath, QPen
 
 from uavwatch.airspace.outlines import minkowski
 from uavwatch.gui.map.canvas import Canvas
-from uavwatch.gui.map.fitting import bounds_of
 from uavwatch.gui.map.heights import heights_text
 from uavwatch.gui.map.labels import ABOVE, BELOW, CENTRED, Label
 from uavwatch.gui.theme import TONES, colour, pen
@@ -50,7 +49,6 @@ class ZoneLayer:
         self._names: dict[tuple[int, bool], Label | None] = {}
         self._kept_for: object = None
         self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
-        self.bounds = bounds_of(self._bounds) if self._shapes else None
 
     def zone_at(self, point: Floats, reach: float, favoured: int | None) -> str | None:
         """The smallest zone at a point. One that drones stay in is taken by its edge, unless it is `favoured`."""

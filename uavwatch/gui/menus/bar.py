@@ -75,7 +75,7 @@ class Menus:
             view.show_layer(layer, shown)
 
         self.map_actions = [
-            add_action(menu, "&Fit", "Show all zones and flights", view.fit, "Ctrl+0"),
+            add_action(menu, "&Fit", "Show the site and its drones", view.fit, "Ctrl+0"),
             follow := add_action(menu, "F&ollow", "Keep the selected drone in the middle", view.follow, "F", False),
             add_action(menu, "Zoom &in", "Or turn the mouse wheel", partial(view.zoom, 1.5), "Ctrl++"),
             add_action(menu, "Zoom o&ut", "Or turn the mouse wheel", partial(view.zoom, 1 / 1.5), "Ctrl+-"),

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from uavwatch.airspace.zone import Zone
 from uavwatch.gui.documents.site import SiteDocument
+from uavwatch.gui.map.fitting import bounds_of
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.site.settings import OriginDialog
 from uavwatch.gui.widgets.dialogs import add_buttons, choose_new_file, plain_label, plain_tooltip, present, tell
@@ -165,4 +166,6 @@ class ImportDialog(QDialog):
         notes += self._file_notes + [note for each in chosen for note in each.notes]
         self.notes.setPlainText("\n".join(notes) or "None.")
         self.preview.show_frame(Frame("idle", site), None)
-        self.preview.fit()
+        self.preview.start_over(
+            bounds_of([zone.footprint.bounds for zone in self.preview.zones.site.zones] or [(0, 0, 0, 0)])
+        )
