@@ -166,6 +166,5 @@ class ImportDialog(QDialog):
         notes += self._file_notes + [note for each in chosen for note in each.notes]
         self.notes.setPlainText("\n".join(notes) or "None.")
         self.preview.show_frame(Frame("idle", site), None)
-        self.preview.start_over(
-            bounds_of([zone.footprint.bounds for zone in self.preview.zones.site.zones] or [(0, 0, 0, 0)])
-        )
+        boxes = [zone.footprint.bounds for zone in site.zones]
+        self.preview.start_over(bounds_of(boxes) if boxes else None)  # all of them, however far they spread
