@@ -1,5 +1,6 @@
 """Who is on watch: asking once, and handing over."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QPushButton, QToolButton, QWidget
 
 from uavwatch.alarms.actions import Action
@@ -13,6 +14,8 @@ _LONGEST_NAME, _LONGEST_SHOWN = 60, 18
 class OperatorQuestion(QWidget):
     """A line above the map rather than a dialog, which would keep the operator from acknowledging an alarm."""
 
+    answered = Signal()
+
     def __init__(self, console: Console, menu: QMenu) -> None:
         super().__init__()
         self._console, self._has_asked = console, False
@@ -24,7 +27,7 @@ class OperatorQuestion(QWidget):
         row.setContentsMargins(6, 3, 6, 3)
         row.addWidget(plain_label("Who is on watch?"))
         row.addWidget(self.name, 1)
-        for text, run in (("OK", self._accept), ("Not now", self.hide)):
+        for text, run in (("OK", self._accept), ("Not now", self._leave)):
             row.addWidget(button := QPushButton(text))
             button.clicked.connect(run)
         self._hand_over = add_action(
@@ -55,6 +58,10 @@ class OperatorQuestion(QWidget):
             now = preferences.operator or "An operator who gave no name"
             self._console.act(Action("note", text=f"{now} took over the watch" + f" from {before}" * bool(before)))
         self._show_name()
+        self._leave()
+
+    def _leave(self) -> None:
+        self.answered.emit()
         self.hide()
 
     def _show_name(self) -> None:

@@ -84,6 +84,7 @@ class MainWindow(QMainWindow):
             picked.connect(self.select)
         self.alarms.drone_picked.connect(self.select)
         self.events.drone_picked.connect(self.select)
+        self.operator.answered.connect(self.map.setFocus)
         self.strip.clicked.connect(lambda: self.layouts.bring_up("Sensors", not self.sensors.isVisible()))
         self.console.preferences.changed.connect(self._redraw)
         self.zones.mode.toggled.connect(self.console.edit_what_is_shown)

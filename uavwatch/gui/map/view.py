@@ -29,6 +29,7 @@ from uavwatch.support.wording import plural
 _PICK_PIXELS = 20
 _DRAG_PIXELS = 4
 _PAN_PIXELS = 60
+_BUTTON_PIXELS = 30  # at the top
 
 
 class MapView(QWidget):
@@ -154,6 +155,7 @@ class MapView(QWidget):
 
     def _loses_a_drone(self) -> bool:
         west, south, east, north = self.viewport.bounds()
+        north -= _BUTTON_PIXELS / self.viewport.scale
         return bool((self._drones.places < (west, south)).any() or (self._drones.places > (east, north)).any())
 
     def _pick_next(self, step: int) -> None:
@@ -251,8 +253,9 @@ class MapView(QWidget):
         if traffic.off_the_map:
             lines.append((f"{plural(traffic.off_the_map, 'drone')} off the map", self.theme.text))
         if self._by_keys and self.hasFocus():
+            lines += [("", "")] * (len(lines) < 2)  # above the scale bar
             lines.append((self.key_help, self.theme.muted))
-        taken = [draw_footnote(canvas, text, line, ink) for line, (text, ink) in enumerate(lines)]
+        taken = [draw_footnote(canvas, text, line, ink) for line, (text, ink) in enumerate(lines) if text]
         if traffic.legend and "legend" in self.layers:
             taken.append(draw_legend(canvas, traffic.legend))
         return [*taken, *canvas.covered, draw_scale_bar(canvas)]
