@@ -14,6 +14,7 @@ from uavwatch.gui.menus.file import FileMenu
 from uavwatch.gui.menus.help import add_help
 from uavwatch.gui.menus.playback import PlaybackMenu
 from uavwatch.gui.menus.units import add_units
+from uavwatch.gui.own_drones import edit_own_drones
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.zones.editor import ZoneEditor
 
@@ -42,6 +43,11 @@ class Menus:
         self.file = FileMenu(window, console, view, editor, preferences, bar.addMenu("&File"))
         self.edit = bar.addMenu("&Edit")
         self._edit(self.edit)
+        own_drones = partial(edit_own_drones, window, console.document)
+        add_action(
+            self.edit, "&Own drones…", "The site's drones, and the zones and hours that each may use", own_drones
+        )
+        self.edit.addSeparator()
         self._view(bar.addMenu("&View"), view, commands)
         self.sensors = bar.addMenu("&Sensors")
         self.alarms = bar.addMenu("&Alarms")

@@ -115,7 +115,7 @@ class FileMenu:
         self._console.when_free(ask)
 
     def _edit_settings(self) -> None:
-        dialog = SettingsDialog(self._window, self._console.document.site)
+        dialog = SettingsDialog(self._window, self._console.document.site, self._console.document.path)
         dialog.accepted.connect(lambda: self._console.document.edit(dialog.build(), "Change settings"))
         present(dialog)
 
