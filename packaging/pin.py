@@ -20,6 +20,8 @@ def pins(requirements: list[str]) -> dict[str, str]:
         name = canonicalize_name(requirement.name)
         if name not in lines and (not requirement.marker or requirement.marker.evaluate({"extra": ""})):
             found = distribution(name)
+            if name.startswith("backports"):  # it does not install on a Python that has the real thing
+                marker = str(requirement.marker or marker)
             lines[name] = f"{name}=={found.version}" + (f"; {marker}" if marker else "")
             waiting += [(Requirement(text), marker) for text in found.requires or []]
     return lines
