@@ -10,7 +10,7 @@ from uavwatch.feeds.protocols.encoder import known
 from uavwatch.feeds.protocols.protocol import Protocol
 from uavwatch.feeds.protocols.receiver import ReceiverDecoder
 from uavwatch.feeds.protocols.receiver_encoder import ReceiverEncoder
-from uavwatch.feeds.protocols.remote_id import SERIAL_NUMBER, UNDECLARED, UNKNOWN_HEIGHT, Broadcast, Location
+from uavwatch.feeds.protocols.remote_id import SERIAL_NUMBER, UNDECLARED, Broadcast, Location
 from uavwatch.intake.report import NAN, Identity, Report
 
 _START, _FIELDS, _LONGEST = b"dji_O,", 14, 65_536
@@ -80,32 +80,35 @@ class AntSdrDecoder(ReceiverDecoder):
         # A paid service fills in the encrypted link's values, and the unit of its speeds is not known.
         vx, vy, vz = (NAN if cells[1] == _ENCRYPTED else speed / 100 for speed in speeds)
         time = values.moment(cells[14]) if len(cells) > _FIELDS else NAN
-        report = Report("", time if time > 0 else NAN, vx=vx, vy=vy, vz=vz, lat=lat, lon=lon, height=heights[1])
+        location = _location(lat, lon, heights[1], time, vx, vy, vz)
         model, serial = map(values.text, cells[4:6])
-        self._take_drone(serial, model, report, (pilot_lat, pilot_lon), (home_lat, home_lon))
+        self._take_drone(serial, model, location, (pilot_lat, pilot_lon), (home_lat, home_lon))
 
     def _take_frame(self, frame: bytes) -> None:
         serial, model, *numbers = _FRAME.unpack(frame)
         pilot_lat, pilot_lon, lat, lon, height, _, home_lat, home_lon, _, vx, vy, vz = numbers
-        report = Report("", vx=vx, vy=vy, vz=vz, lat=lat, lon=lon, height=height)
         self.tally.silence, serial = math.inf, serial.partition(b"\0")[0].strip()
         places = (pilot_lat, pilot_lon), (home_lat, home_lon)
         is_sound = abs(height) < _HIGHEST and all(abs(speed) < _FASTEST for speed in (vx, vy, vz))
         if not (serial.isalnum() and is_sound and abs(lat) + abs(lon) > 1e-6):  # encrypted drones give wild numbers
-            report = Report("", lat=0.0, lon=0.0)
+            lat = lon = NAN
             places = places if serial.isalnum() and is_sound else ((NAN, NAN), (NAN, NAN))
-        self._take_drone(serial.decode() if serial.isalnum() else "", clean_name(model), report, *places)
+        location = _location(lat, lon, height, NAN, vx, vy, vz)
+        self._take_drone(serial.decode() if serial.isalnum() else "", clean_name(model), location, *places)
         self.end_message(frame)
 
-    def _take_drone(self, serial: str, model: str, report: Report, pilot: Place, home: Place) -> None:
+    def _take_drone(self, serial: str, model: str, location: Location, pilot: Place, home: Place) -> None:
         hashed = _HASH.fullmatch(model)
         name = (SERIAL_NUMBER, serial) if serial else (UNDECLARED, f"DJI {hashed[1]}" if hashed else "")
         who = Identity(model="DJI" if hashed else _MODEL_CODE.sub("", model), pilot_lat=pilot[0], pilot_lon=pilot[1])
         if not who.has_pilot:
             who = who._replace(pilot_lat=home[0], pilot_lon=home[1], at_take_off=True)
-        if not report.height > UNKNOWN_HEIGHT:
-            report = report._replace(height=NAN)
-        self.take_broadcast(Broadcast("", [name], report, who))
+        self.take_broadcast(Broadcast("", [name], location, who))
+
+
+def _location(lat: float, lon: float, height: float, time: float, vx: float, vy: float, vz: float) -> Location:
+    """The altitude is left out, as its datum is not known."""
+    return Location(lat, lon, NAN, height, time, math.degrees(math.atan2(vx, vy)) % 360, math.hypot(vx, vy), vz)
 
 
 def _number(cell: str) -> float:

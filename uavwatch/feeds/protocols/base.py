@@ -3,6 +3,7 @@
 import math
 from collections import Counter, deque
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from uavwatch.feeds.protocols.recognition import advice, other_protocol
@@ -11,7 +12,7 @@ from uavwatch.intake.identity import LONGEST_NAME
 from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import Report
 from uavwatch.site.sensors import MESSAGE_TRANSPORTS, FeedSettings
-from uavwatch.support.bounded import remember
+from uavwatch.support.bounded import MOST_NAMES, remember
 
 MESSAGES_KEPT = 20
 
@@ -146,6 +147,7 @@ class Decoder:
         return f"{self.sensor}/{number}"
 
 
+@lru_cache(maxsize=MOST_NAMES)
 def clean_name(raw: bytes) -> str:
     text = raw.partition(b"\0")[0].decode(errors="replace")
     return "".join(filter(str.isprintable, text)).strip()[:LONGEST_NAME]

@@ -32,6 +32,9 @@ class _Part:
     def read(self, data: bytes) -> tuple[Any, ...]:
         return self._layout.unpack_from(data, self._offset) if data[self._flag] else ()
 
+    def text(self, data: bytes) -> str:
+        return clean_name(*self.read(data)) if data[self._flag] else ""
+
     def write(self, data: bytearray, *fields: object) -> None:
         self._layout.pack_into(data, self._offset, *fields)
         data[self._flag] = 1
@@ -48,8 +51,8 @@ class DroneScoutDecoder(JsonReceiverDecoder):
         self._sbs = SbsReader(self)
 
     def take_message(self, message: dict[str, Any]) -> None:
-        kinds = [kind for kind in _KINDS if isinstance(message.get(kind), dict)]
-        if not any("protocol" in message or "sensor ID" in message[kind] for kind in kinds):
+        kinds = [kind for kind, body in message.items() if kind in _KINDS and isinstance(body, dict)]
+        if not (kinds and ("protocol" in message or "sensor ID" in message[kinds[0]])):
             raise ForeignMessage
         for kind in kinds:
             body = message[kind]
@@ -73,16 +76,16 @@ class DroneScoutDecoder(JsonReceiverDecoder):
             return
         basic = [entry for part in _BASIC_IDS if (entry := part.read(data))]
         ids = [remote_id.read_id(id_type, raw) for _, id_type, raw in basic]
-        kind = min((remote_id.kind_of(entry[0]) for entry in basic), default=None)
-        received, report, status = values.moment(body.get("timestamp")), None, 0
-        if location := _LOCATION.read(data):
-            status, course, speed, climb, lat, lon, ellipsoid, height, code, time = location
+        kind = remote_id.kind_of(basic[0][0]) if basic else None
+        received, location, status = values.moment(body.get("timestamp")), None, 0
+        if fields := _LOCATION.read(data):
+            status, course, speed, climb, lat, lon, ellipsoid, height, code, time = fields
             if 0 < time <= HOUR < received:  # the receiver's clock gives the hour, so that the stamp never wraps
                 time += HOUR * round((received - time) / HOUR)
-            report = Location(lat, lon, ellipsoid, height, time, course, speed, climb, RADII.get(code, NAN)).report()
+            location = Location(lat, lon, ellipsoid, height, time, course, speed, climb, RADII.get(code, NAN))
         address, failing = values.address(body.get("MAC address")), status == remote_id.SYSTEM_FAILURE
         received = received if HOUR < received < math.inf else NAN
-        self.take_broadcast(Broadcast(address, ids, report, _identity(data, body), kind, failing, received), unit)
+        self.take_broadcast(Broadcast(address, ids, location, _identity(data, body), kind, failing, received), unit)
 
     def _take_status(self, status: str, unit: str) -> None:
         is_unlicensed = re.search(r"(invalid|expired|no) licen[cs]e|licen[cs]e (invalid|expired)", status.lower())
@@ -106,10 +109,9 @@ class DroneScoutDecoder(JsonReceiverDecoder):
 
 def _identity(data: bytes, body: dict[str, Any]) -> Identity:
     place_type, lat, lon = _SYSTEM.read(data) or (remote_id.LIVE, NAN, NAN)
-    operator, label = (clean_name(own[0]) if (own := part.read(data)) else "" for part in (_OPERATOR_ID, _SELF_ID))
     extra = body.get("extra")
     model = values.model(extra.get("manufacturer"), extra.get("model")) if isinstance(extra, dict) else ""
-    return Identity("", operator, model, label, lat, lon, place_type == remote_id.TAKE_OFF)
+    return Identity("", _OPERATOR_ID.text(data), model, _SELF_ID.text(data), lat, lon, place_type == remote_id.TAKE_OFF)
 
 
 class DroneScoutEncoder(ReceiverEncoder):

@@ -10,7 +10,7 @@ _MOST_SHOWN = 3
 class Hints:
     def __init__(self, decoder: Decoder) -> None:
         self._decoder = decoder
-        self._given: dict[str, float] = {}
+        self._given: dict[str, float] = decoder.tally.kept.setdefault("hints", {})  # shared by its connections
 
     def give(self, hint: str) -> None:
         remember(self._given, hint, self._decoder.arrival)
@@ -22,6 +22,7 @@ class Hints:
         """Put those that were given lately into the tally."""
         if not (self._given or self._decoder.tally.hint):
             return
-        self._given = {hint: at for hint, at in self._given.items() if self._decoder.arrival - at < _SHOWN_FOR}
+        for hint in [hint for hint, at in self._given.items() if self._decoder.arrival - at >= _SHOWN_FOR]:
+            del self._given[hint]
         shown, more = sorted(self._given)[:_MOST_SHOWN], len(self._given) - _MOST_SHOWN
         self._decoder.tally.hint = "; ".join([*shown, f"and {more} more"] if more > 0 else shown)

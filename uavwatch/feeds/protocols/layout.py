@@ -21,6 +21,7 @@ _ID_TYPES = {
     "uuid": remote_id.UUID,
     "session": remote_id.SESSION_ID,
 }
+_MEASURED = "lat", "lon", "ellipsoid", "height", "course", "speed", "climb"
 _AIRCRAFT_TYPES = {"obstacle": remote_id.GROUND_OBSTACLE}
 _PLACE_TYPES = {"take": remote_id.TAKE_OFF}
 _STATUSES = {"failure": remote_id.SYSTEM_FAILURE}
@@ -58,7 +59,7 @@ class _LayoutDecoder(JsonReceiverDecoder):
 
     def begin(self) -> None:
         super().begin()
-        self._parts = [(_steps(path), list(keys.items())[::-1]) for path, keys in self.layout.parts.items()][::-1]
+        self._parts = [(_steps(path), meanings) for path, meanings in self.layout.parts.items()]
         self._id_steps = _steps(self.layout.ids[0])
 
     def messages_in(self, document: Any) -> list[Any]:
@@ -74,11 +75,13 @@ class _LayoutDecoder(JsonReceiverDecoder):
 
     def take_message(self, message: dict[str, Any]) -> None:
         found: dict[str, object] = {}
-        for steps, keys in self._parts:
+        for steps, meanings in self._parts:
             if isinstance(part := _reach(message, steps), dict):
-                found |= {meaning: value for key, meaning in keys if (value := part.get(key)) is not None}
+                for key, value in part.items():
+                    if key in meanings and value is not None:
+                        found.setdefault(meanings[key], value)
         unit = values.text(found.get("receiver"))
-        if any(message.get(key) is not None for key in self.layout.reports):
+        if [key for key in self.layout.reports.intersection(message) if message[key] is not None]:
             self.take_broadcast(self._broadcast(message, found), unit)
         elif any(key in message and not isinstance(message[key], dict) for key in self.layout.heartbeats):
             self.take_heartbeat(unit)
@@ -96,18 +99,15 @@ class _LayoutDecoder(JsonReceiverDecoder):
                 ids.append(remote_id.read_id(int(id_type) if id_type > 0 else remote_id.UNDECLARED, text.encode()))
                 own = remote_id.kind_of(values.code(entry.get(aircraft_key), _AIRCRAFT_TYPES))
                 kind = kind if kind == Kind.DRONE else own
-        if values.text(get("source")).upper() in self.layout.aircraft_sources:
+        if "source" in found and values.text(found["source"]).upper() in self.layout.aircraft_sources:
             kind = Kind.AIRCRAFT
         location = None
         if "lat" in found or "lon" in found:
-            lat, lon, ellipsoid, height, course, speed, climb = (values.number(get(name)) for name in _MEASURED)
+            lat, lon, ellipsoid, height, course, speed, climb = map(values.number, map(get, _MEASURED))
             time, radius = values.moment(get("time")), values.radius(get("accuracy"))
-            location = Location(lat, lon, ellipsoid, height, time, course, speed, climb, radius).report()
-        failing = values.code(get("status"), _STATUSES) == remote_id.SYSTEM_FAILURE
+            location = Location(lat, lon, ellipsoid, height, time, course, speed, climb, radius)
+        failing = "status" in found and values.code(found["status"], _STATUSES) == remote_id.SYSTEM_FAILURE
         return Broadcast(values.address(get("address")), ids, location, _identity(get), kind, failing)
-
-
-_MEASURED = "lat", "lon", "ellipsoid", "height", "course", "speed", "climb"
 
 
 def decoder_of(preset: Layout) -> type[JsonReceiverDecoder]:

@@ -26,7 +26,7 @@ class RemoteId:
         lat, lon, ellipsoid, height, time, course, speed, climb = numbers
         motion = course / 100, speed / 100, climb / 100
         location = Location(lat / 1e7, lon / 1e7, ellipsoid, height, time, *motion, RADII.get(code, NAN))
-        self._take(header, address, Broadcast("", location=location.report(), failing=status == SYSTEM_FAILURE))
+        self._take(header, address, Broadcast("", location=location, failing=status == SYSTEM_FAILURE))
 
     def take_system(self, header: Header, lat: int, lon: int, address: bytes, place_type: int) -> None:
         pilot = Identity(pilot_lat=lat / 1e7, pilot_lon=lon / 1e7, at_take_off=place_type == TAKE_OFF)
@@ -71,4 +71,4 @@ def _unpack_location(part: bytes) -> Broadcast:
     motion = course + (180 if flags & 2 else 0), speed * 0.75 + 63.75 if flags & 1 else speed * 0.25, climb / 2
     heights = ellipsoid / 2 - 1000, height / 2 - 1000
     location = Location(lat / 1e7, lon / 1e7, *heights, tenths / 10, *motion, RADII.get(accuracies & 15, NAN))
-    return Broadcast("", location=location.report(), failing=flags >> 4 == SYSTEM_FAILURE)
+    return Broadcast("", location=location, failing=flags >> 4 == SYSTEM_FAILURE)

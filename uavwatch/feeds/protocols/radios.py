@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from uavwatch.feeds.protocols.base import Decoder
 from uavwatch.feeds.protocols.hints import Hints
-from uavwatch.feeds.protocols.remote_id import REGISTRATION, SERIAL_NUMBER, UNDECLARED, Broadcast
+from uavwatch.feeds.protocols.remote_id import REGISTRATION, SERIAL_NUMBER, UNDECLARED, Broadcast, Location
 from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import Identity, Report
 from uavwatch.support.bounded import remember
@@ -35,8 +35,9 @@ class _Radio:
     kind: Kind = Kind.DRONE
     ids: dict[int, str] = field(default_factory=dict)
     identity: Identity | None = None
+    said: Identity | None = None  # in its last message
     leader: "_Radio | None" = None
-    fixes: tuple[tuple[float, Report], ...] = ()
+    fixes: tuple[tuple[float, Location], ...] = ()
     searches: int = 0
 
 
@@ -63,9 +64,9 @@ class Radios:
             radio.kind = broadcast.kind
         if not ids.items() <= radio.ids.items():
             self._identify(address, radio, ids)
-        if broadcast.identity:
-            radio.identity = broadcast.identity.over(radio.identity)
-        if (location := broadcast.location) and address and 0 < abs(location.lat) + abs(location.lon) <= 270:
+        if broadcast.identity and broadcast.identity != radio.said:
+            radio.identity, radio.said = broadcast.identity.over(radio.identity), broadcast.identity
+        if (location := broadcast.location) and address and location.is_fix:
             self._follow(address, radio, location)
         name = (radio.leader or radio).name
         identity = self._pooled(name, radio.identity)
@@ -77,7 +78,7 @@ class Radios:
         remember(self._located, name, self._decoder.arrival)
         if broadcast.failing:
             self._hints.give(f"{name} says that its Remote ID is failing, so its position may be wrong")
-        return location._replace(target=name, kind=radio.kind, emitter=address, identity=identity)
+        return location.report(name, radio.kind, address, identity)
 
     def _is_located(self, name: str) -> bool:
         return self._decoder.arrival - self._located.get(name, -math.inf) <= _LOCATION_LASTS
@@ -91,7 +92,7 @@ class Radios:
 
     def _identify(self, address: str, radio: _Radio, ids: dict[int, str]) -> None:
         if any(radio.ids.get(own, ids[own]) != ids[own] for own in ids.keys() & {SERIAL_NUMBER, radio.named_by}):
-            radio.ids, radio.settled, radio.identity = {}, False, None  # another drone
+            radio.ids, radio.settled, radio.identity, radio.said = {}, False, None, None  # another drone
         radio.ids |= ids
         serial = radio.ids.get(SERIAL_NUMBER)
         if not radio.settled:
@@ -108,14 +109,14 @@ class Radios:
             said = Identity(serial or radio.ids.get(UNDECLARED, ""), label=radio.ids.get(REGISTRATION, ""))
             radio.identity = said.over(radio.identity and radio.identity._replace(serial=""))
 
-    def _follow(self, address: str, radio: _Radio, location: Report) -> None:
+    def _follow(self, address: str, radio: _Radio, location: Location) -> None:
         """A drone has up to three addresses and may change them, and each gives its ID in its own time."""
         now = self._decoder.arrival
         if radio.named_by is None:
             remember(self._nameless, address, radio)
         if not (radio.fixes and now - radio.fixes[-1][0] < _FIX_LASTS and _same_place(location, radio.fixes[-1][1])):
             radio.fixes = (*radio.fixes[-1:], (now, location))
-        elif radio.searches:
+        elif radio.searches or radio.named_by is None:
             return
         if radio.leader and radio.leader.leader:
             radio.leader = radio.leader.leader
@@ -143,7 +144,7 @@ def _best(ids: dict[int, str]) -> int:
     return min(ids, key=lambda id_type: _BEST_FIRST.get(id_type, id_type))
 
 
-def _same_place(first: Report, second: Report) -> bool:
+def _same_place(first: Location, second: Location) -> bool:
     return first.lat == second.lat and first.lon == second.lon
 
 
@@ -157,9 +158,10 @@ def _same_flight(radio: _Radio, other: _Radio, slack: float = 0.0) -> bool | Non
 
     Fixes with no stamps may be `slack` seconds further apart or closer together than their arrivals.
     """
-    (now, fix), (before, first), (then, last) = radio.fixes[-1], other.fixes[0], other.fixes[-1]
     if _same_fix(radio, other):
         return True
+    compared = radio.fixes[-1], other.fixes[0], other.fixes[-1]
+    (now, fix), (before, first), (then, last) = ((arrival, location.report()) for arrival, location in compared)
     gap, moved, velocity = _interval(last, fix, now - then), _displacement(last, fix), complex(last.vx, last.vy)
     if math.isnan(last.vx) and (step := _interval(first, last, then - before)) > _TIMING:
         velocity = _displacement(first, last) / step

@@ -14,7 +14,6 @@ from uavwatch.feeds.protocols.recognition import other_protocol
 from uavwatch.feeds.protocols.remote_id import Broadcast
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.kinds import Kind
-from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import Report
 from uavwatch.support.bounded import remember
 
@@ -56,10 +55,11 @@ class ReceiverDecoder(Decoder):
         self.take_sign_of_life(unit)
         if not (report := self._radios.take(broadcast)):
             return
-        if not is_fix(report.lat, report.lon):
+        if not (broadcast.location and broadcast.location.is_fix):
             self._take_unlocated(report)
         elif not (report.target and self._declines_repeat(report)):
-            self.emit(report if report.time > 0 else report._replace(time=broadcast.received))
+            is_timed = report.time > 0 or math.isnan(broadcast.received)
+            self.emit(report if is_timed else report._replace(time=broadcast.received))
 
     def take_sign_of_life(self, unit: str = "") -> None:
         self.tally.understood += 1

@@ -17,30 +17,11 @@ UNDECLARED, SERIAL_NUMBER, REGISTRATION, UUID, SESSION_ID = range(5)  # the type
 MULTIROTOR, GROUND_OBSTACLE = 2, 14  # types of aircraft; all but the obstacle are drones of some shape
 TAKE_OFF, LIVE = 0, 1  # types of pilot's position
 AIRBORNE, SYSTEM_FAILURE = 2, 4  # statuses
-UNKNOWN_HEIGHT, _UNKNOWN_COURSE, _UNKNOWN_SPEED, _UNKNOWN_CLIMB = -1000, 361, 255, 63
+_UNKNOWN_HEIGHT, _UNKNOWN_COURSE, _UNKNOWN_SPEED, _UNKNOWN_CLIMB = -1000, 361, 255, 63
 # By accuracy code, the radius in metres that holds 95 % of fixes. For a circular normal error that is 2.45 sigma.
 RADII: dict[float, float] = dict(enumerate((18520, 7408, 3704, 1852, 926, 555.6, 185.2, 92.6, 30, 10, 3, 1), start=1))
 _SIGMAS_IN_RADIUS = math.sqrt(-2 * math.log(0.05))
 _SERIAL_FORM = re.compile(r"[0-9A-Z]{4}([1-9A-F])([0-9A-Z]+)")  # ANSI/CTA-2063-A: maker, length, number
-
-
-class Broadcast(NamedTuple):
-    """What one message of a receiver says of one radio. Any part may be missing.
-
-    Attributes
-    ----------
-    ids : the type and text of each ID.
-    location : a report with no name yet.
-    received : the receiver's time, for a location that has none of its own.
-    """
-
-    address: str
-    ids: Sequence[tuple[int, str]] = ()
-    location: Report | None = None
-    identity: Identity | None = None
-    kind: Kind | None = None
-    failing: bool = False
-    received: float = NAN
 
 
 class Location(NamedTuple):
@@ -66,31 +47,56 @@ class Location(NamedTuple):
         return cls(
             known(report.lat),
             known(report.lon),
-            known(report.ellipsoid, UNKNOWN_HEIGHT),
-            known(report.height, UNKNOWN_HEIGHT),
+            known(report.ellipsoid, _UNKNOWN_HEIGHT),
+            known(report.height, _UNKNOWN_HEIGHT),
             known(report.time) % HOUR,
             known(course, _UNKNOWN_COURSE),
             known(speed, _UNKNOWN_SPEED),
             known(report.vz, _UNKNOWN_CLIMB),
         )
 
-    def report(self) -> Report:
+    @property
+    def is_fix(self) -> bool:
+        return abs(self.lat) <= 90 and abs(self.lon) <= 180 and bool(self.lat or self.lon)
+
+    def report(self, name: str = "", kind: float = NAN, emitter: str = "", identity: Identity | None = None) -> Report:
         lat, lon, ellipsoid, height, time, course, speed, climb, radius = self
         vx, vy = east_and_north(speed if 0 <= speed < _UNKNOWN_SPEED else NAN, course if 0 <= course <= 360 else NAN)
         past_hour = 0 < time <= HOUR  # the clock sees the wrap as a jump
         return Report(
-            "",
+            name,
             time if past_hour or 6e8 < time < 5e9 else NAN,
             vx=vx,
             vy=vy,
             vz=climb if abs(climb) < _UNKNOWN_CLIMB else NAN,
             lat=lat,
             lon=lon,
-            ellipsoid=ellipsoid if ellipsoid > UNKNOWN_HEIGHT else NAN,
-            height=height if height > UNKNOWN_HEIGHT else NAN,
+            ellipsoid=ellipsoid if ellipsoid > _UNKNOWN_HEIGHT else NAN,
+            height=height if height > _UNKNOWN_HEIGHT else NAN,
             accuracy=radius / _SIGMAS_IN_RADIUS,
+            kind=kind,
             past_hour=past_hour,
+            emitter=emitter,
+            identity=identity,
         )
+
+
+class Broadcast(NamedTuple):
+    """What one message of a receiver says of one radio. Any part may be missing.
+
+    Attributes
+    ----------
+    ids : the type and text of each ID.
+    received : the receiver's time, for a location that has none of its own.
+    """
+
+    address: str
+    ids: Sequence[tuple[int, str]] = ()
+    location: Location | None = None
+    identity: Identity | None = None
+    kind: Kind | None = None
+    failing: bool = False
+    received: float = NAN
 
 
 def kind_of(aircraft_type: float) -> Kind:

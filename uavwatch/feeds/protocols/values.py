@@ -18,11 +18,11 @@ _NO_TEXT = frozenset({"unknown", "undefined", "none", "null", "n/a"})
 
 def number(value: object) -> float:
     """NaN for null, and for words such as "Unknown"."""
-    if isinstance(value, str):
-        value = float(found[1]) if (found := _NUMBER.fullmatch(value[:50])) else None
-    if type(value) is float or type(value) is int:
-        return float(value) if math.isfinite(value) else NAN
-    return NAN
+    if type(value) is float:
+        return value if math.isfinite(value) else NAN
+    if type(value) is str:
+        return number(float(found[1])) if (found := _NUMBER.fullmatch(value[:50])) else NAN
+    return float(value) if type(value) is int else NAN
 
 
 def text(value: object) -> str:
