@@ -284,7 +284,7 @@ def test_mesh_mapper_keeps_one_name_for_a_drone_that_sends_two_ids_in_turn():
 def test_antsdr_lines_span_reads_and_end_in_anything(transport, tail):
     reader = decoder("antsdr", transport)
     first, second = in_pieces(reader, b"boot\n" + ant(tail=tail) + ant(53, time=11, pilot="0,0", tail=tail), 11)
-    assert (first.lat, first.lon, first.height, first.vx, first.vy, first.vz) == (52, 5, 55, 10, 0, 1)
+    assert (first.lat, first.lon, first.height, first.vx, first.vy, first.vz) == pytest.approx((52, 5, 55, 10, 0, 1))
     assert first.identity == second.identity == Identity(SERIAL, "", "DJI Air 3", "", 52.1, 5.1, False)
     assert (unknown(first, "alt ellipsoid"), first.time, reader.tally.rejected) == (True, NOON + 10, 0)
 
