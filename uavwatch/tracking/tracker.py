@@ -10,6 +10,7 @@ from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Ints, Records, State, copied, joined
 from uavwatch.support.kernels import kernel
+from uavwatch.tracking.aircraft import must_stay_apart, review_aircraft
 from uavwatch.tracking.association.births import Births
 from uavwatch.tracking.association.close_passes import ClosePasses
 from uavwatch.tracking.association.data_associator import DataAssociator
@@ -92,6 +93,8 @@ class Tracker:
                 time, self._site.filter.process_sigma.cv, self._fixes.take(unnamed), batch.owners[unnamed]
             )
         self._classifier.classify(batch, table.tracks)
+        if self._classifier.in_use:
+            review_aircraft(table.arrays)
         self._heights, self._credible = np.empty(len(labels)), np.empty(len(labels), bool)
         _describe(batch, table.tracks, self._heights, self._credible)
         any_plot = sensors.count(time, batch) or self._masked_plots is not None
@@ -230,7 +233,7 @@ class Tracker:
 
     def _merge(self, time: float, older: int, newer: int, living: Flags) -> bool:
         tracks = self.table.tracks
-        if not (living[older] and living[newer]):
+        if not (living[older] and living[newer]) or must_stay_apart(tracks[older], tracks[newer]):
             return False
         if tracks["conflict"][older] and tracks["conflict"][newer]:
             living[newer] = False

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from uavwatch.support.arrays import Records
+from uavwatch.tracking.aircraft import must_stay_apart
 from uavwatch.tracking.association.conflicts import Conflicts
 from uavwatch.tracking.association.identity import Identities, bit_of
 from uavwatch.tracking.association.initiator import Birth
@@ -41,6 +42,7 @@ class Births:
             double = self._noisy_claimant(row, birth)
         else:
             double = find_double(table.arrays, row, first, min(scan or math.inf, table.tracks["rhythm"][row]))
+            double = NONE if double != NONE and must_stay_apart(table.tracks[double], table.tracks[row]) else double
         if double != NONE:
             self._join(double, row, int(first["source"]))
             return True
@@ -58,7 +60,8 @@ class Births:
         """Name an unnamed track. One that carries on from a silent track takes that one's place."""
         table = self._table
         table.tracks["evidence"][row] = FULL_SCORE / 2
-        if (predecessor := find_predecessor(time, tuning, table.arrays, row, first)) != NONE:
+        predecessor = find_predecessor(time, tuning, table.arrays, row, first)
+        if predecessor != NONE and not must_stay_apart(table.tracks[predecessor], table.tracks[row]):
             self._carry_on(predecessor, row)
             table.tracks["doubted"][predecessor] = time
             return True

@@ -10,6 +10,7 @@ from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, Records, State
 from uavwatch.support.bounded import remember
 from uavwatch.support.kernels import kernel
+from uavwatch.tracking.aircraft import closed_to
 from uavwatch.tracking.association.assignment import choose
 from uavwatch.tracking.association.conflicts import Conflicts
 from uavwatch.tracking.association.gater import gate
@@ -129,7 +130,7 @@ class DataAssociator:
             allowed = table.tracks["labelled_by"] & bit_of(source) == 0
             if not all(is_local(label, sensors) for label in firsts):
                 allowed |= np.array([is_local(name, sensors) for name in table.names], bool)
-            allowed &= table.tracks["status"] != ENDED
+            allowed &= (table.tracks["status"] != ENDED) & ~closed_to(source, table.arrays, fixes[rows])
             if len(rows) and allowed.any():
                 for at, row in choose(gate(time, tuning, table.arrays, allowed, fixes[rows]))[
                     ["fix", "track"]
@@ -165,6 +166,8 @@ class DataAssociator:
         for source, rows in self._by_sensor(fixes, wanted):
             own, allowed = fixes.take(rows), table.tracks["status"] <= CONFIRMED
             allowed[owners[(fixes["source"] == source) & (owners != NO_TRACK)]] = False  # it has already named those
+            if not own["is_bearing"][0]:
+                allowed &= ~closed_to(source, table.arrays, own)
             candidates, proven = gate(time, tuning, table.arrays, allowed, own), np.zeros(len(table), bool)
             scan = Scan(own, candidates, pairs := choose(candidates), self.initiator.plots_of(source))
             weigh_hits(time, tuning, sensors, table.arrays, scan, proven)
