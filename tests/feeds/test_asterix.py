@@ -183,6 +183,12 @@ def test_a_stream_of_another_protocol_goes_on_being_rejected():
     assert (reader.tally.rejected, reader.tally.understood) == (3, 0)
 
 
+def test_a_feed_of_lines_names_it_even_if_a_line_ends_within_a_block():
+    reader = decoder("json", "udp")
+    reader.decode(track(**{"040": 10}))
+    assert "protocol asterix" in reader.tally.problem
+
+
 def test_each_radars_health():
     reader = decoder("asterix", "udp")
     for now in range(0, 16, 4):

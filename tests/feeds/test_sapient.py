@@ -229,6 +229,12 @@ def test_a_stream_is_found_again_after_damage(size):
     assert (len(reader.decode(detection())), reader.tally.rejected) == (1, 3)
 
 
+def test_a_feed_of_lines_names_it():
+    reader = decoder("json")
+    reader.decode(registration())
+    assert "protocol sapient" in reader.tally.problem
+
+
 def test_a_datagram_needs_no_length():
     reader = decoder("sapient", "udp")
     assert [len(reader.decode(data)) for data in (detection()[4:], detection() * 2)] == [1, 2]

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Protocol
 
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.preparation import load_solvers, prepare_kernels
 from uavwatch.runtime.watch_events import WatchEvents
@@ -65,6 +66,7 @@ class Worker:
         try:
             try:
                 prepare_kernels()
+                self._prepare_protocols()
                 with ThreadPoolExecutor(1, "uavwatch-imports") as background:
                     background.submit(load_solvers)
                     self._serve()
@@ -74,6 +76,13 @@ class Worker:
             _log.exception("The engine stopped")
             self._frame = replace(self._frame, stopped=f"{type(error).__name__}: {error}")
             self._frame = self._events.added_to(self._frame)  # apart, so that the stop shows even if this fails
+
+    def _prepare_protocols(self) -> None:
+        """Before the first heartbeat, as a library that is slow to import would pass for a stalled engine."""
+        if self._frame.mode == "live":
+            for sensor in self._frame.site.sensors.values():
+                if sensor.feed:
+                    protocol_of(sensor.feed.protocol).prepare()
 
     def _serve(self) -> None:
         while True:

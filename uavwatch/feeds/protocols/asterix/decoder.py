@@ -27,15 +27,18 @@ _DECODED = {RADAR_SERVICE, RADAR_TARGETS, TRACKS, TRACKER_SERVICE}
 _WITH_TARGETS = {1, 7, 10, 11, 15, 20, 21, 30, 129, 205}
 _WITHOUT_TARGETS = {2, 4, 8, 9, 16, 17, 18, 19, 23, 25, 32, 63, 240, 247, 252, 253, 255}  # status, weather and video
 _KNOWN = _DECODED | _WITH_TARGETS | _WITHOUT_TARGETS
+_DATAGRAM = 1500  # bytes
 _JAMMING = {4, 6, 7}  # 034/000
 _DEGRADED, _NOT_CONNECTED = 1, 2  # 065/040 NOGO
 _STOPPED, _RESUMED = {4, 5, 7, 12, 16}, {9, 10, 13, 14, 15}  # 065/050
 
 
 def is_asterix(data: bytes) -> bool:
-    """Whole blocks, of which one at least is of a category that is decoded."""
+    """Blocks, of which one at least is of a category that is decoded. A decoder of lines may have cut the last."""
     at, categories = 0, set()
     while len(data) - at > HEADER_SIZE and (size := _size_at(data, at)):
+        if at + size > len(data):
+            return bool(categories & _DECODED or AsterixDecoder.likely_start.match(data, at)) and size <= _DATAGRAM
         categories.add(data[at])
         at += size
     return at == len(data) and bool(categories & _DECODED)

@@ -9,7 +9,10 @@ from uavwatch.intake.report import NAN
 LENGTH_SIZE, LONGEST = 4, 1 << 20  # bytes
 # A little-endian length, and the time stamp with which an envelope starts.
 LIKELY_START = re.compile(rb"..[\0-\x0f]\0\x0a[\x02-\x11][\x08\x10]", re.DOTALL)
-is_sapient = re.compile(LIKELY_START.pattern + rb".{1,16}\x12", re.DOTALL).match
+# Or a node's UUID as the second field, which is found even in what a decoder of lines has cut up.
+is_sapient = re.compile(
+    rb"\A%s.{1,16}\x12|\x12\x24[0-9a-fA-F]{8}-[-0-9a-fA-F]{27}" % LIKELY_START.pattern, re.DOTALL
+).search
 
 
 def new_message(**fields: Any) -> Any:
