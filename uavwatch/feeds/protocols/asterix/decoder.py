@@ -35,7 +35,7 @@ _STOPPED, _RESUMED = {4, 5, 7, 12, 16}, {9, 10, 13, 14, 15}  # 065/050
 
 def is_asterix(data: bytes) -> bool:
     """Blocks, of which one at least is of a category that is decoded. A decoder of lines may have cut the last."""
-    at, categories = 0, set()
+    at, categories = 0, set[int]()
     while len(data) - at > HEADER_SIZE and (size := _size_at(data, at)):
         if at + size > len(data):
             return bool(categories & _DECODED or AsterixDecoder.likely_start.match(data, at)) and size <= _DATAGRAM

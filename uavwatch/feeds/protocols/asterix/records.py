@@ -1,5 +1,6 @@
 """A data block's records, through libasterix. Only this module knows that library, and it loads it on first use."""
 
+import gc
 import math
 from functools import cache
 from typing import Any
@@ -14,6 +15,8 @@ HEADER_SIZE = 3
 def layouts() -> dict[int, Any]:
     """Editions are not transmitted. Those of these categories only add to the ones before, so the last reads all."""
     from asterix import generated
+
+    gc.freeze()  # or every full collection would stop all threads to go through its thousands of classes
 
     return {
         RADAR_SERVICE: generated.Cat_034_1_29.cv_record,
