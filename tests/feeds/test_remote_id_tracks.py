@@ -144,3 +144,10 @@ def test_a_drone_that_only_repeats_one_stamp_is_listed_once_its_track_has_ended(
 def test_a_pilot_that_comes_only_with_repeats_is_not_lost():
     data = scout() + scout(mac=OTHER_MAC, pilot=(52.1, 5.1)) + scout(52.0001, time=11)
     assert [report.identity.has_pilot for report in decoder("dronescout").decode(data)] == [False, True]
+
+
+def test_a_fix_that_only_the_slower_radio_brings_keeps_its_true_age():
+    watch = Watch(a="dronescout")
+    for at in range(6):
+        last = watch.step(at + 0.8 * (at == 5), watch.fix("a", at, mac=OTHER_MAC if at == 5 else MAC))
+    assert (last.detections.values["time"][0], last.tracks["x"][0]) == pytest.approx((5, 58), abs=0.5)

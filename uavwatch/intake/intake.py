@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,16 +15,17 @@ from uavwatch.intake.pace import Pace
 from uavwatch.intake.placement import choose_position, place
 from uavwatch.intake.plausibility import mark_implausible, mark_stray_times, mark_unmeasured
 from uavwatch.intake.repeats import Repeats
-from uavwatch.intake.report import Labels, Reports, identity_column
+from uavwatch.intake.report import Identity, Labels, Reports, identity_column
 from uavwatch.intake.utc import UtcDelay
 from uavwatch.intake.virtual import VirtualSensors
 from uavwatch.site.frame import Origin
 from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Ints
-from uavwatch.support.bounded import remember
+from uavwatch.support.bounded import MOST_NAMES, remember
 
 Source = Literal["feed", "log", "program"]
+_tidied = lru_cache(maxsize=MOST_NAMES)(Identity.tidied)  # a drone says the same in message after message
 
 
 class Admitted(NamedTuple):
@@ -160,7 +161,7 @@ def _gather(reports: Reports) -> tuple[Ints, Detections]:
         values[field] = (numbers[field] if field in ("time", "simulated") else numbers.pop(field))[rows]
     values["simulated"][values["simulated"] == 0] = np.nan
     said = () if reports.identities is None else reports.identities[rows].tolist()
-    identities = identity_column([identity and identity.tidied() for identity in said])
+    identities = identity_column([identity and _tidied(identity) for identity in said])
     return rows, Detections(values, reports.sensors.take(rows), reports.targets.take(rows), identities)
 
 

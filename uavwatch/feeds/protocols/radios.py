@@ -42,8 +42,10 @@ class _Radio:
 
 
 class Radios:
-    def __init__(self, decoder: Decoder, hints: Hints) -> None:
-        self._decoder, self._hints = decoder, hints
+    """With `one_clock`, all of a drone's radios are timed together, as each may bring only a few of its fixes."""
+
+    def __init__(self, decoder: Decoder, hints: Hints, one_clock: bool = False) -> None:
+        self._decoder, self._hints, self._one_clock = decoder, hints, one_clock
         self._radios: dict[str, _Radio] = {}
         self._nameless: dict[str, _Radio] = {}
         self._name_of_serial: dict[str, str] = {}
@@ -78,7 +80,7 @@ class Radios:
         remember(self._located, name, self._decoder.arrival)
         if broadcast.failing:
             self._hints.give(f"{name} says that its Remote ID is failing, so its position may be wrong")
-        return location.report(name, radio.kind, address, identity)
+        return location.report(name, radio.kind, name if self._one_clock else address, identity)
 
     def _is_located(self, name: str) -> bool:
         return self._decoder.arrival - self._located.get(name, -math.inf) <= _LOCATION_LASTS

@@ -39,7 +39,7 @@ class ReceiverDecoder(Decoder):
 
     def begin(self) -> None:
         self.hints = Hints(self)
-        self._radios = Radios(self, self.hints)
+        self._radios = Radios(self, self.hints, one_clock=True)
         self._sent: dict[str, dict[tuple[float, ...], float]] = {}  # by name: recent fixes, and when each was used
         self._units: dict[str, _Unit] = {}
         self._reviewed = -math.inf
