@@ -64,6 +64,14 @@ def test_an_outage_of_a_sensor_with_no_heartbeat_is_dated_from_the_loss_of_its_l
     assert liveness.age(9002, "failed") == 2
 
 
+@pytest.mark.parametrize(("transport", "state"), [("tcp", "silent"), ("zmq", "silent"), ("mqtt", "receiving")])
+def test_the_simulator_in_a_sensors_place_is_not_the_sensor_between_heartbeats(transport, state):
+    liveness, _ = opened(transport, 90)
+    liveness.note_heard(0)
+    liveness.simulator_has_link = True
+    assert states(liveness, 1) == [state]
+
+
 def test_a_link_that_brings_only_garbage_is_no_sign_of_life():
     liveness, _ = opened("zmq", math.inf)
     liveness.rejected_at = 10

@@ -59,6 +59,7 @@ def test_a_login_is_tested_and_a_typed_password_is_refused(window, until, start_
     fill((form := dialog(window)).connection, transport="MQTT", address=broker.address)
     form.test.click()
     until(lambda: "wants a user and a password" in form.trial.status.text())
+    assert form.x() == 0 or form.frameGeometry().right() <= form.screen().availableGeometry().right()
     for variable, file in (("sesame", ""), ("", "sesame")):
         fill(form.login, feed__user="guard", feed__password__env=variable, feed__password__file=file)
         assert "not the password" in form.problem.text()

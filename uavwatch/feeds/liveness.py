@@ -106,6 +106,8 @@ class Liveness:
             if now - self._began > (settings.silence or min(patience, FIRST_CALL_WAIT)):
                 return self._silent(now, f"nothing {'has connected to' if settings.listen else 'from'}")
             return Verdict("connecting", "waiting for the sensor to connect" * bool(settings.listen and self._is_open))
+        if self.simulator_has_link and settings.transport in _DIRECT:
+            return self._silent(now, "only the simulator is at")
         if math.isinf(patience):
             return self._without_heartbeat(now)
         if now - (linked if heard is None else heard) > patience:
@@ -121,8 +123,6 @@ class Liveness:
         if self._settings.transport not in _DIRECT:
             detail = f"it has no heartbeat, so over {self._settings.transport} its failure would go unnoticed"
             return Verdict("connected" if self.heard is None else "receiving", detail)
-        if self.simulator_has_link:
-            return self._silent(now, "only the simulator is at")
         quiet = self.heard is None or now - self.heard > SLOWEST
         return Verdict("receiving", "the link is up; it sends nothing under an empty sky" * quiet)
 

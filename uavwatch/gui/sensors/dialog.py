@@ -182,7 +182,9 @@ class SensorDialog(CheckedDialog):
         if site and site.sensors[name].feed:
             self.trial.show()
             self.trial.start(name, site)
-            self.resize(self.size().expandedTo(QSize(_TESTING_WIDTH, 0)).boundedTo(self.screen().availableSize()))
+            screen = self.screen().availableGeometry()
+            self.resize(self.size().expandedTo(QSize(_TESTING_WIDTH, 0)).boundedTo(screen.size()))
+            self.move(max(min(self.x(), screen.right() + 1 - self.frameGeometry().width()), screen.left()), self.y())
 
     def _offer_fields(self) -> None:
         with suppress(SiteError):  # half typed

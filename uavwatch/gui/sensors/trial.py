@@ -116,7 +116,7 @@ class TrialView(QWidget):
             return f"{summary} Nothing has come for {quiet:.0f} s."
         if settings.protocol in ("json", "csv"):  # the feed's own figures are for the fields that it began with
             return summary
-        return f"{summary} {health.rate:.0f} reports a second. {health.detail}"
+        return f"{summary} {health.rate:.0f} reports a second{f'; {health.detail}' * bool(health.detail)}."
 
     def _show_messages(self) -> None:
         self.trial = try_settings(self._recent, *self._tested) if self._tested else Trial([], {})
