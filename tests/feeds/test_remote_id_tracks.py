@@ -151,3 +151,12 @@ def test_a_fix_that_only_the_slower_radio_brings_keeps_its_true_age():
     for at in range(6):
         last = watch.step(at + 0.8 * (at == 5), watch.fix("a", at, mac=OTHER_MAC if at == 5 else MAC))
     assert (last.detections.values["time"][0], last.tracks["x"][0]) == pytest.approx((5, 58), abs=0.5)
+
+
+@pytest.mark.parametrize(("other", "tracks"), [("1596F35000000000WXYZ", 2), (SERIAL[4:], 1)])
+def test_two_serial_numbers_in_one_place_are_two_drones_though_each_receiver_hears_one(other, tracks):
+    watch = Watch(a="dronescout", b="dronetag")
+    for at in range(12):
+        watch.step(at, watch.fix("a", at))
+        assert watch.step(at + 0.3, watch.fix("b", at, ids=[(1, other)])).names == (SERIAL, other)[:tracks]
+    assert watch.snapshots[-1].tracks["number"].tolist() == [0, 1][:tracks]

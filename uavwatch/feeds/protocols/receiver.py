@@ -85,9 +85,9 @@ class ReceiverDecoder(Decoder):
             return
         self.no_position(report.target)
         if (who := report.identity) and who.has_pilot:
-            place = "took off" if who.at_take_off else "has its pilot"
+            place = "take-off point" if who.at_take_off else "pilot"
             at = f"{who.pilot_lat:.4f}, {who.pilot_lon:.4f}"
-            self.hints.give(f"{report.target or 'a drone'} gives no position, but {place} at {at}")
+            self.hints.give(f"{report.target or 'a drone'} was heard with no position, and its {place} at {at}")
 
     def _declines_repeat(self, report: Report) -> bool:
         """A fix is sent again on each radio. With no stamp, one that comes again much later is of a hovering drone."""

@@ -1,5 +1,6 @@
 """Names: when labels are one drone, when they prove not to be, and what a track without one is called."""
 
+import re
 from collections.abc import Container
 
 import numpy as np
@@ -11,6 +12,7 @@ from uavwatch.tracking.records import CONFIRMED, SENSOR_COLUMNS
 from uavwatch.tracking.track_table import TrackTable
 
 _WORST_MISS, _STRAIN_WEIGHT, _BREAKING_STRAIN = 30.0, 0.3, 12.0
+_SERIAL_NUMBER = re.compile(r"[0-9A-Z]{14,20}")
 
 
 def bit_of(source: int) -> int:
@@ -26,6 +28,12 @@ def is_better_name(label: str, name: str, sensors: Container[str]) -> bool:
     return is_local(name, sensors) and not is_local(label, sensors)
 
 
+def _are_two_drones(first: str, second: str) -> bool:
+    """Two makers' serial numbers are, however close they fly. DJI's own link may give only the end of one."""
+    are_serials = _SERIAL_NUMBER.fullmatch(first) and _SERIAL_NUMBER.fullmatch(second)
+    return bool(are_serials) and first not in second and second not in first
+
+
 class Identities:
     def __init__(self, table: TrackTable) -> None:
         self._table = table
@@ -34,8 +42,10 @@ class Identities:
         self._strains: dict[str, tuple[float, int]] = {}
 
     def attach(self, row: int, label: str, sensors: Container[str]) -> None:
-        """The track takes the label as its name, unless it has one that is as good."""
+        """The track takes the label as its name, unless it has one that is as good. Another drone's is refused."""
         table, name = self._table, self._table.names[row]
+        if _are_two_drones(label, name):
+            return
         named = table.tracks["labelled_by"][row] != 0
         table.tracks["status"][row] = CONFIRMED
         if not named or is_better_name(label, name, sensors):
@@ -88,6 +98,7 @@ class Identities:
                 living[row]
                 and living[older := int(twins[row])]
                 and not tracks["labelled_by"][row] & tracks["labelled_by"][older]
+                and not _are_two_drones(table.names[row], table.names[older])
             ):
                 self.merge(time, older, row, living, sensors)
         return bool(sure)
