@@ -77,7 +77,8 @@ def measure(site, step, count):
                 step()
             marks.append((time.perf_counter(), time.process_time(), count()))
     wall, busy, reports = (after - before for before, after in zip(*marks, strict=True))
-    return f"{busy / wall:.3f} of a core, {reports / wall:.0f} reports a second"
+    # By the reports, or a process that a busy machine holds back would seem cheap.
+    return f"{busy / reports * DRONES:.3f} of a core at full pace; it took {reports / wall:.0f} reports a second"
 
 
 def feed_alone(site):
