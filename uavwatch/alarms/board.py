@@ -98,11 +98,12 @@ class AlarmBoard:
     def step(self, time: float, names: tuple[str, ...], tracks: Records, pairs: Records, worst: Records) -> Alarms:
         """Also replaces the levels in `worst` by those that are shown."""
         exceptions, doubted = self._exceptions, self._follow_doubts(time, tracks)
-        for key in [key for key, action in exceptions.actions.items() if time >= expiry(action)]:
-            exceptions.remove(key)
-            self._names = None
-        if exceptions.actions and exceptions.review(self._site, time, names, tracks, doubted):
-            self._names = None
+        if exceptions.actions:
+            expired = [key for key, action in exceptions.actions.items() if time >= expiry(action)]
+            for key in expired:
+                exceptions.remove(key)
+            if (exceptions.actions and exceptions.review(self._site, time, names, tracks, doubted)) or expired:
+                self._names = None
         if names is not self._names:
             self._follow_names(names, tracks)
         old = len(self._rows)

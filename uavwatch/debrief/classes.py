@@ -17,9 +17,9 @@ class Census:
         self._last: tuple[tuple[str, ...], bytes] = (), b""
 
     def add(self, snapshot: Snapshot) -> None:
-        flags, simulated = snapshot.tracks["set_aside"], snapshot.simulated
-        if (seen := (snapshot.names, flags.tobytes() + simulated.tobytes())) != self._last:
-            self._last = seen
+        flags = snapshot.tracks["set_aside"]
+        if (seen := (snapshot.names, flags.tobytes() + snapshot.tracks["simulated"].tobytes())) != self._last:
+            self._last, simulated = seen, snapshot.simulated
             for row in np.flatnonzero(flags == 0).tolist():
                 (self.simulated if simulated[row] else self.drones).add(snapshot.names[row])
             for row in np.flatnonzero(flags * ~simulated * snapshot.tracks["kind"] > Kind.DRONE).tolist():

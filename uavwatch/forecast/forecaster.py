@@ -13,7 +13,7 @@ from uavwatch.forecast.learnt.tube import fill_tubes, knots_needed, recentre
 from uavwatch.forecast.learnt.weights import load_weights
 from uavwatch.forecast.records import TUBE_STEP
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Ints, Records
+from uavwatch.support.arrays import Ints, Records, empty_records
 from uavwatch.tracking.estimates import Estimates
 from uavwatch.tracking.filter.models import build_models
 from uavwatch.tracking.tuning import tuning_of
@@ -40,18 +40,18 @@ class Forecaster:
 
     def forecast(self, time: float, estimates: Estimates) -> Forecast:
         """Tracks whose position the network refines are moved there, in place."""
-        site, tracks = self._site, estimates.tracks
-        tubes = np.empty((len(tracks), self._coasting.shape[1]), TUBE_STEP)
+        site, tracks, steps = self._site, estimates.tracks, self._coasting.shape[1]
+        tubes = empty_records(len(tracks) * steps, TUBE_STEP).reshape(-1, steps)
         mixture = estimates.switching, estimates.weights, estimates.states
         if site.risk.policy == "probability":
             rows = np.arange(len(tracks))
-            knots = np.empty((len(rows), self._knot_count), KNOT)
+            knots = empty_records(len(rows) * self._knot_count, KNOT).reshape(-1, self._knot_count)
             self._predict_knots(time, estimates, rows, knots)
             fill_tubes(self._tuning, tracks, knots, tubes)
             recentre(rows, knots, tracks, tubes)
             return Forecast(tubes, knots)
         forecast_tracks(self._tuning, self._coasting, tracks, *mixture, estimates.covariances, tubes)
-        if site.tracks.sharpen and len(rows := np.flatnonzero(tracks["labelled_by"] == 0)):
+        if site.tracks.sharpen and len(rows := (tracks["labelled_by"] == 0).nonzero()[0]):
             knots = np.empty((len(rows), 1), KNOT)
             self._predict_knots(time, estimates, rows, knots)
             recentre(rows, knots, tracks, tubes)

@@ -11,7 +11,7 @@ from uavwatch.intake.report import Identity
 from uavwatch.logs.cells import text_cell
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
-from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.arrays import Floats, Ints, Records
 from uavwatch.support.kernels import kernel
 from uavwatch.tracking.filter.models import model_names
 
@@ -36,30 +36,22 @@ class AssessmentWriter:
         self._file, self._generated = file, generated
         columns = _NUMBERS | {f"p_{name}": _SMALL for name in model_names(site.filter)}
         self._format, self._width = ",".join(columns.values()), len(columns)
+        self._numbers, self._codes = np.empty((0, self._width)), np.empty((0, 4), np.int64)
         header = "time", "track", "level", "zone", *columns, "lat", "lon", "kind", "simulated", *_WHO
         file.write(",".join(header) + "\n")
 
     def write(self, snapshot: Snapshot) -> None:
-        numbers = np.empty((len(snapshot.names), self._width))
-        verdicts = snapshot.verdicts
-        _gather(snapshot.time, snapshot.tracks, verdicts, snapshot.tubes, snapshot.weights, numbers)
-        rows = zip(
-            snapshot.names,
-            verdicts["level"].tolist(),
-            verdicts["zone"].tolist(),
-            numbers.tolist(),
-            _places(snapshot),
-            snapshot.tracks["kind"].tolist(),
-            snapshot.tracks["simulated"].tolist(),
-            _who(snapshot),
-            strict=True,
-        )
+        if (count := len(snapshot.names)) != len(self._numbers):
+            self._numbers, self._codes = np.empty((count, self._width)), np.empty((count, 4), np.int64)
+        numbers, codes = self._numbers, self._codes
+        _gather(snapshot.time, snapshot.tracks, snapshot.verdicts, snapshot.tubes, snapshot.weights, numbers, codes)
+        rows = zip(snapshot.names, codes.tolist(), numbers.tolist(), _places(snapshot), _who(snapshot), strict=True)
         time = repr(snapshot.time)
         lines = [
             f"{time},{text_cell(name)},{_LEVELS[level]},{text_cell(snapshot.zone_name(zone))},"
             f"{(self._format % tuple(row)).replace('nan', '')},{place},{_KINDS[kind]},"
             f"{_FLAGS[bool(simulated) or self._generated]},{who}\n"
-            for name, level, zone, row, place, kind, simulated, who in rows
+            for name, (level, zone, kind, simulated), row, place, who in rows
         ]
         self._file.write("".join(lines))
 
@@ -90,9 +82,17 @@ def _identity_cells(who: Identity) -> str:
 
 
 @kernel
-def _gather(time: float, tracks: Records, verdicts: Records, tubes: Records, weights: Floats, out: Floats) -> None:
+def _gather(
+    time: float, tracks: Records, verdicts: Records, tubes: Records, weights: Floats, out: Floats, codes: Ints
+) -> None:
     for row in range(len(tracks)):
         track, verdict, end = tracks[row], verdicts[row], tubes[row, -1]
+        codes[row, 0], codes[row, 1], codes[row, 2], codes[row, 3] = (
+            verdict.level,
+            verdict.zone,
+            track.kind,
+            track.simulated,
+        )
         estimate = (track.x, track.y, track.z, track.vx, track.vy, track.turn_rate)
         warning = (
             verdict.robustness,

@@ -26,7 +26,7 @@ from uavwatch.risk.rule_risk import fill_likely, risk_along, risk_by_paths, stra
 from uavwatch.risk.rule_table import Limits, Rule, RuleTable, ZoneIndex, Zones
 from uavwatch.risk.signals import Prediction, Wanted, evaluate_rule, is_active
 from uavwatch.risk.verdict import VERDICT, Assessment, Verdict
-from uavwatch.support.arrays import Floats, Ints, Records
+from uavwatch.support.arrays import Floats, Ints, Records, empty_records
 from uavwatch.support.kernels import allocating_kernel, kernel
 
 
@@ -81,9 +81,9 @@ def assess_tracks(
 
 
 def _assess_forecasts(table: RuleTable, forecasts: _Forecasts) -> Assessment:
-    worst, count = np.empty(len(forecasts.tracks), VERDICT), 2 * len(forecasts.tracks)
+    worst, count = empty_records(len(forecasts.tracks), VERDICT), 2 * len(forecasts.tracks)
     while True:
-        pairs = np.empty(count, VERDICT)
+        pairs = empty_records(count, VERDICT)
         count = _assess(table.zones, table.index, forecasts, standard_paths(table.outdoors), Assessment(worst, pairs))
         if count <= len(pairs):
             return Assessment(worst, pairs[:count])

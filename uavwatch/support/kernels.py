@@ -5,16 +5,41 @@ import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
+from numba._dispatcher import compute_fingerprint
+from numba.core.registry import CPUDispatcher
 
 from uavwatch.support.kernel_cache import KernelCache, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _TupleDispatcher(CPUDispatcher):  # type: ignore[misc]
+    """For a kernel that takes named tuples. It checks their members' types at each call, as numba does, but does not
+    spell out their fields' names, which is a tenth of a step with one track.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._entry_points: dict[bytes, Callable[..., Any]] = {}
+
+    def __call__(self, *arguments: object) -> Any:
+        members: list[Any] = []
+        for argument in arguments:
+            if isinstance(argument, tuple):
+                members += argument
+            else:
+                members.append(argument)
+        if not (entry_point := self._entry_points.get(types := compute_fingerprint(tuple(members)))):
+            entry_point = self._entry_points[types] = self.compile(tuple(map(self.typeof_pyval, arguments)))
+        return entry_point(*arguments)
+
+
 def _compile(function: Function, allocates: bool = False, fastmath: bool = False, inline: bool = False) -> Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath, "_nrt": allocates}
-    dispatcher = numba.njit(**options, forceinline=inline)(function)
+    takes_tuples = any(hasattr(kind, "_fields") for name, kind in function.__annotations__.items() if name != "return")
+    dispatcher = (_TupleDispatcher if takes_tuples else CPUDispatcher)(
+        function, targetoptions={**options, "nopython": True, "forceinline": inline}
+    )
     # What a closure captured is compiled in, and is in no source file.
     if (folder := cache_folder(function.__module__)) and not function.__closure__:
         name = f"{function.__module__}.{function.__name__}-{function.__code__.co_firstlineno}"

@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from uavwatch.intake.detections import LARGEST_VALUE, Detection
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Ints, Records
+from uavwatch.support.arrays import Ints, Records, empty_records
 from uavwatch.support.kernels import kernel
 from uavwatch.tracking.records import FIX, Fix, SensorModel, Track
 
@@ -36,7 +34,7 @@ def describe_sensor(site: Site, name: str) -> tuple[float, ...]:
 
 
 def to_fixes(reports: Records, sources: Ints, sensors: Records) -> Records:
-    fixes = np.empty(len(reports), FIX)
+    fixes = empty_records(len(reports), FIX)
     _fill(reports, sources, sensors, fixes)
     return fixes
 
