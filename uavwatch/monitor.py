@@ -120,8 +120,8 @@ class Monitor:
 
     def _advance(self, step: int, detections: Detections, declined: Declined) -> Snapshot:
         time, trackers, tracker = round(step * self.site.period, 6), self._trackers, self._trackers.real
-        is_simulated = detections.simulated
-        picture = trackers.step(time, detections, is_simulated if np.count_nonzero(is_simulated) else None)
+        is_simulated = flags if np.count_nonzero(flags := detections.simulated) else None
+        picture = trackers.step(time, detections, is_simulated)
         tracks, tubes, knots = picture.tracks, picture.tubes, picture.knots
         rules = self._rule_table = with_active_hours(self._rule_table, self.site, time)
         verdicts, pairs = assess_tracks(rules, time, tracks, tubes, knots, self._trails.step(rules, time, tracks))
@@ -131,7 +131,8 @@ class Monitor:
         real_pairs = pairs if tracks is picture.real.tracks else pairs[pairs["track"] < len(picture.real.names)]
         doubts = self._doubter.doubts(time, rules, picture.real, tracker.reported(time), real_pairs)
         trackers.feed_back(verdicts["risk"])
-        identities, own = trackers.identities, dict[int, Own]()
+        identities = trackers.identities
+        own: dict[int, Own] = {}
         if self.site.own_drones:
             tracked = Tracked(time, picture.names, tracks, identities, trackers.claims, detections)
             own, pairs = self._own_drones.step(tracked, pairs)
@@ -160,7 +161,7 @@ class Monitor:
             proximities=proximities,
             detections=detections,
             sightings=picture.sightings,
-            account=self._ledger.step(time, detections, declined, tracker.counts()),
+            account=self._ledger.step(time, detections, declined, tracker.counts(), is_simulated),
             doubts=doubts,
             advice=tracker.sensors.advice(),
             learnt=tracker.sensors.learnt,

@@ -13,7 +13,7 @@ from uavwatch.intake.extent import Extent
 from uavwatch.intake.fates import Declined, Fate, with_every_fate
 from uavwatch.intake.reliability import FAR, GRAVE, Reliability, hold_after
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Ints, State
+from uavwatch.support.arrays import Flags, Ints, State
 
 _SLOT = 0.5  # s
 _MEMORY = 30.0  # s for which a fault is remembered, to tell how often it recurs
@@ -75,9 +75,16 @@ class Ledger:
     def retune(self, site: Site) -> None:
         self._extent, self._limit = Extent(site), site.tracks.limit
 
-    def step(self, time: float, detections: Detections, declined: Declined, tracked: TrackerCounts) -> Account:
-        """`tracked` leaves out the simulated `detections`, which are counted here."""
-        if np.count_nonzero(is_simulated := detections.simulated):
+    def step(
+        self,
+        time: float,
+        detections: Detections,
+        declined: Declined,
+        tracked: TrackerCounts,
+        is_simulated: Flags | None = None,
+    ) -> Account:
+        """`tracked` leaves out the `detections` that `is_simulated` marks, which are counted here."""
+        if is_simulated is not None:
             counts = Counter((sensor, Fate.SIMULATED) for sensor in detections.sensors[is_simulated].tolist())
             detections, declined = detections[~is_simulated], counts + Counter(declined)
         slot = math.floor(time / _SLOT + 1e-6)
