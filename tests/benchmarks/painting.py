@@ -53,7 +53,8 @@ def frames(window, tracks, zones, speed, steps):
     window._timer.start()
     median, high = np.quantile(seconds, [0.5, 0.95]) / 0.1
     warned = np.count_nonzero(shown.verdicts["level"])
-    print(f"{tracks} tracks ({warned} in alarm), {zones} zones, {speed}×: {median:.2f} periods, 95 %: {high:.2f}")
+    case = f"{window.layouts.current} layout, {tracks} tracks ({warned} in alarm), {zones} zones, {speed}×"
+    print(f"{case}: {median:.2f} periods, 95 %: {high:.2f}")
     whole, alone = np.median(spent, axis=0) / 0.1
     print(f"    in the window's own CPU time: {whole:.2f} periods, and {alone:.2f} to paint the map again")
 
@@ -61,7 +62,6 @@ def frames(window, tracks, zones, speed, steps):
 def main():
     with real_window() as (window, _):
         for _ in range(2):
-            print(f"The {window.layouts.current} layout")
             for case in ((50, 200, 1.0, 6000), (50, 200, 50.0, 6000), (1000, 200, 1.0, 200)):
                 frames(window, *case)
             window.switch_layout()

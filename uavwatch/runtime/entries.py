@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uavwatch.alarms.actions import Action
+from uavwatch.runtime.latest import once_a_snapshot
 from uavwatch.snapshot import Snapshot
 
 
@@ -39,6 +40,7 @@ def is_new(alarm: np.void) -> bool:
     return bool(alarm["severity"] > alarm["acknowledged"] and not alarm["suppressed"])
 
 
+@once_a_snapshot
 def entries_of(snapshot: Snapshot) -> dict[str, DroneEntry]:
     """By name, the most urgent first. A drone with only a shelving or an authorisation comes last."""
     alarms, entries = snapshot.alarms, dict[str, DroneEntry]()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal, cast
 
 import numpy as np
@@ -17,6 +18,7 @@ from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.verdict import LAST_HEIGHT
 from uavwatch.runtime.entries import DroneEntry, entries_of, is_new
 from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.latest import once_a_snapshot
 from uavwatch.runtime.traffic import own_mark, own_rows, proximity_subjects, ranked_proximities
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Flags, Ints
@@ -56,10 +58,12 @@ class Headline:
 _HEADLINE = TypeAdapter(Headline)
 
 
+@cache
 def tone_of(level: int) -> Tone:
     return cast(Tone, str(Level(level)))
 
 
+@once_a_snapshot
 def by_urgency(snapshot: Snapshot) -> Ints:
     """Rows of the snapshot, most urgent first. Those in alarm are in the banner's order."""
     verdicts, alarms = snapshot.verdicts, snapshot.alarms
@@ -70,6 +74,7 @@ def by_urgency(snapshot: Snapshot) -> Ints:
     return np.lexsort((verdicts["robustness"], -verdicts["level"], rank, snapshot.set_aside))
 
 
+@once_a_snapshot
 def coasting(snapshot: Snapshot) -> Flags:
     """Tracks that have missed reports which their usual rate would have brought."""
     patience = np.maximum(2.5 * snapshot.tracks["interval"], max(0.5, 1.5 * snapshot.site.period))

@@ -10,6 +10,7 @@ from uavwatch.intake.report import Identity
 from uavwatch.risk.new_tracks import unjudged
 from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.headline import Tone, coasting, tone_of
+from uavwatch.runtime.latest import once_a_snapshot
 from uavwatch.snapshot import Snapshot
 
 _SIGMAS = 2.45  # of position error, which hold 95% in two dimensions
@@ -47,7 +48,7 @@ class LostDrone(NamedTuple):
 
 def standing_of(snapshot: Snapshot, row: int) -> Standing:
     """Only a drone that is being reported, and has been judged to threaten no zone, is "safe"."""
-    track, alarms, own = snapshot.tracks[row], snapshot.alarms.rows, slice(row, row + 1)
+    track, alarms = snapshot.tracks[row], snapshot.alarms.rows
     if track["set_aside"]:
         return Standing("neutral", str(snapshot.kind(row)))
     if level := snapshot.verdicts["level"][row]:
@@ -60,11 +61,21 @@ def standing_of(snapshot: Snapshot, row: int) -> Standing:
         return Standing("neutral", "coasting")
     if snapshot.own_drone(row):
         return Standing("neutral", "own")
-    if unjudged(snapshot.rule_table.limits, snapshot.rule_table.rules, snapshot.tracks[own], snapshot.verdicts[own])[0]:
+    if _any_unjudged(snapshot) and _unjudged(snapshot, slice(row, row + 1)):
         return Standing("neutral", "new")
     if any(zone.enabled for zone in snapshot.site.zones):
         return Standing("safe", "safe")
     return Standing("neutral", "tracked")
+
+
+def _unjudged(snapshot: Snapshot, rows: slice) -> bool:
+    table = snapshot.rule_table
+    return bool(unjudged(table.limits, table.rules, snapshot.tracks[rows], snapshot.verdicts[rows])[0])
+
+
+@once_a_snapshot
+def _any_unjudged(snapshot: Snapshot) -> bool:
+    return _unjudged(snapshot, slice(None))
 
 
 def lost_drones(snapshot: Snapshot) -> list[LostDrone]:

@@ -3,6 +3,7 @@
 from uavwatch.alarms.own_drones import Own
 from uavwatch.alarms.separation import Proximity
 from uavwatch.debrief.traffic import aircraft_name, proximity_figures, proximity_subject
+from uavwatch.runtime.latest import once_a_snapshot
 from uavwatch.runtime.whereabouts import Fact
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.readout import Units
@@ -51,6 +52,7 @@ def proximity_subjects(snapshot: Snapshot) -> list[str]:
     ]
 
 
+@once_a_snapshot
 def proximities_by_name(snapshot: Snapshot) -> dict[str, Proximity]:
     """The first of each drone and each aircraft."""
     named: dict[str, Proximity] = {}

@@ -1,7 +1,7 @@
 """Each drone's arrow and the words beside it, whether it is tracked or was lost in alarm."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -11,6 +11,7 @@ from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.labels import AROUND, Label, corner_slot
 from uavwatch.gui.theme import TONES, colour, pen
 from uavwatch.intake.kinds import Kind
+from uavwatch.runtime.latest import once_a_snapshot
 from uavwatch.runtime.standing import LostDrone, standing_of
 from uavwatch.runtime.traffic import own_mark
 from uavwatch.snapshot import Snapshot
@@ -36,22 +37,30 @@ class Marker(NamedTuple):
 
 def track_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, coasting: bool, full: bool) -> Marker:
     """With `full`, the label gives the height and speed too."""
-    track, (tone, word), theme, units = snapshot.tracks[row], standing_of(snapshot, row), canvas.theme, canvas.units
+    (tone, word), theme, units = standing_of(snapshot, row), canvas.theme, canvas.units
+    x, y, z, vx, vy, heading, seen, number, kind, conflict, simulated = _marked(snapshot)[row]
     text = "" if word in _UNREMARKABLE else f" {word.upper()}"
     fill, label_ink = TONES[tone] if text else (None, theme.text)
-    crewed, own = snapshot.kind(row) == Kind.AIRCRAFT, snapshot.own_drone(row)
+    crewed, own = kind == Kind.AIRCRAFT, snapshot.own_drone(row)
     text = own_mark(own, snapshot.names[row]) + " (aircraft)" * crewed + text
-    text += " CONFLICT" * bool(track["conflict"]) + " SIMULATED" * bool(track["simulated"])
+    text += " CONFLICT" * bool(conflict) + " SIMULATED" * bool(simulated)
     if full:
-        text += f", {units.height(track['z'])} up" if math.isfinite(track["z"]) else ""
-        text += f", {units.speed(math.hypot(track['vx'], track['vy']))}"
+        text += f", {units.height(z)} up" if math.isfinite(z) else ""
+        text += f", {units.speed(math.hypot(vx, vy))}"
     if coasting:
-        text += f" ({snapshot.time - track['seen']:.1f} s old)"
-    at, turn, off = placed(canvas, track["x"], track["y"], track["heading"])
-    behind = corner_slot(left=track["vx"] > 0, above=track["vy"] < 0)  # clear of the forecast
-    label = Label(int(track["number"]), snapshot.names[row], text + off, at, AROUND, label_ink, fill, first=behind)
+        text += f" ({snapshot.time - seen:.1f} s old)"
+    at, turn, off = placed(canvas, x, y, heading)
+    behind = corner_slot(left=vx > 0, above=vy < 0)  # clear of the forecast
+    label = Label(number, snapshot.names[row], text + off, at, AROUND, label_ink, fill, first=behind)
     ink = fill if fill and tone != "neutral" else theme.accent
-    return Marker(label, turn, ink, coasting, selected and len(snapshot.names) > 1, bool(track["conflict"]), crewed)
+    return Marker(label, turn, ink, coasting, selected and len(snapshot.names) > 1, bool(conflict), crewed)
+
+
+@once_a_snapshot
+def _marked(snapshot: Snapshot) -> list[Any]:
+    """Plain tuples, as reading a record's fields one by one is slow."""
+    fields = ["x", "y", "z", "vx", "vy", "heading", "seen", "number", "kind", "conflict", "simulated"]
+    return list(snapshot.tracks[fields].tolist())
 
 
 def lost_marker(canvas: Canvas, drone: LostDrone) -> Marker:

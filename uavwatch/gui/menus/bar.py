@@ -44,9 +44,7 @@ class Menus:
         self.edit = bar.addMenu("&Edit")
         self._edit(self.edit)
         own_drones = partial(edit_own_drones, window, console.document)
-        add_action(
-            self.edit, "&Own drones…", "The site's drones, and the zones and hours that each may use", own_drones
-        )
+        add_action(self.edit, "&Own drones…", "The zones and hours that each of them may use", own_drones)
         self.edit.addSeparator()
         self._view(bar.addMenu("&View"), view, commands)
         self.sensors = bar.addMenu("&Sensors")
