@@ -101,7 +101,7 @@ def test_an_own_drone_is_shown_as_known_and_alarms_outside_its_zones(window, sho
     show(run(SITE, hover("OURS-1", x, y))[-1])
     assert (window.banner.headline.word, "own" in window.banner.headline.subject) == (word, True)
     assert f"OURS-1 (own: Survey){remark}" in map_labels(window)
-    assert cells(window.tracks)[0][:2] == [standing, "OURS-1 (own: Survey)"]
+    assert cells(window.tracks)[0][:2] == [standing, "own: OURS-1" if remark else "OURS-1"]
     assert "gives the ID of own drone Survey, permitted in Roof" in cells(window.cards.view)[0][0]
 
 

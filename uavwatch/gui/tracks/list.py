@@ -11,7 +11,7 @@ from uavwatch.intake.report import Identity
 from uavwatch.runtime.headline import SIMULATED, brief_entry_text, by_urgency, coasting, entry_text
 from uavwatch.runtime.identities import claimed_facts, pilot_facts
 from uavwatch.runtime.standing import standing_of
-from uavwatch.runtime.traffic import own_facts, own_mark, proximities_by_name
+from uavwatch.runtime.traffic import own_facts, proximities_by_name
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.readout import METRIC, Units
 
@@ -85,12 +85,12 @@ def _describe(snapshot: Snapshot, row: int, units: Units) -> Row:
     close = proximities_by_name(snapshot).get(name)
     if close and not (snapshot.alarms.rows["track"][snapshot.alarms.standing] == row).any():
         threat = f"near {close.aircraft if name == close.drone else close.drone}", f"{close.seconds:.0f} s"
+    marks = {"conflict": track["conflict"], "own": snapshot.own_drone(row)}
     cells = (
         word,
         SIMULATED * bool(track["simulated"])
-        + "conflict: " * bool(track["conflict"] and word != "conflict")
-        + name
-        + own_mark(snapshot.own_drone(row), name),
+        + "".join(f"{mark}: " for mark in marks if marks[mark] and mark != word)
+        + name,
         *threat,
         units.speed(math.hypot(track["vx"], track["vy"])).split()[0],
         age if coasting(snapshot)[row] else _holders(snapshot, row),
