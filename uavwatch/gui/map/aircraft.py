@@ -38,5 +38,5 @@ def draw_aircraft(canvas: Canvas, snapshot: Snapshot, selected: int | None) -> l
         remark = " (aircraft)" + " SIMULATED" * bool(simulated)
         remark += f", {canvas.units.height(z)} up" if math.isfinite(z) else ""
         label = Label(number, (identity and identity.label) or name, remark + off, at, AROUND, ink, fill)
-        markers.append(Marker(label, turn, fill or ink, bool(coasting(snapshot)[row]), row == selected, crewed=True))
+        markers.append(Marker(label, turn, fill or ink, bool(coasting(snapshot)[row]), row == selected, crewed=not off))
     return markers

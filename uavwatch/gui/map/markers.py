@@ -53,7 +53,7 @@ def track_marker(canvas: Canvas, snapshot: Snapshot, row: int, selected: bool, c
     behind = corner_slot(left=vx > 0, above=vy < 0)  # clear of the forecast
     label = Label(number, snapshot.names[row], text + off, at, AROUND, label_ink, fill, first=behind)
     ink = fill if fill and tone != "neutral" else theme.accent
-    return Marker(label, turn, ink, coasting, selected and len(snapshot.names) > 1, bool(conflict), crewed)
+    return Marker(label, turn, ink, coasting, selected and len(snapshot.names) > 1, bool(conflict), crewed and not off)
 
 
 @once_a_snapshot
