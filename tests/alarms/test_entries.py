@@ -10,6 +10,7 @@ from tests.alarms.test_alarms import YARD, banner
 from tests.risk.test_assessment import PRECISE
 from tests.support import box, circle, run, straight
 from uavwatch.alarms.actions import Action
+from uavwatch.debrief.explanation import explain
 from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
@@ -157,3 +158,11 @@ def test_a_lost_drone_is_judged_by_its_last_report_wherever_its_track_coasts(las
     line = headline(Frame("replay", site, last))
     assert (line.word, line.timing) == ("LOST", timing)
     assert lost_drones(last)[0].x == pytest.approx(last_x, abs=2)
+
+
+def test_the_explanation_does_not_put_inside_a_drone_that_the_banner_puts_outside():
+    snapshots = run(YARD, straight((3, 0), (-0.3, 0), 8, noise=0.03))
+    away = [each for each in snapshots if banner(each).timing.endswith("away")]
+    sentences = [explain(each, each.alarms.rows[0]) for each in away]
+    assert any("within the error of its position" in sentence for sentence in sentences)
+    assert not any("inside Yard now" in sentence for sentence in sentences)
