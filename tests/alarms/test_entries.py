@@ -103,8 +103,9 @@ def test_a_lost_drone_keeps_its_last_report_until_it_is_acknowledged():
     rows = snapshots[20].alarms.rows
     for field in ("x", "y", "z", "vx", "vy", "error", "seen"):  # as read from an older recording
         rows[field] = math.nan
-    assert not lost_drones(snapshots[20])[0].located
-    assert "last position not recorded" in card(snapshots[20]).sentence
+    older = replace(snapshots[20])
+    assert not lost_drones(older)[0].located
+    assert "last position not recorded" in card(older).sentence
 
 
 def test_a_simulated_alarm_is_marked_and_stays_behind_a_real_one():

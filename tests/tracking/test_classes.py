@@ -45,7 +45,8 @@ def test_what_is_surely_no_drone_is_tracked_and_counted_but_raises_nothing(targe
     shown = fly(lambda second: [inbound(second, kind, confidence, target=target)])
     assert shown[-1].kind(0) == kind
     assert not any(len(each.alarms.rows) or each.doubts or each.verdicts["risk"].any() for each in shown)
-    assert str(banner(shown[-1])) == "NO DRONES  No drone is being tracked  1 track set aside as not a drone"
+    counted = "1 crewed aircraft tracked" if kind == PLANE else "1 track set aside as not a drone"
+    assert str(banner(shown[-1])) == f"NO DRONES  No drone is being tracked  {counted}"
 
 
 DOUBTFUL = {

@@ -57,7 +57,7 @@ class MainWindow(QMainWindow):
         self._chosen: str | None = None
         self._drawn: tuple[object, ...] = (self,)
         self._worded: tuple[object, ...] = (self,)
-        self._may_close = False
+        self._may_close = self._plots_wait = False
 
         self.console = Console(self, Preferences(preferences))
         self.editor, self.drafts = ZoneEditor(self.console.document), Drafts(self, self.console)
@@ -129,9 +129,13 @@ class MainWindow(QMainWindow):
             self.banner.show_tag("WHAT IF" if what_if else "" if frame.mode == "idle" else frame.mode.upper())
             self.transport.show_frame(frame)
             self.events.show_frame(frame)
-            state = frame.snapshot, frame.site, self._chosen, self.theme
+            playing = frame.playback.playing if frame.playback else frame.mode == "live"
+            state = frame.snapshot, frame.site, self._chosen, self.theme, playing
             if any(map(is_not, state, self._drawn)):
                 self.console.give_way()
+                # While steps keep coming, the plots are drawn for every other one.
+                only_stepped = playing and len(self._drawn) > 1 and not any(map(is_not, state[1:], self._drawn[1:]))
+                self._plots_wait = only_stepped and not self._plots_wait
                 self._show_panels(frame)
                 self._drawn = state
             self.alarms.keep_sounding(frame)
@@ -156,6 +160,8 @@ class MainWindow(QMainWindow):
         self.alarms.show_snapshot(snapshot)
         self.sensors.show_frame(frame)
         self.zones.show_frame(frame)
+        if self._plots_wait:
+            return
         self.plots.show_frame(frame, selected, self.theme)
         whose = f"{snapshot.names[selected][:24].replace('&', '&&')}: " if snapshot and selected is not None else ""
         self.docks.plots[0].setWindowTitle(whose + self.plots.panels[0].title)
