@@ -1,3 +1,5 @@
+import csv
+
 """Simulated traffic is marked, kept from real drones' tracks, and says nothing of a sensor."""
 
 import json
@@ -51,8 +53,8 @@ def test_a_real_drone_is_judged_exactly_as_if_nothing_were_simulated(real, simul
             monitor.step(step / 10, reports(step, name, other, x))
             for monitor, other in ((alone, None), (mixed, simulated))
         )
-        rows = table_of([shown], site).splitlines()
-        assert [row for row in rows if not row.endswith(",true")] == table_of([expected], site).splitlines()
+        rows, rows_alone = (list(csv.DictReader(table_of([each], site).splitlines())) for each in (shown, expected))
+        assert [row for row in rows if row["simulated"] == "false"] == rows_alone
         if step == 25:
             resumed.restore(state_from_json(to_json(mixed.state())))
         elif step > 25:
