@@ -1,7 +1,6 @@
-import csv
-
 """Simulated traffic is marked, kept from real drones' tracks, and says nothing of a sensor."""
 
+import csv
 import json
 import socket
 from contextlib import closing
@@ -58,7 +57,8 @@ def test_a_real_drone_is_judged_exactly_as_if_nothing_were_simulated(real, simul
         if step == 25:
             resumed.restore(state_from_json(to_json(mixed.state())))
         elif step > 25:
-            assert table_of([resumed.step(step / 10, reports(step, name, simulated, x))], site).splitlines() == rows
+            again = resumed.step(step / 10, reports(step, name, simulated, x))
+            assert table_of([again], site) == table_of([shown], site)
     assert (shown.simulated.tolist(), len({*shown.names})) == ([False, True], 2)
     assert shown.verdicts["level"].all()
     assert [shown.sightings.holders(row, 3) for row in (0, 1)] == [["b"], ["a"]]
