@@ -59,6 +59,8 @@ def _add_log(command: argparse.ArgumentParser, optional: bool = False) -> None:
     answers.add_argument("--encoding", help="such as cp1251")
     answers.add_argument("--rate", type=_positive, metavar="HZ", help="frames a second, if there is no time column")
     answers.add_argument("--up", choices=["z", "y"], help="the vertical axis")
+    answers.add_argument("--axes", choices=["enu", "ned"], help="x, y, z are east, north, up or north, east, down")
+    answers.add_argument("--sheet", metavar="NAME", help="of a workbook")
     answers.add_argument("--column", type=_pair, action="append", default=[], metavar="FIELD=HEADER")
 
 

@@ -93,9 +93,10 @@ class Chooser:
         """Any one name will do, but an altitude of unknown kind is safer left unknown."""
         return columns if field == "target" else []
 
-    def ambiguity(self, what: str, candidates: list[dict[str, int]]) -> Exception:
+    def ambiguity(self, what: str, candidates: list[dict[str, int]]) -> None:
+        """If this returns, the first candidate is taken."""
         keys = " or ".join(self.headings[min(columns.values())].text for columns in candidates)
-        return ValueError(f"{what} may be {keys}; name it in the feed's fields")
+        raise ValueError(f"{what} may be {keys}; name it in the feed's fields")
 
     def _position(self) -> Family | None:
         local, globe = vocabulary.positions(self.headings), vocabulary.fixes(self.headings)
@@ -145,7 +146,7 @@ class Chooser:
         best = min(family.rank for family in families)
         family, *rivals = [family for family in families if family.rank == best]
         if rivals:
-            raise self.ambiguity("the position", [option.columns for option in (family, *rivals)])
+            self.ambiguity("the position", [option.columns for option in (family, *rivals)])
         self.places |= {field: column for field, column in family.columns.items() if field not in self.given}
         if family.rank > 1 and pair[0] not in self.given:
             self.note(f"the position was read from {self.title(pair[0])} and {self.title(pair[1])}")

@@ -7,6 +7,7 @@ from uavwatch.intake.columns import Chooser, Rule
 from uavwatch.intake.headings import parse_heading
 from uavwatch.intake.identity import quoted
 from uavwatch.intake.kinds import NOT_MEASURED
+from uavwatch.logs.remarks import guess
 from uavwatch.logs.tables.numbers import is_number
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.sheet import Sheet
@@ -40,10 +41,11 @@ class TableChooser(Chooser):
         raise self._missing("position (x and y, lat and lon, or azimuth)", "x=HEADER, and likewise y")
 
     def among_equals(self, field: str, columns: list[int]) -> list[int]:
-        raise self.ambiguity(f"the {field}", [{field: column} for column in columns])
+        self.ambiguity(f"the {field}", [{field: column} for column in columns])
+        return columns
 
     def note(self, remark: str) -> None:
-        self.reading.note(remark)
+        self.reading.note(guess(remark))
 
     def choose_time(self) -> None:
         if "frame" not in self.places:
@@ -101,7 +103,7 @@ class TableChooser(Chooser):
         cause = f"line {self.sheet.line}: no {what} among {self._listed()}"
         return self.reading.error(f"{cause}; pass --column {columns}")
 
-    def ambiguity(self, what: str, candidates: list[dict[str, int]]) -> Exception:
+    def ambiguity(self, what: str, candidates: list[dict[str, int]]) -> None:
         header = self.sheet.header
         answers = []
         for candidate in candidates[:_MOST_CHOICES]:
@@ -110,9 +112,9 @@ class TableChooser(Chooser):
                 for field, column in candidate.items()
             }
             label = ", ".join(name if name in header else f"column {name}" for name in names.values())
-            answers.append((label, {"columns": {**names, **self.reading.options.columns}}))
+            answers.append((label, {"columns": names}))
         field = next(iter(candidates[0]))
-        return self.reading.ask(
+        self.reading.defer(
             f"line {self.sheet.line}: {what} may be {' or '.join(quoted(label) for label, _ in answers)}; "
             f"pass --column {field}=HEADER",
             f"Where is {what}?",

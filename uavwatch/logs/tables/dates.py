@@ -51,12 +51,13 @@ class DateReader:
         if min(spans.values()) < DAY and max(spans.values()) > 27 * DAY:
             return min(spans, key=spans.__getitem__)
         line, cell = self._doubtful
-        raise self._reading.ask(
+        self._reading.defer(
             f"line {line}: {quoted(cell)} may give the day or the month first; "
             "pass --date-order dmy or --date-order mdy",
             f"Which comes first in {quoted(cell)}?",
             [("The day", {"date_order": "dmy"}), ("The month", {"date_order": "mdy"})],
         )
+        return "dmy"
 
 
 def _past_midnight(seconds: Floats, period: float) -> Floats:

@@ -38,6 +38,7 @@ def read_flight(sheet: Sheet, origin: Origin | None, reading: Reading) -> Log:
     motion = flight.motion()
     flight.convert_velocity(motion, origin)
     preset = "outdoor" if origin or polar.is_outdoors(flight.values) else motion.preset()
+    reading.raise_questions()
     del motion  # it would keep columns alive while they are copied
     return flight.faults.finish(admit(reading.path.name, flight.reports(), reading.site, origin), preset)
 
@@ -152,7 +153,7 @@ class _Flight:
             if field in self.values and not units.stated_length(self.headings[field].unit, self.reading):
                 name = self.headings[field].text
                 if size == ANGLES["dege7"]:
-                    raise units.ask_length(name, "logs in 1e-7 degrees often use millimetres", self.reading)
+                    units.ask_length(name, "logs in 1e-7 degrees often use millimetres", self.reading)
                 units.assume_metres(name, 0.0, self.columns.native and field != "height", self.reading)
         return lat * (size or 1.0), lon * (size or 1.0)
 

@@ -1,5 +1,6 @@
 """Finding the header of a delimited file, below any title, and the delimiter with it."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -8,9 +9,10 @@ from uavwatch.intake import vocabulary
 from uavwatch.intake.columns import POLAR_NAMES
 from uavwatch.intake.headings import UNITS, parse_heading
 from uavwatch.intake.messages import DEFAULT_COLUMNS
+from uavwatch.logs.remarks import guess
 from uavwatch.logs.tables.columns import find_header
 from uavwatch.logs.tables.delimited import DELIMITERS, delimited_sheet, split_line, trimmed
-from uavwatch.logs.tables.numbers import is_number
+from uavwatch.logs.tables.numbers import first_number, is_number
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.senders import feeds_of
 from uavwatch.logs.tables.sheet import Sheet
@@ -38,8 +40,13 @@ def open_delimited(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> She
         header, body = _unnamed_columns(len(cells), reading), filled[place]
     chunks = chain([Chunk(start.first + body, start.lines[body:])], rest)
     sheet = delimited_sheet(header, start.first + filled[place], delimiter, chunks)
-    if not (named or reading.options.columns or reading.sender):
-        raise _no_header(sheet, reading)
+    if named or reading.options.columns or reading.sender:
+        return sheet
+    if _holds_poses(sheet):
+        reading.note(guess("with no header, it was read as a TUM trajectory: time, x, y, z and a quaternion"))
+        sheet.header[:4] = ["timestamp", "x", "y", "z"]
+    else:
+        _ask_for_columns(sheet, reading)
     return sheet
 
 
@@ -103,11 +110,26 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
     return trimmed(split_line(_BEFORE_UNIT.sub("", line) if delimiter == " " else line, delimiter))
 
 
-def _no_header(sheet: Sheet, reading: Reading) -> Exception:
-    reading.preview = sheet.preview()
+def _ask_for_columns(sheet: Sheet, reading: Reading) -> None:
+    """Goes on as if the first columns were the time and the position."""
     orders = [fields[: len(sheet.header)] for fields in (("time", "x", "y", "z"), ("time", "lat", "lon", "alt"))]
-    return reading.ask(
-        f"line {sheet.line}: no header; pass --column time=1 --column x=2 --column y=3 to number the columns",
+    numbered = [dict(zip(order, "1234", strict=False)) for order in orders]
+    advice = " ".join(f"--column {field}={number}" for field, number in numbered[0].items())
+    reading.defer(
+        f"line {sheet.line}: no header; pass {advice} to number the columns",
         "The file has no header. What are its first columns?",
-        [(", ".join(order), {"columns": dict(zip(order, "1234", strict=False))}) for order in orders],
+        [(", ".join(columns), {"columns": columns}) for columns in numbered],
     )
+    reading.preview = sheet.preview()
+    sheet.header[:4] = ["t", "pos_x", "pos_y", "pos_z"][: len(sheet.header)]
+
+
+def _holds_poses(sheet: Sheet) -> bool:
+    """In the TUM layout, and in EuRoC's, a time and a position are followed by a unit quaternion."""
+    norms = [math.hypot(*map(first_number, row[4:8])) for row in sheet.sample]
+    return len(sheet.header) >= 8 and sum(abs(norm - 1) < 0.01 for norm in norms) > 0.9 * len(norms)
+
+
+def is_log(lines: list[str], reading: Reading) -> bool:
+    """Whether one of these lines is a header with a time and a position."""
+    return any(_recognised(_header_cells(line, "\t")[:MOST_COLUMNS], reading) == 2 for line in lines[:HEADER_LINES])

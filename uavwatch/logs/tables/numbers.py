@@ -86,12 +86,13 @@ class NumberReader:
             self._reading.note("commas were read as decimal marks; pass --decimal point if they mark thousands")
             return "comma"
         line = block.lines[block.cells[column].index(cell)]
-        raise self._reading.ask(
+        self._reading.defer(
             f"line {line}: the comma in {quoted(cell)} may mark decimals or thousands; "
             "pass --decimal comma or --decimal point",
             f"What does the comma in {quoted(cell)} mark?",
             [("Decimals", {"decimal": "comma"}), ("Thousands", {"decimal": "point"})],
         )
+        return "comma"
 
 
 def _marked(cells: list[str]) -> list[str]:

@@ -1,9 +1,11 @@
 """What a file may leave open, and how the reader asks about it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
+from functools import reduce
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Self, get_args
 
 from uavwatch.intake.identity import printable, quoted
 from uavwatch.site.sensors import FieldName, Units
@@ -12,6 +14,7 @@ from uavwatch.support.errors import LogError
 
 FIELDS = (*get_args(FieldName), "sensor", "frame")
 RATE_RANGE = (1e-3, 1e6)  # Hz
+Answer = tuple[str, Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class TableOptions:
     rate : frames a second, for a file that numbers its frames.
     up : the file's vertical axis.
     columns : the file's header for any of `FIELDS`. An empty header leaves that field unread.
+    axes : whether x, y and z are east, north and up, or north, east and down.
+    sheet : the name of a workbook's sheet.
     """
 
     length_unit: Literal["m", "cm", "mm", "ft"] | None = None
@@ -34,6 +39,11 @@ class TableOptions:
     up: Literal["z", "y"] | None = None
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
     angle_unit: Literal["rad", "deg"] | None = None
+    axes: Literal["enu", "ned"] | None = None
+    sheet: str | None = None
+
+    def with_answer(self, changes: Mapping[str, Any]) -> Self:
+        return replace(self, **{**changes, "columns": {**changes.get("columns", {}), **self.columns}})
 
 
 class TableError(LogError):
@@ -44,20 +54,49 @@ class TableError(LogError):
         self.preview = preview
 
 
+@dataclass(frozen=True)
+class Question:
+    """One thing that a file leaves open.
+
+    Attributes
+    ----------
+    cause : the doubt as the command line gives it, ending in the option that settles it.
+    text : the question as a dialog asks it.
+    answers : a label for each answer, the likeliest first, and the fields of `TableOptions` that it sets.
+    """
+
+    cause: str
+    text: str
+    answers: Sequence[Answer]
+
+    @property
+    def settles(self) -> set[str]:
+        return {name for _, changes in self.answers for name in changes.get("columns", changes)}
+
+
 class AmbiguousLog(TableError):
     """The file can be read in more than one way.
 
     Attributes
     ----------
-    choices : a label for each answer, and the complete options to read the file with again.
+    questions : all that is open. Each was found with the likeliest answers to those before it.
+    options : the answers that had been given already.
+    question, choices : the first question alone, with the complete options to read the file with for each answer.
     """
 
     def __init__(
-        self, message: str, question: str, choices: list[tuple[str, TableOptions]], preview: list[list[str]]
+        self, path: Path, questions: Sequence[Question], options: TableOptions, preview: list[list[str]]
     ) -> None:
-        super().__init__(message, preview)
-        self.question = question
-        self.choices = choices
+        causes = " ".join(f"({number}) {each.cause}." for number, each in enumerate(questions, 1)).removesuffix(".")
+        message = f"{len(questions)} things are not clear. {causes}" if len(questions) > 1 else questions[0].cause
+        super().__init__(printable(f"{path}: {message}"), preview)
+        self.questions, self.options, self.question = tuple(questions), options, questions[0].text
+        self.choices = [(label, options.with_answer(changes)) for label, changes in questions[0].answers]
+
+    def answered(self, picks: Sequence[int]) -> TableOptions:
+        """The options to read the file with, given the place of the answer picked for each question."""
+        answers = (question.answers[pick][1] for question, pick in zip(self.questions, picks, strict=True))
+        return reduce(TableOptions.with_answer, answers, self.options)
 
 
 @dataclass
@@ -73,6 +112,7 @@ class Reading:
     sender: str = ""
     units: Units = field(default_factory=Units)
     notes: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
     preview: list[list[str]] = field(default_factory=list)
     ends_mid_line: bool = False
 
@@ -95,7 +135,27 @@ class Reading:
     def error(self, cause: str) -> LogError:
         return TableError(printable(f"{self.path}: {cause}"), self.preview)
 
-    def ask(self, cause: str, question: str, answers: Iterable[tuple[str, dict[str, Any]]]) -> AmbiguousLog:
-        """`answers` holds each label with the options that it changes."""
-        choices = [(label, replace(self.options, **changes)) for label, changes in answers]
-        return AmbiguousLog(str(self.error(cause)), question, choices, self.preview)
+    def ask(self, cause: str, question: str, answers: Iterable[Answer]) -> AmbiguousLog:
+        """The error for a question without whose answer the reading cannot go on."""
+        self.defer(cause, question, answers)
+        return AmbiguousLog(self.path, self.questions, self.options, self.preview)
+
+    def defer(self, cause: str, question: str, answers: Iterable[Answer]) -> None:
+        """Keep a question for `asking`. The caller goes on with the first answer, so that the others are found too."""
+        new = Question(cause, question, list(answers))
+        if not any(new.settles == earlier.settles for earlier in self.questions):
+            self.questions.append(new)
+
+    @contextmanager
+    def asking(self) -> Iterator[None]:
+        """Ends by raising the deferred questions. They come before any error, which a wrong guess may have caused."""
+        try:
+            yield
+        except LogError:
+            if not self.questions:
+                raise
+        self.raise_questions()
+
+    def raise_questions(self) -> None:
+        if self.questions:
+            raise AmbiguousLog(self.path, self.questions, self.options, self.preview)

@@ -20,11 +20,12 @@ def convert_polar(values: dict[str, Floats], headings: Mapping[str, Heading], so
             unit = reading.options.angle_unit or headings[field].unit or headings["azimuth"].unit
             angles = np.abs(values[field][sound & np.isfinite(values[field])])
             if unit not in ANGLES and len(angles) and np.mean(angles > FULL_TURN) > 0.02:
-                raise reading.ask(
+                reading.defer(
                     f"{quoted(headings[field].text)} is too large for radians; pass --angle-unit deg",
                     "In what unit are the angles?",
                     [("degrees", {"angle_unit": "deg"}), ("radians", {"angle_unit": "rad"})],
                 )
+                unit = "deg"
             values[field] = values[field] * np.radians(ANGLES.get(unit, ANGLES["rad"]))
     for field, units in (("range", LENGTHS), ("accuracy", LENGTHS), ("radial_speed", SPEEDS)):
         if field in values:

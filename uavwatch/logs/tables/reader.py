@@ -1,6 +1,6 @@
 """Recognising a table by its content, and reading it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,8 @@ from uavwatch.logs.tables.header import open_delimited
 from uavwatch.logs.tables.json_lines import is_json, open_json_lines
 from uavwatch.logs.tables.options import Reading, TableOptions
 from uavwatch.logs.tables.senders import recognise_sender
-from uavwatch.logs.tables.text import read_chunks
+from uavwatch.logs.tables.text import Chunk, read_chunks
+from uavwatch.logs.tables.workbooks import holds_workbook, workbook_chunks
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 
@@ -29,7 +30,7 @@ def read_table(
     progress: Callable[[float], None] | None = None,
     site: Site | None = None,
 ) -> Log:
-    """Read a CSV, JSON Lines or motion-capture log into metres and seconds, in time order.
+    """Read a CSV, JSON Lines, spreadsheet or motion-capture log into metres and seconds, in time order.
 
     Parameters
     ----------
@@ -45,7 +46,7 @@ def read_table(
     reading = Reading(path, options, site)
     reading.check_options()
     # Unreadable cells are infinite until their rows are dropped, and arithmetic on them is harmless.
-    with closing(read_chunks(reading, progress)) as chunks, np.errstate(all="ignore"):
+    with reading.asking(), closing(_chunks(reading, progress)) as chunks, np.errstate(all="ignore"):
         start = next((chunk for chunk in chunks if any(line.strip(' \t,;|"') for line in chunk.lines)), None)
         if start is None or not any(map(str.strip, start.lines)):
             raise reading.error("the file is empty")
@@ -58,5 +59,9 @@ def read_table(
         else:
             sheet = open_delimited(start, chunks, reading)
             recognise_sender(sheet, "csv", reading)
-        reading.preview = sheet.preview()
+        reading.preview = reading.preview or sheet.preview()
         return replace(read_flight(sheet, origin, reading), preview=reading.preview)
+
+
+def _chunks(reading: Reading, progress: Callable[[float], None] | None) -> Generator[Chunk, None, None]:
+    return (workbook_chunks if holds_workbook(reading) else read_chunks)(reading, progress)

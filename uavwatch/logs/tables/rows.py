@@ -11,6 +11,7 @@ from uavwatch.intake.identity import printable
 from uavwatch.intake.refusals import Refusals
 from uavwatch.intake.report import Labels
 from uavwatch.logs.log import Log
+from uavwatch.logs.remarks import ranked
 from uavwatch.logs.tables.dates import DateReader
 from uavwatch.logs.tables.numbers import NumberReader
 from uavwatch.logs.tables.options import Reading
@@ -53,12 +54,13 @@ class Faults:
 
     def finish(self, log: Log, preset: Literal["indoor", "outdoor"]) -> Log:
         """The log with all the notes on its file."""
+        self._reading.raise_questions()
         count = self.check()
         if not len(log.detections):
             fates = ", ".join(reason.fate for reason in self.refusals.reasons[1:] if reason.fate)
             raise self._reading.error(f"no report is left for the site: {fates}")
         skipped = [f"skipped {count} row{'s' * (count > 1)}: {self._listing()}"] if count else []
-        return replace(log, preset=preset, notes=(*skipped, *self._reading.notes, *log.notes))
+        return replace(log, preset=preset, notes=ranked([*skipped, *self._reading.notes, *log.notes]))
 
     def _listing(self) -> str:
         by_cause: dict[str, list[int]] = {}

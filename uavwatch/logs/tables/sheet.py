@@ -49,4 +49,4 @@ class Sheet:
         return [cell for row in self.sample if (cell := row[column].strip())]
 
     def preview(self) -> list[list[str]]:
-        return [self.header, *self.sample[:PREVIEW_ROWS]]
+        return [list(self.header), *self.sample[:PREVIEW_ROWS]]

@@ -20,8 +20,7 @@ _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _LEGACY = {0xDC00 + byte: bytes([byte]).decode(LEGACY_ENCODING, "replace") for byte in range(128, 256)}
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SIGNATURES = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive; save or unpack it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    b"PK\x03\x04": "a zip archive, or a spreadsheet that is cut short; unpack it, or save it again",
     b"\x1f\x8b": "compressed; unpack it first",
 }
 
@@ -35,12 +34,7 @@ class Chunk(NamedTuple):
 
 def read_chunks(reading: Reading, progress: Callable[[float], None] | None = None) -> Generator[Chunk, None, None]:
     with _refusing(reading):
-        status = reading.path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise reading.error("cannot be read: not an ordinary file")
-        if status.st_size > LARGEST_FILE:
-            raise reading.error(f"larger than the limit of {LARGEST_FILE >> 20} MB; split it")
-        file = reading.path.open("rb")
+        size, file = _size(reading), reading.path.open("rb")
     with file:
         with _refusing(reading):
             stream = _decoded(file, reading)
@@ -55,9 +49,25 @@ def read_chunks(reading: Reading, progress: Callable[[float], None] | None = Non
             lines = _repaired(text, reading).removesuffix("\n").split("\n")
             reading.ends_mid_line = not text.endswith("\n")
             if progress:
-                progress(min(1.0, done / max(1, status.st_size)))
+                progress(min(1.0, done / max(1, size)))
             yield Chunk(first, lines)
             first += len(lines)
+
+
+def read_start(reading: Reading, count: int) -> bytes:
+    with _refusing(reading):
+        count = min(count, _size(reading))
+        with reading.path.open("rb") as file:
+            return file.read(count)
+
+
+def _size(reading: Reading) -> int:
+    status = reading.path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise reading.error("cannot be read: not an ordinary file")
+    if status.st_size > LARGEST_FILE:
+        raise reading.error(f"larger than the limit of {LARGEST_FILE >> 20} MB; split it")
+    return status.st_size
 
 
 @contextmanager
