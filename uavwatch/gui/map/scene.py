@@ -42,7 +42,7 @@ LAYERS = {
 }
 OFF_AT_FIRST = frozenset({"all_tubes", "all_labels"})
 _MOST_DETAILED = 60  # safe drones beyond this many are only marked
-_MOST_REPORTS = 1000
+_MOST_REPORTS = 500
 _MOST_SENSORS = 12
 _MOST_PILOT_LABELS = 3
 _MOST_INFLATED = 3  # drones in alarm

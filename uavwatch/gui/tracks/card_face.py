@@ -10,6 +10,7 @@ from uavwatch.gui.theme import TONES, colour
 from uavwatch.gui.widgets.symbols import draw_symbol
 from uavwatch.runtime.cards import Card
 from uavwatch.runtime.headline import SIMULATED
+from uavwatch.support.bounded import remember
 from uavwatch.support.wording import plural
 
 ACKNOWLEDGE, COPY, COPIED = "Acknowledge", "Copy", "Copied"
@@ -46,6 +47,7 @@ class CardFace:
     def __init__(self, font: QFont, width: int) -> None:
         self._base, self._width = font, width
         self._fonts: dict[tuple[int, bool], tuple[QFont, QFontMetrics]] = {}
+        self._fitted: dict[Line, tuple[str, QFont]] = {}
         self._size = 13 if width >= 260 else 12
         metrics = self._type(self._size)[1]
         self._line, self._head = metrics.height() + 2, metrics.height() + 10
@@ -88,6 +90,11 @@ class CardFace:
 
     def fitted(self, line: Line) -> tuple[str, QFont]:
         """What is shown of the line's left, and in which type."""
+        if line not in self._fitted:
+            remember(self._fitted, line, self._fit(line))
+        return self._fitted[line]
+
+    def _fit(self, line: Line) -> tuple[str, QFont]:
         text = " ".join(line.left.split())
         needed = (text.partition(" of ")[0] + " of G…" if "° of " in text else "") if line.ends_in_name else text
         for size in range(self._size, _SMALLEST - 1, -1):
