@@ -14,6 +14,7 @@ _LARGEST_FILE = 16 << 20
 
 
 def notes_path(log: Path) -> Path:
+    log = log.resolve() if log.name in ("", "..") else log  # a bag is a folder
     return log.with_name(f"{log.name}.notes.json")
 
 

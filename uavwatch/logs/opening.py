@@ -2,11 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from uavwatch.logs.fitting import moved_to
-from uavwatch.logs.formats.captures import Progress, capture_protocol, read_capture
+from uavwatch.logs.formats import recordings, registry
+from uavwatch.logs.formats.base import Progress, Start
+from uavwatch.logs.formats.unreadable import what_it_is
 from uavwatch.logs.log import Log
-from uavwatch.logs.recording.format import MAGIC
 from uavwatch.logs.tables import TableOptions, read_table
+from uavwatch.logs.tables.options import Reading, TableError
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 from uavwatch.support.errors import LogError
@@ -22,7 +26,7 @@ def open_log(
     if log.recorded and site is None:
         return log, log.recorded.sites[0][1]
     if site is None:
-        return log, make_site(name=path.stem, preset=log.preset, origin=log.origin)
+        return log, make_site(name=path.stem or path.resolve().name, preset=log.preset, origin=log.origin)
     if log.origin and not site.origin:
         if site.zones and not log.recorded:
             raise LogError(
@@ -37,24 +41,47 @@ def read_log(
     path: Path, site: Site | None, options: TableOptions | None = None, progress: Progress | None = None
 ) -> Log:
     """The kind of file is recognised by its content."""
-    options = options or TableOptions()
-    head = head_of(path)
-    if head.startswith(MAGIC):
-        from uavwatch.logs.recording.reader import read_recording  # slow to import
-
-        return read_recording(path, progress)
-    if protocol := capture_protocol(head):
-        return read_capture(path, protocol, site, options.rate, progress or (lambda _: None))
-    return read_table(path, site.origin if site else None, options, progress, site)
-
-
-def head_of(path: Path) -> bytes:
+    options, start = options or TableOptions(), _start_of(path)
+    reading = Reading(path, options, site)
     try:
+        # Unreadable values are infinite until their rows are dropped, and arithmetic on them is harmless.
+        with np.errstate(all="ignore"), reading.asking():
+            if kind := registry.recognised(start):
+                reading.check_options()
+                return kind.read(reading, progress or (lambda _: None))
+    except OSError as error:
+        raise reading.error(f"cannot be read: {error.strerror or error}") from None
+    if path.is_dir():
+        raise reading.error("cannot be read: it is a folder, and no ROS 2 bag; open one of the files in it")
+    if cause := what_it_is(start):
+        raise LogError(f"{path}: {cause}")
+    try:
+        return read_table(path, site.origin if site else None, options, progress, site)
+    except TableError as error:
+        if "binary data" not in str(error):
+            raise
+        raise LogError(f"{path}: binary data, and none of the logs that open: {registry.expected()}") from None
+
+
+def _start_of(path: Path) -> Start:
+    try:
+        if path.is_dir():
+            return Start(path, b"")
         with path.open("rb") as file:
-            return file.read(_HEAD) if path.is_file() else b""
+            return Start(path, file.read(_HEAD) if path.is_file() else b"")
     except OSError as error:
         raise LogError(f"{path}: cannot be read: {error.strerror}") from None
 
 
 def is_recording(path: Path) -> bool:
-    return head_of(path).startswith(MAGIC)
+    start = _start_of(path)
+    return bool(start.head) and registry.recognised(start) is recordings.FORMAT
+
+
+def looks_like_log(path: Path) -> bool:
+    """Whether it is surely a log, though it may be in a format that zones or sites come in too."""
+    try:
+        kind = registry.recognised(_start_of(path)) if path.is_file() or path.is_dir() else None
+        return kind is not None and kind.holds_flight(path)
+    except (LogError, OSError):
+        return False

@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
@@ -16,29 +15,25 @@ from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import is_wanted
 from uavwatch.intake.report import Report, Reports
 from uavwatch.logs.admission import admit
+from uavwatch.logs.formats.admitting import skipped_notes
+from uavwatch.logs.formats.base import Format, Progress
 from uavwatch.logs.log import Log
+from uavwatch.logs.tables.options import Reading
 from uavwatch.site.frame import Origin
 from uavwatch.site.sensors import FeedSettings
 from uavwatch.site.settings import Site
 from uavwatch.support.errors import LogError
 from uavwatch.support.files import decode_text, detect_encoding, read_bytes
-from uavwatch.support.wording import plural
 
 LARGEST_FILE = 512 << 20
 _TRAFFIC = re.compile(f"[$!]({TRAFFIC.pattern}),".encode())
 _STAMPED_FRAME = re.compile(rb"\x00[\x00-\x0f].{6}[\xfd\xfe]", re.DOTALL)  # big-endian microseconds, then a frame
 _BLANK = Report("")
-Progress = Callable[[float], None]
 
 
-def capture_protocol(head: bytes) -> str | None:
-    if _STAMPED_FRAME.match(head):
-        return "mavlink"
-    return "nmea" if SENTENCE.search(head.replace(b"\0", b"")) else None
-
-
-def read_capture(path: Path, protocol: str, site: Site | None, rate: float | None, progress: Progress) -> Log:
+def _read(protocol: str, reading: Reading, progress: Progress) -> Log:
     """The reports are those of the site's first sensor with this protocol, if it has one."""
+    path, site, rate = reading.path, reading.site, reading.options.rate
     data, entries = read_bytes(path, LARGEST_FILE), _Entries()
     name, settings = _sensor_for(protocol, site)
     if protocol == "nmea":
@@ -59,9 +54,7 @@ def read_capture(path: Path, protocol: str, site: Site | None, rate: float | Non
     if not len(log.detections):
         raise LogError(f"{path}: holds no position: {tally.understood:,} messages were understood and none has a fix")
     notes = [f"{tally.rejected:,} pieces were skipped; the last: {tally.problem}"] if tally.rejected else []
-    for code, reason in enumerate(reports.refusals.reasons):
-        if reason.cause:
-            notes.append(f"skipped {plural(int(np.sum(reports.refusals.codes == code)), 'report')}: {reason.cause}")
+    notes += skipped_notes(reports.refusals)
     if tally.unlocated:
         notes.append(f"last detected with no position: {', '.join(list(tally.unlocated)[:10])}")
     return replace(log, preset="outdoor", notes=(*notes, *log.notes))
@@ -138,3 +131,19 @@ def _read_tlog(data: bytes, decoder: MavlinkDecoder, entries: _Entries, progress
         at = start + (header.end if header else 1)
         logged = int.from_bytes(data[found.start() : start], "big") / 1e6
         entries.add(logged, decoder.decode(data[start:at], logged))
+
+
+TLOG = Format(
+    name="tlog",
+    title="MAVLink telemetry log",
+    suffixes=(".tlog",),
+    recognises=lambda start: bool(_STAMPED_FRAME.match(start.head)),
+    read=partial(_read, "mavlink"),
+)
+NMEA = Format(
+    name="nmea",
+    title="NMEA",
+    suffixes=(".nmea", ".log"),
+    recognises=lambda start: bool(SENTENCE.search(start.head.replace(b"\0", b""))),
+    read=partial(_read, "nmea"),
+)
