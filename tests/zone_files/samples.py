@@ -4,7 +4,11 @@ import io
 import json
 import zipfile
 
+import shapely
 from pyproj import Geod
+
+from tests.workbooks import xlsx
+from tests.zone_files import gis_samples as gis
 
 GEOD = Geod(ellps="WGS84")
 LAT, LON = 47.0, 8.0
@@ -122,8 +126,21 @@ TEXTS = {
     "field.poly": "#saved by Mission Planner 1.3\n" + lat_lon_lines(square(100)),
     "field.fen": lat_lon_lines([at(10, 20), *square(100)], "\t"),
     "fence.waypoints": waypoints((5004, 100, at(0, 0)), *((5001, 4, corner) for corner in square(300)[:-1])),
+    "centres.csv": f"Name,Latitude,Longitude,Radius (m),Upper limit (m AGL)\nCafé field,{LAT},{LON},100,120\n",
+    "airspace.xml": gis.aixm(
+        gis.airspace(
+            "Café field",
+            gis.component(gis.surface(gis.geodesics(square(100)))),
+            gis.component(gis.surface(gis.circle(at(150, 150), 20)), "SUBTR"),
+            gis.activation({"timeReference": "UTC+1", "day": "MON", "startTime": "08:00", "endTime": "17:00"}),
+        )
+    ),
 }
+SHAPEFILE = gis.shapefile_members([([[gis.projected(square(100), 32632)]], {"NAME": "Café field"})], 32632)
 FILES = {name: text.encode() for name, text in TEXTS.items()} | {
     "field.kmz": zipped({"files/field.kml": TEXTS["field.kml"]}),
     "ed318.zip": zipped({"zones.json": TEXTS["ed318.json"]}),
+    "shapes.zip": zipped(SHAPEFILE),
+    "layers.gpkg": gis.geopackage(zones=(4326, [(shapely.Polygon(square(100)), "Café field", None)])),
+    "centres.xlsx": xlsx({"Zones": [["Name", "Lat", "Lon", "Radius (km)"], ["Café field", LAT, LON, 0.1]]}),
 }

@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import zipfile
@@ -6,12 +7,14 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from tests.workbooks import xlsx
 from tests.zone_files.samples import FILES, LAT, LON, TEXTS, collection, distance, feature, polygon, square, zipped
 from uavwatch.site.frame import Origin
 from uavwatch.support.errors import ZoneFileError
 from uavwatch.zone_files import export_geo_zones, limits, looks_like_zones, read_zone_file, to_site_zones
 
 fuzzing = settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
+TABLES_AND_AIXM = ["shapes.zip", "layers.gpkg", "centres.csv", "centres.xlsx", "airspace.xml"]
 ODD_WORDS = [
     "",
     "0",
@@ -70,8 +73,11 @@ def test_an_unknown_code_page_is_read_with_a_note(read):
         zipped({"flight.csv": "time,x,y\n"}),
         b"PK\x03\x04",
         b"",
+        "timestamp_ms,lat,lon,radius\n0,47,8,5\n",
+        xlsx({"Log": [["time", "lat", "lon"], [0, 47, 8]]}),
+        b"SQLite format 3\0",
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_logs_and_sites_do_not_look_like_zones(save, content):
     assert not looks_like_zones(save(content))
@@ -114,6 +120,27 @@ def test_refusals_name_the_file_and_the_cause(read, content, cause):
         read(content)
 
 
+@pytest.mark.parametrize(
+    ("content", "what", "remedy"),
+    [
+        (zipped({"a.gdb/gdb": "x", "a.gdb/a00000001.gdbtable": "x"}), "an Esri File Geodatabase", "ogr2ogr"),
+        ("999\nA drawing\n  0\nSECTION\n  2\nHEADER\n", "a DXF drawing", "GeoPackage"),
+        (b"%PDF-1.7\n", "a PDF document", "spreadsheet"),
+        (zipped({"[Content_Types].xml": "<a/>", "word/document.xml": "<a/>"}), "a Word", "spreadsheet"),
+        ('<?xml version="1.0"?>\n<AIXM-Snapshot version="4.5"/>', "AIXM 4.5", "AIXM 5.1"),
+        ('<FeatureCollection xmlns:gml="http://www.opengis.net/gml"/>', "GML", "ogr2ogr"),
+        ({"geometryType": "esriGeometryPolygon", "features": [{"geometry": {}}]}, "Esri JSON", "f=geojson"),
+        ("!table\n!version 300\n", "a MapInfo table", "ogr2ogr"),
+    ],
+    ids=range(8),
+)
+def test_what_cannot_be_read_is_named_with_a_remedy(save, content, what, remedy):
+    path = save(content)
+    assert looks_like_zones(path)
+    with pytest.raises(ZoneFileError, match=f"this is {what}.*{remedy}"):
+        read_zone_file(path)
+
+
 def test_an_oversized_file_is_refused_unread(save):
     path = save("{")
     with path.open("r+b") as file:
@@ -131,8 +158,10 @@ def test_an_oversized_file_is_refused_unread(save):
         ("MOST_ZONES", 1, TEXTS["plain.geojson"], "limit of 1 zones"),
         ("MOST_ZONES", 1, TEXTS["openair.txt"], "limit of 1 zones"),
         ("MOST_VERTICES", 50, TEXTS["openair.txt"], "limit of 50 vertices"),
+        *(("MOST_ZONES", 0, FILES[name], "limit of 0 zones") for name in TABLES_AND_AIXM),
+        *(("MOST_VERTICES", 0, FILES[name], "limit of 0 vertices") for name in TABLES_AND_AIXM),
     ],
-    ids=range(6),
+    ids=range(16),
 )
 def test_limits(read, monkeypatch, limit, value, content, cause):
     monkeypatch.setattr(limits, limit, value)
@@ -184,15 +213,29 @@ def check_usable_or_refused(path):
     assert all(len(line.encode().splitlines()) == 1 for line in lines)
 
 
+def damaged(content, data):
+    content = bytearray(content)
+    for _ in range(data.draw(st.integers(1, 3))):
+        start = data.draw(st.integers(0, len(content)))
+        content[start : start + data.draw(st.sampled_from([0, 1, 1, 4, 40, 9999]))] = data.draw(st.binary(max_size=4))
+    return bytes(content)
+
+
 @pytest.mark.parametrize("name", FILES)
 @fuzzing
 @given(data=st.data())
 def test_damaged_bytes(save, name, data):
-    content = bytearray(FILES[name])
-    for _ in range(data.draw(st.integers(1, 3))):
-        start = data.draw(st.integers(0, len(content)))
-        content[start : start + data.draw(st.sampled_from([0, 1, 1, 4, 40, 9999]))] = data.draw(st.binary(max_size=4))
-    check_usable_or_refused(save(bytes(content), name))
+    check_usable_or_refused(save(damaged(FILES[name], data), name))
+
+
+@pytest.mark.parametrize("name", ["shapes.zip", "centres.xlsx"])
+@fuzzing
+@given(data=st.data())
+def test_damaged_bytes_within_a_sound_archive(save, name, data):
+    with zipfile.ZipFile(io.BytesIO(FILES[name])) as archive:
+        members = {member: archive.read(member) for member in archive.namelist()}
+    member = data.draw(st.sampled_from(list(members)))
+    check_usable_or_refused(save(zipped(members | {member: damaged(members[member], data)}), name))
 
 
 @pytest.mark.parametrize("name", TEXTS)

@@ -13,6 +13,7 @@ from uavwatch.support.errors import UavwatchError
 LARGEST_UNZIPPED = 256 << 20  # bytes
 MOST_CELLS = 10_000_000  # in the rectangles from A1 that hold each sheet's values
 ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
+_MOST_PARTS = 10_000
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _ZIPPED = re.compile(rb"PK\x03\x04.{26}(?:xl/|mimetypeapplication/vnd\.oasis\.opendocument\.spreadsheet)", re.DOTALL)
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)([0-9]+)["'][^<>]*(?<!/)>""")
@@ -36,7 +37,7 @@ def is_workbook(data: bytes) -> bool:
     """Whether a file, or its first few hundred kilobytes, is xlsx, ods or xls."""
     if data.startswith(_COMPOUND_FILE):
         return True
-    if not data.startswith(b"PK\x03\x04"):
+    if not data.startswith(b"PK\x03\x04") or data.count(b"PK\x01\x02") > _MOST_PARTS:
         return False
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

@@ -1,25 +1,29 @@
 """ZIP and KMZ archives, read in memory and within the limits."""
 
 import io
-import struct
+import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+from uavwatch.support.workbook import ZIP_DAMAGE, is_workbook
 from uavwatch.zone_files import limits
 from uavwatch.zone_files.limits import OverLimit, Unreadable
 from uavwatch.zone_files.text import one_line
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
 _PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".svg", ".ico")
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others cannot be unpacked a bounded piece at a time
 _ENTRY = b"PK\x01\x02"
 _MEMBERS_TRIED = 50
+_START = 1 << 14
+_DOCUMENT = re.compile(rb"\APK.{28}(?:\[Content_Types\]\.xml|word/|mimetypeapplication/vnd\.oasis)", re.DOTALL)
 
 
 def is_archive(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    """Workbooks and text documents are ZIP files too, but each is one document."""
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not (
+        _DOCUMENT.search(data[:_START]) or is_workbook(data)
+    )
 
 
 def _documents(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
@@ -65,7 +69,7 @@ def unpack(data: bytes) -> list[tuple[str, bytes]]:
 
     try:
         return list(members(data, "", 1))
-    except _DAMAGE as error:
+    except ZIP_DAMAGE as error:
         raise Unreadable(f"the ZIP archive is damaged or cut short ({error})") from None
 
 
@@ -74,5 +78,5 @@ def heads(path: Path, size: int) -> list[tuple[str, bytes]]:
     try:
         with zipfile.ZipFile(path) as archive:
             return [(info.filename, _read(archive, info, size)) for info in _documents(archive)[:_MEMBERS_TRIED]]
-    except (*_DAMAGE, Unreadable):
+    except (*ZIP_DAMAGE, Unreadable):
         return []

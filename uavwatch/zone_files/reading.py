@@ -6,15 +6,17 @@ from pathlib import Path
 
 from uavwatch.support.errors import UavwatchError, ZoneFileError
 from uavwatch.support.files import LEGACY_ENCODING, decode_text, detect_encoding, doubtful_line, read_bytes
-from uavwatch.zone_files import archives, limits
+from uavwatch.zone_files import archives, companions, limits, unsupported
 from uavwatch.zone_files.collecting import Collector
 from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.formats import registry
+from uavwatch.zone_files.formats.base import Source
 from uavwatch.zone_files.geozone import ZoneFile
 from uavwatch.zone_files.limits import OverLimit, Unreadable
 from uavwatch.zone_files.text import one_line
 
 _HEAD = 1 << 18
+_LARGEST_LIST = 4 << 20  # bytes: a larger workbook is taken for a log without being opened
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w-]{1,30})""")
 
 
@@ -39,7 +41,7 @@ def read_zone_file(path: Path, progress: Callable[[float], None] | None = None) 
     """Read any supported file, or raise `ZoneFileError`. Whatever `progress` raises passes through."""
     steps = _Progress(progress)
     try:
-        return _read(path, steps)
+        return _read(companions.main_file(path), steps)
     except Exception as error:
         if error is steps.raised:
             raise
@@ -54,11 +56,14 @@ def read_zone_file(path: Path, progress: Callable[[float], None] | None = None) 
 def looks_like_zones(path: Path) -> bool:
     """Whether the start of a file is that of a zone file, rather than of a log or a site."""
     try:
+        path = companions.main_file(path)
         if not path.is_file():  # looking into a pipe would use it up
-            return False
+            return path.is_dir() and path.suffix.lower() == ".gdb"
         with path.open("rb") as file:
             head = file.read(_HEAD)
-    except (OSError, ValueError):
+        if (binary := registry.binary(head)) and binary.holds_zones:
+            return binary.holds_zones(read_bytes(path, _LARGEST_LIST))
+    except (OSError, ValueError, UavwatchError):
         return False
     if not archives.is_archive(head):
         return _starts_as_zones(path.name, head)
@@ -67,6 +72,10 @@ def looks_like_zones(path: Path) -> bool:
 
 
 def _starts_as_zones(name: str, head: bytes) -> bool:
+    if binary := registry.binary(head):
+        return binary.holds_zones is None or binary.holds_zones(head)
+    if (kind := unsupported.identify(name, head)) and kind.is_zones:
+        return True
     start = Document(name, decode_text(head))
     return not archives.is_archive(head) and any(each.recognises_start(start) for each in registry.candidates(start))
 
@@ -74,13 +83,15 @@ def _starts_as_zones(name: str, head: bytes) -> bool:
 def _read(path: Path, progress: _Progress) -> ZoneFile:
     if path.is_file() and path.stat().st_size > limits.LARGEST_FILE:
         raise OverLimit(f"larger than the limit of {limits.LARGEST_FILE >> 20} MB")
-    data = read_bytes(path, limits.LARGEST_FILE)
+    if path.is_dir() and (folder := unsupported.identify(path.name, b"")):
+        raise Unreadable(str(folder))
+    source = companions.on_disk(path)
     collector = Collector(progress)
     progress(0)
-    if archives.is_archive(data):
-        kind = _read_archive(data, collector, progress)
+    if archives.is_archive(source.data):
+        kind = _read_archive(source.data, collector, progress)
     else:
-        kind = _read_document(path.name, data, collector)
+        kind = _read_document(source, collector)
     if collector.failures and not collector.zones:
         raise Unreadable(f"no zone can be read: {collector.failures[0]}")
     collector.account_for_points()
@@ -92,14 +103,20 @@ def _read(path: Path, progress: _Progress) -> ZoneFile:
 
 
 def _read_archive(data: bytes, collector: Collector, progress: _Progress) -> str:
-    members = archives.unpack(data)
-    total = sum(len(content) for _, content in members) or 1
+    members = companions.in_archive(archives.unpack(data))
+    if tables := [member for member in members if ".gdb/" in member.name.lower()]:  # dozens of files, but one database
+        members = [
+            tables[0]._replace(name=tables[0].name.rpartition("/")[0]),
+            *(each for each in members if ".gdb/" not in each.name.lower()),
+        ]
+    total = sum(len(member.data) for member in members) or 1
     kinds = []
-    for name, content in members:
+    for member in members:
+        name, content = member.name, member.data
         collector.member = f"{name}: " if len(members) > 1 else ""
         progress.width = len(content) / total
         try:
-            kinds.append(_read_document(name, content, collector))
+            kinds.append(_read_document(member, collector))
         except Unreadable as error:
             if isinstance(error, OverLimit) or len(members) == 1:
                 raise Unreadable(f"{name}: {error}") from None
@@ -111,9 +128,17 @@ def _read_archive(data: bytes, collector: Collector, progress: _Progress) -> str
     return ", ".join("KMZ" if kind == "KML" else f"{kind} (zipped)" for kind in dict.fromkeys(kinds))
 
 
-def _read_document(name: str, data: bytes, collector: Collector) -> str:
-    text, doubt = _decode(data)
-    document = Document(name, text)
+def _read_document(source: Source, collector: Collector) -> str:
+    if binary := registry.binary(source.data):
+        binary.read(source, collector)
+        return binary.name
+    text, doubt = _decode(source.data)
+    document = Document(source.name, text)
+    if (kind := unsupported.identify(source.name, source.data)) and (
+        document.is_json
+        or not any(each.recognises(document) for each in registry.candidates(document) if not each.is_general)
+    ):
+        raise Unreadable(str(kind))
     if not document.text.strip():
         raise Unreadable("the file is empty")
     if document.is_json and document.json.is_garbled:

@@ -1,7 +1,7 @@
 """XML as a tree of local names with line numbers, within the limits and with no entities."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 from xml.sax import ContentHandler, SAXParseException
@@ -14,13 +14,14 @@ from uavwatch.zone_files.limits import OverLimit, Unreadable
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _CHUNK = 1 << 20
+_NO_ATTRIBUTES: Mapping[str, str] = {}
 
 
 @dataclass(slots=True)
 class Element:
     tag: str
     line: int
-    key: str | None = None  # its `name` attribute
+    attributes: Mapping[str, str]  # by local name, in lower case
     pieces: list[str] = field(default_factory=list)
     children: list["Element"] = field(default_factory=list)
 
@@ -28,8 +29,15 @@ class Element:
     def text(self) -> str:
         return " ".join(["".join(self.pieces), *(child.text for child in self.children)]).strip()
 
+    @property
+    def key(self) -> str | None:
+        return self.attributes.get("name")
+
+    def child(self, tag: str) -> "Element | None":
+        return next((child for child in self.children if child.tag == tag), None)
+
     def child_text(self, tag: str) -> str:
-        return next((child.text for child in self.children if child.tag == tag), "")
+        return child.text if (child := self.child(tag)) else ""
 
     def find(self, *tags: str) -> Iterator["Element"]:
         """The outermost descendants with any of these tags."""
@@ -40,14 +48,19 @@ class Element:
                 yield from child.find(*tags)
 
 
+def _local(name: str) -> str:
+    return name.rpartition(":")[2].lower()
+
+
 class _Builder(ContentHandler):
     def __init__(self, parser: Any) -> None:
         super().__init__()
-        self.open = [Element("", 0)]
+        self.open = [Element("", 0, _NO_ATTRIBUTES)]
         self._parser = parser
 
     def startElement(self, name: str, attrs: Any) -> None:
-        element = Element(name.rpartition(":")[2].lower(), self._parser.getLineNumber(), attrs.get("name"))
+        attributes = {_local(key): value for key, value in attrs.items()} or _NO_ATTRIBUTES
+        element = Element(_local(name), self._parser.getLineNumber(), attributes)
         if len(self.open) > limits.DEEPEST:
             raise OverLimit(f"line {element.line}: nested deeper than the limit of {limits.DEEPEST} levels")
         self.open[-1].children.append(element)

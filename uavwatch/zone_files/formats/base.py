@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from uavwatch.zone_files.collecting import Collector
 from uavwatch.zone_files.document import Document
@@ -29,3 +30,29 @@ class Format:
     read: Callable[[Document, Collector], None]
     is_json: bool = False
     is_general: bool = False
+
+
+class Source(NamedTuple):
+    """A file or a member of an archive. `beside` gives the one of the same name with another suffix, if any."""
+
+    name: str
+    data: bytes
+    beside: Callable[[str], bytes | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BinaryFormat:
+    """As `Format`, for what is not text.
+
+    Attributes
+    ----------
+    recognises : whether a file, or its start, is of this format.
+    holds_zones : for a format that logs also come in, whether a whole file is surely one of zones.
+    """
+
+    name: str
+    title: str
+    suffixes: tuple[str, ...]
+    recognises: Callable[[bytes], bool]
+    read: Callable[[Source, Collector], None]
+    holds_zones: Callable[[bytes], bool] | None = None

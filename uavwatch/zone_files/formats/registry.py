@@ -1,10 +1,23 @@
 """Every zone format that can be read."""
 
 from uavwatch.zone_files.document import Document
-from uavwatch.zone_files.formats import ed269, ed318, geojson, kml, mission_planner, openair, qgc, waypoints
-from uavwatch.zone_files.formats.base import Format
+from uavwatch.zone_files.formats import (
+    aixm,
+    ed269,
+    ed318,
+    geojson,
+    geopackage,
+    kml,
+    mission_planner,
+    openair,
+    qgc,
+    shapefile,
+    spreadsheet,
+    waypoints,
+)
+from uavwatch.zone_files.formats.base import BinaryFormat, Format
 
-FORMATS = (
+_TEXT = (
     geojson.FORMAT,
     kml.FORMAT,
     ed269.FORMAT,
@@ -14,12 +27,20 @@ FORMATS = (
     waypoints.FORMAT,
     mission_planner.FENCE,
     mission_planner.POLYGON,
+    aixm.FORMAT,
+    spreadsheet.TEXT,
 )
+_BINARY = (spreadsheet.WORKBOOK, shapefile.FORMAT, geopackage.FORMAT)
+FORMATS: tuple[Format | BinaryFormat, ...] = (*_TEXT, *_BINARY)
 
 
 def candidates(document: Document) -> list[Format]:
     """The formats to ask about a document, in order."""
-    return sorted((each for each in FORMATS if each.is_json == document.is_json), key=lambda each: each.is_general)
+    return sorted((each for each in _TEXT if each.is_json == document.is_json), key=lambda each: each.is_general)
+
+
+def binary(data: bytes) -> BinaryFormat | None:
+    return next((each for each in _BINARY if each.recognises(data)), None)
 
 
 def expected() -> str:
