@@ -2,8 +2,9 @@
 
 import argparse
 import math
+from functools import partial
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from uavwatch import __version__
 
@@ -11,6 +12,42 @@ from uavwatch import __version__
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+class _FurtherLog(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, given: argparse.Namespace, value: Any, _: Any = None) -> None:
+        given.further = [*given.further, argparse.Namespace(log=value, role=self.const, column=[])]
+
+
+class _OfLastLog(argparse.Action):
+    """An option of the further log that it follows, or else of the main one."""
+
+    def __call__(self, parser: argparse.ArgumentParser, given: argparse.Namespace, value: Any, _: Any = None) -> None:
+        log = [given, *getattr(given, "further", ())][-1]
+        setattr(log, self.dest, [*log.column, value] if self.dest == "column" else value)
+
+
+class _OfFurtherLog(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, given: argparse.Namespace, value: Any, _: Any = None) -> None:
+        if not given.further:
+            parser.error(f"{self.option_strings[0]} must follow the --truth or --extra-sensor that it is for")
+        if "timing" in given.further[-1]:
+            parser.error("give each further log one --clock-offset or one --starts-at")
+        by = "start" if self.dest == "starts_at" else "offset"
+        given.further[-1].timing = ("motion", 0.0) if value == "motion" else (by, value)
+
+
+def _finite(text: str) -> float:
+    try:
+        if math.isfinite(float(text)):
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+
+
+def _offset(text: str) -> float | str:
+    return text if text == "motion" else _finite(text)
 
 
 def _not_negative(text: str) -> float:
@@ -50,18 +87,29 @@ def _pair(text: str) -> tuple[str, str]:
 def _add_log(command: argparse.ArgumentParser, optional: bool = False) -> None:
     command.add_argument("log", type=Path, nargs="?" if optional else None, metavar="LOG", help="a log or recording")
     command.add_argument("--site", type=Path, help="the site file with zones and settings")
-    answers = command.add_argument_group("for logs that do not say")
-    answers.add_argument("--length-unit", choices=["m", "cm", "mm", "ft"])
-    answers.add_argument("--time-unit", choices=["s", "ms", "us", "ns"])
-    answers.add_argument("--angle-unit", choices=["rad", "deg"])
-    answers.add_argument("--date-order", choices=["dmy", "mdy"])
-    answers.add_argument("--decimal", choices=["point", "comma"])
-    answers.add_argument("--encoding", help="such as cp1251")
-    answers.add_argument("--rate", type=_positive, metavar="HZ", help="frames a second, if there is no time column")
-    answers.add_argument("--up", choices=["z", "y"], help="the vertical axis")
-    answers.add_argument("--axes", choices=["enu", "ned"], help="x, y, z are east, north, up or north, east, down")
-    answers.add_argument("--sheet", metavar="NAME", help="of a workbook")
-    answers.add_argument("--column", type=_pair, action="append", default=[], metavar="FIELD=HEADER")
+    answer = partial(command.add_argument_group("for logs that do not say").add_argument, action=_OfLastLog)
+    answer("--length-unit", choices=["m", "cm", "mm", "ft"])
+    answer("--time-unit", choices=["s", "ms", "us", "ns"])
+    answer("--angle-unit", choices=["rad", "deg"])
+    answer("--date-order", choices=["dmy", "mdy"])
+    answer("--decimal", choices=["point", "comma"])
+    answer("--encoding", help="such as cp1251")
+    answer("--rate", type=_positive, metavar="HZ", help="frames a second, if there is no time column")
+    answer("--up", choices=["z", "y"], help="the vertical axis")
+    answer("--axes", choices=["enu", "ned"], help="x, y, z are east, north, up or north, east, down")
+    answer("--sheet", metavar="NAME", help="of a workbook")
+    answer("--column", type=_pair, default=[], metavar="FIELD=HEADER")
+
+
+def _add_further_logs(command: argparse.ArgumentParser) -> None:
+    text = "Each may be repeated. The options for a clock, and for logs that do not say, apply to the one that they follow."
+    group = command.add_argument_group("further logs", text)
+    further = partial(group.add_argument, action=_FurtherLog, dest="further", default=[], type=Path, metavar="LOG")
+    further("--truth", const="truth", help="compare the tracks with this log, such as the pilot's own")
+    further("--extra-sensor", const="sensor", help="track with this log's reports too, as a what-if")
+    clock = partial(group.add_argument, action=_OfFurtherLog, metavar="SECONDS")
+    clock("--clock-offset", type=_offset, help="to add to its times, or 'motion' to find them from the flight")
+    clock("--starts-at", type=_finite, help="from the start of the main log to its own")
 
 
 def _add_recompute(command: argparse.ArgumentParser) -> None:
@@ -88,12 +136,14 @@ def build_parser() -> argparse.ArgumentParser:
 
     replay = commands.add_parser("replay", help="open the window on a log")
     _add_log(replay)
+    _add_further_logs(replay)
     _add_recompute(replay)
     replay.add_argument("--at", type=_not_negative, metavar="SECONDS", help="pause this long into the log")
     replay.add_argument("--screenshot", type=Path, metavar="FILE.png", help="save the window and exit")
 
     assess = commands.add_parser("assess", help="write a log's tracks and warnings as a table")
     _add_log(assess)
+    _add_further_logs(assess)
     _add_recompute(assess)
     _add_output(assess)
     _add_status_and_account(assess)
@@ -108,6 +158,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     report = commands.add_parser("report", help="write the debrief report of a log or recording")
     _add_log(report)
+    _add_further_logs(report)
     _add_recompute(report)
     report.add_argument("--output", type=Path, required=True, metavar="FILE.html")
     report.add_argument("--incidents", type=Path, metavar="FILE.csv", help="also write the incidents as a table")

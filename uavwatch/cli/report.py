@@ -6,6 +6,7 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from uavwatch.cli.inputs import open_inputs
+from uavwatch.cli.truth import say_comparisons
 from uavwatch.cli.output import refuse_overwriting, say
 from uavwatch.debrief.report import write_report
 from uavwatch.debrief.reviewing import review
@@ -39,4 +40,5 @@ def run(arguments: Namespace) -> None:
         write_report(debrief, scratch)
         if arguments.incidents:
             write_incidents(debrief, arguments.incidents)
+    say_comparisons(debrief.comparisons)
     say(f"{'What if: ' * debrief.what_if}{headline(debrief)} Written to {arguments.output}")

@@ -27,7 +27,7 @@ class Map(NamedTuple):
 
 
 def draw_map(debrief: Debrief) -> Map | None:
-    if not debrief.paths:
+    if not debrief.paths and not debrief.comparisons:
         return None
     met = list({_shape(incident.zone): incident.zone for incident in debrief.incidents}.values())
     view = View(_bounds(debrief, met), svg.PAGE_WIDTH, _SHORTEST, _TALLEST)
@@ -46,6 +46,8 @@ def draw_map(debrief: Debrief) -> Map | None:
         parts.append(svg.path(others, "set-aside"))
     if simulated := [view.lines(line) for at, line in debrief.paths if at == SIMULATED]:
         parts.append(svg.path(simulated, "simulated"))
+    if truths := [view.lines(line) for line in _true_paths(debrief)]:
+        parts.append(svg.path(truths, "truth"))
     for level in Level:
         parts.append(svg.path((view.lines(line) for at, line in debrief.paths if at == level), f"flown {level}"))
     places = view.pixels(np.array([each.worst.place for each in debrief.real_encounters]).reshape(-1, 2))
@@ -60,6 +62,7 @@ def draw_map(debrief: Debrief) -> Map | None:
         ),
         "A dashed zone was later changed or removed.": any(_shape(zone) not in final for zone in zones),
         "A dotted outline is a mask, in which one sensor's reports started no track.": masks,
+        "A broad grey-blue path is the truth.": truths,
         "Dashed blue paths are of simulated drones.": simulated,
         "Faint paths are of tracks set aside as not drones.": others,
         f"Zones not drawn: {len(every) - len(zones):,}.": len(every) > len(zones),
@@ -75,9 +78,18 @@ def _shape(zone: Zone) -> tuple[str, str, int]:
     return zone.name, zone.keep, hash(zone.footprint)
 
 
+def _true_paths(debrief: Debrief) -> list[shapely.LineString]:
+    lines = []
+    for flight in (each.flight for each in debrief.comparisons):
+        runs = np.split(flight.points[:, :2], np.flatnonzero(np.diff(flight.times) > flight.longest_gap) + 1)
+        lines += [shapely.LineString(run) for run in runs if len(run) > 1]
+    return lines
+
+
 def _bounds(debrief: Debrief, met: list[Zone]) -> Box:
     """The flights and the zones they met. Of a zone that would dwarf the flights, only the nearest of its edge."""
-    flown = box_of([line for at, line in debrief.paths if at != SET_ASIDE] or [line for _, line in debrief.paths])
+    drones = [*(line for at, line in debrief.paths if at != SET_ASIDE), *_true_paths(debrief)]
+    flown = box_of(drones or [line for _, line in debrief.paths])
     room, wanted = (
         max(3 * extent(flown), debrief.site.robustness_limit),
         [shapely.Point(flown[:2]), shapely.Point(flown[2:])],

@@ -1,11 +1,12 @@
-"""An incident's four plots."""
+"""An incident's four plots, and that of a track's distance from the truth."""
 
 import numpy as np
 
 from uavwatch.debrief import svg
 from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.incidents import Incident
-from uavwatch.debrief.traces import RISK, ROBUSTNESS, TIME, TURN_RATE, WEIGHTS
+from uavwatch.debrief.traces import RISK, ROBUSTNESS, TIME, TURN_RATE, WEIGHTS, thinned
+from uavwatch.debrief.truth import Comparison
 from uavwatch.support.arrays import Floats
 from uavwatch.tracking.filter.models import model_names
 
@@ -14,6 +15,7 @@ _LEFT, _RIGHT, _TOP, _FOOT = 36, _WIDTH - 62, 20, _HEIGHT - 20
 _COLOURS = 8
 _LINE_HEIGHT = 10
 
+_Marks = tuple[tuple[float | None, str], ...]  # times and the styles of their uprights
 _Label = tuple[float, str, str]  # a value, its words and their style
 
 
@@ -27,9 +29,10 @@ def draw_plots(incident: Incident, clock: Clock) -> list[str]:
     low, high = known.min(initial=0.0), known.max(initial=margin)
     turn = 1.1 * max(np.abs(trace[:, TURN_RATE]).max(), 0.1)
 
-    robustness = _Plot(incident, clock, "Robustness (m)", low - (high - low) / 12, high + (high - low) / 12)
-    risk, models = (_Plot(incident, clock, title, -0.03, 1.03) for title in ("Risk", "Model probabilities"))
-    turning = _Plot(incident, clock, "Turn rate (rad/s, left is positive)", -turn, turn)
+    times, marks = trace[:, TIME], ((incident.first_warning, "warned"), (incident.entry, "entered"))
+    robustness = _Plot(times, marks, clock, "Robustness (m)", low - (high - low) / 12, high + (high - low) / 12)
+    risk, models = (_Plot(times, marks, clock, title, -0.03, 1.03) for title in ("Risk", "Model probabilities"))
+    turning = _Plot(times, marks, clock, "Turn rate (rad/s, left is positive)", -turn, turn)
     robustness.limits(limits)
     risk.limits(levels)
     for plot, column in ((robustness, ROBUSTNESS), (risk, RISK), (turning, TURN_RATE)):
@@ -42,10 +45,22 @@ def draw_plots(incident: Incident, clock: Clock) -> list[str]:
     return [plot.figure() for plot in (robustness, risk, models, turning)]
 
 
+def draw_misses(comparison: Comparison, clock: Clock) -> str:
+    """The line breaks where there was no track."""
+    if not len(times := comparison.times):
+        return ""
+    gaps = np.flatnonzero(np.diff(times) > 1.5 * comparison.period)
+    rows = thinned(np.column_stack([times, comparison.misses]))
+    rows = np.vstack([rows, np.column_stack([times[gaps] + comparison.period, np.full(len(gaps), np.nan)])])
+    times, misses = rows[np.argsort(rows[:, 0], kind="stable")].T
+    plot = _Plot(times, (), clock, "Distance from the truth (m)", 0, 1.1 * max(np.nanmax(misses), 0.01))
+    plot.curve(misses, "s1")
+    return plot.figure()
+
+
 class _Plot:
-    def __init__(self, incident: Incident, clock: Clock, title: str, low: float, high: float) -> None:
-        assert incident.trace is not None
-        self._title, self._times, self._range = title, incident.trace[:, TIME], (low, high)
+    def __init__(self, times: Floats, marks: _Marks, clock: Clock, title: str, low: float, high: float) -> None:
+        self._title, self._times, self._range = title, times, (low, high)
         first, last = self._span = self._times[0], max(self._times[-1], self._times[0] + 0.1)
         self._parts = [svg.text(_LEFT, _TOP - 6, title, "title")]
         for value in svg.multiples(low, high, svg.round_step((high - low) / 5)):
@@ -55,7 +70,7 @@ class _Plot:
             x, words = self._x(clock.start + into), clock.into(clock.start + into).removesuffix(".0")
             self._parts += [svg.line(x, _TOP, x, _FOOT, "grid"), svg.text(x, _FOOT + 12, words, "middle")]
         self._parts.append(svg.rectangle(_LEFT, _TOP, _RIGHT - _LEFT, _FOOT - _TOP, "frame"))
-        for time, style in ((incident.first_warning, "warned"), (incident.entry, "entered")):
+        for time, style in marks:
             if time is not None:
                 self._parts.append(svg.line(self._x(time), _TOP, self._x(time), _FOOT, style))
 

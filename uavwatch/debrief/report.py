@@ -12,11 +12,12 @@ from uavwatch.debrief import summary
 from uavwatch.debrief.clock import Clock, duration_text
 from uavwatch.debrief.incident_map import draw_incident_map
 from uavwatch.debrief.map import draw_map
-from uavwatch.debrief.plots import draw_plots
+from uavwatch.debrief.plots import draw_misses, draw_plots
 from uavwatch.debrief.reviewing import Debrief
 from uavwatch.debrief.roster import identity_facts, pilot_place
 from uavwatch.debrief.settings import differences, settings_of
 from uavwatch.debrief.timeline import TimeAxis, draw_timeline
+from uavwatch.logs.together.joining import added_to
 from uavwatch.support.bundled import bundled
 from uavwatch.support.files import replacing
 from uavwatch.support.wording import length_text, plural, zones_text
@@ -76,7 +77,9 @@ def _contents(debrief: Debrief) -> dict[str, Any]:
         "outages": sorted(longest, key=lambda outage: outage.start),
         "account": _shares(debrief),
         "own_site": bool(recorded and recorded.uses(debrief.site)),
-        "departures": differences(sites[0][1], debrief.site) if debrief.what_if else [],
+        "departures": differences(sites[0][1], debrief.site) if debrief.what_if and recorded else [],
+        "added_sensors": added_to(debrief.log, "sensor"),
+        "comparisons": [(each, draw_misses(each, clock)) for each in debrief.comparisons],
         "changes": [
             (time, differences(sites[before][1], site)) for before, (time, site) in enumerate(sites[1 : _MOST_ROWS + 1])
         ],

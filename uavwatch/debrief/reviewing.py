@@ -20,6 +20,7 @@ from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.outages import Outage, find_outages
 from uavwatch.debrief.paths import Paths
 from uavwatch.debrief.roster import Flyer, Roster
+from uavwatch.debrief.truth import Comparison, TruthComparer
 from uavwatch.intake.fates import Fate
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
@@ -47,6 +48,7 @@ class Debrief:
     paths : pieces of the drones' paths with the level shown on each, simplified by `path_tolerance` metres.
     account : each sensor's fates and their counts, at the last step.
     cautions : the longest of the `caution_count` spells of a fault, doubt, notice or advice.
+    comparisons : each flight that was added as the truth, against the tracks.
     remarks : what was assumed or skipped.
     """
 
@@ -70,6 +72,7 @@ class Debrief:
     account: list[tuple[str, Fate, int]]
     cautions: list[Caution]
     caution_count: int
+    comparisons: list[Comparison]
     remarks: tuple[str, ...]
 
     @property
@@ -92,6 +95,7 @@ def review(
     census, levels, reports, snapshot = Census(), list[tuple[float, int]](), 0, None
     gaps, roster = deque(recorded.gaps if recorded else ()), Roster()
     events = LogEvents(log, site, actions, most=sys.maxsize)
+    truths = TruthComparer(log, site)
     for count, snapshot in enumerate(Player(log, site, actions)):
         while waiting and waiting[0].time <= snapshot.time + SLACK:
             builder.act(waiting.popleft())
@@ -101,6 +105,7 @@ def review(
         cautions.add(snapshot)
         census.add(snapshot)
         roster.add(snapshot)
+        truths.add(snapshot)
         while gaps and gaps[0][1] <= snapshot.time + SLACK:
             before, resumed = gaps.popleft()
             levels.append((paused := round(before + site.period, 6), NO_TRACK))
@@ -142,5 +147,6 @@ def review(
         account=snapshot.account.rows(),
         cautions=cautions.finish(),
         caution_count=cautions.count,
+        comparisons=truths.finish(),
         remarks=tuple(dict.fromkeys((*log.notes_under(site), *assumptions))),
     )

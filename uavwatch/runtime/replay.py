@@ -12,6 +12,7 @@ from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
 from uavwatch.logs.player import Player
+from uavwatch.logs.together.joining import alone
 from uavwatch.monitor import SLACK, step_at_or_after
 from uavwatch.runtime.frame import Frame, Mode, Playback, frame_of
 from uavwatch.runtime.history import REPORT_STEPS, STEPS, History
@@ -174,7 +175,7 @@ class Replay:
 
     @property
     def _is_what_if(self) -> bool:
-        return self._log.is_what_if(self._site) if self._log.recorded else self._site is not self._first[1]
+        return self._log.is_what_if(self._site) or (not self._log.recorded and self._site is not self._first[1])
 
     def _new_index(self, player: Player) -> LogIndex:
         return LogIndex(player.twin(), self._site, LogEvents(self._log, self._site, self._actions, self._first[1]))
@@ -215,7 +216,7 @@ class Replay:
 
     def _index_a_little(self) -> bool:
         if self._is_what_if and not self._recorded_lane and not self._first_index:
-            self._first_index = LogIndex(Player(*self._first), self._first[1])
+            self._first_index = LogIndex(Player(alone(self._first[0]), self._first[1]), self._first[1])
         unfinished = [index for index in (self._index, self._first_index) if index and index.known_until < math.inf]
         now = time.perf_counter()
         if unfinished and self._indexing and (not self._window_is_painting or now - self._indexed_at > _LONGEST_YIELD):

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QMenu, QWidget
 from uavwatch.gui.console import Console, Opened
 from uavwatch.gui.documents.site import SITE_FILES
 from uavwatch.gui.files.exports import Exports
-from uavwatch.gui.files.opener import LOG_FILES, Opener
+from uavwatch.gui.files.kinds import LOG_FILES
+from uavwatch.gui.files.opener import Opener
 from uavwatch.gui.map.placing import BACKGROUND_FILES, use_background
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.site.settings import NewSiteDialog, SettingsDialog
@@ -56,6 +57,7 @@ class FileMenu:
             "Ctrl+L",
         )
         add_action(menu, "Log &format…", "The open log's units and columns", self._opener.change_format)
+        self._opener.further.add_menu(menu)
         add_action(menu, "Open &recording…", "Replay a watch as it was shown", self._open_recording, "Ctrl+R")
         menu.addSeparator()
         add_action(
@@ -91,7 +93,7 @@ class FileMenu:
         sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml")]
         others = [path for path in paths if path not in sites]
         if len(sites) > 1 or len(others) > 1:
-            tell(self._window, "Too many files", "Drop one file at a time, or a log together with its site.")
+            tell(self._window, "Too many files", "Drop one file at a time, or a log together with its site. File, Further logs adds more logs to one that is open.")
         elif not others:
             self._opener.open_site(sites[0])
         elif not sites and f"*{others[0].suffix.lower()}" in BACKGROUND_FILES.replace("(", " ").strip(")").split():

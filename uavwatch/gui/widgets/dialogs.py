@@ -7,7 +7,6 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
@@ -20,7 +19,6 @@ from PySide6.QtWidgets import (
 )
 
 from uavwatch.gui.widgets.advice import for_window
-from uavwatch.logs.tables import AmbiguousLog, TableOptions
 from uavwatch.support.errors import UavwatchError
 
 
@@ -79,25 +77,6 @@ def preview_table(lines: list[list[str]]) -> QTableWidget:
             preview.setItem(row, column, QTableWidgetItem(cell))
     preview.resizeColumnsToContents()
     return preview
-
-
-def ask_about_log(
-    parent: QWidget, doubt: AmbiguousLog, answered: Callable[[TableOptions], None], ask_all: Callable[[], None]
-) -> None:
-    """`ask_all` is for when none of the choices fits."""
-    dialog = QDialog(parent)
-    dialog.setWindowTitle("A question about this log")
-    dialog.resize(720, 380)
-    choices = QComboBox()
-    choices.setAccessibleName(doubt.question)
-    choices.addItems([label for label, _ in doubt.choices])
-    layout = QVBoxLayout(dialog)
-    for widget in (plain_label(doubt.question, wrap=True), choices, preview_table(doubt.preview)):
-        layout.addWidget(widget)
-    other = add_buttons(dialog, layout).addButton("&Another answer…", QDialogButtonBox.ButtonRole.RejectRole)
-    other.clicked.connect(lambda: ask_all())
-    dialog.accepted.connect(lambda: answered(doubt.choices[choices.currentIndex()][1]))
-    present(dialog)
 
 
 def report_error(parent: QWidget, error: Exception) -> None:
