@@ -110,7 +110,15 @@ def test_as_another_sensor_one_drone_is_one_track_and_the_account_adds_up(tmp_pa
 
 def test_two_drones_that_happen_to_share_a_name_stay_two(tmp_path):
     seconds = np.arange(10, 20, 0.5)
-    other = write(tmp_path / "b.csv", "time,x,y,sensor,target", START + seconds, seconds, seconds + 900, ["radar"] * 20, ["R7"] * 20)
+    other = write(
+        tmp_path / "b.csv",
+        "time,x,y,sensor,target",
+        START + seconds,
+        seconds,
+        seconds + 900,
+        ["radar"] * 20,
+        ["R7"] * 20,
+    )
     last = list(Player(*together(site_log(tmp_path, until=20), other, "sensor")))[-1]
     assert ({*last.names}, {row[0] for row in last.account.rows()}) == ({"R7", "b R7"}, {"radar", "b"})
 
@@ -124,7 +132,9 @@ def beside_the_recording(folder):
 def test_a_recording_is_still_shown_as_it_was_beside_the_truth(tmp_path, capsys):
     main(["assess", str(RECORDING)])
     alone = capsys.readouterr().out
-    assert main(["assess", str(RECORDING), "--truth", str(beside_the_recording(tmp_path)[0]), "--clock-offset", "0"]) == 0
+    assert (
+        main(["assess", str(RECORDING), "--truth", str(beside_the_recording(tmp_path)[0]), "--clock-offset", "0"]) == 0
+    )
     assert (capsys.readouterr().out, bool(table(alone))) == (alone, True)
 
 
@@ -146,6 +156,12 @@ def test_the_report_takes_several_logs_each_with_its_own_options(tmp_path, capsy
     call += ["--extra-sensor", other, "--length-unit", "cm", "--starts-at", "0"]
     assert main([*map(str, call), "--output", str(other)]) == 2
     assert main([*map(str, call), "--output", str(page)]) == 0
-    for words in ("What-if debrief", "b&amp;.csv is taken as another sensor", 'class="truth"', "at the median", "1 drone"):
+    for words in (
+        "What-if debrief",
+        "b&amp;.csv is taken as another sensor",
+        'class="truth"',
+        "at the median",
+        "1 drone",
+    ):
         assert words in page.read_text()
     assert "at the median" in capsys.readouterr().err

@@ -21,7 +21,9 @@ def write(path, header, *columns):
 
 def site_file(folder):
     zones = [circle("Depot", *map(float, flown(50.0)), 40)]
-    return write_site(folder / "site.yaml", preset="outdoor", origin={"lat": LAT, "lon": LON, "alt": GROUND}, zones=zones)
+    return write_site(
+        folder / "site.yaml", preset="outdoor", origin={"lat": LAT, "lon": LON, "alt": GROUND}, zones=zones
+    )
 
 
 def site_log(folder, late=0.0, target="R7", until=60, path=flown, clutter=0):

@@ -10,13 +10,15 @@ from uavwatch.logs.remarks import ranked
 from uavwatch.logs.tables import TableOptions
 from uavwatch.logs.together.clocks import Timing
 from uavwatch.logs.together.joining import Addition, joined, read_addition
-from uavwatch.support.errors import LogError
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
+from uavwatch.support.errors import LogError
 
 
 def table_options(arguments: Namespace) -> TableOptions:
-    answers = {field.name: getattr(arguments, field.name, None) for field in fields(TableOptions) if field.name != "columns"}
+    answers = {
+        field.name: getattr(arguments, field.name, None) for field in fields(TableOptions) if field.name != "columns"
+    }
     return TableOptions(**answers, columns=dict(arguments.column))
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from uavwatch.cli.inputs import open_inputs
-from uavwatch.cli.truth import say_comparisons
 from uavwatch.cli.output import refuse_overwriting, say
+from uavwatch.cli.truth import say_comparisons
 from uavwatch.debrief.report import write_report
 from uavwatch.debrief.reviewing import review
 from uavwatch.debrief.spreadsheet import write_incidents

@@ -47,7 +47,9 @@ class Answers:
 
 def noting_recall(log: Log, options: TableOptions) -> Log:
     """The advice takes the readers' form, which is reworded to name the right menu."""
-    said = [f"{name.replace('_', ' ')} {value}" for name, value in asdict(options).items() if value and name != "columns"]
+    said = [
+        f"{name.replace('_', ' ')} {value}" for name, value in asdict(options).items() if value and name != "columns"
+    ]
     said += [f"{field} from {column or 'no column'}" for field, column in options.columns.items()]
     note = f"your answers for files with this header were used ({', '.join(said)})"
     return replace(log, notes=(f"{note}; pass --column FIELD=HEADER to change them", *log.notes))

@@ -89,7 +89,9 @@ class FurtherLogs:
         menu.setEnabled(opened.log_path is not None)
 
         def choose(title: str, role: Role) -> None:
-            choose_file(self._window, title, LOG_FILES, partial(self.add, role), opened.log_path and opened.log_path.parent)
+            choose_file(
+                self._window, title, LOG_FILES, partial(self.add, role), opened.log_path and opened.log_path.parent
+            )
 
         tip = "Draw it, and compare the tracks with it in the report. No warning changes"
         add_action(menu, "Add as the &truth…", tip, partial(choose, "Add a log as the truth", "truth"))

@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QS
 
 from uavwatch.gui.files.path_preview import PathPreview, outline_of
 from uavwatch.gui.widgets.advice import without_advice
-from uavwatch.gui.widgets.jobs import Job, Progress
-from uavwatch.logs.log import Log
-from uavwatch.support.arrays import Floats
 from uavwatch.gui.widgets.dialogs import plain_label, preview_table
 from uavwatch.gui.widgets.field_picker import FieldPicker
 from uavwatch.gui.widgets.forms import TEXT, CheckedDialog, Entry, Form
+from uavwatch.gui.widgets.jobs import Job, Progress
+from uavwatch.logs.log import Log
 from uavwatch.logs.tables import AmbiguousLog, TableOptions
 from uavwatch.logs.tables.options import FIELDS, RATE_RANGE, Question
+from uavwatch.support.arrays import Floats
 from uavwatch.support.errors import UavwatchError
 
 Read = Callable[[TableOptions, Progress], Log]

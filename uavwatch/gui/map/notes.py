@@ -51,7 +51,9 @@ class Notes(QLabel):
         shown = [note for note in self._notes if note.startswith(WARNING)] or self._notes
         text = " · ".join(note.removeprefix(WARNING) for note in shown)
         is_warning, is_cut = shown is not self._notes, len(text) > _LONGEST
-        more = f" (click for all {len(self._notes)} notes)" * (len(self._notes) > 1 and (is_cut or len(shown) < len(self._notes)))
+        more = f" (click for all {len(self._notes)} notes)" * (
+            len(self._notes) > 1 and (is_cut or len(shown) < len(self._notes))
+        )
         self.setText(f"{'▲ Check' if is_warning else 'Note'}: {text[:_LONGEST]}{'…' * is_cut}{more}")
         self.setStyleSheet("font-weight: bold" * is_warning)
         self.setToolTip(plain_tooltip(grouped(self._notes)))

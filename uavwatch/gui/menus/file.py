@@ -93,7 +93,11 @@ class FileMenu:
         sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml")]
         others = [path for path in paths if path not in sites]
         if len(sites) > 1 or len(others) > 1:
-            tell(self._window, "Too many files", "Drop one file at a time, or a log together with its site. File, Further logs adds more logs to one that is open.")
+            tell(
+                self._window,
+                "Too many files",
+                "Drop one file at a time, or a log together with its site. File, Further logs adds more logs to one that is open.",
+            )
         elif not others:
             self._opener.open_site(sites[0])
         elif not sites and f"*{others[0].suffix.lower()}" in BACKGROUND_FILES.replace("(", " ").strip(")").split():

@@ -33,5 +33,8 @@ def for_window(text: str, menu: str = "Log format") -> str:
 
 def with_window_notes(log: Log) -> Log:
     further = tuple(f"with {each.addition.path.name}: " for each in added_to(log))
-    notes = (for_window(note, FURTHER_LOGS if note.removeprefix(WARNING).startswith(further) else "Log format") for note in log.notes)
+    notes = (
+        for_window(note, FURTHER_LOGS if note.removeprefix(WARNING).startswith(further) else "Log format")
+        for note in log.notes
+    )
     return replace(log, notes=tuple(notes))

@@ -69,7 +69,9 @@ def read_addition(addition: Addition, site: Site, progress: Callable[[float], No
     for name, sensor in site.sensors.items():
         known_by_fields = addition.role == "sensor" and sensor.feed and sensor.feed.fields
         if name != DEFAULT_SENSOR:
-            sensors[name] = sensor.model_copy(update={"virtual": None, "feed": sensor.feed if known_by_fields else None})
+            sensors[name] = sensor.model_copy(
+                update={"virtual": None, "feed": sensor.feed if known_by_fields else None}
+            )
     log = read_log(addition.path, site.model_copy(update={"sensors": sensors}), addition.options, progress)
     if log.origin and not site.origin:
         raise LogError(

@@ -26,7 +26,8 @@ def named_apart(log: Log, stem: str, main: Log, site: Site, tolerance: float) ->
     needs_place = {*reports.sensors[np.isfinite(reports.values["azimuth"])].tolist()} & site.sensors.keys()
     clashing = _sensors_of(log) & taken - needs_place
     sensors = {
-        name: _unused(stem if len(clashing) == 1 else f"{stem} {name}", taken | site.sensors.keys()) for name in clashing
+        name: _unused(stem if len(clashing) == 1 else f"{stem} {name}", taken | site.sensors.keys())
+        for name in clashing
     }
     known, names = {flight.name: flight for flight in flights_in(seen)}, {*seen.targets.tolist()}
     targets = {
@@ -76,7 +77,9 @@ def _sensors_of(log: Log) -> set[str]:
 
 
 def _unused(name: str, taken: set[str]) -> str:
-    return next(each for number in range(1, len(taken) + 2) if (each := name + f" {number}" * (number > 1)) not in taken)
+    return next(
+        each for number in range(1, len(taken) + 2) if (each := name + f" {number}" * (number > 1)) not in taken
+    )
 
 
 def _renamed(names: Names, changes: dict[str, str]) -> Names:
