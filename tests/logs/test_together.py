@@ -140,7 +140,7 @@ def test_a_recording_is_still_shown_as_it_was_beside_the_truth(tmp_path, capsys)
 
 def test_reports_from_outside_a_recording_or_in_its_pause_are_accounted_for(tmp_path):
     (path, count), (log, site) = beside_the_recording(tmp_path), open_log(RECORDING)
-    pause = round(log.span[0] + 1), round(log.span[0] + 2)
+    pause = log.span[0] + 1, log.span[0] + 3
     log = replace(log, recorded=replace(log.recorded, gaps=[pause]))
     addition = Addition(path, "sensor", Timing("offset"))
     account = review(joined(log, site, addition, read_addition(addition, site)), site).account

@@ -102,7 +102,7 @@ def _add_log(command: argparse.ArgumentParser, optional: bool = False) -> None:
 
 
 def _add_further_logs(command: argparse.ArgumentParser) -> None:
-    text = "Each may be repeated. The options for a clock, and for logs that do not say, apply to the one that they follow."
+    text = "Each may be repeated. Options for a clock, or for logs that do not say, apply to the one that they follow."
     group = command.add_argument_group("further logs", text)
     further = partial(group.add_argument, action=_FurtherLog, dest="further", default=[], type=Path, metavar="LOG")
     further("--truth", const="truth", help="compare the tracks with this log, such as the pilot's own")

@@ -54,12 +54,12 @@ class Comparison:
         usual, most, worst = map(length_text, np.quantile(self.misses, [0.5, 0.95, 1]).tolist())
         findings = [
             f"It was tracked as {names} for {min(len(self.times) / len(self.steps), 1):.0%} of the {flown} that the "
-            f"logs share, first {duration_text(max(self.times[0] - self.flight.times[0], 0))} after its own log begins.",
+            f"logs share, first {duration_text(max(self.times[0] - self.flight.times[0], 0))} after its log begins.",
             f"The track was {usual} off at the median, within {most} for 95% of the time, and {worst} off at worst.",
             self._lateness(),
             "Heights cannot be compared, as one of the two has none."
             if self.height is None
-            else f"The track was {length_text(abs(self.height))} too {'low' if self.height < 0 else 'high'} at the median.",
+            else f"The track was usually {length_text(abs(self.height))} too {'low' if self.height < 0 else 'high'}.",
         ]
         moved = "The log was moved to fit the site's reports, so a steady error in position does not show."
         return findings + [moved] * self.source.moved

@@ -1,3 +1,5 @@
 """The files that the dialogs offer."""
 
-LOG_FILES = "Logs and recordings (*.mcap *.csv *.tsv *.txt *.jsonl *.json *.nmea *.tlog *.log)"
+from uavwatch.logs.formats.registry import name_patterns
+
+LOG_FILES = f"Logs and recordings ({' '.join(name_patterns())})"

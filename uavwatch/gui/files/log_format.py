@@ -68,8 +68,7 @@ class LogFormatDialog(CheckedDialog):
         self.questions: list[tuple[Question, QComboBox]] = []
         self._asked, self._tabs, self.path = QFormLayout(), QTabWidget(), PathPreview()
         self.remember = QCheckBox("&Remember these answers for files with this header")
-        self.remember.setChecked(bool(header))
-        self.remember.setEnabled(bool(header))
+        self.remember.setChecked(True)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._draw_path)
         self._lay_out(preview)

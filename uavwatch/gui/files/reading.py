@@ -12,6 +12,7 @@ from uavwatch.gui.widgets.advice import has_advice, without_advice
 from uavwatch.gui.widgets.dialogs import present, report_error
 from uavwatch.gui.widgets.jobs import Job, Progress
 from uavwatch.logs.log import Log
+from uavwatch.logs.opening import looks_like_log
 from uavwatch.logs.tables import AmbiguousLog, TableOptions
 from uavwatch.logs.tables.options import TableError
 from uavwatch.support.errors import LogError
@@ -48,8 +49,11 @@ class LogReading:
         Job(self.window, f"Reading {self.path.name}", work, succeeded, lambda error: self._failed(error, tried))
 
     def ask(self, options: TableOptions, preview: list[list[str]], error: Exception | None = None) -> None:
-        header = self._header = self._header or header_of(preview)
+        # Another format's preview lists its sources, which say nothing of the next file.
+        header = self._header = self._header or (() if looks_like_log(self.path) else header_of(preview))
         dialog = LogFormatDialog(self.window, self.path.name, options, preview, self.read, error)
+
+        dialog.remember.setVisible(bool(header))
 
         def accepted() -> None:
             given = dialog.build()

@@ -49,7 +49,7 @@ class Notes(QLabel):
         ]
         self._notes = ranked(filter(None, notes))
         shown = [note for note in self._notes if note.startswith(WARNING)] or self._notes
-        text = " · ".join(note.removeprefix(WARNING) for note in shown)
+        text = " · ".join(note.removeprefix(WARNING).removeprefix(ASSUMED) for note in shown)
         is_warning, is_cut = shown is not self._notes, len(text) > _LONGEST
         more = f" (click for all {len(self._notes)} notes)" * (
             len(self._notes) > 1 and (is_cut or len(shown) < len(self._notes))

@@ -18,6 +18,7 @@ from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.widgets.dialogs import choose_file, present, tell
 from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.importing import ZONE_FILES, export_site_zones, import_zones
+from uavwatch.logs.opening import looks_like_log
 from uavwatch.runtime.live import recordings_folder
 from uavwatch.site.validation import revise
 from uavwatch.zone_files import looks_like_zones
@@ -90,19 +91,19 @@ class FileMenu:
 
     def open_files(self, paths: list[Path]) -> None:
         """Open one file of any kind, or a log together with its site."""
-        sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml")]
+        sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml") and not looks_like_log(path)]
         others = [path for path in paths if path not in sites]
         if len(sites) > 1 or len(others) > 1:
             tell(
                 self._window,
                 "Too many files",
-                "Drop one file at a time, or a log together with its site. File, Further logs adds more logs to one that is open.",
+                "Drop one file at a time, or a log with its site. To add more logs, choose File, Further logs.",
             )
         elif not others:
             self._opener.open_site(sites[0])
         elif not sites and f"*{others[0].suffix.lower()}" in BACKGROUND_FILES.replace("(", " ").strip(")").split():
             self._background(others[0])
-        elif not sites and looks_like_zones(others[0]):
+        elif not sites and not looks_like_log(others[0]) and looks_like_zones(others[0]):
             self._import(others[0])
         else:
             self._opener.open_log(others[0], site_path=next(iter(sites), None))

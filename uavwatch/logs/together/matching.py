@@ -16,6 +16,7 @@ _MOST_SAMPLES, _MOST_VOTERS, _MOST_CANDIDATES, _MOST_FLIGHTS = 3000, 2000, 12, 5
 _FEWEST_REPORTS = 8
 _SHORTEST_STRETCH = 6  # tolerances of path that must match: two flights that merely cross share less
 _NEAR = 2  # tolerances
+_LEAST_SHARE = 0.6  # of the moments at which a report lay anywhere on the path
 _RIVAL = 0.85  # of the best score
 _LEAST_TOLERANCE = 0.01  # of the flight's extent
 
@@ -129,10 +130,9 @@ def _refined(
         return None
     if np.hypot(*np.ptp(flight.at(times[near] - offset)[:, :2], axis=0)) < _SHORTEST_STRETCH * tolerance:
         return None
-    # Another flight over the same ground meets this one now and then, but most of its reports are elsewhere.
-    during = (times >= times[near].min()) & (times <= times[near].max()) & (moving > 0)
-    seconds, matched = (len(np.unique(np.floor(times[rows] * speed / tolerance))) for rows in (during, near))
-    if matched < 0.7 * seconds or matched < _SHORTEST_STRETCH:
+    # Another flight over the same ground meets this one now and then, but is mostly elsewhere along the path.
+    moments, matched = (len(np.unique(np.floor(times[rows] * speed / tolerance))) for rows in (moving > 0, near))
+    if matched < _LEAST_SHARE * moments or matched < _SHORTEST_STRETCH:
         return None
     distance = float(np.sqrt(np.mean(misses(offset)[near] ** 2)))
     return Match(offset, max(distance / speed, 0.01), int(near.sum()), distance, score(offset, moving))
