@@ -133,3 +133,13 @@ def test_a_view_that_never_ends_is_refused(read):
         database.executescript(f"DROP TABLE zones; CREATE VIEW zones AS {endless}")
         with pytest.raises(ZoneFileError, match="it is damaged"):
             read(database.serialize())
+
+
+@pytest.mark.parametrize(
+    ("system", "words"),
+    [(27700, "to about 2 m"), ("+proj=tmerc +lon_0=-2 +ellps=airy", "may be out by hundreds of metres")],
+)
+def test_the_error_of_a_change_of_datum_is_stated(read_one, system, words):
+    outline = projected(square(100, lat=52, lon=-1), system)
+    zone, notes = read_one(zipped(shapefile_members([([[outline]], {"NAME": "A"})], system)))
+    assert (zone.distance(52, -1), words in notes) == (near(-100), True)

@@ -58,6 +58,20 @@ class Conversion:
         """With vertices added to long edges, which are straight in this system and not on the ground."""
         return self.points(subdivide(as_positions(positions), self.unit))
 
+    def accuracy_text(self, position: Floats) -> str:
+        """Words for the error in the change of datum there, if it matters."""
+        from pyproj.exceptions import ProjError
+
+        self.points(position)
+        try:
+            error = self._transformer.get_last_used_operation().accuracy
+        except ProjError:  # there was only one to choose from
+            error = self._transformer.accuracy
+        is_geocentric = self.crs.ellipsoid and abs(self.crs.ellipsoid.semi_major_metre - 6_378_137) < 1
+        if error < 0 and not is_geocentric:
+            return ", but the shift of its datum is not known, so they may be out by hundreds of metres"
+        return f", to about {error:g} m" if error >= _NOTABLE_ERROR else ""
+
 
 def subdivide(line: Floats, unit: float) -> Floats:
     """`line` with its long edges cut into equal pieces. One that leaps the antimeridian, or is absurd, is left."""
@@ -100,7 +114,7 @@ def layer_conversion(definitions: list[str], sample: Floats, lack: str, note: No
     if might_be_mislabelled or _within_area(conversion.crs, conversion.points(middle)[0]) is False:
         note(f"its positions are unlikely in {name}, which may be the wrong system; check them on the map")
     if not conversion.crs.equals(degrees.crs, ignore_axis_order=True):
-        note(f"positions are converted from {name} to WGS-84{_accuracy(conversion.crs, conversion.points(middle)[0])}")
+        note(f"positions are converted from {name} to WGS-84{conversion.accuracy_text(middle)}")
     return conversion
 
 
@@ -115,18 +129,3 @@ def _within_area(crs: "CRS", position: Floats) -> bool | None:
     width = (area.east - area.west) % 360 or 360
     is_between = (lon - area.west + _OVERREACH) % 360 <= width + 2 * _OVERREACH
     return bool(is_between and area.south - _OVERREACH <= lat <= area.north + _OVERREACH)
-
-
-def _accuracy(crs: "CRS", position: Floats) -> str:
-    """Words for the error in the change of datum there, if it matters."""
-    from pyproj import Transformer, aoi
-    from pyproj.exceptions import ProjError
-
-    try:
-        there: Any = aoi.AreaOfInterest(*position.tolist(), *position.tolist())
-        error = Transformer.from_crs(crs, 4326, area_of_interest=there, allow_ballpark=False).accuracy
-    except ProjError:
-        if crs.ellipsoid and abs(crs.ellipsoid.semi_major_metre - 6_378_137) < 1:  # a modern, geocentric datum
-            return ""
-        return ", but the shift of its datum is not known, so they may be out by hundreds of metres"
-    return f", to about {error:g} m" if error >= _NOTABLE_ERROR else ""
