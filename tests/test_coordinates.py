@@ -10,7 +10,8 @@ SOUTH, EAST = -(44 + 12 / 60 + 36 / 3600), 8 + 30 / 60 + 18 / 3600
 def test_every_usual_spelling_of_a_latitude():
     spellings = """-44.21|−44,21|44.21S|s 44.21°|44.21 South|-44.21 S|-44.21°N|44°12.6'S|S44 12,6|44°12'.6S|4412.6S
         |44°12′36″S|44º 12’ 36.0” S|44Â°12'36''S|44:12:36 S|44-12-36.00S|-44 12 36|44d12m36sS|-44d12m36s|44S12'36"
-        |44 deg 12' 36.00" S|44.12.36S|441236S|S441236,00|44123600S|4412.6000,S|\xa044.21\xa0S|-4.421e1"""
+        |44 deg 12' 36.00" S|44.12.36S|441236S|S441236,00|44123600S|4412.6000,S|\xa044.21\xa0S|-4.421e1
+        |４４°１２．６′Ｓ"""
     for text in spellings.split("|"):
         assert parse_latitude(text) == pytest.approx(SOUTH), text
 
@@ -22,7 +23,7 @@ def test_longitudes_are_unpacked_with_or_without_padding():
 
 
 def test_what_is_doubtful_is_not_a_latitude():
-    doubtful = "|S|-|nan|inf|91|170.5N|44.2E|44 61 S|44.5 12 S|441200|4412.6|44NS|1 2 3 4|04412S|44 m|44.2 O|1,234.5"
+    doubtful = "|S|-|nan|inf|91|170.5N|44.2E|44 61 S|44.5 12 S|441200|4412.6|44NS|1 2 3 4|04412S|44 m|44.2 O|(4.2)"
     for text in doubtful.split("|"):
         assert math.isnan(parse_latitude(text)), text
 

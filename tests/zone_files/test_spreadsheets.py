@@ -22,8 +22,9 @@ from uavwatch.zone_files import looks_like_zones, read_zone_file
         "X,Y,Name,Radius_ft\n-70.5,-44.25,Works,4921.26",
         "WKT,Name,Radius (m)\nPOINT (-70.5 -44.25),Works,1 500",
         "Location,Lat,Lon,Radius (m)\nWorks,-44.25,-70.5,1500",
+        "Name,Lat,Lon,Radius (m)\nWorks,－４４．２５,－７０．５,１５００",
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_layouts_and_spellings(save, text):
     path = save(text)
@@ -61,6 +62,10 @@ def test_no_row_is_lost_in_silence(read):
     assert all(f"line {number} " in "\n".join(found.notes) for number in range(2, 8))
     with pytest.raises(ZoneFileError, match="have no radius; add a column"):
         read("Name,Lat,Lon\nA,47,8")
+
+
+def test_a_row_that_uses_the_words_of_headings_is_still_a_zone(read_one):
+    assert read_one("Name,Lat,Lon,Radius\nVisitor centre,47 N,8 E,500 m radius")[0].distance(47, 8) == -500
 
 
 def test_outlines_in_well_known_text(read_one):

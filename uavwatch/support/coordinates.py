@@ -9,6 +9,7 @@ import math
 import re
 
 _LONGEST = 100
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian forms of ASCII, for `translate`
 _MARKS = str.maketrans(
     dict.fromkeys("°º˚⁰∘*", "°")
     | dict.fromkeys("'’‘′´`ʹʼ\"”“″ʺ˝", "'")
@@ -59,12 +60,13 @@ def _parse(text: str, hemispheres: str, largest: int) -> float:
         if abs(degrees := float(text)) <= largest:
             return degrees
     except ValueError:
-        pass
+        if re.fullmatch(r" *\([0-9., ]*\) *", text):  # a spreadsheet's way to write a negative number, or not
+            return math.nan
     return _angle(_plain(text), hemispheres, largest) if len(text) <= _LONGEST else math.nan
 
 
 def _plain(text: str) -> str:
-    text = _LETTERED.sub(lambda found: "°".join(filter(None, found.groups())), " ".join(text.translate(_MARKS).split()))
+    text = _LETTERED.sub(lambda found: "°".join(filter(None, found.groups())), " ".join(text.translate(FULL_WIDTH).translate(_MARKS).split()))
     text = _HEMISPHERE_WORDS.sub(lambda found: found[0][0], _MARK_WORDS.sub("°", text.upper()))
     return _MARK_BEFORE_FRACTION.sub(r"\1°", text)
 

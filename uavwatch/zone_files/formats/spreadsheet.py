@@ -10,7 +10,7 @@ from itertools import islice, zip_longest
 
 import shapely
 
-from uavwatch.support.coordinates import parse_latitude, parse_longitude, parse_position
+from uavwatch.support.coordinates import FULL_WIDTH, parse_latitude, parse_longitude, parse_position
 from uavwatch.support.workbook import WorkbookError, is_workbook, read_workbook
 from uavwatch.zone_files import limits
 from uavwatch.zone_files.collecting import Collector
@@ -31,6 +31,7 @@ _MOST_COLUMNS = 500
 _CLOCK = re.compile(
     r"(?!.*(?:start|end|from|until|valid|activ|times$))(?:ts?|.*(?:time|stamp|epoch|utc|clock|zeit).*)|times"
 )
+_FIGURE = re.compile(r"\W*[NSEW]? ?[0-9]")
 _SIDES = {"n": "N", "north": "N", "s": "S", "south": "S", "e": "E", "east": "E", "w": "W", "west": "W"}
 _WKT = re.compile(r"(?:MULTI)?(?:POINT|POLYGON|LINESTRING)\b", re.IGNORECASE)
 _NO_HEADINGS = "has headings for a latitude, a longitude and a radius"
@@ -38,7 +39,7 @@ _NO_HEADINGS = "has headings for a latitude, a longitude and a radius"
 
 def _headings(cells: list[str]) -> Headings | None:
     """If these are the headings of a table of places."""
-    if sum(map(bool, cells)) < 2 or any(re.fullmatch(r"[-+]?[0-9.,]+", cell) for cell in cells):
+    if sum(map(bool, cells)) < 2 or sum(bool(_FIGURE.match(cell)) for cell in cells) > 1:
         return None
     headings = Headings(cells[:_MOST_COLUMNS])
     roles = set(headings.roles)
@@ -71,8 +72,14 @@ def _tables(rows: list[Row]) -> Iterator[tuple[Headings, list[Row]]]:
         yield headings, body
 
 
+def _plain(cell: str) -> str:
+    """Numbers in East Asian forms become ASCII, and names stay as they are."""
+    narrow = cell if cell.isascii() else cell.translate(FULL_WIDTH)
+    return (narrow if narrow.isascii() else cell).strip()
+
+
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
-    return ((number, [cell.strip() for cell in cells]) for number, cells in rows if any(map(str.strip, cells)))
+    return ((number, [_plain(cell) for cell in cells]) for number, cells in rows if any(map(str.strip, cells)))
 
 
 def _lists_zones(rows: list[Row]) -> bool:

@@ -7,11 +7,10 @@ from uavwatch.airspace.hours import DAYS
 from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.formats.aixm.features import State
 from uavwatch.zone_files.schedules import read_periods
-from uavwatch.zone_files.text import brief
+from uavwatch.zone_files.text import brief, number
 from uavwatch.zone_files.xml_tree import Element
 
 _REFERENCE = re.compile(r"(?:UTC)?(?:([-+])(0?[0-9]|1[0-4]))?")
-_CLOCK = re.compile(r"(?:[01][0-9]|2[0-3]):[0-5][0-9]|24:00")
 
 
 def read_activation(state: State, draft: Draft) -> None:
@@ -54,34 +53,34 @@ def _entries(sheet: Element, draft: Draft) -> list[dict[str, Any]]:
     day, last_day = sheet.child_text("day").lower(), sheet.child_text("daytil").lower()
     if not {day, last_day} <= {*DAYS, "any", ""}:
         draft.note("its schedule depends on working days or holidays; active every day")
-    start, end = _limit(sheet, "start"), _limit(sheet, "end")
-    spans = [([day] if day in DAYS else [], start, end)]
+    start, end = sheet.child_text("starttime"), sheet.child_text("endtime")
+    events = {f"{side}Event": event for side in ("start", "end") if (event := _event(sheet, side))}
     if day in DAYS and last_day in DAYS and (day != last_day or start >= end):
-        between = [
-            DAYS[(DAYS.index(day) + step) % 7] for step in range((DAYS.index(last_day) - DAYS.index(day) - 1) % 7 + 2)
-        ]
-        spans = [([day], start if _CLOCK.fullmatch(start) else "00:00", "24:00")]
-        spans += [(between[1:-1], "00:00", "24:00")] if between[1:-1] else []
-        spans += [([last_day], "00:00", end if _CLOCK.fullmatch(end) else "24:00")] if end != "00:00" else []
+        start, end = ("00:00", "24:00") if events else (start, end)
+        spans, events = _over_days(DAYS.index(day), DAYS.index(last_day), start or "00:00", end or "24:00"), {}
     elif last_day and last_day != day:
-        spans = [([], "00:00", "24:00")]
+        spans, events = [([], "00:00", "24:00")], {}
+    else:
+        start, end = start or ("" if "startEvent" in events else "00:00"), end or ("" if "endEvent" in events else "24:00")
+        spans = [([day] if day in DAYS else [], start, end)]
     return [
-        {"day": days, **_field("start", opens, hours), **_field("end", closes, hours)}
+        {"day": days, "startTime": opens and f"{opens}{hours:+03}:00", "endTime": closes and f"{closes}{hours:+03}:00"} | events
         for days, opens, closes in spans
         for hours in offsets
     ]
 
 
-def _limit(sheet: Element, end: str) -> str:
-    """A time of day, `SR` or `SS`."""
-    clock, event = sheet.child_text(f"{end}time"), sheet.child_text(f"{end}event")
-    is_shifted = bool(re.search("[1-9]", sheet.child_text(f"{end}timerelativeevent")))
-    if event and (clock or is_shifted):
-        return f"{event} or {clock}" if clock else f"about {event}"  # which `read_periods` takes as all day
-    if not event and not clock:
-        return "00:00" if end == "start" else "24:00"
-    return event or clock
+def _over_days(first: int, last: int, start: str, end: str) -> list[tuple[list[str], str, str]]:
+    """One period from a time on one day of the week to a time on another, as periods within days."""
+    between = [str(DAYS[(first + step) % 7]) for step in range(1, (last - first - 1) % 7 + 1)]
+    spans = [([DAYS[first]], start, "24:00"), (between, "00:00", "24:00"), ([DAYS[last]], "00:00", end)]
+    return [(list(days), opens, closes) for days, opens, closes in spans if days and opens != closes]
 
 
-def _field(end: str, limit: str, offset: int) -> dict[str, str]:
-    return {f"{end}Time": f"{limit}{offset:+03}:00"} if _CLOCK.fullmatch(limit) else {f"{end}Event": limit}
+def _event(sheet: Element, side: str) -> str:
+    """`SR` or `SS`, with any shift in minutes."""
+    event, shift = sheet.child_text(f"{side}event"), sheet.child(f"{side}timerelativeevent")
+    if not event or not shift or not shift.text:
+        return event
+    minutes = number(shift.text) * {"HR": 60, "SEC": 1 / 60}.get(shift.attributes.get("uom", ""), 1)
+    return f"{event}{minutes:+.0f}"
