@@ -66,7 +66,10 @@ def _parse(text: str, hemispheres: str, largest: int) -> float:
 
 
 def _plain(text: str) -> str:
-    text = _LETTERED.sub(lambda found: "°".join(filter(None, found.groups())), " ".join(text.translate(FULL_WIDTH).translate(_MARKS).split()))
+    text = _LETTERED.sub(
+        lambda found: "°".join(filter(None, found.groups())),
+        " ".join(text.translate(FULL_WIDTH).translate(_MARKS).split()),
+    )
     text = _HEMISPHERE_WORDS.sub(lambda found: found[0][0], _MARK_WORDS.sub("°", text.upper()))
     return _MARK_BEFORE_FRACTION.sub(r"\1°", text)
 

@@ -61,10 +61,14 @@ def _entries(sheet: Element, draft: Draft) -> list[dict[str, Any]]:
     elif last_day and last_day != day:
         spans, events = [([], "00:00", "24:00")], {}
     else:
-        start, end = start or ("" if "startEvent" in events else "00:00"), end or ("" if "endEvent" in events else "24:00")
+        start, end = (
+            start or ("" if "startEvent" in events else "00:00"),
+            end or ("" if "endEvent" in events else "24:00"),
+        )
         spans = [([day] if day in DAYS else [], start, end)]
     return [
-        {"day": days, "startTime": opens and f"{opens}{hours:+03}:00", "endTime": closes and f"{closes}{hours:+03}:00"} | events
+        {"day": days, "startTime": opens and f"{opens}{hours:+03}:00", "endTime": closes and f"{closes}{hours:+03}:00"}
+        | events
         for days, opens, closes in spans
         for hours in offsets
     ]
@@ -73,8 +77,12 @@ def _entries(sheet: Element, draft: Draft) -> list[dict[str, Any]]:
 def _over_days(first: int, last: int, start: str, end: str) -> list[tuple[list[str], str, str]]:
     """One period from a time on one day of the week to a time on another, as periods within days."""
     between = [str(DAYS[(first + step) % 7]) for step in range(1, (last - first - 1) % 7 + 1)]
-    spans = [([DAYS[first]], start, "24:00"), (between, "00:00", "24:00"), ([DAYS[last]], "00:00", end)]
-    return [(list(days), opens, closes) for days, opens, closes in spans if days and opens != closes]
+    spans: list[tuple[list[str], str, str]] = [
+        ([DAYS[first]], start, "24:00"),
+        (between, "00:00", "24:00"),
+        ([DAYS[last]], "00:00", end),
+    ]
+    return [(days, opens, closes) for days, opens, closes in spans if days and opens != closes]
 
 
 def _event(sheet: Element, side: str) -> str:
