@@ -89,11 +89,14 @@ def test_the_truth_shows_how_late_and_how_far_off_the_track_was(tmp_path):
     assert (found.delay, found.height) == pytest.approx((1.2, 5), abs=0.25)
     assert np.median(found.misses) == pytest.approx(np.median(true_miss), abs=2)
     assert (found.tracks, debrief.what_if) == (["R7"], False)
+    inside = next(t for t in np.arange(0, 60, 0.2) if np.hypot(*np.subtract(flown(t), flown(50))) < 40)
+    assert found.crossings[0].warned == pytest.approx(START + inside - debrief.incidents[0].first_warning, abs=0.01)
 
 
 def test_a_flight_that_the_site_never_saw_is_said_to_be_untracked(tmp_path):
     far = site_log(tmp_path, until=20, path=lambda seconds: np.add(flown(seconds), 3000))
-    assert "No track came within" in review(*together(far, pilot_log(tmp_path))).comparisons[0].findings()[0]
+    unseen, crossing = review(*together(far, pilot_log(tmp_path))).comparisons[0].findings()
+    assert ("No track came within" in unseen, "Depot" in crossing, "with no warning" in crossing) == (True,) * 3
 
 
 @pytest.mark.parametrize("target", ["R7", "", "uav1"])
@@ -106,6 +109,12 @@ def test_as_another_sensor_one_drone_is_one_track_and_the_account_adds_up(tmp_pa
         read[sensor] += count
     assert (read, log.is_what_if(site)) == ({"radar": 100, "pilot": 301}, True)
     assert {len(step.names) for step in steps if step.time > START + 1} == {1}
+
+
+def test_a_late_sensor_is_pointed_out_and_the_motion_then_gives_one_track(tmp_path):
+    logs = site_log(tmp_path, late=2), pilot_log(tmp_path)
+    assert "may be tracked as two" in together(*logs, "sensor")[0].notes[1]
+    assert max(len(step.names) for step in Player(*together(*logs, "sensor", Timing("motion")))) == 1
 
 
 def test_two_drones_that_happen_to_share_a_name_stay_two(tmp_path):

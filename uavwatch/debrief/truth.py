@@ -3,10 +3,12 @@
 from array import array
 from collections import Counter
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from uavwatch.debrief.clock import duration_text
+from uavwatch.debrief.clock import Clock, duration_text
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
 from uavwatch.logs.together.flights import Flight, distances, flights_in, tolerance_of
@@ -16,9 +18,23 @@ from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Floats
 from uavwatch.support.wording import length_text
 
-_MOST_FLIGHTS, _MOST_NAMES = 20, 5
+_MOST_FLIGHTS, _MOST_NAMES, _MOST_CROSSINGS = 20, 5, 20
 _GATE = 5  # tolerances, beyond the distance flown in the longest delay
 _LONGEST_DELAY = 5.0  # s
+
+
+class Crossing(NamedTuple):
+    """A true flight's first moment within a zone's outline, and the seconds since its track's warning began."""
+
+    zone: str
+    when: str
+    warned: float | None
+
+    def __str__(self) -> str:
+        opening = f"By its own log it crossed the outline of {self.zone} at {self.when}"
+        if self.warned is None:
+            return f"{opening}, with no warning for that zone. Check that against the zone's heights, hours and rule."
+        return f"{opening}, {duration_text(self.warned)} after the warning began."
 
 
 @dataclass(frozen=True)
@@ -43,8 +59,12 @@ class Comparison:
     misses: Floats
     height: float | None
     delay: float | None
+    crossings: list[Crossing]
 
     def findings(self) -> list[str]:
+        return [*self._tracking(), *map(str, self.crossings)]
+
+    def _tracking(self) -> list[str]:
         if not len(self.steps):
             return ["It gives no position for any moment of the main log."]
         flown = duration_text(len(self.steps) * self.period)
@@ -77,7 +97,7 @@ class TruthComparer:
     """Takes a log's steps in order."""
 
     def __init__(self, log: Log, site: Site) -> None:
-        self._log, self._period, truths = log, site.period, added_to(log, "truth")
+        self._log, self._site, self._period, truths = log, site, site.period, added_to(log, "truth")
         self._tolerance = tolerance_of(site, alone(log).detections) if truths else 0.0
         self._followers = [
             _Follower(each, flight, self._tolerance)
@@ -110,12 +130,32 @@ class TruthComparer:
             distances(points, truth),
             float(np.nanmedian(heights)) if np.isfinite(heights).any() else None,
             _delay(flight, times, points, self._tolerance),
+            self._crossings(follower),
         )
+
+    def _crossings(self, follower: "_Follower") -> list[Crossing]:
+        flight, (start, end), found = follower.flight, self._log.span, []
+        rows = (flight.times >= start) & (flight.times <= end) if self._log.recorded else slice(None)
+        times, points = flight.times[rows], flight.points[rows]
+        path = shapely.box(*flight.points[:, :2].min(axis=0), *flight.points[:, :2].max(axis=0))
+        for zone in self._site.zones:
+            if zone.enabled and zone.keep != "in" and zone.footprint.intersects(path):
+                for time in times[shapely.contains_xy(zone.footprint, points[:, 0], points[:, 1])][:1].tolist():
+                    warned = np.array(follower.warned.get(zone.name, ()))
+                    found.append((time, Crossing(zone.name, Clock(start, end).local(time), self._lead(warned, time))))
+        return [crossing for _, crossing in sorted(found, key=lambda each: each[0])[:_MOST_CROSSINGS]]
+
+    def _lead(self, warned: Floats, time: float) -> float | None:
+        """For how long the steps in `warned` had run without a break at `time`."""
+        steps = np.append(warned[warned <= time], time)
+        first = steps[np.flatnonzero(np.diff(steps, prepend=-np.inf) > 1.5 * self._period)[-1] :]
+        return float(time - first[0]) if len(first) > 1 else None
 
 
 class _Follower:
     def __init__(self, source: Added, flight: Flight, tolerance: float) -> None:
         self.source, self.flight, self.rows, self.names = source, flight, array("d"), Counter[str]()
+        self.warned: dict[str, list[float]] = {}  # by zone, the steps at which its track was in alarm
         speeds = np.nan_to_num(flight.speeds(flight.times))
         self.gate = _GATE * tolerance + _LONGEST_DELAY / 2 * float(np.quantile(speeds, 0.9))
 
@@ -124,6 +164,9 @@ class _Follower:
             (x, y, _), tracks = self.flight.at(np.array([snapshot.time]))[0], snapshot.tracks
             apart = np.nan_to_num(np.hypot(tracks["x"] - x, tracks["y"] - y), nan=np.inf)
             if apart[row := int(apart.argmin())] <= self.gate:
+                alarms = snapshot.alarms.rows
+                for zone in alarms["zone"][(alarms["track"] == row) & (alarms["level"] > 0)].tolist():
+                    self.warned.setdefault(snapshot.zone_name(zone), []).append(snapshot.time)
                 self.rows.extend((snapshot.time, *(tracks[axis][row] for axis in "xyz")))
                 self.names[snapshot.names[row] + " (set aside as not a drone)" * bool(snapshot.set_aside[row])] += 1
 

@@ -117,6 +117,16 @@ def joined(opened: Log, site: Site, addition: Addition, log: Log) -> JointLog:
         notes.insert(0, "taken as another sensor, so this is a what-if and not what the site saw")
         joint, remarks = merged(joint, log)
         notes += remarks
+        if (
+            match
+            and agrees
+            and not alignment.doubtful
+            and abs(match.offset - alignment.offset) > max(2 * match.doubt, 0.5)
+        ):
+            notes.append(
+                f"{WARNING}by the motion the logs are {abs(match.offset - alignment.offset):.1f} s apart, so one "
+                "drone may be tracked as two; pass --clock-offset motion to close that"
+            )
     opening = WARNING * (addition.role == "sensor" or alignment.doubtful) + f"{notes[0]}; {notes[1]}"
     first, last = ([_of_file(path, note) for note in each] for each in ([opening, *notes[2:]], log.notes))
     added = Added(addition, replace(log, origin=site.origin), alignment, bool(east or north))

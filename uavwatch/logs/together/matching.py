@@ -17,6 +17,7 @@ _FEWEST_REPORTS = 8
 _SHORTEST_STRETCH = 6  # tolerances of path that must match: two flights that merely cross share less
 _NEAR = 2  # tolerances
 _LEAST_SHARE = 0.6  # of the moments at which a report lay anywhere on the path
+_MOST_OF = 0.8  # of a drone's reports, which must fit before a log is moved
 _RIVAL = 0.85  # of the best score
 _LEAST_TOLERANCE = 0.01  # of the flight's extent
 
@@ -44,12 +45,15 @@ class Match:
 
 def match_motion(added: Detections, main: Detections, tolerance: float, own_frame: bool) -> Match | None:
     """None if the logs share no stretch of flight. With `own_frame`, the added log's zero may be anywhere."""
-    matches, reports = list[Match | None](), located(main)
+    matches, reports, others = list[Match | None](), located(main), flights_in(main)
     for flight in flights_in(added)[:_MOST_FLIGHTS]:
         extent = float(np.hypot(*np.ptp(np.quantile(flight.points[:, :2], [0.02, 0.98], axis=0), axis=0)))
         near = max(tolerance, _LEAST_TOLERANCE * extent)
-        matches.append(in_place := _match(flight, *reports, near))
-        for other in flights_in(main)[:_MOST_FLIGHTS] if own_frame else ():
+        in_place = _match(flight, *reports, near)
+        if in_place and _parts_from(flight, others, in_place.offset, near):
+            in_place = None
+        matches.append(in_place)
+        for other in others[:_MOST_FLIGHTS] if own_frame else ():
             shift = _shift_between(flight, other, near)
             if shift is not None and np.hypot(*shift) > _NEAR * near:
                 moved = _match(replace(flight, points=flight.points + np.append(shift, 0)), *reports, near)
@@ -67,7 +71,28 @@ def _shift_between(flight: Flight, other: Flight, tolerance: float) -> Floats | 
     known = np.isfinite(others[:, 0])
     if not (match := _match(replace(flight, points=chords), other.times[known], others[known], tolerance)):
         return None
-    return np.asarray(np.nanmedian((other.points - flight.at(other.times - match.offset))[:, :2], axis=0))
+
+    def fit(offset: float) -> tuple[float, Floats]:
+        apart = (other.points - flight.at(other.times - offset))[:, :2]
+        apart = apart[np.isfinite(apart[:, 0])]
+        if len(apart) < _FEWEST_REPORTS:
+            return np.inf, np.zeros(2)
+        shift = np.median(apart, axis=0)
+        return float(np.quantile(distances(apart, shift[None]), _MOST_OF)), shift
+
+    offsets = match.offset + np.linspace(-seconds, seconds, 161)
+    miss, shift = min(map(fit, offsets.tolist()), key=lambda each: each[0])
+    return shift if miss < _NEAR * tolerance else None
+
+
+def _parts_from(flight: Flight, others: list[Flight], offset: float, tolerance: float) -> bool:
+    """Whether the named drone that fits best is mostly elsewhere, as another flight along the same way would be."""
+    misses = [distances(other.points, flight.at(other.times - offset)) for other in others]
+    near = [np.count_nonzero(each < _NEAR * tolerance) for each in misses]
+    best = int(np.argmax(near)) if near else None
+    if best is None or not others[best].name:
+        return False
+    return bool(near[best] < _LEAST_SHARE * np.isfinite(misses[best]).sum())
 
 
 def _cruising_speed(flight: Flight) -> float:
