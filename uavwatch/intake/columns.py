@@ -63,6 +63,7 @@ class Chooser:
         self.choose_time()
         self._names()
         self._identity()
+        self._address()
         self._class()
         self.pick("simulated", partial(_rank_among, ("simulated", "issimulated")), ask=False)
         compass = bool(position and position.compass)
@@ -79,6 +80,9 @@ class Chooser:
 
     def holds_several_names(self, column: int) -> bool:
         return False
+
+    def holds_heights(self, rule: Rule, column: int) -> bool:
+        return True
 
     def lacks_position(self) -> None:
         """A single message may give only a velocity, or show only that its sensor is alive."""
@@ -118,9 +122,10 @@ class Chooser:
             self.lacks_position()
         if "lat" in self.places:
             self.pick("ellipsoid", vocabulary.ellipsoid_rank, ask=False)
-            self.pick("alt", _sure_altitude_rank if "ellipsoid" in self.places else vocabulary.altitude_rank)
+            rule = _sure_altitude_rank if "ellipsoid" in self.places else vocabulary.altitude_rank
+            self.pick("alt", rule, partial(self.holds_heights, rule))
             if "z" not in self.places:
-                self.pick("height", vocabulary.height_rank, ask=False)
+                self.pick("height", vocabulary.height_rank, partial(self.holds_heights, vocabulary.height_rank), False)
         elif "x" in self.places and "z" not in self.places:
             self.pick("z", vocabulary.height_rank, ask=False)
             self.pick("z", vocabulary.altitude_rank, ask=False)
@@ -169,6 +174,20 @@ class Chooser:
         is_remote_id = bool(self.places.keys() & {"operator_id", "pilot_lat"})
         if is_remote_id or is_drones_serial(self.headings[serial]) or self.holds_several_names(serial):
             self.places["target"] = serial
+
+    def _address(self) -> None:
+        """Failing all else, a radio's address or the like names its drone. The sensor's own would merge them."""
+        if "target" in self.places or "target" in self.given:
+            return
+        is_receiver = "pilot_lat" in self.places or any("rssi" in heading.words for heading in self.headings)
+
+        def fits(column: int) -> bool:
+            rank = vocabulary.address_rank(self.headings[column])
+            return rank == 0 or (rank == 1 and is_receiver) or self.holds_several_names(column)
+
+        self.pick("target", vocabulary.address_rank, fits, ask=False)
+        if "target" in self.places:
+            self.note(f"{self.title('target')} was read as the target; pass --column target= if it is not")
 
     def _class(self) -> None:
         self.pick("kind", vocabulary.kind_rank, ask=False)

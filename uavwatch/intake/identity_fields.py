@@ -1,17 +1,16 @@
 """The fields of a log or a message that say who is flying. No cell of these costs a report."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 from uavwatch.intake.headings import ANGLES, Heading
 from uavwatch.intake.kinds import NOT_MEASURED
 from uavwatch.intake.report import NAN, Identity
-from uavwatch.intake.vocabulary import GLOBE, PILOT, TAKE_OFF
+from uavwatch.intake.vocabulary import DRONE, GLOBE, PILOT, TAKE_OFF
+from uavwatch.support.coordinates import parse_latitude, parse_longitude
 
 IDENTITY_FIELDS = "serial", "operator_id", "model", "callsign", "pilot_lat", "pilot_lon", "home_lat", "home_lon"
-_DRONE = frozenset({"drone", "uav", "uas", "ua", "aircraft"})
 _TEXTS = {
-    "serial": ("serial", "serialnumber", "serialno", "basicid", "remoteid"),
+    "serial": ("serial", "serialnumber", "serialno", "serialnum", "serialid", "basicid", "remoteid"),
     "operator_id": ("operatorid", "operatorregistration", "operatorreg", "operator"),
     "model": ("model", "modelname", "producttype"),
     "callsign": ("callsign",),
@@ -21,8 +20,8 @@ _PLACE = frozenset({"location", "loc", "position", "pos", "point", "gps", "syste
 
 def identity_field(heading: Heading) -> str:
     """Empty if the heading is none of them. A bare "sn" or "sensor_serial" is the receiver's own."""
-    own = "".join(word for word in heading.words if word not in _DRONE)
-    if heading.name == "uasid" or (own == "sn" and own != heading.name):
+    own = "".join(word for word in heading.words if word not in DRONE)
+    if heading.name in ("uasid", "basicidid", "basiciduasid") or (own == "sn" and own != heading.name):
         return "serial"
     if field := next((field for field, names in _TEXTS.items() if own in names), ""):
         return field
@@ -61,4 +60,4 @@ def _degrees(cell: str, heading: Heading) -> float:
     try:
         return float(cell.replace(",", ".")) * ANGLES.get(heading.unit, 1.0)
     except ValueError:
-        return math.nan
+        return (parse_latitude if {"lat", "latitude"} & {*heading.words} else parse_longitude)(cell)

@@ -23,6 +23,7 @@ from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Ints
 from uavwatch.support.bounded import MOST_NAMES, remember
+from uavwatch.support.wording import plural
 
 Source = Literal["feed", "log", "program"]
 _tidied = lru_cache(maxsize=MOST_NAMES)(Identity.tidied)  # a drone says the same in message after message
@@ -47,6 +48,7 @@ class Intake:
         self._source, self._origin = source, origin or (site.origin if site else None)
         self._known: Mapping[str, Sensor] = site.sensors if site else {}
         self._virtual = VirtualSensors(site) if site and source != "program" else None
+        self._on_ground, self._false_heights = bool(site and site.origin), 0
         self._repeats = Repeats()
         self._clocks: dict[str, SensorClocks] = {}
         self._paces: dict[tuple[str, Stream], Pace] = {}
@@ -66,7 +68,7 @@ class Intake:
             choose_position(reports, self._origin)
             if self._source == "log":
                 mark_stray_times(reports["time"] if reports.arrivals is None else reports.arrivals, reports.refusals)
-            place(reports, sensors, self._origin)
+            self._false_heights += place(reports, sensors, self._origin, self._on_ground)
         rows, detections = _gather(reports)
         now = None if self._source == "log" or reports.arrivals is None else float(reports.arrivals[-1])
         repeated = self._repeats.among(detections, partial(_streams, reports, rows), now)
@@ -81,8 +83,13 @@ class Intake:
         return _in_order(detections, NO_DETECTIONS, delivered)
 
     def remark_on(self, sensor: str) -> str:
-        """What has been assumed of its clock."""
-        return self._clocks[sensor].utc.remark() if sensor in self._clocks else ""
+        """What has been assumed of its clock and its heights."""
+        clock = self._clocks[sensor].utc.remark() if sensor in self._clocks else ""
+        return "; ".join(filter(None, (clock, self.remark_on_heights())))
+
+    def remark_on_heights(self) -> str:
+        count = self._false_heights
+        return f"a height that is underground or impossible was left out of {plural(count, 'report')}" * bool(count)
 
     def _identify(self, reports: Reports) -> dict[int, Sensor]:
         """Settle the names, and give the sensors whose settings apply, by their codes."""

@@ -8,6 +8,7 @@ from typing import NamedTuple, get_args
 
 from uavwatch.intake import vocabulary
 from uavwatch.intake.columns import Chooser
+from uavwatch.intake.fix_quality import quality_columns, says_no_fix
 from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS, TICKS_PER_SECOND, Heading, parse_heading
 from uavwatch.intake.identity_fields import IDENTITY_FIELDS, read_identity
 from uavwatch.intake.kinds import NOT_MEASURED, READERS
@@ -15,6 +16,7 @@ from uavwatch.intake.moments import read_moment, unix_unit
 from uavwatch.intake.report import NAN, Report
 from uavwatch.site.sensors import FieldName, Units
 from uavwatch.support.bounded import remember
+from uavwatch.support.coordinates import parse_latitude, parse_longitude
 
 FIELDS: tuple[FieldName, ...] = get_args(FieldName)
 DEFAULT_COLUMNS = ("time", "sensor", "target", "x", "y", "z", "vx", "vy", "vz")
@@ -22,6 +24,7 @@ DEFAULT_COLUMNS = ("time", "sensor", "target", "x", "y", "z", "vx", "vy", "vz")
 JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 _SEEN_FROM_SENSOR = ("range", "elevation", "radial_speed")
 _HEIGHTS = ("z", "alt", "ellipsoid", "height")
+_COORDINATES = {"lat": parse_latitude, "lon": parse_longitude}
 _DEEPEST, _LONGEST_LIST, _LONGEST_KEY = 5, 64, 200
 _NAMES_JUDGED, _NAMES_TRUSTED = 500, 100
 
@@ -96,7 +99,7 @@ class Layout(NamedTuple):
     """How messages with certain keys are read. `loose` means that the target's key may hold something else.
 
     `guessed` are the fields that were recognised beside a stated position, which is not lost if they cannot be read.
-    `identifying` are those that say who is flying.
+    `identifying` are those that say who is flying, and `fix` is the key that says whether there is a fix.
     """
 
     keys: dict[str, str]
@@ -105,6 +108,7 @@ class Layout(NamedTuple):
     loose: bool
     guessed: frozenset[str]
     identifying: dict[str, Heading]
+    fix: str = ""
 
     @property
     def has_position(self) -> bool:
@@ -134,7 +138,10 @@ class MessageReader:
             loose = target is not None and "target" not in stated and target.name in ("id", "name", "track")
             guessed = frozenset(chosen.keys() - stated.keys() if stated.keys() & {"x", "lat", "azimuth"} else ())
             identifying = {field: parse_heading(chosen[field]) for field in IDENTITY_FIELDS if field in chosen}
-            remember(self._layouts, keys, Layout(chosen, scales, scales["time"] != 1, loose, guessed, identifying))
+            lat = columns.headings.get("lat")
+            fix = quality_columns(list(map(parse_heading, keys)), lat).get("fix_type") if lat else None
+            layout = Layout(chosen, scales, scales["time"] != 1, loose, guessed, identifying)
+            remember(self._layouts, keys, layout if fix is None else layout._replace(fix=keys[fix]))
         return self._layouts[keys]
 
     def read(self, message: Mapping[str, str], layout: Layout) -> Report:
@@ -156,6 +163,8 @@ class MessageReader:
                     raise
         if "accuracy" in values and all(math.isnan(values.get(field, NAN)) for field in ("x", "lat", "range")):
             values["accuracy"] *= layout.scales["azimuth"] / layout.scales["accuracy"]  # a bearing's is an angle
+        if layout.fix and says_no_fix(message[layout.fix], parse_heading(layout.fix)):
+            values["lat"] = values["lon"] = 0.0  # as other receivers say it
         if layout.loose and name and not self._is_name(name, layout.keys["target"]):
             name = ""
         values["simulated"] = values.get("simulated") == 1
@@ -177,6 +186,8 @@ def _number(field: str, cell: str) -> float:
     except ValueError:
         if cell.strip().lower() in NOT_MEASURED:
             return NAN
+        if field in _COORDINATES and math.isfinite(degrees := _COORDINATES[field](cell)):
+            return degrees
         raise ValueError(f"{field} is not a number") from None
 
 

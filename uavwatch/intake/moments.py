@@ -8,7 +8,7 @@ from functools import lru_cache
 from uavwatch.intake.headings import TICKS_PER_SECOND
 from uavwatch.support.units import DAY
 
-_UNIX_TIMES = (6e8, 4.2e9)  # 1989 to 2103
+UNIX_TIMES = (6e8, 4.2e9)  # 1989 to 2103
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EPOCH = date(1970, 1, 1)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d|\d{8}T\d{6}")
@@ -35,7 +35,7 @@ def is_date(cell: str) -> bool:
 def unix_unit(stamp: float) -> str:
     """The unit in which this would be a Unix time of our age, or ""."""
     units = ("s", "ms", "us", "ns")
-    return next((unit for unit in units if _UNIX_TIMES[0] < stamp / TICKS_PER_SECOND[unit] < _UNIX_TIMES[1]), "")
+    return next((unit for unit in units if UNIX_TIMES[0] < stamp / TICKS_PER_SECOND[unit] < UNIX_TIMES[1]), "")
 
 
 def read_moment(cell: str) -> tuple[float, float]:

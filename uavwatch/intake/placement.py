@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from uavwatch.intake.fates import Fate
+from uavwatch.intake.heights import find_heights
 from uavwatch.intake.plausibility import HEIGHTS, is_fix
 from uavwatch.intake.polar import place_polar
 from uavwatch.intake.report import Reports
@@ -33,9 +34,12 @@ def choose_position(reports: Reports, origin: Origin | None) -> None:
             numbers[axis] = np.where(fixed, np.nan, numbers[axis])
 
 
-def place(reports: Reports, sensors: Mapping[int, Sensor], origin: Origin | None) -> None:
-    """Bring the columns of position and velocity into the site's frame. `sensors` are given by their codes."""
-    numbers = reports.numbers
+def place(reports: Reports, sensors: Mapping[int, Sensor], origin: Origin | None, on_ground: bool) -> int:
+    """Bring the columns of position and velocity into the site's frame. `sensors` are given by their codes.
+
+    `on_ground` and the count that is returned are those of `find_heights`.
+    """
+    numbers, doubted = reports.numbers, 0
     geographic = np.isfinite(reports["lat"]) & reports.refusals.sound
     for code, sensor in sensors.items():
         if sensor.rotation or any(sensor.offset):
@@ -46,8 +50,9 @@ def place(reports: Reports, sensors: Mapping[int, Sensor], origin: Origin | None
             numbers[axis] = values = reports[axis].copy()
             values[geographic] = along + np.where(np.isnan(values[geographic]), 0, values[geographic])
     if numbers.keys() & HEIGHTS or "lat" in numbers:
-        _find_heights(reports, origin, geographic)
+        doubted = find_heights(reports, origin, geographic, on_ground)
     place_polar(reports, sensors, origin)
+    return doubted
 
 
 def _move(reports: Reports, sensor: Sensor, own: Flags, geographic: Flags) -> None:
@@ -62,13 +67,3 @@ def _move(reports: Reports, sensor: Sensor, own: Flags, geographic: Flags) -> No
     for axis, offset in zip("xyz", sensor.offset, strict=False):
         if axis in numbers:
             numbers[axis] = numbers[axis] + np.where(rows, offset, 0.0)
-
-
-def _find_heights(reports: Reports, origin: Origin | None, geographic: Flags) -> None:
-    height, z = reports["height"], reports["z"]
-    if origin is not None and origin.alt is not None:
-        for field in ("ellipsoid", "alt"):  # the better comes last
-            if field in reports.numbers:
-                datum = origin.geoid_height if field == "ellipsoid" else 0.0
-                height = np.where(np.isnan(reports[field]), height, reports[field] - datum - origin.alt)
-    reports.numbers["z"] = np.where(np.isnan(z), height, np.where(geographic, height + z, z))

@@ -19,12 +19,13 @@ HEIGHTS = frozenset({"alt", "ellipsoid", "height"})
 _MEASURED = frozenset({"x", "z", "vx", "vz", "lat", "azimuth"})
 _UNBOUNDED = ("time", "lat", "lon")
 _WILD_REPORTS = 3
+_NEARLY_ZERO = 1e-4  # degrees
 
 
 def is_fix(lat: ArrayLike, lon: ArrayLike) -> Flags:
-    """Receivers write zeros, or values out of range, until they have a fix."""
+    """Receivers write zeros, values a hair from zero or values out of range until they have a fix."""
     north, east = np.abs(lat), np.abs(lon)
-    fix: Flags = (north <= 90) & (east <= 180) & (north + east > 0)
+    fix: Flags = (north <= 90) & (east <= 180) & (north + east > _NEARLY_ZERO)
     return fix
 
 

@@ -20,6 +20,7 @@ _OTHER_QUANTITY = _words(
     "q quat quaternion rot rotation orientation att attitude euler angle angular omega w a acc accel "
     "acceleration gyro gyr imu mag magnetic force torque thrust wind gimbal rate pixel"
 )
+DRONE = _words("drone uav uas ua aircraft")
 PILOT = _words("pilot operator op controller rc app gcs")
 TAKE_OFF = _words("home takeoff take off launch")
 _CLOCKS = _words("time timestamp stamp datetime epoch utc unixtime elapsed")
@@ -28,12 +29,19 @@ _ABOVE_SEA = _words("sea sealevel msl amsl asl")
 _ABOVE_ELLIPSOID = _words("ellipsoid ellipsoidal hae geodetic geo geom geometric")
 _HEIGHTS = _words("alt altitude height elevation ele ascent agl amsl")
 _TARGETS = _words("drone uav uas vehicle aircraft object subject track callsign tag id name")
+_ADDRESSES = _words(
+    "mac macaddress macaddr macid bssid sourcemac srcmac transmittermac icao icao24 icaoaddress hex hexident "
+    "sysid systemid registration tailnumber uid uuid trackno tracknumber tracknum flightid deviceid ssid"
+)
+_NOT_ITS_HEIGHT = PILOT | _words("terrain geoid density image cloud")
+_RANGEFINDERS = _words("vps sonar ultrasonic lidar laser tof")
 _CLASSES = _words("kind class classification")
 _SUBJECTS = _words("target object track")
 _CONFIDENCES = _words("confidence conf probability prob certainty score")
 LOOSE = 2  # from this rank on, a header alone does not show that its cells are names
 
 _CARTESIAN = {"x": "x", "y": "y", "z": "z"}
+_NED = {"x": "y", "y": "x", "z": "z"}
 _COMPASS = {"east": "x", "easting": "x", "e": "x", "north": "y", "northing": "y", "n": "y"}
 _COMPASS |= {"up": "z", "u": "z", "down": "z", "d": "z"}
 GLOBE = {"lat": "lat", "latitude": "lat", "lon": "lon", "lng": "lon", "long": "lon", "longitude": "lon"}
@@ -49,7 +57,7 @@ class Family:
 
 
 def points_down(heading: Heading) -> bool:
-    return bool({"down", "d"} & {*heading.words}) and "z" not in heading.words
+    return "ned" in heading.words or (bool({"down", "d"} & {*heading.words}) and "z" not in heading.words)
 
 
 def positions(headings: Sequence[Heading]) -> list[Family]:
@@ -87,12 +95,13 @@ def _families(
         stem = tuple(word for word in heading.words if word not in axes)
         if len(named) == 1 and not _NOT_THE_FLIGHT.intersection(stem):
             group = groups.setdefault(stem, [{}])
-            if axes[named[0]] in group[-1]:
+            axis = (_NED if axes is _CARTESIAN and "ned" in stem else axes)[named[0]]
+            if axis in group[-1]:
                 group.append({})
-            group[-1][axes[named[0]]] = column
+            group[-1][axis] = column
     needed = {*axes.values()} - {"z"}
     return [
-        Family(place, columns, axes is _COMPASS)
+        Family(place, columns, axes is _COMPASS or "ned" in stem)
         for stem, group in groups.items()
         for columns in group
         if needed <= columns.keys() and (place := rank({*stem}, headings[columns[min(needed)]].unit)) is not None
@@ -107,8 +116,8 @@ def time_rank(heading: Heading) -> int | None:
     if {*heading.words} & (_NOT_THE_FLIGHT | {"zone", "step", "remaining", "left"}):
         return None
     if {*heading.words} & _CLOCKS or heading.name in ("seconds", "sec", "secs", "millis", "micros"):
-        return 2 if unit_of_time(heading) else 3
-    return 4 if heading.name == "date" else None
+        return 2 if unit_of_time(heading) else 4 if "local" in heading.words else 3
+    return 5 if heading.name == "date" else None
 
 
 def unit_of_time(heading: Heading) -> str:
@@ -130,6 +139,14 @@ def target_rank(heading: Heading) -> int | None:
     if heading.words and {*heading.words} <= _TARGETS:
         return 3 if heading.name in ("id", "name") else 2
     return None
+
+
+def address_rank(heading: Heading) -> int | None:
+    """What else tells drones apart: 0 if it is said to be the drone's, and otherwise it may be the sensor's."""
+    own = "".join(word for word in heading.words if word not in DRONE)
+    if own not in _ADDRESSES:
+        return None
+    return 0 if own != heading.name or own.startswith(("icao", "hex", "track", "tail")) else 1 if "mac" in own else 2
 
 
 def kind_rank(heading: Heading) -> int | None:
@@ -164,7 +181,9 @@ def are_names(cells: Sequence[str]) -> bool:
 def altitude_rank(heading: Heading) -> int | None:
     """Altitude above sea level."""
     words = {*heading.words}
-    if not words & _HEIGHTS or words & (_NOT_THE_FLIGHT | _ABOVE_START | {"ground"}):
+    if heading.name in ("hmsl", "msl", "galt"):
+        return 0
+    if not words & _HEIGHTS or words & (_NOT_THE_FLIGHT | _NOT_ITS_HEIGHT | _RANGEFINDERS | _ABOVE_START | {"ground"}):
         return None
     if ellipsoid_rank(heading) is not None:
         return None
@@ -196,6 +215,10 @@ def height_rank(heading: Heading) -> int | None:
         return 0
     if not words & _HEIGHTS or words & _ABOVE_SEA or words & (_NOT_THE_FLIGHT - {"home"}):
         return None
+    if words & (_NOT_ITS_HEIGHT | _RANGEFINDERS) or heading.words[0] in TAKE_OFF:  # that of the take-off point itself
+        return None
     if words & _ABOVE_START or {"above", "home"} <= words:
         return 1
-    return 2 if heading.words[-1] == "height" and len(heading.words) <= 2 and "home" not in words else None
+    if heading.words[-1] == "height" and len(heading.words) <= 2:
+        return 2 if words <= DRONE | {"height"} else 3
+    return 4 if {"above", "ground"} <= words else None

@@ -10,7 +10,10 @@ from uavwatch.intake.fates import Declined, Fate
 from uavwatch.intake.identity import quoted
 from uavwatch.intake.intake import Intake
 from uavwatch.intake.report import Reports
+from uavwatch.logs.checks.clocks import check_clocks
+from uavwatch.logs.checks.heights import check_heights
 from uavwatch.logs.log import Log
+from uavwatch.logs.remarks import ranked, warning
 from uavwatch.monitor import SLACK
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
@@ -25,13 +28,18 @@ _OF_NO_DRONE = None, Fate.NOT_WANTED, Fate.OWN_POSITION, Fate.TRUTH
 def admit(name: str, reports: Reports, site: Site | None, origin: Origin | None) -> Log:
     """`origin` is what the file's latitudes are measured from, and None if it has none that can be used."""
     spellings = reports.sensors.names
-    detections, truth, delivered = Intake(site, "log", origin).take(reports)
+    with np.errstate(all="ignore"):  # refused rows may hold anything
+        notes = [*check_heights(reports, site), *check_clocks(reports)] if len(reports) else []
+    intake = Intake(site, "log", origin)
+    detections, truth, delivered = intake.take(reports)
+    if remark := intake.remark_on_heights():
+        notes.append(warning(remark))
     log = Log(name, detections, origin, truth=truth if len(truth) else None, delivered=delivered)
     if not len(detections):
         return log
     return replace(
         log,
-        notes=tuple(_sensor_notes(log, spellings, reports.sensors.names, site)) if site else (),
+        notes=ranked([*notes, *(_sensor_notes(log, spellings, reports.sensors.names, site) if site else ())]),
         declined=_declined_by_step(reports, log.span, site.period if site else _USUAL_PERIOD),
     )
 

@@ -8,10 +8,10 @@ from uavwatch.intake.headings import Heading
 from uavwatch.intake.identity import quoted
 from uavwatch.intake.kinds import READERS, Kind
 from uavwatch.intake.report import Labels
+from uavwatch.logs.remarks import listed
 from uavwatch.logs.tables.options import Reading
 from uavwatch.support.arrays import Floats
 
-_MOST_LISTED = 5
 
 
 def read_classes(cells: Mapping[str, Labels], headings: Mapping[str, Heading], reading: Reading) -> dict[str, Floats]:
@@ -34,5 +34,4 @@ def _note(words: list[str], kinds: Floats, headings: Mapping[str, Heading], read
         )
     strange = [word for word, kind in zip(words, kinds, strict=True) if kind == 0 and word.lower() != "unknown"]
     if strange and ((kinds > Kind.UNKNOWN).any() or "class" in title.lower()):
-        listed = ", ".join(map(quoted, strange[:_MOST_LISTED])) + " and others" * (len(strange) > _MOST_LISTED)
-        reading.note(f"classes in {title} that are not known count as drones: {listed}")
+        reading.note(f"classes in {title} that are not known count as drones: {listed(strange)}")

@@ -1,18 +1,20 @@
 """Choosing a table's columns, with the help of its cells and of the user."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 
 from uavwatch.intake import moments, vocabulary
 from uavwatch.intake.columns import Chooser, Rule
-from uavwatch.intake.headings import parse_heading
+from uavwatch.intake.headings import Heading, parse_heading
 from uavwatch.intake.identity import quoted
 from uavwatch.intake.kinds import NOT_MEASURED
 from uavwatch.logs.remarks import guess
-from uavwatch.logs.tables.numbers import is_number
+from uavwatch.logs.tables.numbers import first_number, is_number
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.sheet import Sheet
 
 _MOST_CHOICES = 12
+_CLEAR_CLIMB = 10.0
 
 
 def find_header(header: list[str], wanted: str) -> int | None:
@@ -32,10 +34,11 @@ def find_header(header: list[str], wanted: str) -> int | None:
 class TableChooser(Chooser):
     """After `choose`, `text_time` says whether the time is written as dates or times of day."""
 
-    def __init__(self, sheet: Sheet, reading: Reading) -> None:
+    def __init__(self, sheet: Sheet, reading: Reading, meanings: Mapping[int, Heading]) -> None:
         self.sheet, self.reading, self.text_time = sheet, reading, False
         wanted = reading.options.columns
         super().__init__(sheet.header, {field: self._find(name) if name else None for field, name in wanted.items()})
+        self.headings = [meanings.get(column, heading) for column, heading in enumerate(self.headings)]
 
     def lacks_position(self) -> None:
         raise self._missing("position (x and y, lat and lon, or azimuth)", "x=HEADER, and likewise y")
@@ -81,6 +84,15 @@ class TableChooser(Chooser):
     def holds_several_names(self, column: int) -> bool:
         cells = self.sheet.examples(column)
         return "sensor" not in self.places and len({*cells}) > 1 and vocabulary.are_names(cells)
+
+    def holds_heights(self, rule: Rule, column: int) -> bool:
+        """A column that stands still or is empty gives way to another of its kind that shows a climb."""
+        rivals = (other for other, heading in enumerate(self.headings) if rule(heading) is not None)
+        return self._climb(column) > 0 or not any(self._climb(other) > _CLEAR_CLIMB for other in rivals)
+
+    def _climb(self, column: int) -> float:
+        heights = [height for cell in self.sheet.examples(column) if math.isfinite(height := first_number(cell))]
+        return max(heights, default=0.0) - min(heights, default=0.0)
 
     def _mostly(self, column: int, test: Callable[[str], bool]) -> bool:
         cells = [cell for cell in self.sheet.examples(column) if cell.lower() not in NOT_MEASURED][:50]

@@ -5,22 +5,21 @@ import numpy as np
 from uavwatch.intake import plausibility
 from uavwatch.intake.detections import LARGEST_VALUE
 from uavwatch.intake.fates import Fate
-from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS
+from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS, TICKS_PER_SECOND
 from uavwatch.intake.identity import quoted
-from uavwatch.intake.identity_fields import IDENTITY_FIELDS
-from uavwatch.intake.kinds import READERS
 from uavwatch.intake.report import Labels, Reports
-from uavwatch.intake.vocabulary import points_down
+from uavwatch.intake.vocabulary import points_down, unit_of_time
 from uavwatch.logs.admission import admit
+from uavwatch.logs.checks.fixes import leave_out_bad_fixes
+from uavwatch.logs.checks.identity import join_renamed
+from uavwatch.logs.checks.streams import rough_places
 from uavwatch.logs.log import Log
-from uavwatch.logs.tables import geographic, polar, units
-from uavwatch.logs.tables.classes import read_classes
-from uavwatch.logs.tables.columns import TableChooser
-from uavwatch.logs.tables.identities import read_identities
+from uavwatch.logs.remarks import guess
+from uavwatch.logs.tables import clocks, doubts, geographic, polar, units
+from uavwatch.logs.tables.fields import read_fields
 from uavwatch.logs.tables.motion import Motion
 from uavwatch.logs.tables.options import Reading
-from uavwatch.logs.tables.rows import gather
-from uavwatch.logs.tables.senders import DEFAULT_TARGET, default_sensor, with_feed_units
+from uavwatch.logs.tables.senders import DEFAULT_TARGET
 from uavwatch.logs.tables.sheet import Sheet
 from uavwatch.site.frame import Origin
 from uavwatch.support.arrays import Flags, Floats, Ints
@@ -34,9 +33,12 @@ def read_flight(sheet: Sheet, origin: Origin | None, reading: Reading) -> Log:
     flight.convert_time()
     flight.convert_position()
     polar.convert_polar(flight.values, flight.headings, flight.faults.sound, reading)
-    origin = flight.convert_fixes(origin)
+    flight.convert_degrees()
+    flight.check_rows()
     motion = flight.motion()
-    flight.convert_velocity(motion, origin)
+    flight.check_lengths(motion)
+    flight.convert_velocity(motion)
+    origin = flight.find_origin(origin)
     preset = "outdoor" if origin or polar.is_outdoors(flight.values) else motion.preset()
     reading.raise_questions()
     del motion  # it would keep columns alive while they are copied
@@ -47,31 +49,13 @@ class _Flight:
     """The columns of a log, by field, on their way to metres and seconds."""
 
     def __init__(self, sheet: Sheet, reading: Reading) -> None:
-        self.reading, self.line = reading, sheet.line
-        chooser = TableChooser(sheet, reading)
-        self.columns = chooser.choose()
-        self.text_time, self.headings = chooser.text_time, with_feed_units(self.columns.headings, reading.units)
-        places = dict(self.columns.places)
-        named = {field: places.pop(field) for field in ("sensor", "target") if field in places}
-        dated = [places.pop(field) for field in ("date", "time") if self.text_time and field in places]
-        said = {field: places.pop(field) for field in READERS if field in places}
-        who = {field: places.pop(field) for field in IDENTITY_FIELDS if field in places}
-        rows = gather(sheet, reading, places.values(), [*named.values(), *said.values(), *who.values()], dated)
-        self.identities = read_identities({field: rows.labels[column] for field, column in who.items()}, self.headings)
-        self.classes = read_classes(
-            {field: rows.labels[column] for field, column in said.items()}, self.headings, reading
-        )
-        self.faults, self.short, count = rows.faults, rows.short, len(rows.short)
-        self.absent = np.broadcast_to(np.nan, count)
-        self.values = {field: rows.numbers[column] for field, column in places.items()}
-        if rows.dates is not None:
-            self.values["time"] = rows.dates
+        self.reading, self.table = reading, read_fields(sheet, reading)
+        self.columns, self.headings, self.values = self.table.columns, self.table.headings, self.table.values
+        self.faults, self.short, self.line = self.table.faults, self.table.short, sheet.line
+        self.sensors, self.targets = self.table.sensors, self.table.targets
+        self.absent = np.broadcast_to(np.nan, len(self.short))
         self.clock = "time" if "time" in self.values else "frame"
-        labels = {field: rows.labels[column] for field, column in named.items()}
-        sensors, unnamed = labels.get("sensor") or Labels.constant("", count), default_sensor(reading)
-        self.sensors = Labels(sensors.codes, [name or unnamed for name in sensors.names])
-        self.targets = labels.get("target") or Labels.constant("", count)
-        self.one_drone = not named and not reading.sender
+        self.one_drone = not self.headings.keys() & {"sensor", "target"} and not reading.sender
 
     def __getitem__(self, field: str) -> Floats:
         return self.values.get(field, self.absent)
@@ -103,11 +87,19 @@ class _Flight:
     def convert_time(self) -> None:
         if self.clock == "frame":
             self.values["time"] = self.values.pop("frame") / units.frame_rate(None, self.line, self.reading)
-        elif not self.text_time:
-            self.values["time"] = units.seconds_from_numbers(
-                self["time"], self.faults.sound, self.headings["time"], self.columns.native, self.reading
-            )
+        elif not self.table.text_time:
+            self.values["time"] = self._seconds()
         plausibility.mark_stray_times(self["time"], self.faults.refusals)
+        clocks.keep_to_one_clock(self["time"], self.sensors, self.faults, self.reading)
+
+    def _seconds(self) -> Floats:
+        time, heading, reading, calendar = self["time"], self.headings["time"], self.reading, self.table.calendar
+        if (mixed := clocks.from_mixed_units(time, self.faults.sound, reading)) is not None:
+            return mixed
+        if unit := reading.options.time_unit or unit_of_time(heading) or (calendar.unit() if calendar else ""):
+            seconds = time / TICKS_PER_SECOND[unit]
+            return calendar.dated(seconds, unit, reading) if calendar else seconds
+        return units.seconds_from_numbers(time, self.faults.sound, heading, self.columns.native, reading)
 
     def convert_position(self) -> None:
         shared = self.headings["x"].unit if "x" in self.values else ""
@@ -125,14 +117,46 @@ class _Flight:
                 )
             self.values["y"], self.values["z"] = -self["z"], self["y"]
             self.faults.mark(np.isnan(self["x"]) != np.isnan(self["y"]), "only one of x and z", Fate.IMPLAUSIBLE)
-        if not units.stated_length(shared, self.reading):
-            units.assume_metres(self.headings["x"].text, self.motion().speed(), self.columns.native, self.reading)
+        elif self._is_ned():
+            self.values["x"], self.values["y"] = self["y"], self["x"]
+            if "z" in self.headings and "z" in self.headings["z"].words:
+                self.values["z"] = -self["z"]
+            if not self.reading.options.axes:
+                self.reading.note(guess("x, y, z were read as north, east, down; pass --axes enu if they are not"))
+        elif "z" in self.values and doubts.is_no_height(self["z"], self.headings["z"], self.faults.sound, self.reading):
+            self.values |= dict.fromkeys(self.values.keys() & {"z", "vz"}, self.absent)
 
-    def convert_fixes(self, origin: Origin | None) -> Origin | None:
-        """Bring latitude and longitude to degrees, and return the origin if any can be placed by it."""
+    def convert_degrees(self) -> None:
+        if "lat" in self.values:
+            self.values["lat"], self.values["lon"] = self._degrees()
+        elif self.table.reference and "x" in self.values:
+            geographic.place_by_reference(self.values, self.table.reference, self.reading)
+
+    def check_rows(self) -> None:
+        """Leave out bad fixes, and make the names match the drones."""
+        reading, named = self.reading, self.headings.get("target")
+        targets = Labels.constant(DEFAULT_TARGET, len(self.short)) if self.one_drone else self.targets
+        reports = Reports(self.values, self.sensors, targets, self.faults.refusals)
+        notes = leave_out_bad_fixes(reports, self.table.quality)
+        is_stated = named is not None and (named.name == "target" or "target" in reading.options.columns)
+        if len(targets.names) == len(self.sensors.names) == 1 and targets.names[0] and not is_stated:
+            self.one_drone &= not doubts.tell_drones_apart(reports, reading)
+        elif named and not reading.sender and "serial" not in self.headings:
+            notes += join_renamed(reports, is_stated)
+        self.targets = reports.targets
+        reading.notes += notes
+
+    def check_lengths(self, motion: Motion) -> None:
+        if "x" in self.values and not units.stated_length(self.headings["x"].unit, self.reading):
+            units.assume_metres(self.headings["x"].text, motion.speed(), self.columns.native, self.reading)
+        else:
+            doubts.doubt_speed(motion, self.reading)
+
+    def find_origin(self, origin: Origin | None) -> Origin | None:
+        """The origin, if any latitudes can be placed by it."""
         if "lat" not in self.values:
             return None
-        lat, lon = self.values["lat"], self.values["lon"] = self._degrees()
+        lat, lon = self["lat"], self["lon"]
         fixed = plausibility.is_fix(lat, lon) & self.faults.sound
         if not fixed.any() or (origin is None and (np.isfinite(self["x"]) & self.faults.sound).any()):
             return None
@@ -148,7 +172,7 @@ class _Flight:
         known = np.maximum(np.abs(lat), np.abs(lon))[self.faults.sound & np.isfinite(lat) & (lat != 0)]
         if size is None and len(known) and np.median(known) > 1e5 and (known == np.round(known)).all():
             size = ANGLES["dege7"]
-            self.reading.note("lat and lon were read as whole numbers of 1e-7 degrees")
+            self.reading.note(guess("lat and lon were read as whole numbers of 1e-7 degrees"))
         for field in ("alt", "ellipsoid", "height"):
             if field in self.values and not units.stated_length(self.headings[field].unit, self.reading):
                 name = self.headings[field].text
@@ -157,7 +181,7 @@ class _Flight:
                 units.assume_metres(name, 0.0, self.columns.native and field != "height", self.reading)
         return lat * (size or 1.0), lon * (size or 1.0)
 
-    def convert_velocity(self, motion: Motion, origin: Origin | None) -> None:
+    def convert_velocity(self, motion: Motion) -> None:
         if "vx" not in self.values:
             return
         position = self.headings["x"].unit if "x" in self.headings else ""
@@ -170,12 +194,16 @@ class _Flight:
             self.values[field] = self[field] * (-size if field == "vz" and points_down(heading) else size)
         if self._y_is_up():
             self.values["vy"], self.values["vz"] = -self["vz"], self["vy"]
-        if self.columns.sure_velocity:
+        elif self._is_ned() and "x" in self.headings["vx"].words:
+            self.values["vx"], self.values["vy"], self.values["vz"] = self["vy"], self["vx"], -self["vz"]
+        if doubts.contradicts_units(motion, self["vx"], self["vy"], self.reading):
+            self.values |= dict.fromkeys(_VELOCITY, self.absent)
+        elif self.columns.sure_velocity:
             for field in fields:
                 self._scale(field, 1.0)
             if length != 1.0 and self.headings["vx"].unit not in SPEEDS:
                 self.reading.note("the velocity gives no unit, and was read in that of the position, per second")
-        elif not (self.motion(origin) if origin else motion).agrees_with(self["vx"], self["vy"]):
+        elif not motion.agrees_with(self["vx"], self["vy"]):
             self.reading.note(
                 f"{quoted(self.headings['vx'].text)} was left out, as it does not follow the position; "
                 "pass --column vx=HEADER to use it"
@@ -186,11 +214,10 @@ class _Flight:
             if field in self.values and not (field == "vz" and self.columns.sure_velocity):
                 self.values[field] = np.where(whole & (np.abs(self[field]) <= LARGEST_VALUE), self[field], np.nan)
 
-    def motion(self, origin: Origin | None = None) -> Motion:
+    def motion(self) -> Motion:
         path, x, y = self.sensors.codes * len(self.targets.names) + self.targets.codes, self["x"], self["y"]
-        if origin:
-            fixed = plausibility.is_fix(self["lat"], self["lon"])
-            x, y = np.where(fixed, origin.to_local(self["lat"], self["lon"]), (x, y))
+        if "lat" in self.values and np.isnan(x).all():
+            x, y = rough_places(x, y, self["lat"], self["lon"])
         return Motion(self["time"], x, y, path, self.faults.sound)
 
     def reports(self) -> Reports:
@@ -199,10 +226,15 @@ class _Flight:
         if not self.columns.native:  # there a height alone is what is left of a lost position
             measured = np.logical_or.reduce([np.isfinite(self[field]) for field in ("x", "lat", "vx", "azimuth")])
             self.faults.mark(filled & ~measured, "no position", Fate.NO_FIX)
-        self.values |= self.classes
+        self.values |= self.table.classes
         targets = Labels(filled.astype(np.int64), ["", DEFAULT_TARGET]) if self.one_drone else self.targets
         return Reports(
-            self.values, self.sensors, targets, self.faults.refusals, by_field_names=True, identities=self.identities
+            self.values,
+            self.sensors,
+            targets,
+            self.faults.refusals,
+            by_field_names=True,
+            identities=self.table.identities,
         )
 
     def _scale(self, field: str, size: float) -> None:
@@ -212,6 +244,10 @@ class _Flight:
 
     def _y_is_up(self) -> bool:
         return self.reading.options.up == "y" and "x" in self.headings and not self.columns.compass
+
+    def _is_ned(self) -> bool:
+        axes = self.reading.options.axes
+        return (axes == "ned" if axes else self.table.is_ned) and "x" in self.headings and not self.columns.compass
 
     def _in_time_order(self, wanted: Flags) -> Ints:
         rows = np.flatnonzero(wanted)

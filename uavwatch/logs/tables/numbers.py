@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 
 import numpy as np
@@ -22,6 +22,7 @@ _SPELLINGS = {
 }
 _TO_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
 _VOTES = 200
+Parsers = Mapping[int, Callable[[str], float]]
 
 
 def to_number(cell: str, mark: str) -> float:
@@ -62,10 +63,13 @@ def to_numbers(cells: list[str], mark: str) -> Floats:
 
 
 class NumberReader:
-    """Reads blocks, settling each column's decimal mark at the first block that shows one."""
+    """Reads blocks, settling each column's decimal mark at the first block that shows one.
 
-    def __init__(self, sheet: Sheet, columns: Iterable[int], reading: Reading) -> None:
-        self._sheet, self._reading = sheet, reading
+    `parsers` are for the cells of some columns that are no plain numbers, and give NaN for what they cannot read.
+    """
+
+    def __init__(self, sheet: Sheet, columns: Iterable[int], reading: Reading, parsers: Parsers) -> None:
+        self._sheet, self._reading, self._parsers = sheet, reading, parsers
         self._marks: dict[int, str | None] = dict.fromkeys(columns, reading.options.decimal)
 
     def read(self, block: Block) -> dict[int, Floats]:
@@ -77,7 +81,12 @@ class NumberReader:
             doubtful = [cell for cell in cells if _EITHER_WAY.fullmatch(cell.strip())]
             if doubtful and not self._marks[column]:
                 self._marks[column] = min(shown) if len(shown) == 1 else self._likely(block, column, doubtful[0])
-        return {column: to_numbers(block.cells[column], mark or "point") for column, mark in self._marks.items()}
+        numbers = {column: to_numbers(block.cells[column], mark or "point") for column, mark in self._marks.items()}
+        for column, parse in self._parsers.items():
+            rows = np.flatnonzero(np.isinf(numbers[column]))
+            parsed = np.array([parse(block.cells[column][row]) for row in rows.tolist()], float)
+            numbers[column][rows] = np.where(np.isnan(parsed), np.inf, parsed)
+        return numbers
 
     def _likely(self, block: Block, column: int, cell: str) -> str:
         if "," not in cell:

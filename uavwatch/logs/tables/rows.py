@@ -13,7 +13,7 @@ from uavwatch.intake.report import Labels
 from uavwatch.logs.log import Log
 from uavwatch.logs.remarks import ranked
 from uavwatch.logs.tables.dates import DateReader
-from uavwatch.logs.tables.numbers import NumberReader
+from uavwatch.logs.tables.numbers import NumberReader, Parsers
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.sheet import Sheet
 from uavwatch.support.arrays import Flags, Floats, Ints
@@ -101,12 +101,13 @@ def gather(
     numeric: Iterable[int],
     named: Iterable[int] = (),
     dated: Sequence[int] = (),
+    parsers: Parsers | None = None,
 ) -> Rows:
     """Read the whole sheet. The cells of the `dated` columns together spell one moment."""
     numbers: dict[int, list[Floats]] = {column: [] for column in numeric}
     codes: dict[int, list[Ints]] = {column: [] for column in named}
     known = {column: _Codes() for column in codes}
-    number_reader, date_reader = NumberReader(sheet, numbers, reading), DateReader(reading)
+    number_reader, date_reader = NumberReader(sheet, numbers, reading, parsers or {}), DateReader(reading)
     lines, short, broken = [], [], []
     count = 0
     for block in sheet.blocks([*{*numbers, *codes, *dated}]):

@@ -6,7 +6,6 @@ from uavwatch.intake.headings import LENGTHS, TICKS_PER_SECOND, Heading
 from uavwatch.intake.identity import quoted
 from uavwatch.intake.moments import unix_unit
 from uavwatch.intake.plausibility import LATEST_TIME
-from uavwatch.intake.vocabulary import unit_of_time
 from uavwatch.logs.remarks import guess, warning
 from uavwatch.logs.tables.options import Reading
 from uavwatch.support.arrays import Flags, Floats
@@ -22,8 +21,7 @@ _COMMON_RATES = (100, 120, 200, 240, 250, 60, 50, 30)
 
 
 def seconds_from_numbers(time: Floats, sound: Flags, heading: Heading, native: bool, reading: Reading) -> Floats:
-    if unit := reading.options.time_unit or unit_of_time(heading):
-        return time / TICKS_PER_SECOND[unit]
+    """For a time whose unit neither the file nor the user gives."""
     name, known = quoted(heading.text), np.unique(time[sound])
     typical = abs(float(np.quantile(time[sound], 0.5, method="lower")))
     step = float(np.median(np.diff(known))) if len(known) > 2 else 0.0

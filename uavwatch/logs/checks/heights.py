@@ -1,0 +1,162 @@
+"""Each drone's heights over a whole log, against each other, the site's ground and what can fly."""
+
+import numpy as np
+
+from uavwatch.intake.heights import NEAR_GROUND, deepest, is_absurd, is_below_ground, zero_of
+from uavwatch.intake.report import Reports
+from uavwatch.logs.checks.streams import Streams, rough_places
+from uavwatch.logs.remarks import warning
+from uavwatch.site.settings import Site
+from uavwatch.support.arrays import Flags, Floats
+from uavwatch.support.wording import plural
+
+_TITLES = {"alt": "altitude", "ellipsoid": "ellipsoid height", "height": "height above take-off", "z": "z"}
+_JUMP_FROM_ZERO, _CLEAR_CLIMB, _CLEAR_TRAVEL, _AT_REST, _SAME = 20.0, 10.0, 15.0, 3.0, 0.2  # m
+_HIGHEST_FLIGHT = 150.0  # m above take-off, as most laws have it
+_FASTEST_CLIMB, _SUSTAINED = 100.0, 5  # m/s, and for how many seconds on end
+_IF_VALLEY = "; if the ground does fall so far, give the site's origin a relief"
+
+
+def without_placeholders(alt: Floats) -> Floats:
+    """An altitude less what loggers write when they have none: absurd values, and zeros that no climb leads from."""
+    is_zero, alt = alt == 0, np.where(is_absurd(alt), np.nan, alt)
+    return alt if (np.abs(alt[~is_zero]) < _JUMP_FROM_ZERO).any() else np.where(is_zero, np.nan, alt)
+
+
+def check_heights(reports: Reports, site: Site | None) -> list[str]:
+    """Takes out the heights that cannot be true, so that the next best is used or none."""
+    fields = [field for field in _TITLES if field in reports.numbers]
+    if not fields:
+        return []
+    check = _Check(reports, site)
+    for field in fields:
+        check.zeros(field)
+    for field in fields:
+        check.frozen(field, [other for other in fields if other != field])
+        if field != "z":
+            check.too_quick(field)
+        if site and site.origin:
+            check.against_ground(field)
+    return check.notes()
+
+
+class _Check:
+    def __init__(self, reports: Reports, site: Site | None) -> None:
+        self._reports, self._streams, self._numbers = reports, Streams(reports), reports.numbers
+        self._origin = site.origin if site else None
+        self._outdoors = site is not None and site.preset == "outdoor"
+        self._notes: list[str] = []
+        self._dropped: list[tuple[Flags, str, str]] = []
+
+    def zeros(self, field: str) -> None:
+        streams, values = self._streams, self._numbers[field]
+        if not (is_zero := (values == 0) & streams.sound).any():
+            return
+        nearest = streams.least(np.where(is_zero, np.nan, np.abs(values)))
+        if field in ("alt", "ellipsoid"):
+            self._drop(field, np.isnan(nearest), "is always 0")
+            self._fill(field, is_zero & (nearest >= _JUMP_FROM_ZERO)[streams.codes])
+        elif "lat" in self._numbers or self._outdoors:  # indoors, things do run on the floor
+            if field == "z" and "lat" in self._numbers and not self._reports.by_field_names:
+                return  # there it is an offset
+            self._drop(field, np.isnan(nearest) & (streams.travel > _CLEAR_TRAVEL), "is always 0")
+
+    def frozen(self, field: str, others: list[str]) -> None:
+        """A drone may hold its height, so one that never changes is false only if something else says so."""
+        streams, values = self._streams, self._numbers[field]
+        if not (constant := streams.spread(values) == 0).any():
+            return
+        known = np.isfinite(values)
+        climbs = streams.total(known & (np.abs(self._reports["vz"]) > 1)) > np.maximum(streams.total(known) / 10, 4)
+        for other in others if field != "z" else ():
+            climbs |= streams.spread(np.where(known, self._numbers[other], np.nan)) > _CLEAR_CLIMB
+        self._drop(field, constant & climbs, "never changes, though the drone climbs")
+        if field in ("alt", "ellipsoid"):
+            z = streams.least(values) + zero_of(field, self._origin)
+            moving = constant & (streams.travel > _CLEAR_TRAVEL)
+            self._drop(field, moving & (np.abs(z) < 1), "stays that of the ground, though the drone moves")
+            values = self._numbers[field][streams.sound]
+            if (moving & (z > 0)).any() and np.ptp(values) == 0:
+                finding = f"the {_TITLES[field]} is {values[0]:g} m throughout, and was taken as true"
+                self._notes.append(f"{finding}; pass --column {field}= if it was not measured")
+
+    def too_quick(self, field: str) -> None:
+        streams, values = self._streams, self._numbers[field]
+        if not (wide := streams.spread(values) > _FASTEST_CLIMB * _SUSTAINED).any():
+            return
+        rows = streams.in_order(wide[streams.codes] & np.isfinite(values) & self._named())
+        time = self._reports["time"]
+        rows = rows[np.diff(np.floor(time[rows]), prepend=np.nan) != 0]
+        rates = np.where(np.diff(streams.codes[rows]) == 0, np.diff(values[rows]) / np.diff(time[rows]), 0)
+        sums = np.cumsum(np.concatenate([[0], np.sign(rates) * (np.abs(rates) > _FASTEST_CLIMB)]))
+        starts = rows[:-_SUSTAINED][np.abs(sums[_SUSTAINED:] - sums[:-_SUSTAINED]) == _SUSTAINED]
+        quick = np.bincount(streams.codes[starts], minlength=streams.count + 1) > 0
+        self._drop(
+            field, quick, f"changes by over {_FASTEST_CLIMB:.0f} m/s", "; pass --length-unit if it is not metres"
+        )
+
+    def against_ground(self, field: str) -> None:
+        streams, origin, reports = self._streams, self._origin, self._reports
+        if origin is None or np.isnan(zero := zero_of(field, origin)):
+            return
+        if field == "height" and (origin.alt or 0) > _HIGHEST_FLIGHT:
+            by_sea = np.abs(streams.least(reports[field]) - (origin.alt or 0)) < NEAR_GROUND
+            advice = "; pass --column alt=HEADER if it is above sea level"
+            self._drop(field, by_sea, "is never less than the site's height above sea level", advice)
+        if field == "alt" and is_below_ground(zero, origin):
+            is_copy = streams.most(np.abs(reports["alt"] - reports["height"])) < _SAME
+            self._numbers["alt"] = np.where(is_copy[streams.codes], np.nan, reports["alt"])
+        z = reports[field] + zero
+        if not (z < -NEAR_GROUND).any():
+            return
+        places = rough_places(reports["x"], reports["y"], reports["lat"], reports["lon"], (origin.lat, origin.lon))
+        buried = streams.total(z < -deepest(origin, np.hypot(*places))) / np.maximum(streams.total(np.isfinite(z)), 1)
+        # One sensor's unnamed reports may be of many things, and a radar's heights are rough.
+        underground = buried > np.where((streams.total(self._named()) > 0) & (field != "z"), 0.1, 0.5)
+        if field == "alt" and is_below_ground(zero, origin):
+            self._above_take_off(underground)
+        self._drop(field, underground, "is underground", _IF_VALLEY)
+
+    def notes(self) -> list[str]:
+        usable = [field for field in _TITLES if field in self._numbers]
+        left = np.logical_or.reduce([np.isfinite(self._numbers[field]) for field in usable])
+        notes = []
+        for rows, finding, advice in self._dropped:
+            outcome = "another height was used" if left[rows].all() else "heights are unknown"
+            notes.append(warning(f"{finding}, so {outcome}{advice}"))
+        return notes + self._notes
+
+    def _above_take_off(self, underground: Flags) -> None:
+        """Many loggers say "altitude" for a height above take-off. It then starts from zero, far below the site."""
+        streams, alt = self._streams, self._numbers["alt"]
+        from_zero = (np.abs(streams.first(alt)) < _AT_REST) & (streams.least(np.abs(np.where(alt, alt, np.nan))) < 10)
+        from_zero &= streams.total(np.isfinite(self._reports["height"])) == 0
+        if (rows := (from_zero & underground)[streams.codes]).any():
+            self._numbers["height"] = np.where(rows, alt, self._reports["height"])
+            self._numbers["alt"] = np.where(rows, np.nan, alt)
+            finding = f"the altitude{streams.of_whom(rows)} starts from 0, far below the site's ground"
+            self._notes.append(warning(f"{finding}, so it was read as the height above take-off"))
+        advice = "; pass --column height=HEADER if it is above take-off"
+        self._drop("alt", from_zero, "starts from 0, which may be sea level or the take-off point", advice)
+
+    def _fill(self, field: str, missing: Flags) -> None:
+        """From the height above take-off, where there is one, so that the path has no step."""
+        if missing.any():
+            values, height = np.where(missing, np.nan, self._numbers[field]), self._reports["height"]
+            ground = self._streams.first(values - height)[self._streams.codes]
+            self._numbers[field] = np.where(missing, ground + height, values)
+            known = np.isfinite(self._numbers[field][missing]).all()
+            outcome = "the height above take-off was used" if known else "it was taken as unknown"
+            self._notes.append(f"the {_TITLES[field]} is 0 in {plural(int(missing.sum()), 'row')}, where {outcome}")
+
+    def _drop(self, field: str, streams: Flags, fault: str, advice: str = "") -> None:
+        if not streams[:-1].any():
+            return
+        rows = streams[self._streams.codes] & self._streams.sound & np.isfinite(self._numbers[field])
+        if rows.any():
+            self._numbers[field] = np.where(rows, np.nan, self._numbers[field])
+            self._dropped.append((rows, f"the {_TITLES[field]}{self._streams.of_whom(rows)} {fault}", advice))
+
+    def _named(self) -> Flags:
+        targets = self._reports.targets
+        return np.array(list(map(bool, targets.names)))[targets.codes]
