@@ -13,7 +13,6 @@ from uavwatch.logs.tables.options import Reading
 from uavwatch.support.arrays import Floats
 
 
-
 def read_classes(cells: Mapping[str, Labels], headings: Mapping[str, Heading], reading: Reading) -> dict[str, Floats]:
     """No cell of these costs a row: what is not understood counts as a drone."""
     meanings = {

@@ -71,7 +71,7 @@ class Motion:
         # One wild row spoils the probe that starts there and the one that ends there.
         spare = min(max(2, len(speeds) // 10), len(speeds) // 2)
         speed = speeds[-1 - spare] if speeds else 0.0
-        if speed > ROOM_SPEED and self._is_crowd(rows):  # each drone's next report may be a whole scan later
+        if speed > ROOM_SPEED and self._is_crowd(rows, speed):  # each drone's next report may be a whole scan later
             speeds = self._speeds(rows, _LONGEST_SCAN, _MOST_IN_SCAN)
             return speeds[len(speeds) // 2]
         return speed
@@ -85,15 +85,15 @@ class Motion:
             speeds.append(np.min(np.hypot(x[later] - x[start], y[later] - y[start]) / (time[later] - time[start])))
         return sorted(map(float, speeds))
 
-    def _is_crowd(self, rows: Ints) -> bool:
-        """One drone's steps lead on, and take time. Rows of several go to and fro, over distances like their extent."""
+    def _is_crowd(self, rows: Ints, speed: float) -> bool:
+        """One drone's steps lead on at about its speed. Rows of several go to and fro, or leap in no time."""
         time, x, y = (values[rows[:_MOST_IN_SCAN]] for values in (self._time, self._x, self._y))
         if len(time) < 4:
             return False
         steps, strides = np.hypot(np.diff(x), np.diff(y)), np.hypot(x[2:] - x[:-2], y[2:] - y[:-2])
         is_long = steps > max(_extent(x), _extent(y)) / 20
         turns_back = is_long[1:] & (strides < np.maximum(steps[1:], steps[:-1]))
-        return bool(turns_back.mean() > 0.1 or np.mean((np.diff(time) == 0) & (steps > 0)) > 0.9)
+        return bool(turns_back.mean() > 0.1 or np.mean(steps > 10 * speed * np.diff(time)) > 0.9)
 
 
 def _agree(moved: Floats, stated: Floats) -> bool:
