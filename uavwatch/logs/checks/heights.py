@@ -12,7 +12,6 @@ from uavwatch.support.wording import plural
 
 _TITLES = {"alt": "altitude", "ellipsoid": "ellipsoid height", "height": "height above take-off", "z": "z"}
 _JUMP_FROM_ZERO, _CLEAR_CLIMB, _CLEAR_TRAVEL, _AT_REST, _SAME = 20.0, 10.0, 15.0, 3.0, 0.2  # m
-_HIGHEST_FLIGHT = 150.0  # m above take-off, as most laws have it
 _FASTEST_CLIMB, _SUSTAINED = 100.0, 5  # m/s, and for how many seconds on end
 _IF_VALLEY = "; if the ground does fall so far, give the site's origin a relief"
 
@@ -99,10 +98,6 @@ class _Check:
         streams, origin, reports = self._streams, self._origin, self._reports
         if origin is None or np.isnan(zero := zero_of(field, origin)):
             return
-        if field == "height" and (origin.alt or 0) > _HIGHEST_FLIGHT:
-            by_sea = np.abs(streams.least(reports[field]) - (origin.alt or 0)) < NEAR_GROUND
-            advice = "; pass --column alt=HEADER if it is above sea level"
-            self._drop(field, by_sea, "is never less than the site's height above sea level", advice)
         if field == "alt" and is_below_ground(zero, origin):
             is_copy = streams.most(np.abs(reports["alt"] - reports["height"])) < _SAME
             self._numbers["alt"] = np.where(is_copy[streams.codes], np.nan, reports["alt"])

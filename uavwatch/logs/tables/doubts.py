@@ -6,7 +6,7 @@ from uavwatch.intake.headings import Heading
 from uavwatch.intake.heights import NEAR_GROUND
 from uavwatch.intake.identity import quoted
 from uavwatch.intake.report import Labels, Reports
-from uavwatch.intake.vocabulary import altitude_rank, points_down
+from uavwatch.intake.vocabulary import altitude_rank, height_rank, points_down
 from uavwatch.logs.checks.identity import alternates
 from uavwatch.logs.checks.streams import rough_places
 from uavwatch.logs.remarks import warning
@@ -17,6 +17,7 @@ from uavwatch.support.arrays import Flags, Floats
 _FASTEST_AIRCRAFT = 400.0  # m/s
 _COARSEST_FIX, _COARSEST_METRES = 12.0, 1.0  # m
 _CLEARLY_BELOW = 0.5  # m
+_HIGHEST_FLIGHT = 150.0  # m above take-off, as most laws have it
 
 
 def tell_drones_apart(reports: Reports, reading: Reading) -> bool:
@@ -53,21 +54,24 @@ def contradicts_units(motion: Motion, vx: Floats, vy: Floats, reading: Reading) 
     return True
 
 
-def is_no_height(z: Floats, heading: Heading, sound: Flags, reading: Reading) -> bool:
-    """Whether the column that was read as z may well be something else, so that heights are better unknown."""
-    known = z[sound & np.isfinite(z)]
-    return bool(len(known)) and (_may_be_above_sea(known, heading, reading) or _may_point_down(known, heading, reading))
+def is_no_height(field: str, values: Floats, heading: Heading, reading: Reading) -> bool:
+    """Whether the column that was read as "z" or "height" may well be something else, and is better unknown."""
+    if not len(known := values[np.isfinite(values)]):
+        return False
+    if field not in reading.options.columns and _may_be_above_sea(float(known.min()), heading, reading):
+        finding = f"{quoted(heading.text)} may be above sea level or above the ground, so it was not used"
+        reading.note(warning(f"{finding}; pass --column alt=HEADER or --column {field}=HEADER to say which"))
+        return True
+    return field == "z" and _may_point_down(known, heading, reading)
 
 
-def _may_be_above_sea(known: Floats, heading: Heading, reading: Reading) -> bool:
+def _may_be_above_sea(lowest: float, heading: Heading, reading: Reading) -> bool:
     ground = reading.site.origin.alt if reading.site and reading.site.origin else None
-    if altitude_rank(heading) is None or "z" in reading.options.columns or ground is None:
+    if ground is None or lowest < ground - NEAR_GROUND:
         return False
-    if ground < 2 * NEAR_GROUND or known.min() < ground - NEAR_GROUND:
-        return False
-    finding = f"{quoted(heading.text)} may be above sea level or above the ground, so heights are unknown"
-    reading.note(warning(f"{finding}; pass --column alt=HEADER or --column z=HEADER to say which"))
-    return True
+    if altitude_rank(heading) is not None:
+        return ground > 2 * NEAR_GROUND
+    return height_rank(heading) in (2, 3) and ground > _HIGHEST_FLIGHT
 
 
 def _may_point_down(known: Floats, heading: Heading, reading: Reading) -> bool:

@@ -35,6 +35,7 @@ def read_flight(sheet: Sheet, origin: Origin | None, reading: Reading) -> Log:
     polar.convert_polar(flight.values, flight.headings, flight.faults.sound, reading)
     flight.convert_degrees()
     flight.check_rows()
+    flight.check_heights()
     motion = flight.motion()
     flight.check_lengths(motion)
     flight.convert_velocity(motion)
@@ -123,8 +124,13 @@ class _Flight:
                 self.values["z"] = -self["z"]
             if not self.reading.options.axes:
                 self.reading.note(guess("x, y, z were read as north, east, down; pass --axes enu if they are not"))
-        elif "z" in self.values and doubts.is_no_height(self["z"], self.headings["z"], self.faults.sound, self.reading):
-            self.values |= dict.fromkeys(self.values.keys() & {"z", "vz"}, self.absent)
+
+    def check_heights(self) -> None:
+        for field in ("z", "height"):
+            if field in self.values and field in self.headings and not self._is_ned():
+                values = self[field][self.faults.sound]
+                if doubts.is_no_height(field, values, self.headings[field], self.reading):
+                    self.values[field] = self.absent
 
     def convert_degrees(self) -> None:
         if "lat" in self.values:

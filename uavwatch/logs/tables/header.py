@@ -114,9 +114,8 @@ def _ask_for_columns(sheet: Sheet, reading: Reading) -> None:
     """Goes on as if the first columns were the time and the position."""
     orders = [fields[: len(sheet.header)] for fields in (("time", "x", "y", "z"), ("time", "lat", "lon", "alt"))]
     numbered = [dict(zip(order, "1234", strict=False)) for order in orders]
-    advice = " ".join(f"--column {field}={number}" for field, number in numbered[0].items())
     reading.defer(
-        f"line {sheet.line}: no header; pass {advice} to number the columns",
+        f"line {sheet.line}: no header; pass --column time=1 --column x=2 --column y=3 --column z=4 to number the columns",
         "The file has no header. What are its first columns?",
         [(", ".join(columns), {"columns": columns}) for columns in numbered],
     )
