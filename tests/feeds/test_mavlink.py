@@ -199,10 +199,10 @@ def test_a_receivers_accuracy_goes_with_the_vehicles_position(name, stated, sigm
     [
         gps(3, alt=2**31 - 1, vel=65535, cog=100),
         gps(2, alt=5, vel=100, cog=65535),
-        message("global_position_int", lat=9, alt=2**31 - 1, relative_alt=-(2**31), vx=32767, vy=32767, vz=32767),
-        message("adsb_vehicle", lat=9, altitude=2**31 - 1, altitude_type=1, hor_velocity=65535, ver_velocity=32767,
+        message("global_position_int", lat=9**8, alt=2**31 - 1, relative_alt=-(2**31), vx=32767, vy=32767, vz=32767),
+        message("adsb_vehicle", lat=9**8, altitude=2**31 - 1, altitude_type=1, hor_velocity=65535, ver_velocity=32767,
                 flags=0b10001111),
-        message("adsb_vehicle", lat=9, altitude=5, hor_velocity=100, heading=65535, flags=0b1111),
+        message("adsb_vehicle", lat=9**8, altitude=5, hor_velocity=100, heading=65535, flags=0b1111),
         location(altitude_geodetic=-1000, height=-1000, speed_horizontal=25500, speed_vertical=6300, timestamp=65535),
         location(altitude_geodetic=math.nan, height=-1000, speed_horizontal=9, direction=36100, speed_vertical=6300),
     ],
@@ -241,7 +241,7 @@ def test_a_frame_with_an_unknown_incompatibility_flag_is_dropped(flags):
 @pytest.mark.parametrize(
     "data",
     [
-        pack(message("adsb_vehicle", lat=9, flags=common.ADSB_FLAGS_VALID_COORDS | common.ADSB_FLAGS_SIMULATED)),
+        pack(message("adsb_vehicle", lat=9**8, flags=common.ADSB_FLAGS_VALID_COORDS | common.ADSB_FLAGS_SIMULATED)),
         pack(heartbeat(base_mode=common.MAV_MODE_FLAG_HIL_ENABLED), POSITION),
     ],
 )

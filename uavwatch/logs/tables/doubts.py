@@ -12,7 +12,7 @@ from uavwatch.logs.checks.streams import rough_places
 from uavwatch.logs.remarks import warning
 from uavwatch.logs.tables.motion import Motion
 from uavwatch.logs.tables.options import Reading
-from uavwatch.support.arrays import Flags, Floats
+from uavwatch.support.arrays import Floats
 
 _FASTEST_AIRCRAFT = 400.0  # m/s
 _COARSEST_FIX, _COARSEST_METRES = 12.0, 1.0  # m
@@ -84,6 +84,6 @@ def _may_point_down(known: Floats, heading: Heading, reading: Reading) -> bool:
         return False
     is_unknown = bool(site and abs(known[0]) < -low / 10)
     outcome = ", so heights are unknown" * is_unknown
-    advice = "pass --axes ned if x, y, z are north, east, down, or --axes enu if z is up"
-    reading.note(warning(f"z goes down to {known.min():.1f} m and hardly above 0{outcome}; {advice}"))
+    advice = "; pass --axes ned or --axes enu to say whether x, y, z are north, east, down or east, north, up"
+    reading.note(warning(f"z goes down to {known.min():.1f} m and hardly above 0{outcome}{advice}"))
     return is_unknown

@@ -115,7 +115,7 @@ def _ask_for_columns(sheet: Sheet, reading: Reading) -> None:
     orders = [fields[: len(sheet.header)] for fields in (("time", "x", "y", "z"), ("time", "lat", "lon", "alt"))]
     numbered = [dict(zip(order, "1234", strict=False)) for order in orders]
     reading.defer(
-        f"line {sheet.line}: no header; pass --column time=1 --column x=2 --column y=3 --column z=4 to number the columns",
+        f"line {sheet.line}: no header; pass --column time=1 --column x=2 --column y=3 --column z=4 or the like",
         "The file has no header. What are its first columns?",
         [(", ".join(columns), {"columns": columns}) for columns in numbered],
     )
