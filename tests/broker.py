@@ -15,11 +15,16 @@ import pytest
 find_mosquitto = runpy.run_path(Path(__file__).parents[1] / "packaging" / "launch.py")["find_mosquitto"]
 
 
-def login_lines(folder, user, password):
-    """The configuration for one user, in mosquitto's own format for a hashed password."""
+def hashed_password(password):
+    """In mosquitto's own format."""
     salt = os.urandom(12)
     hashed = (base64.b64encode(part).decode() for part in (salt, hashlib.sha512(password.encode() + salt).digest()))
-    (path := folder / "passwords").write_text(f"{user}:$6${'$'.join(hashed)}\n")
+    return f"$6${'$'.join(hashed)}"
+
+
+def login_lines(folder, user, password):
+    """The configuration for one user."""
+    (path := folder / "passwords").write_text(f"{user}:{hashed_password(password)}\n")
     path.chmod(0o600)
     return [f"password_file {path}"]
 

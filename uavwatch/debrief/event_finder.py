@@ -73,6 +73,10 @@ class EventFinder:
             spelt = changes[:_MOST_EDITS_SPELT] + [f"and {plural(rest, 'more change')}"] * (rest > 0)
             self._store.add(Event(time, "edit", f"{lead}: {'; '.join(spelt)}", details=tuple(changes) * (rest > 0)))
 
+    def add_fault(self, time: float, sentence: str) -> None:
+        """One that is over as it happens."""
+        self._store.add(Event(time, "fault", sentence))
+
     def follow_faults(self, time: float, sentences: tuple[str, ...], site: Site) -> None:
         """Given all that stand."""
         if sentences == self._sentences:

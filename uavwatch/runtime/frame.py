@@ -49,7 +49,7 @@ class Frame:
 
     `latched` are those of the faults that are over, but stand until an operator acknowledges them.
     `actions` took effect at this step of a watch. `events` are those of the whole watch, or of all that has been
-    read of a log.
+    read of a log. `remote` names the watch and its broker, if the engine is on another computer.
     """
 
     mode: Mode
@@ -66,6 +66,7 @@ class Frame:
     latched: tuple[str, ...] = ()
     actions: tuple[Action, ...] = ()
     events: Events = NO_EVENTS
+    remote: str = ""
 
     @property
     def all_faults(self) -> tuple[str, ...]:

@@ -125,7 +125,10 @@ def _joined(*details: str) -> str:
 def _judge(frame: Frame, units: Units) -> Headline:
     snapshot = frame.snapshot
     if frame.stopped:
-        return Headline("fault", "FAULT", "Monitoring has stopped", detail=frame.stopped)
+        subject = f"No picture from {frame.remote}" if frame.remote else "Monitoring has stopped"
+        return Headline("fault", "FAULT", subject, detail=frame.stopped)
+    if snapshot is None and frame.remote:
+        return Headline("neutral", "CONNECTING", f"Waiting for {frame.remote}")
     if frame.mode == "idle":
         return Headline(
             "neutral", "IDLE", "Not monitoring", detail="Start a watch from the Sensors menu, or open a log"

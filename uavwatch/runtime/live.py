@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import platformdirs
 
@@ -54,6 +54,14 @@ class Output(Protocol):
     def close(self) -> None: ...
 
 
+@runtime_checkable
+class Relay(Output, Protocol):
+    """An output to operators elsewhere, who can answer."""
+
+    def exchange(self, frame: Frame) -> list[Action]:
+        """Called at every turn of the engine, step or not. Returns their actions, without waiting."""
+
+
 class Live:
     """A `Source` for feeds. `on_snapshot` sees every step, and returns a fault or "".
 
@@ -74,7 +82,7 @@ class Live:
         self._interruptions, self._backlog = Interruptions(unattended), Backlog()
         self._frame = Frame("live", site)
         self._truth: deque[Detections] = deque(maxlen=_TRUTH_STEPS)
-        self._outputs = outputs
+        self._outputs, self._relays = outputs, [output for output in outputs if isinstance(output, Relay)]
         self._actions: list[Action] = []
         self._step: int | None = None
         self._started: float | None = None
@@ -86,6 +94,11 @@ class Live:
     def act(self, action: Action) -> None:
         """Likewise."""
         self._actions.append(action)
+
+    def relay(self, frame: Frame) -> None:
+        """To be given each frame as it is shown here, with its events."""
+        for relay in self._relays:
+            self._actions += relay.exchange(frame)
 
     def advance(self, now: float) -> float:
         if self._started is None:

@@ -9,8 +9,12 @@ from uavwatch.debrief.doubts import doubts_of
 from uavwatch.debrief.explanation import explain
 from uavwatch.intake.detections import Detections
 from uavwatch.logs.assessment import AssessmentWriter
+from uavwatch.logs.run import Plotted
 from uavwatch.monitor import Monitor
+from uavwatch.risk.new_tracks import unjudged
+from uavwatch.risk.rule_table import build_rule_table
 from uavwatch.risk.signals import speed_margin
+from uavwatch.risk.verdict import VERDICT
 from uavwatch.runtime.history import History
 from uavwatch.site.validation import make_site
 from uavwatch.support.kernels import load_compiler
@@ -54,6 +58,15 @@ def prepare_kernels() -> None:
     no_rows = np.zeros(0, np.int64)
     find_twins(0.0, tuning_of(site), np.zeros(0, TRACK), np.zeros((0, 1)), no_rows, no_rows)
     odds_of_a_swap(np.zeros(1), np.ones((1, 2)), np.ones(2), 1, np.ones(2), 1.0)
+
+
+def prepare_panels() -> None:
+    """Compile or load only the two small kernels that a window needs to show an engine elsewhere."""
+    load_compiler()
+    table = build_rule_table(site := make_site())
+    tracks, verdicts, columns = np.zeros(0, TRACK), np.zeros(0, VERDICT), np.zeros((0, 1))
+    History(site).add_plotted(Plotted(0.0, (), tracks, verdicts, columns, columns, np.zeros(0, FIX)))
+    unjudged(table.limits, table.rules, tracks, verdicts)
 
 
 def load_solvers() -> None:

@@ -25,7 +25,7 @@ _MOST_REWORDED = 16  # alarms in a step, besides those that are new or have chan
 
 class Transcript:
     def __init__(self, recorder: Recorder) -> None:
-        self._recorder, self._explanations = recorder, _Explanations()
+        self._recorder, self._explanations = recorder, Explanations()
 
     def begin_part(self, time: float, site: Site, state: State | None) -> None:
         self._recorder.begin_part(time, site, state)
@@ -67,7 +67,7 @@ class Transcript:
         return Words(asdict(headline(frame)), self._explanations.of(snapshot), doubts_of(snapshot))
 
 
-class _Explanations:
+class Explanations:
     """Explaining is slow, so among many alarms those that stay as they were take turns to be reworded."""
 
     def __init__(self) -> None:

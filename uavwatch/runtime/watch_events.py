@@ -23,8 +23,8 @@ class WatchEvents:
         self._last: Frame | None = None
 
     def added_to(self, frame: Frame) -> Frame:
-        """A frame of a live watch, with the events so far. A replay brings its own."""
-        if frame.mode != "live":
+        """A frame of a live watch, with the events so far. A replay or a remote watch brings its own."""
+        if frame.mode != "live" or frame.remote:
             return frame
         last, snapshot, finder = self._last, frame.snapshot, self._finder
         if snapshot and not (last and last.snapshot is snapshot):

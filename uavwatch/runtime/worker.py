@@ -12,7 +12,8 @@ from typing import Protocol
 
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.preparation import load_solvers, prepare_kernels
+from uavwatch.runtime.live import Live
+from uavwatch.runtime.preparation import load_solvers, prepare_kernels, prepare_panels
 from uavwatch.runtime.watch_events import WatchEvents
 
 STALL_SECONDS = 2.0
@@ -65,10 +66,13 @@ class Worker:
     def _run(self) -> None:
         try:
             try:
-                prepare_kernels()
-                self._prepare_protocols()
                 with ThreadPoolExecutor(1, "uavwatch-imports") as background:
-                    background.submit(load_solvers)
+                    if self._frame.remote:
+                        prepare_panels()
+                    else:
+                        prepare_kernels()
+                        self._prepare_protocols()
+                        background.submit(load_solvers)
                     self._serve()
             finally:
                 self._source.close()
@@ -91,6 +95,8 @@ class Worker:
             rest = self._source.advance(now)
             # In this order, so that the frame from before a pause is never taken for a fresh one.
             self._frame, self._heartbeat = self._events.added_to(self._source.frame()), now
+            if isinstance(self._source, Live):
+                self._source.relay(self._frame)
             try:
                 # Even a busy engine rests a moment, or the window would starve for the GIL.
                 command = self._commands.get(timeout=min(max(rest, 0.002), 0.1))

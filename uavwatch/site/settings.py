@@ -17,6 +17,7 @@ from uavwatch.site.output import OutputSettings
 from uavwatch.site.own_drones import OwnDrone
 from uavwatch.site.presets import PRESETS, overlay
 from uavwatch.site.sensors import Noise, Sensor
+from uavwatch.site.share import ShareSettings
 from uavwatch.stl.parser import parse_rule
 from uavwatch.stl.program import Program, compile_rule, to_steps
 from uavwatch.support.errors import RuleError
@@ -166,6 +167,7 @@ class Site(Model):
     background: Background | None = None
     recording: RecordingSettings = RecordingSettings()
     output: OutputSettings = OutputSettings()
+    share: ShareSettings | None = None
     zones: tuple[Zone, ...]
 
     @model_validator(mode="before")

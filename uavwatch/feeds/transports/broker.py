@@ -2,6 +2,7 @@
 
 import secrets
 import select
+import socket
 import ssl
 import time
 from collections import deque
@@ -10,7 +11,7 @@ from typing import Any
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from uavwatch.feeds.transports.base import CONNECT_WAIT, POLL, cause_of
+from uavwatch.feeds.transports.base import CONNECT_WAIT, LARGEST_MESSAGE, POLL, cause_of
 from uavwatch.feeds.transports.mqtt_client import CLOSED, BatchingClient, Publication
 from uavwatch.feeds.transports.tls import client_context
 from uavwatch.site.addresses import split_address
@@ -29,7 +30,11 @@ class BrokerConnection:
     """
 
     def __init__(
-        self, settings: BrokerSettings, will: tuple[str, bytes] | None = None, keep_alive: int = KEEP_ALIVE
+        self,
+        settings: BrokerSettings,
+        will: tuple[str, bytes] | None = None,
+        keep_alive: int = KEEP_ALIVE,
+        largest: int = LARGEST_MESSAGE,
     ) -> None:
         assert settings.mqtt is not None
         self.messages: deque[Publication] = deque()
@@ -38,7 +43,7 @@ class BrokerConnection:
         # Two clients with one name would throw each other off.
         name = f"uavwatch{secrets.token_hex(7)}"
         self._client = client = BatchingClient(CallbackAPIVersion.VERSION2, name, reconnect_on_failure=False)
-        client.connect_timeout = CONNECT_WAIT
+        client.connect_timeout, client.largest = CONNECT_WAIT, largest
         answers = self._answers
         client.on_connect = lambda _client, _data, _flags, reason, _properties: answers.append(reason)
         client.on_subscribe = lambda _client, _data, _number, reasons, _properties: answers.append(reasons[0])
@@ -62,6 +67,11 @@ class BrokerConnection:
 
     def publish(self, topic: str, payload: bytes, retain: bool = False) -> None:
         self._check(self._client.publish(topic, payload, retain=retain).rc)
+
+    @property
+    def is_sending(self) -> bool:
+        """Whether some of what was published is waiting for room on the link."""
+        return self._client.want_write()
 
     def comes_back(self, topic: str) -> bool:
         """Whether this user may both publish and subscribe there. Use it before any other subscription."""
@@ -105,6 +115,8 @@ class BrokerConnection:
             self._client.connect(host, port, keep_alive)
         except (ssl.SSLEOFError, ConnectionResetError) as error:
             raise OSError(f"{cause_of(error)}; check that the broker uses TLS on this port") from None
+        if isinstance(connection := self._client.socket(), socket.socket):  # or a short message would wait for the next
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         try:
             answer = self._answer()
         except OSError as error:

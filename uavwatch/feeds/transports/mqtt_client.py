@@ -30,6 +30,7 @@ class Publication(NamedTuple):
 class BatchingClient(Client):
     """For one connection of MQTT 3.1.1. Subscribe with a quality of service of 0."""
 
+    largest = LARGEST_MESSAGE
     _held, _skipped = b"", 0
     _packet: io.BytesIO
 
@@ -46,10 +47,10 @@ class BatchingClient(Client):
         data, at = self._held + data, self._skipped
         while bounds := _bounds(data, at):
             start, end = bounds
-            if min(end, start + LARGEST_MESSAGE) > len(data):
+            if min(end, start + self.largest) > len(data):
                 break
             if data[at] & ~(_RETAIN | _DUPLICATE) == PUBLISH:
-                body, oversized = start + 2 + int.from_bytes(data[start : start + 2]), end - start > LARGEST_MESSAGE
+                body, oversized = start + 2 + int.from_bytes(data[start : start + 2]), end - start > self.largest
                 topic = data[start + 2 : body].decode(errors="replace")
                 payload = data[body : body + _SHOWN_OF_OVERSIZED if oversized else end]
                 yield Publication(topic, payload, bool(data[at] & _RETAIN), oversized)
