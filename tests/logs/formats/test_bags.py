@@ -88,3 +88,9 @@ def test_a_split_bag_is_read_whole_from_its_folder_and_a_missing_part_is_named(r
 def test_an_mcap_with_no_index_keeps_its_whole_chunks(read):
     log = read((CASES / "ros2_mcap/ros2_mcap.mcap").read_bytes()[:6000])
     assert (len(log.detections), noted(log, "cut short")) == (41, True)
+
+
+def test_a_swarm_on_one_path_stays_a_swarm_and_a_vehicle_that_is_left_out_is_a_warning(read, tmp_path):
+    assert len(ends(read(bag(tmp_path / "a", flying("/uav1/pose") + flying("/uav2/pose"))))) == 2
+    assert len(ends(read(bag(tmp_path / "b", fixes("/kea/fix") + fixes("/tui/fix", alt=470.0))))) == 2
+    assert noted(read(bag(tmp_path / "c", fixes("/uav1/fix") + flying("/uav2/pose"))), "warning: read '/uav1/fix'")

@@ -127,3 +127,14 @@ def test_qualisys_markers_are_grouped_by_their_body(read):
     head = "NO_OF_FRAMES\t1\nNO_OF_MARKERS\t3\nFREQUENCY\t100\nMARKER_NAMES\tKea - 1\tKea - 2\tTui - 1\n"
     found = read(head + "1000\t0\t500\t1200\t0\t500\t-900\t0\t700\n").detections
     assert dict(zip(found.targets, found.values["x"], strict=True)) == pytest.approx({"Kea": 1.1, "Tui": -0.9})
+
+
+def test_kml_models_that_each_have_a_time(read):
+    models = "".join(
+        f"<Placemark><name>Plane {n}</name><TimeSpan><begin>{WHEN(n)}</begin></TimeSpan><Model>"
+        f"<altitudeMode>absolute</altitudeMode><Location><latitude>-44.2</latitude><longitude>170.500{n}</longitude>"
+        f"<altitude>43{n}</altitude></Location></Model></Placemark>"
+        for n in range(3)
+    )
+    values = read(f"<kml><Folder>{models}</Folder></kml>", SITE).detections.values
+    assert values[["time", "x", "z"]][-1].item() == pytest.approx((START + 2, 16, 12), abs=0.05, rel=0)

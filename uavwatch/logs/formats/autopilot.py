@@ -37,7 +37,7 @@ def autopilot_log(sources: Sequence[Series], receivers: Sequence[Series], utc: F
     offsets = utc[np.isfinite(utc)]
     if len(offsets) and unix_unit(offset := float(np.median(offsets))) == "s":
         chosen = [each.with_numbers(time=each.time + offset) for each in chosen]
-    else:
+    elif chosen and unix_unit(float(np.median(chosen[0].time))) != "s":  # a simulator may count in UTC
         reading.note("the log gives no UTC, so its times are seconds since the autopilot started")
     return log_of(chosen, reading)
 

@@ -25,7 +25,7 @@ _LATITUDE = re.compile(r"\[lat(?:itude)? ?: ?([^\]]{0,30})\]")
 _LONGITUDE = re.compile(r"\[lon(?:gt?itude)? ?: ?([^\]]{0,30})\]")
 _TRIPLE = re.compile(r"(?:gps|rtk) ?\(([^,()]{0,30}),([^,()]{0,30})(?:,([^()]{0,30}))?\)")
 _COMPASS = re.compile(r"([nsew]) ?: ?(.*)")
-_VALUE = r" ?[:( ] ?([-+]?\d+(?:\.\d+)?) ?(m|ft)?(?=[\s,)\]<])"
+_VALUE = r" ?[:=( ] ?([-+]?\d+(?:\.\d+)?) ?(m|ft)?(?=[\s,)\]<])"
 _HEIGHT = re.compile(r"(?:rel_alt|barometer|hb|[ ,]h)" + _VALUE)
 _ALTITUDE = re.compile(r"(?:abs_alt|altitude)" + _VALUE)
 _COLUMNS = ("line", "cue", "date", "lat", "lon", "alt", "height")

@@ -31,6 +31,7 @@ _ZIP = b"PK\x03\x04"
 _ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 _COLUMNS = ("line", "time", "lat", "lon", "alt", "height")
 _DATUMS = {"absolute": "alt", "relativetoground": "height", "relativetoseafloor": "height"}
+_MODEL_PLACE = ("longitude", "latitude", "altitude")
 _TRACK = re.compile(r"<(\w+:)?Track[\s>]")
 _LOOK_AHEAD = 4 << 20  # bytes in which a dropped file must show a flight
 _FEWEST_POINTS = 3
@@ -45,6 +46,7 @@ class _Flights:
         self.points: list[Series] = []
         self.polygons = self._count = 0
         self._reading = reading
+        self._model: dict[str, str] = {}
         self._folder_names: dict[int, str] = {}
         self._folder_points: dict[int, tuple[Gathered, list[str]]] = defaultdict(lambda: (Gathered(_COLUMNS), []))
         self._start_placemark()
@@ -65,6 +67,8 @@ class _Flights:
         elif parent in ("point", "linestring") and tag == "coordinates":
             for place in re.sub(r" ?, ?", ",", " ".join(text.split())).split():
                 self._add_place(line, place.split(","))
+        elif "model" in tags and "track" not in tags:
+            self._take_model(tag, text, line)
         elif tag == "altitudemode" and parent in ("track", "point", "linestring"):
             self._mode = text.lower()
         elif tag == "altitudemode" and parent == "multitrack":
@@ -82,6 +86,16 @@ class _Flights:
         elif tag in ("folder", "document", "kml"):
             self._end_folder(len(tags))
         self.polygons += tag == "polygon"
+
+    def _take_model(self, tag: str, text: str, line: int) -> None:
+        """Mission Planner draws the aircraft at each moment."""
+        if tag == "model":
+            self._add_place(line, [self._model.pop(name, "") for name in _MODEL_PLACE])
+            self._end_shape("point", line)
+        elif tag == "altitudemode":
+            self._mode = text.lower()
+        elif tag in _MODEL_PLACE:
+            self._model[tag] = text
 
     def _add_place(self, line: int, cells: list[str]) -> None:
         self._count += 1
@@ -193,7 +207,8 @@ def _holds_flight(path: Path) -> bool:
         text = next((decode_text(file.read(_LOOK_AHEAD)) for file, _ in _documents(path)), "")
     except _ZIP_DAMAGE:
         return False
-    has_timed_points = min(text.count("<when>") + text.count("<begin>"), text.count("<Point")) >= _FEWEST_POINTS
+    times, points = text.count("<when>") + text.count("<begin>"), text.count("<Point") + text.count("<Model")
+    has_timed_points = min(times, points) >= _FEWEST_POINTS
     return bool(_TRACK.search(text)) or (has_timed_points and "<Polygon" not in text)
 
 

@@ -49,6 +49,7 @@ _TEXT = {
     r'\s*[{\[].*("type"\s*:\s*"(Multi)?Polygon"|"(UASZoneList|horizontalProjection)")': ZONES,
     r"(\s*\*[^\n]*\n)*+\s*AC [A-Z]+\s.*\nA[HL] ": ZONES,
     r"(?i)(?![^\n]*(time|date|stamp|frame|utc|\bt\b))(?=[^\n]*\bradius)(?=[^\n]*\bname)[^\n{]*\blat": ZONES,
+    r"#saved by (APM|Mission) Planner": _MISSION,
     r"A[A-Z0-9]{3}[^\n]*\n.{0,2000}HFDTE": "is an IGC flight log; convert it to GPX with GPSBabel",
 }
 _XML = {"aixmbasicmessage": ZONES, "trainingcenterdatabase": "is a Garmin TCX file; convert it to GPX with GPSBabel"}

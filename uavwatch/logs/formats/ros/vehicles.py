@@ -29,6 +29,7 @@ _NOT_A_POSITION = re.compile(
 )
 _MOVING_FRAME = re.compile("base_link|optical", re.IGNORECASE)
 _BEST = re.compile("vicon|vrpn|mocap|optitrack|qualisys|truth|global_position/global|filtered", re.IGNORECASE)
+_NUMBERED = re.compile(r"\d")
 _SAME_FIX, _SAME_POSE = 2.0, 0.05  # m
 _MOST_COMPARED = 50
 
@@ -45,11 +46,7 @@ def drones_among(sources: Sequence[Source], reading: Reading) -> list[Series]:
             chosen = [replace(each, target=each.source.strip("/")) for each in chosen]
     else:
         chosen = _one_for_each_vehicle(_candidates(pairs, reading) or everything[:1])
-        names = {each.source for each in chosen}
-        if others := [each.source for each in everything if each.source not in names]:
-            reading.note(
-                f"read {listed(sorted(names))}, and left out {listed(others)}; pass --column x=TOPIC,TOPIC to choose"
-            )
+        _note_left_out(chosen, everything, reading)
     _note_frames([source for source in sources if any(source.name == each.source for each in chosen)], chosen, reading)
     return chosen
 
@@ -58,7 +55,7 @@ def _vehicle(topic: str) -> str:
     parts = [
         part for part in topic.split("/") if not {*re.findall("[a-z]+", part.lower())} <= _COMMON or part.isdigit()
     ]
-    numbered = [part for part in parts if re.search(r"\d", part)]
+    numbered = [part for part in parts if _NUMBERED.search(part)]
     return numbered[0] if numbered else "/".join(dict.fromkeys(parts))
 
 
@@ -92,24 +89,36 @@ def _one_for_each_vehicle(candidates: Sequence[Series]) -> list[Series]:
 
 def _is_same_vehicle(one: Series, other: Series) -> bool:
     """Whether `one` only repeats the path of `other`. A topic that names no vehicle may do so in another frame."""
+    if _NUMBERED.search(one.target) and _NUMBERED.search(other.target):  # a swarm may fly one path in many frames
+        return False
     one, other = one.only(one.located), other.only(other.located)
     order = np.argsort(other.time, kind="stable")
     if not len(one) or not len(other) or one.time.min() < other.time.min() - 2 or one.time.max() > other.time.max() + 2:
         return False
     own = _metres(one, other)
     theirs = np.array([np.interp(one.time, other.time[order], axis[order]) for axis in _metres(other, other)])
-    if np.quantile(np.hypot(*(own - theirs)), 0.95) < (_SAME_FIX if one.is_geographic else _SAME_POSE):
+    if np.quantile(np.linalg.norm(own - theirs, axis=0), 0.95) < (_SAME_FIX if one.is_geographic else _SAME_POSE):
         return True
     if one.is_geographic or (one.target and other.target):
         return False
-    reach, their_reach = (np.hypot(*(path - path[:, :1])) for path in (own, theirs))
+    reach, their_reach = (np.linalg.norm(path - path[:, :1], axis=0) for path in (own, theirs))
     return bool(np.quantile(np.abs(reach - their_reach), 0.95) < 0.1 * their_reach.max())
 
 
 def _metres(series: Series, near: Series) -> Floats:
     if not series.is_geographic:
-        return np.array([series["x"], series["y"]])
-    return np.radians([series["lon"] * np.cos(np.radians(near["lat"][0])), series["lat"]]) * EARTH_RADIUS
+        return np.array([series["x"], series["y"], series["z"]])
+    east, north = np.radians([series["lon"] * np.cos(np.radians(near["lat"][0])), series["lat"]]) * EARTH_RADIUS
+    return np.array([east, north, np.nan_to_num(series["ellipsoid"])])
+
+
+def _note_left_out(chosen: Sequence[Series], everything: Sequence[Series], reading: Reading) -> None:
+    names, drones = [each.source for each in chosen], {each.target for each in chosen}
+    if others := [each for each in everything if each.source not in names]:
+        left_out = listed([each.source for each in others])
+        note = f"read {listed(names)}, and left out {left_out}; pass --column x=TOPIC,TOPIC to choose"
+        is_another = any(_NUMBERED.search(each.target) and each.target not in drones for each in others)
+        reading.note(warning(note) if is_another else note)
 
 
 def _note_frames(sources: Sequence[Source], chosen: Sequence[Series], reading: Reading) -> None:
