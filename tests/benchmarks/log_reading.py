@@ -75,7 +75,9 @@ def write_gpx(path: Path, rows: int) -> None:
 def write_kml(path: Path, rows: int) -> None:
     point = "<when>{0}</when><gx:coord>{2} {1} {3}</gx:coord>\n"
     points = "".join(point.format(date(time), *place) for time, *place in flight(rows))
-    path.write_text(f"<kml><Placemark><gx:Track><altitudeMode>absolute</altitudeMode>{points}</gx:Track></Placemark></kml>")
+    path.write_text(
+        f"<kml><Placemark><gx:Track><altitudeMode>absolute</altitudeMode>{points}</gx:Track></Placemark></kml>"
+    )
 
 
 def write_bag(path: Path, rows: int, storage: str) -> None:
@@ -83,7 +85,9 @@ def write_bag(path: Path, rows: int, storage: str) -> None:
 
 
 def write_qualisys(path: Path, rows: int) -> None:
-    frames = "".join(f"{1000 * math.cos(row / 200):.2f}\t{1000 * math.sin(row / 200):.2f}\t900\n" for row in range(rows))
+    frames = "".join(
+        f"{1000 * math.cos(row / 200):.2f}\t{1000 * math.sin(row / 200):.2f}\t900\n" for row in range(rows)
+    )
     path.write_text(f"NO_OF_FRAMES\t{rows}\nNO_OF_MARKERS\t1\nFREQUENCY\t100\nMARKER_NAMES\ttop\n{frames}")
 
 
@@ -120,7 +124,9 @@ def measure(path: Path) -> tuple[float, int]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("formats", nargs="*", metavar="FORMAT", help=f"of {', '.join(WRITERS)}; all by default")
-    parser.add_argument("--rows", type=int, default=12_000, help="rows in the shorter log; 20 minutes at 10 Hz by default")
+    parser.add_argument(
+        "--rows", type=int, default=12_000, help="rows in the shorter log; 20 minutes at 10 Hz by default"
+    )
     arguments = parser.parse_args()
     for name in arguments.formats or WRITERS:
         results = []
@@ -132,7 +138,9 @@ def main() -> None:
             results.append((seconds, peak))
             print(f"{name}: {rows:,} rows, {size / 1e6:.0f} MB: {seconds:.2f} s, peak {peak / 1e6:.0f} MB")
         (short_time, short_peak), (long_time, long_peak) = results
-        print(f"{name}: ratios: time {long_time / short_time:.1f}, peak memory {long_peak / short_peak:.1f}", flush=True)
+        print(
+            f"{name}: ratios: time {long_time / short_time:.1f}, peak memory {long_peak / short_peak:.1f}", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
+from unicodedata import normalize
 
 import numpy as np
 
@@ -92,7 +93,8 @@ def _named_apart(found: Sequence[Series]) -> list[Series]:
     ends: dict[tuple[str, str], float] = {}
     named, others = list(found), Counter[str]()
     for index in sorted(range(len(found)), key=spans.__getitem__):
-        name, (start, end) = printable(found[index].target).strip() or DEFAULT_TARGET, spans[index]
+        name = normalize("NFC", printable(found[index].target)).strip() or DEFAULT_TARGET
+        start, end = spans[index]
         if start < ends.get((found[index].source, name), -np.inf):
             others[name] += 1
             name = f"{name} #{others[name] + 1}"

@@ -20,4 +20,6 @@ def timed(tracks: Sequence[Series], reading: Reading) -> list[Series]:
         )
     reading.note(f"the points have no times, and were taken to come at {rate:g} Hz")
     starts = accumulate(map(len, tracks), initial=0)
-    return [each.with_numbers(time=(at + np.arange(len(each))) / rate) for each, at in zip(tracks, starts, strict=False)]
+    return [
+        each.with_numbers(time=(at + np.arange(len(each))) / rate) for each, at in zip(tracks, starts, strict=False)
+    ]
