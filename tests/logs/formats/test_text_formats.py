@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -138,3 +139,8 @@ def test_kml_models_that_each_have_a_time(read):
     )
     values = read(f"<kml><Folder>{models}</Folder></kml>", SITE).detections.values
     assert values[["time", "x", "z"]][-1].item() == pytest.approx((START + 2, 16, 12), abs=0.05, rel=0)
+
+
+def test_points_that_all_have_one_time_have_none(read):
+    with pytest.raises(LogError, match="no times"):
+        read(re.sub(r"20:00:\d\d", "20:00:00", GPX))
