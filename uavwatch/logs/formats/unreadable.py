@@ -6,7 +6,7 @@ from uavwatch.logs.formats.base import Start
 from uavwatch.logs.formats.xml_stream import root_of
 
 ZONES = (
-    "is a zone file, not a flight log; import it with File, Import zones, or with `uavwatch zones FILE --add-to SITE`"
+    "is a zone file, not a flight log; import it with File, Import zones, or with `uavwatch zones`"
 )
 _DJI_RECORD = (
     "is a DJI flight record, which DJI scrambles or encrypts; convert it to CSV with Airdata, Phantom Help "
