@@ -7,7 +7,7 @@ import numpy as np
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.formats import recordings, registry
 from uavwatch.logs.formats.base import Progress, Start
-from uavwatch.logs.formats.unreadable import what_it_is
+from uavwatch.logs.formats.unreadable import known_by_signature, known_by_text
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import TableOptions, read_table
 from uavwatch.logs.tables.options import Reading, TableError
@@ -53,11 +53,13 @@ def read_log(
         raise reading.error(f"cannot be read: {error.strerror or error}") from None
     if path.is_dir():
         raise reading.error("cannot be read: it is a folder, and no ROS 2 bag; open one of the files in it")
-    if cause := what_it_is(start):
+    if cause := known_by_signature(start):
         raise LogError(f"{path}: {cause}")
     try:
         return read_table(path, site.origin if site else None, options, progress, site)
     except TableError as error:
+        if cause := known_by_text(start, error.preview[0] if error.preview else []):
+            raise LogError(f"{path}: {cause}") from None
         if "binary data" not in str(error):
             raise
         raise LogError(f"{path}: binary data, and none of the logs that open: {registry.expected()}") from None

@@ -152,6 +152,10 @@ def test_what_cannot_be_read_is_named_with_a_way_forward(read, content, cause):
         read(content)
 
 
+def test_a_log_that_mentions_a_polygon_is_still_a_log(read):
+    assert len(read('{"time": 1, "x": 2, "y": 3, "area": {"type": "Polygon"}}\n').detections) == 1
+
+
 def test_a_folder_that_is_no_bag_is_refused(read, tmp_path):
     with pytest.raises(LogError, match="a folder, and no ROS 2 bag"):
         read(tmp_path)

@@ -1,13 +1,12 @@
 """Files that people take for flight logs and that cannot be read, each with the way to a log that can."""
 
 import re
+from collections.abc import Sequence
 
 from uavwatch.logs.formats.base import Start
 from uavwatch.logs.formats.xml_stream import root_of
 
-ZONES = (
-    "is a zone file, not a flight log; import it with File, Import zones, or with `uavwatch zones`"
-)
+ZONES = "is a zone file, not a flight log; import it with File, Import zones, or with `uavwatch zones`"
 _DJI_RECORD = (
     "is a DJI flight record, which DJI scrambles or encrypts; convert it to CSV with Airdata, Phantom Help "
     "or dji-log, or open the .SRT file that lies beside the flight's video"
@@ -48,20 +47,27 @@ _TEXT = {
     r'\s*QGC WPL \d|\s*\{.*"fileType"\s*:\s*"Plan"': _MISSION,
     r'\s*[{\[].*("type"\s*:\s*"(Multi)?Polygon"|"(UASZoneList|horizontalProjection)")': ZONES,
     r"(\s*\*[^\n]*\n)*+\s*AC [A-Z]+\s.*\nA[HL] ": ZONES,
-    r"(?i)(?![^\n]*(time|date|stamp|frame|utc|\bt\b))(?=[^\n]*\bradius)(?=[^\n]*\bname)[^\n{]*\blat": ZONES,
-    r"#saved by (APM|Mission) Planner": _MISSION,
+    r"#saved by (APM|Mission) Planner|(\s*-?\d\d?\.\d{5,}[ \t]+-?\d{1,3}\.\d{5,}[ \t]*[\r\n]){4}": _MISSION,
     r"A[A-Z0-9]{3}[^\n]*\n.{0,2000}HFDTE": "is an IGC flight log; convert it to GPX with GPSBabel",
 }
+_CLOCK_WORDS = r"time|date|stamp|frame|utc|epoch|\bt\b"
 _XML = {"aixmbasicmessage": ZONES, "trainingcenterdatabase": "is a Garmin TCX file; convert it to GPX with GPSBabel"}
 
 
-def what_it_is(start: Start) -> str | None:
-    """A cause for refusal, if the file is of a kind that is known."""
+def known_by_signature(start: Start) -> str | None:
+    """A cause for refusal, if the file is surely no table."""
     if _is_dji_record(start):
         return _DJI_RECORD
-    binary = (cause for signature, cause in _BINARY.items() if re.match(signature, start.head, re.DOTALL))
-    text = (cause for signature, cause in _TEXT.items() if re.match(signature, start.text, re.DOTALL))
-    return next(binary, None) or next(text, None) or _XML.get(root_of(start.text))
+    causes = (cause for signature, cause in _BINARY.items() if re.match(signature, start.head, re.DOTALL))
+    return next(causes, None) or _XML.get(root_of(start.text))
+
+
+def known_by_text(start: Start, header: Sequence[str]) -> str | None:
+    """A better cause for a file that failed as a table. A true log may hold these words, so it is tried first."""
+    names = " ".join(header).lower()
+    if re.search(r"\bradius", names) and re.search(r"\blat", names) and not re.search(_CLOCK_WORDS, names):
+        return ZONES
+    return next((cause for signature, cause in _TEXT.items() if re.match(signature, start.text, re.DOTALL)), None)
 
 
 def _is_dji_record(start: Start) -> bool:
