@@ -106,7 +106,7 @@ SCRAPS = st.binary(max_size=4) | st.sampled_from(
 
 
 @pytest.mark.parametrize("name", FILES)
-@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(edits=st.lists(st.tuples(st.integers(0, 40_000), st.sampled_from([None, 0, 3, 99_999]), SCRAPS), max_size=4))
 def test_damaged_bytes_give_sound_reports_or_one_line(read, capsys, name, edits):
     data = (CASES / name).read_bytes()

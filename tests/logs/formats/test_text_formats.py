@@ -144,3 +144,9 @@ def test_kml_models_that_each_have_a_time(read):
 def test_points_that_all_have_one_time_have_none(read):
     with pytest.raises(LogError, match="no times"):
         read(re.sub(r"20:00:\d\d", "20:00:00", GPX))
+
+
+def test_poor_fixes_and_false_heights_are_checked_as_in_a_table(read):
+    log = read(GPX.replace("</ele>", "</ele><hdop>1</hdop>").replace("<hdop>1<", "<hdop>25<", 3), SITE)
+    assert (log.span[0], noted(log, "a poor fix")) == (START + 3, True)
+    assert np.isnan(read(re.sub("<ele>[^<]*", "<ele>0", GPX), SITE).detections.values["z"]).all()

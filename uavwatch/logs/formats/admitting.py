@@ -14,6 +14,7 @@ from uavwatch.intake.plausibility import is_fix, mark_stray_times
 from uavwatch.intake.refusals import Refusals
 from uavwatch.intake.report import Labels, Reports
 from uavwatch.logs.admission import admit
+from uavwatch.logs.checks.fixes import leave_out_bad_fixes
 from uavwatch.logs.formats.base import check_count
 from uavwatch.logs.formats.series import Series
 from uavwatch.logs.log import Log
@@ -28,6 +29,7 @@ from uavwatch.support.arrays import Floats
 from uavwatch.support.wording import plural
 
 _DATUMS = ("alt", "ellipsoid", "height")
+_QUALITY = ("satellites", "hdop", "error")
 _LONG_GAP = 10.0  # s
 
 
@@ -40,7 +42,7 @@ def log_of(found: Sequence[Series], reading: Reading) -> Log:
     check_count(sum(map(len, found)), reading)
     fields = dict.fromkeys(name for each in found for name in each.numbers)
     numbers = {name: np.concatenate([each[name] for each in found]) for name in fields}
-    lines = numbers.pop("line", None)
+    lines, quality = numbers.pop("line", None), {name: numbers.pop(name) for name in _QUALITY if name in numbers}
     faults = None if lines is None else Faults(lines.astype(np.int64), reading)
     refusals = faults.refusals if faults else Refusals(len(numbers["time"]))
     refusals.mark(np.any([np.isinf(each) for each in numbers.values()], axis=0), Fate.UNREADABLE, "unreadable value")
@@ -48,6 +50,8 @@ def log_of(found: Sequence[Series], reading: Reading) -> Log:
     mark_stray_times(numbers["time"], refusals)
     names = Labels.of(each.target for each in found)
     targets = Labels(np.repeat(names.codes, list(map(len, found))), names.names)
+    reports = Reports(numbers, Labels.constant(default_sensor(reading), len(targets.codes)), targets, refusals)
+    reading.notes += leave_out_bad_fixes(reports, quality)
     _note_gaps(numbers["time"][refusals.sound], targets.codes[refusals.sound].astype(float), reading)
 
     origin = _origin(numbers, refusals, reading) if "lat" in numbers else None
@@ -58,8 +62,7 @@ def log_of(found: Sequence[Series], reading: Reading) -> Log:
             reading.note(
                 warning("the positions have no latitude, so their own origin and axes were taken for the site's")
             )
-    sensors = Labels.constant(default_sensor(reading), len(targets.codes))
-    log = admit(reading.path.name, Reports(numbers, sensors, targets, refusals), reading.site, origin)
+    log = admit(reading.path.name, reports, reading.site, origin)
     if faults:
         return replace(faults.finish(log, preset), preview=reading.preview)
     skipped = skipped_notes(refusals)

@@ -60,7 +60,10 @@ def _stamps(message: Message) -> dict[str, Floats]:
 def _geographic(source: str, message: Message) -> Series:
     place = {"lat": _column(message, "Lat"), "lon": _column(message, "Lng"), "alt": _column(message, "Alt")}
     height = _column(message, "RelHomeAlt", "RelAlt", "RAlt")
-    return Series(source, {**_stamps(message), **place, "height": height}, _column(message, "Status") < _FIX_3D)
+    quality = {"satellites": _column(message, "NSats"), "hdop": _column(message, "HDop")}
+    return Series(
+        source, {**_stamps(message), **place, "height": height, **quality}, _column(message, "Status") < _FIX_3D
+    )
 
 
 def _first_fix(receivers: list[Series]) -> float:

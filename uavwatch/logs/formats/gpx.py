@@ -8,14 +8,14 @@ from xml.etree import ElementTree
 from uavwatch.intake.moments import read_moment
 from uavwatch.logs.formats.admitting import log_of
 from uavwatch.logs.formats.base import Format, Progress, check_count
-from uavwatch.logs.formats.series import Gathered, Series
+from uavwatch.logs.formats.series import Gathered, Series, number
 from uavwatch.logs.formats.timing import timed
 from uavwatch.logs.formats.xml_stream import elements, root_of
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables.options import Reading
 from uavwatch.support.wording import plural
 
-_COLUMNS = ("line", "time", "lat", "lon", "alt", "no_fix")
+_COLUMNS = ("line", "time", "lat", "lon", "alt", "no_fix", "satellites", "hdop")
 _POINTS = ("trkpt", "rtept")
 
 
@@ -34,7 +34,8 @@ def _read(reading: Reading, progress: Progress) -> Log:
                 lat, lon, alt = place_of(attributes, parts.get("ele", ""))
                 fix = parts.get("fix", "").lower()
                 time = read_moment(parts.get("time", ""))[0]
-                points.add(line, time, lat, lon, math.nan if fix == "2d" else alt, fix == "none")
+                quality = (number(parts.get(each, "")) for each in ("sat", "hdop"))
+                points.add(line, time, lat, lon, math.nan if fix == "2d" else alt, fix == "none", *quality)
                 parts = {}
             elif tag == "name" and parent in found:
                 name = text

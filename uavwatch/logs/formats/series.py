@@ -24,8 +24,8 @@ class Series:
     Attributes
     ----------
     source : the file's name for it, such as a topic.
-    numbers : columns named as the fields of a `Report`; a text file also gives each report's `line`.
-        A value that could not be read is infinite.
+    numbers : columns named as the fields of a `Report`; a text file also gives each report's `line`, and
+        a receiver its `satellites`, `hdop` or `error`. A value that could not be read is infinite.
     no_fix : the reports that the file itself says are no position.
     """
 

@@ -115,7 +115,7 @@ def _check_formats(formats: Mapping[str, Any]) -> None:
 
 def _global(topic: _Topic) -> Series:
     alt = np.where(topic.denies("alt_valid"), np.nan, topic["alt"])
-    numbers = {"time": topic.time, "lat": topic["lat"], "lon": topic["lon"], "alt": alt}
+    numbers = {"time": topic.time, "lat": topic["lat"], "lon": topic["lon"], "alt": alt, "error": topic["eph"]}
     return Series(topic.name, numbers, topic.denies("lat_lon_valid"))
 
 
@@ -141,7 +141,7 @@ def _receiver(topic: _Topic) -> Series:
         place = {"lat": topic["latitude_deg"], "lon": topic["longitude_deg"], "alt": topic["altitude_msl_m"]}
     else:
         place = {"lat": topic["lat"] / 1e7, "lon": topic["lon"] / 1e7, "alt": topic["alt"] / 1e3}
-    return Series(topic.name, {"time": topic.time, **place}, topic["fix_type"] < _FIX_3D)
+    return Series(topic.name, {"time": topic.time, **place, "error": topic["eph"]}, topic["fix_type"] < _FIX_3D)
 
 
 def _utc_offsets(topic: _Topic) -> Floats:
