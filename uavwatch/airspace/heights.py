@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from uavwatch.airspace.zone import Area, Reference
+from uavwatch.airspace.zone import Area, Reference, SecondLimit
 
 
 class Datum(NamedTuple):
@@ -22,6 +22,7 @@ class Band(NamedTuple):
     doubt: str
 
 
+UNDERGROUND = "the ceiling is at or below the site's ground"
 _NEEDS = {
     "ground": "heights above the ground need the site's relief",
     "sea": "heights above sea level need the site's ground altitude",
@@ -31,24 +32,49 @@ _NEEDS = {
 
 
 def band_of(area: Area, datum: Datum, keep_in: bool) -> Band:
+    floors, floor_doubt = _placed(-1, area.floor, area.floor_reference, area.second_floor, datum, keep_in)
+    ceilings, doubt = _placed(1, area.ceiling, area.ceiling_reference, area.second_ceiling, datum, keep_in)
+    floor, ceiling = _whichever(floors, area.second_floor), _whichever(ceilings, area.second_ceiling)
+    # Two heights below z = 0 are meant, as for a pit; any other ceiling down there was measured from something else.
+    is_pit = area.floor_reference == area.ceiling_reference == "site" and area.floor is not None and area.floor < 0
+    if ceiling <= 0 and not is_pit:
+        above_ground = [z for z in ceilings if z > 0]
+        if keep_in:  # to drop its only ceiling would let a drone climb unwarned
+            ceiling = min(above_ground, default=ceiling)
+        else:
+            ceiling, doubt = min(above_ground, default=math.inf), UNDERGROUND
+    if floor >= ceiling and not keep_in:
+        return Band(-math.inf, math.inf, "the floor is above the ceiling at this site")
+    return Band(floor, ceiling, doubt or floor_doubt)
+
+
+def _whichever(heights: list[float], second: SecondLimit | None) -> float:
+    return max(heights) if second and second.whichever == "higher" else min(heights)
+
+
+def _placed(
+    side: int, height: float | None, reference: Reference, second: SecondLimit | None, datum: Datum, keep_in: bool
+) -> tuple[list[float], str]:
+    """The z of each height of a floor (`side` -1) or a ceiling (1), and why one of them has none."""
     # Uneven ground widens a band that drones must avoid, and narrows one that they must stay in.
-    spare = (datum.relief or 0.0) * (-1 if keep_in else 1)
+    spare = (datum.relief or 0.0) * (-side if keep_in else side)
     zeros: dict[Reference, float | None] = {
         "site": 0.0,
-        "ground": None if datum.relief is None else 0.0,
+        "ground": None if datum.relief is None else spare,
         "sea": datum.sea,
         "ellipsoid": datum.ellipsoid,
         "pressure": None,
     }
-    limits, doubt = [], ""
-    for side, height, reference in ((-1, area.floor, area.floor_reference), (1, area.ceiling, area.ceiling_reference)):
-        zero = zeros[reference]
-        is_ground = side < 0 and height == 0
-        if height is None or is_ground or zero is None:
-            limits.append(side * math.inf)
-            doubt = doubt if height is None or is_ground else _NEEDS[reference]
+    placed, doubt = [], ""
+    for metres, measured_from in [(height, reference)] + ([(second.height, second.reference)] if second else []):
+        zero = zeros[measured_from]
+        if metres is None or (side < 0 and metres == 0):
+            placed.append(side * math.inf)
+        elif zero is None:
+            placed.append(side * math.inf)
+            doubt = _NEEDS[measured_from]
+        elif side > 0 and measured_from == "ground" and metres <= 0:
+            placed.append(metres)  # underground, however uneven the ground is
         else:
-            limits.append(zero + height + side * spare * (reference == "ground"))
-    if limits[0] >= limits[1] and not keep_in:
-        return Band(-math.inf, math.inf, "the floor is above the ceiling at this site")
-    return Band(limits[0], limits[1], doubt)
+            placed.append(zero + metres)
+    return placed, doubt

@@ -30,8 +30,19 @@ class Box(Model):
         return tuple((x + i * width / 2, y + j * height / 2) for i, j in ((-1, -1), (1, -1), (1, 1), (-1, 1)))
 
 
+class SecondLimit(Model):
+    """The other height of a floor or ceiling such as "1000 ft AMSL or 500 ft AGL, whichever is higher"."""
+
+    height: Number
+    reference: Reference = "site"
+    whichever: Literal["higher", "lower"]
+
+
 class Area(Model):
-    """One circle, box or polygon, between a floor and a ceiling. A height that is left out does not limit."""
+    """One circle, box or polygon, between a floor and a ceiling. A height that is left out does not limit.
+
+    `height_doubt` says what had to be guessed when the heights were read from a zone file.
+    """
 
     circle: Circle | None = None
     box: Box | None = None
@@ -41,6 +52,9 @@ class Area(Model):
     floor_reference: Reference = "site"
     ceiling: Number | None = None
     ceiling_reference: Reference = "site"
+    second_floor: SecondLimit | None = None
+    second_ceiling: SecondLimit | None = None
+    height_doubt: str = ""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -52,7 +66,11 @@ class Area(Model):
     def _flaw(self) -> str:
         if sum(shape is not None for shape in (self.circle, self.box, self.polygon)) != 1:
             return "give exactly one of circle, box and polygon"
-        comparable = self.floor_reference == self.ceiling_reference
+        if self.second_floor and self.floor is None:
+            return "a second floor needs a floor to be compared with"
+        if self.second_ceiling and self.ceiling is None:
+            return "a second ceiling needs a ceiling to be compared with"
+        comparable = self.floor_reference == self.ceiling_reference and not (self.second_floor or self.second_ceiling)
         if comparable and self.floor is not None and self.ceiling is not None and self.floor >= self.ceiling:
             return f"the floor, {self.floor:g} m, must be below the ceiling, {self.ceiling:g} m"
         if self.circle is not None:

@@ -12,17 +12,15 @@ _NEVER = math.inf, math.inf
 
 
 def with_active_hours(table: RuleTable, site: Site, time: float) -> RuleTable:
-    """`table`, or a copy that is right for `time`. On a clock that does not tell the date, every zone is active."""
+    """`table`, or a copy that is right for `time`. Hours that cannot be worked out leave their zone active."""
     if table.valid[0] <= time < table.valid[1]:
         return table
     rules, until = table.rules.copy(), time + _LOOK_AHEAD / 2
+    place = (site.origin.lat, site.origin.lon) if site.origin else None
     for row, zone in enumerate(site.zones):
         if zone.enabled and zone.hours:
-            spans = (
-                active_spans(zone.hours, time, time + _LOOK_AHEAD)
-                if is_calendar_time(time)
-                else [(-math.inf, math.inf)]
-            )
+            known = is_calendar_time(time) and (place or not any(hours.follows_sun for hours in zone.hours))
+            spans = active_spans(zone.hours, time, time + _LOOK_AHEAD, place) if known else [(-math.inf, math.inf)]
             first, second, *_ = *spans, _NEVER, _NEVER
             rule = rules[row]
             (rule["opens"], rule["closes"]), (rule["reopens"], rule["recloses"]) = first, second
