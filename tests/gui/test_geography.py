@@ -108,7 +108,10 @@ def test_import_with_a_preview_and_a_distance_limit_then_export(window, until, t
     dialog(window, OriginDialog).accept()
     until(lambda: dialog(window, ImportDialog))
     preview = dialog(window, ImportDialog)
-    assert (preview.count.text(), "Crossed" in preview.notes.toPlainText()) == ("2 of 3 zones will be added", True)
+    assert (preview.count.text(), "Crossed" in preview.notes.topLevelItem(0).text(0)) == (
+        "2 of 3 zones will be added",
+        True,
+    )
     assert not window.console.document.site.zones
     preview.limit.setValue(5)
     preview.accept()

@@ -26,6 +26,7 @@ from uavwatch.zone_files import (
 )
 from uavwatch.zone_files.geozone import heights_text
 from uavwatch.zone_files.heights import Band
+from uavwatch.zone_files.notes import Note, group_notes
 from uavwatch.zone_files.schedules import hours_text
 from uavwatch.zone_files.text import one_line
 
@@ -39,22 +40,27 @@ def run(arguments: Namespace) -> None:
     home = _origin(target, arguments.add_to) if target else None
     source = load_site(arguments.file) if _is_site(arguments.file) else None
     if source and not (point or arguments.within or target or arguments.export):
+        for doubt in source.assumptions():
+            say(one_line(f"{arguments.file}: {doubt}"))
         _print_table(source.zones, None)
         return
     centre = point or home or (_origin(source, arguments.file) if source else None)
     if arguments.within and not centre:
         raise UavwatchError("--within needs a point to measure from; give --lat and --lon, or --add-to")
 
-    notes: list[str] = []
+    notes: list[Note] = []
     if source:
         zones = [from_site_zone(zone, _origin(source, arguments.file)) for zone in source.zones]
     else:
         read = read_zone_file(arguments.file)
-        zones, notes = list(read.zones), list(read.notes)
+        zones, notes = list(read.zones), list(read.all_notes)
     if arguments.within and centre:
         near = [zone for zone in zones if zone.distance(centre.lat, centre.lon) <= arguments.within]
         if len(near) < len(zones):
-            notes.append(f"left out {plural(len(zones) - len(near), 'zone')} beyond {arguments.within:,.10g} m")
+            far = plural(len(zones) - len(near), "zone")
+            notes.append(Note("", f"left out {far} beyond {arguments.within:,.10g} m"))
+            of_far_zones = {note for zone in set(zones) - set(near) for note in zone.notes}
+            notes = [note for note in notes if note not in of_far_zones]
         zones = near
 
     # Whatever can be refused is settled before either file is touched.
@@ -65,9 +71,11 @@ def run(arguments: Namespace) -> None:
             _export(zones, arguments.export)
     else:
         _export(zones, arguments.export)
-    for note in notes:
-        say(one_line(f"{arguments.file}: {note}"))
-    _print_table(zones, [zone.distance(point.lat, point.lon) for zone in zones] if point else None)
+    groups = group_notes(notes)
+    for group in groups:
+        say(one_line(f"{arguments.file}: {group}"))
+    distances = [zone.distance(point.lat, point.lon) for zone in zones] if point else None
+    _print_table(zones, distances, with_notes=any(group.is_shortened for group in groups))
 
 
 def _point(arguments: Namespace) -> Origin | None:
@@ -101,16 +109,18 @@ def _origin(site: Site, path: Path) -> Origin:
     return site.origin
 
 
-def _enlarged(site: Site, path: Path, zones: Sequence[GeoZone], notes: list[str]) -> str | None:
+def _enlarged(site: Site, path: Path, zones: Sequence[GeoZone], notes: list[Note]) -> str | None:
     """The site file with `zones` added, if any are."""
     added, changes = to_site_zones(zones, _origin(site, path), [zone.name for zone in site.zones])
-    notes += [*changes, f"added {plural(len(added), 'zone')} to {path}"]
+    notes += [*changes, Note("", f"added {plural(len(added), 'zone')} to {path}")]
     if not added:
         return None
     try:
-        text = site_text(revise(site, zones=(*site.zones, *added)))
+        enlarged = revise(site, zones=(*site.zones, *added))
     except SiteError as error:
         raise SiteError(f"{path}: the zones cannot be added: {error}") from None
+    notes[:0] = [Note("", doubt) for doubt in enlarged.assumptions()]
+    text = site_text(enlarged)
     if len(text.encode()) > LARGEST_FILE:
         raise SiteError(f"{path}: would pass the limit of {LARGEST_FILE >> 20} MB; add fewer zones with --within")
     return text
@@ -121,11 +131,20 @@ def _export(zones: Sequence[GeoZone], path: Path | None) -> None:
         export_geo_zones(zones, path)
 
 
-def _print_table(zones: Iterable[Zone | GeoZone], distances: list[float] | None) -> None:
+def _print_table(zones: Iterable[Zone | GeoZone], distances: list[float] | None, with_notes: bool = False) -> None:
+    """`with_notes` gives each zone its own notes, for when the grouped ones do not name every zone."""
     with table_output(None) as file:
-        print("name,keep,enabled,heights,hours" + ("" if distances is None else ",distance"), file=file)
+        print(
+            "name,keep,enabled,heights,hours" + ("" if distances is None else ",distance") + ",notes" * with_notes,
+            file=file,
+        )
         for row, zone in enumerate(zones):
             heights = zone.heights_text if isinstance(zone, GeoZone) else heights_text(map(Band.of, zone.areas))
             cells = [one_line(zone.name), zone.keep, str(zone.enabled).lower(), heights, hours_text(zone.hours)]
             distance = [] if distances is None else [f"{distances[row]:.3f}"]
-            print(*map(text_cell, cells), *distance, sep=",", file=file)
+            own = (
+                [text_cell("; ".join(note.text for note in zone.notes))]
+                if with_notes and isinstance(zone, GeoZone)
+                else []
+            )
+            print(*map(text_cell, cells), *distance, *own, sep=",", file=file)

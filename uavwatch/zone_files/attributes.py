@@ -5,16 +5,24 @@ from collections.abc import Mapping
 from typing import Any
 
 from uavwatch.zone_files.draft import Draft
-from uavwatch.zone_files.heights import ANY_HEIGHT, Band, Stated, read_band
+from uavwatch.zone_files.heights import ANY_HEIGHT, HUNDREDS_OF_FEET, Band, Stated, read_band
 from uavwatch.zone_files.schedules import read_periods
-from uavwatch.zone_files.text import plain_text, section, words
+from uavwatch.zone_files.text import number, plain_text, section, words
 
 _NESTED = ("uaszone", "verticallayer", "layer")
 _NAMES = ("name", "nameofarea", "title", "zonename", "label", "nom", "naam", "navn", "namn", "nombre", "nome")
 _IDENTIFIERS = ("identifier", "ident", "designator", "id")
 _DESCRIPTIONS = ("restriction", "type", "description", "message", "restrictionconditions", "otherreasoninfo", "comment")
 _UNITS = ("uom", "uomdimensions", "unit", "units")
-_UNREAD_TIMES = re.compile("season|schedule|activation|valid(from|to|until)")
+_UNREAD_TIMES = re.compile(
+    "season|schedule|activation|valid(from|to|until)|(start|end)validity|itemd$|effective(start|end)"
+)
+_NOTAM = re.compile("item[a-gq]$|code(23|45)$|q(code|line)$|notam|nof$|selectioncode$|(start|end)validity$")
+_Q_LINE = {"lower": ("minimumfl", "minfl", "flmin", "qlower"), "upper": ("maximumfl", "maxfl", "flmax", "qupper")}
+_ITEMS = {"lower": "itemf", "upper": "itemg"}
+_UNIT_IN_NAME = re.compile(
+    "(lower|upper|floor)(?:limit|alt|altitude|height)?(m|ft|fl|metres|meters|feet)(agl|amsl|msl)?"
+)
 
 
 class Attributes:
@@ -58,14 +66,33 @@ class Attributes:
             # The FAA's facility maps use this word for the top of the permitted air.
             draft.note("a ceiling with no floor may be the height allowed there; it does not limit")
             return ANY_HEIGHT
-        return otherwise if lower.value is None and upper.value is None else read_band(lower, upper, draft.note)
+        if lower.value is None and upper.value is None:
+            return otherwise
+        if any(each.unit == HUNDREDS_OF_FEET and 0 < number(each.value) < 999 for each in (lower, upper)):
+            draft.note("a NOTAM's bare heights are read as hundreds of feet")
+        return read_band(lower, upper, draft.note, draft.keep == "in")
 
     def _height(self, end: str, synonym: str, usual_unit: str | None) -> Stated:
-        return Stated(
-            self.get(end, f"{end}limit", f"{end}val", synonym),
-            self.get(f"{end}uom", f"{end}unit", f"{end}limitunit", *_UNITS) or usual_unit,
-            self.get(f"{end}reference", f"{end}verticalreference", f"{end}code", f"{end}ref", f"{synonym}reference"),
+        value = self.get(_ITEMS[end], end, f"{end}limit", f"{end}val", synonym)
+        unit = self.get(f"{end}uom", f"{end}unit", f"{end}limitunit", *_UNITS)
+        reference = self.get(
+            f"{end}reference", f"{end}verticalreference", f"{end}code", f"{end}ref", f"{synonym}reference"
         )
+        if value is None and (level := self.get(*_Q_LINE[end])) is not None:
+            return Stated(level, HUNDREDS_OF_FEET, reference)
+        if value is None:
+            named = (match for key in self._values if (match := _UNIT_IN_NAME.fullmatch(key)))
+            if match := next((match for match in named if match[1] in (end, synonym)), None):
+                return Stated(self._values[match[0]], match[2], match[3] or reference)
+        if not unit and not usual_unit and 0 <= number(value) <= 999 and self._is_notam:
+            # Hundreds of feet would raise a floor that is in feet, so the Q line's floor needs the Q line's ceiling.
+            is_q_line = end == "upper" or not number(self.get("upper", "upperlimit")) > 999
+            unit = HUNDREDS_OF_FEET if is_q_line and self.get(_ITEMS[end]) is None else None
+        return Stated(value, unit or usual_unit, reference)
+
+    @property
+    def _is_notam(self) -> bool:
+        return any(map(_NOTAM.match, self._values)) or {"traffic", "purpose", "scope"} <= self._values.keys()
 
 
 def _simplified(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,8 +6,10 @@ from contextlib import contextmanager
 from uavwatch.support.wording import plural
 from uavwatch.zone_files import limits
 from uavwatch.zone_files.draft import Draft
+from uavwatch.zone_files.fences import join_fences
 from uavwatch.zone_files.geozone import GeoZone
 from uavwatch.zone_files.limits import OverLimit
+from uavwatch.zone_files.notes import Note
 from uavwatch.zone_files.text import brief, one_line
 
 _POINTS_NAMED = 3
@@ -18,7 +20,7 @@ class Collector:
 
     def __init__(self, progress: Callable[[float], None]) -> None:
         self.zones: list[GeoZone] = []
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.failures: list[str] = []
         self.member = ""  # the document within an archive, as a prefix for places
         self.progress = progress
@@ -26,11 +28,13 @@ class Collector:
         self._records = self._vertices = 0
 
     def note(self, place: str, text: str) -> None:
-        self.notes.append(one_line(f"{self.member}{place}: {text}" if place else f"{self.member}{text}"))
+        self.notes.append(
+            Note(one_line(self.member + place if place else self.member.removesuffix(": ")), one_line(text))
+        )
 
     def fail(self, place: str, text: str) -> None:
         self.note(place, text)
-        self.failures.append(self.notes[-1])
+        self.failures.append(str(self.notes[-1]))
 
     def expect(self, records: int) -> None:
         if self._records + records > limits.MOST_ZONES:
@@ -53,9 +57,10 @@ class Collector:
         draft.settle()
         place = f"{place} {brief(draft.name)}" if draft.name else place
         if draft.volumes:
-            self.zones.append(draft.finish(f"Zone {len(self.zones) + 1}"))
+            earlier = len(self.notes)
             for text in (*draft.notes, *(f"a part is skipped: {flaw}" for flaw in (*draft.flaws, *draft.lines))):
                 self.note(place, text)
+            self.zones.append(draft.finish(f"Zone {len(self.zones) + 1}", tuple(self.notes[earlier:])))
         elif draft.flaws or not (draft.lines or draft.has_point):
             self.fail(place, f"skipped: {'; '.join(draft.flaws) or 'it has no geometry'}")
         elif draft.lines:
@@ -64,6 +69,8 @@ class Collector:
             self._points.append(self.member + place)
 
     def account_for_points(self) -> None:
+        """Called once the whole file is read, which is also when its fences can be compared."""
+        self.zones = join_fences(self.zones, lambda text: self.note("", text))
         if self._points:
             named = ", ".join(self._points[:_POINTS_NAMED]) + (", ..." if len(self._points) > _POINTS_NAMED else "")
             self.note("", f"skipped {plural(len(self._points), 'point')} with no area: {named}")

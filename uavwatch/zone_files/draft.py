@@ -15,6 +15,7 @@ from uavwatch.zone_files.geodesy import Plane, measure
 from uavwatch.zone_files.geozone import FINE, GeoZone, Keep, Volume
 from uavwatch.zone_files.heights import ANY_HEIGHT, Band
 from uavwatch.zone_files.limits import Flaw
+from uavwatch.zone_files.notes import Note
 from uavwatch.zone_files.repair import GRID, mend, polygons_of, rings_of
 from uavwatch.zone_files.text import brief, number
 
@@ -107,7 +108,7 @@ class Draft:
             for ring, band in self._flat:
                 self.add_strip(ring, _STRIP, band)
 
-    def finish(self, unnamed: str) -> GeoZone:
+    def finish(self, unnamed: str, notes: tuple[Note, ...] = ()) -> GeoZone:
         return GeoZone(
             name=self.name or unnamed,
             volumes=tuple(self.volumes),
@@ -119,6 +120,7 @@ class Draft:
             speed_margin=self.speed_margin,
             rule=self.rule,
             from_site=self.from_site,
+            notes=notes,
         )
 
     def _add_rings(self, rings: list[Floats], band: Band) -> None:

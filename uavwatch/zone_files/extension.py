@@ -1,15 +1,14 @@
 """The `uavwatch` attribute of an exported zone, which holds what plain polygons cannot."""
 
 import json
-from dataclasses import asdict
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, model_validator
 
 from uavwatch.airspace.hours import Hours
 from uavwatch.airspace.model import Model, Number, Point, Positive
-from uavwatch.airspace.zone import Reference
+from uavwatch.airspace.zone import Reference, SecondLimit
 from uavwatch.stl.parser import parse_rule
 from uavwatch.support.errors import RuleError
 from uavwatch.zone_files.draft import Draft
@@ -17,7 +16,7 @@ from uavwatch.zone_files.geodesy import Plane
 from uavwatch.zone_files.geozone import GeoZone, Keep, Volume, footprint
 from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.repair import polygons_of, rings_of
-from uavwatch.zone_files.text import as_markup, one_line, plain_text
+from uavwatch.zone_files.text import as_markup, brief, one_line, plain_text
 
 KEY = "uavwatch"
 
@@ -32,6 +31,15 @@ class _Part(Model):
     floor_reference: Reference = "site"
     ceiling: Number | None = None
     ceiling_reference: Reference = "site"
+    second_floor: SecondLimit | None = None
+    second_ceiling: SecondLimit | None = None
+    height_doubt: str = ""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.second_floor and self.floor is None) or (self.second_ceiling and self.ceiling is None):
+            raise ValueError("a second limit needs a first")
+        return self
 
 
 class _Record(Model):
@@ -53,7 +61,7 @@ def record_of(zone: GeoZone, polygon_counts: list[int]) -> str:
             polygons=count,
             lon_lat=volume.rings[0][0].tolist() if volume.radius else None,
             radius=volume.radius,
-            **asdict(volume.band),
+            **volume.band.settings(),
         )
         for volume, count in zip(zone.volumes, polygon_counts, strict=True)
         if count
@@ -94,6 +102,8 @@ def restore(draft: Draft, value: Any) -> None:
 
 def _restored(part: _Part, pieces: list[Volume], draft: Draft) -> list[Volume]:
     band = Band.of(part).upright(draft.note)
+    if band.height_doubt:
+        draft.note(f"its heights were in doubt when it was first imported: {brief(band.height_doubt)}")
     if (band.floor is not None and band.floor_reference == "site") or (
         band.ceiling is not None and band.ceiling_reference == "site"
     ):

@@ -13,6 +13,7 @@ from uavwatch.airspace.hours import Hours
 from uavwatch.support.arrays import Floats
 from uavwatch.zone_files.geodesy import Plane, measure, rim
 from uavwatch.zone_files.heights import Band
+from uavwatch.zone_files.notes import Note, group_notes
 from uavwatch.zone_files.repair import join, mend
 from uavwatch.zone_files.schedules import hours_text
 
@@ -54,6 +55,7 @@ class GeoZone:
     speed_margin: float | None = None
     rule: str | None = None
     from_site: bool = False
+    notes: tuple[Note, ...] = ()
 
     @property
     def heights_text(self) -> str:
@@ -90,11 +92,15 @@ class GeoZone:
 
 @dataclass(frozen=True)
 class ZoneFile:
-    """`notes` has a line for every repair, skip and assumption."""
+    """`all_notes` has every repair, skip and assumption, and `notes` a line for each kind of them."""
 
     format: str
     zones: tuple[GeoZone, ...]
-    notes: tuple[str, ...]
+    all_notes: tuple[Note, ...]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(map(str, group_notes(self.all_notes)))
 
 
 def footprint(volumes: Iterable[Volume], plane: Plane) -> BaseGeometry:

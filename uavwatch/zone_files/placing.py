@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import asdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from uavwatch.airspace.zone import Area, Zone, free_name
 from uavwatch.site.frame import Origin
 from uavwatch.support.arrays import Floats
 from uavwatch.support.wording import plural
+from uavwatch.zone_files.band import LOWEST_DRAWN_CEILING, Band
 from uavwatch.zone_files.geodesy import Plane, longest_chord, measure, travel
 from uavwatch.zone_files.geozone import FINE, GeoZone, Volume
-from uavwatch.zone_files.heights import Band
+from uavwatch.zone_files.notes import Note
 from uavwatch.zone_files.repair import GRID, join, mend, polygons_of, rings_of
 from uavwatch.zone_files.text import brief
 
@@ -29,27 +30,28 @@ _SHARED = ("description", "keep", "enabled", "hours", "margin", "speed_margin", 
 
 def to_site_zones(
     zones: Sequence[GeoZone], origin: Origin, taken_names: Collection[str]
-) -> tuple[list[Zone], list[str]]:
+) -> tuple[list[Zone], list[Note]]:
     """The zones in the frame of `origin`, locked and under names that are free, and a note of each change."""
     plane, taken = Plane(origin.lon, origin.lat), set(taken_names)
     placed, notes, renamed = [], [], []
     numbers: dict[str, int] = {}
     for zone in zones:
         said: list[str] = []
-        if areas := _areas(zone, plane, said.append):
+        if areas := _areas(zone, plane, origin, said.append):
             name = free_name(zone.name, taken, numbers)
             if name != zone.name:
                 renamed.append(name)
             shared = {key: getattr(zone, key) for key in _SHARED}
             parts = tuple(Area(**area) for area in areas[1:])
             placed.append(Zone(name=name, locked=True, parts=parts, **areas[0], **shared))
-        notes += [f"{brief(zone.name)}: {text}" for text in dict.fromkeys(said)]
+        notes += [Note(brief(zone.name), text) for text in dict.fromkeys(said)]
     if renamed:
-        notes.append(f"numbered {plural(len(renamed), 'zone')} whose name was taken, such as {brief(renamed[0])}")
+        text = f"numbered {plural(len(renamed), 'zone')} whose name was taken, such as {brief(renamed[0])}"
+        notes.append(Note("", text))
     return placed, notes
 
 
-def _areas(zone: GeoZone, plane: Plane, note: Callable[[str], None]) -> list[dict[str, Any]]:
+def _areas(zone: GeoZone, plane: Plane, origin: Origin, note: Callable[[str], None]) -> list[dict[str, Any]]:
     if _nears_the_antipode(zone, plane):
         note("skipped: it is on the far side of the Earth from the site")
         return []
@@ -60,10 +62,22 @@ def _areas(zone: GeoZone, plane: Plane, note: Callable[[str], None]) -> list[dic
     merging = zone.keep == "in" and not zone.from_site
     for volumes in bands.values() if merging else ([volume] for volume in zone.volumes):
         shapes = _merged(volumes, plane, note) or [shape for each in volumes for shape in _shapes(each, plane, note)]
-        areas += [shape | asdict(volumes[0].band) for shape in shapes]
+        band = volumes[0].band if zone.keep == "in" else _clear_of_the_ground(volumes[0].band, origin, note)
+        areas += [shape | band.settings() for shape in shapes]
     if not areas:
         note("skipped: it is less than a millimetre across")
     return areas
+
+
+def _clear_of_the_ground(band: Band, origin: Origin, note: Callable[[str], None]) -> Band:
+    """Without a drawn top that barely clears the site's ground. One underground is the site's to point out."""
+    if not band.is_drawn or band.ceiling is None or band.ceiling_reference != "sea" or origin.alt is None:
+        return band
+    if not 0 < band.ceiling - origin.alt < LOWEST_DRAWN_CEILING:
+        return band
+    doubt = f"its top, {band.ceiling:g} m AMSL, barely clears the site's ground; it is not taken as a ceiling"
+    note(doubt)
+    return replace(band, ceiling=None, ceiling_reference="site", height_doubt=doubt)
 
 
 def _nears_the_antipode(zone: GeoZone, plane: Plane) -> bool:

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from uavwatch.airspace.hours import DAYS, Day, Hours
+from uavwatch.airspace.sun import SunTime
 from uavwatch.support.units import DAY
 from uavwatch.zone_files.text import brief, listed, section, words
 
@@ -14,7 +15,17 @@ _CLOCK = re.compile(
     r"T?([01]?[0-9]|2[0-4]):?([0-5][0-9])(?::?([0-5][0-9])(?:\.[0-9]*)?)? ?"
     r"(Z|UTC|([-+])(0[0-9]|1[0-4]):?([0-5][0-9])?)?"
 )
-_MORNING, _EVENING = ("BMCT", "SR"), ("SS", "EECT")
+_EVENTS = {
+    **dict.fromkeys(("BMCT", "MCT", "DAWN"), "dawn"),
+    **dict.fromkeys(("SR", "SUNRISE"), "sunrise"),
+    **dict.fromkeys(("SS", "SUNSET"), "sunset"),
+    **dict.fromkeys(("EECT", "ECT", "DUSK"), "dusk"),
+}
+_BY_SUN = re.compile(
+    rf"({'|'.join(_EVENTS)}) ?(?:([-+−]|PLUS|MINUS|PS|MS) ?"
+    r"(?:([0-9]{1,2}):([0-5][0-9])|(0[0-9])([0-5][0-9])|([0-9]) ?H(?:RS?|OURS?)?|([0-9]{1,3}) ?(?:M|MINS?|MINUTES)?))?"
+)
+_DAY_OR_NIGHT = {"HJ": ("SR", "SS"), "HN": ("SS", "SR")}
 _MOST_SHOWN = 2
 
 
@@ -75,26 +86,58 @@ def _read_daily(entry: Any, note: Note) -> list[dict[str, Any]]:
         return [{}]
     fields = {key.lower(): value for key, value in entry.items()}
     days = _read_days(fields.get("day") or fields.get("days"), note)
-    first, last = (words(fields.get(f"{end}time") or fields.get(f"{end}event")).upper() for end in ("start", "end"))
+    starts, ends = (
+        [text for key in (f"{end}time", f"{end}event") if (text := words(fields.get(key)).upper())] or [""]
+        for end in ("start", "end")
+    )
+    if len(starts) > 1 or len(ends) > 1:
+        note("a daily period gives both a time and an event; active from the earlier to the later")
+    return [daily for first in starts for last in ends for daily in _read_between(first, last, days, note)]
+
+
+def _read_between(first: str, last: str, days: tuple[Day, ...], note: Note) -> list[dict[str, Any]]:
+    if last in ("", first):
+        first, last = _DAY_OR_NIGHT.get(first, (first, last))
     opens, closes = _CLOCK.fullmatch(first), _CLOCK.fullmatch(last)
+    rises, sets = _by_sun(first), _by_sun(last)
+    if rises and sets:
+        return [{"days": days, "start": str(rises), "end": str(sets)}]
+    if (rises or sets) and (clock := opens or closes):
+        if not clock[4]:
+            note("a time has no time zone; taken as UTC")
+        time = _clock(min(_seconds(clock), DAY))
+        return [
+            {"days": days, "start": str(rises or time), "end": str(sets or time), "timezone": _timezone(_offset(clock))}
+        ]
     if not opens or not closes:
         if first or last:
-            note(f"the daily period {brief(first)} to {brief(last)} is not in clock times; active all day")
-        if (first or last) and not (first in _MORNING and last in _EVENING):  # it may run on past midnight
-            days = tuple(day for row, day in enumerate(DAYS) if day in days or DAYS[row - 1] in days)
+            note(f"the daily period {brief(first)} to {brief(last)} is not understood; active all day")
+            # It may be in local time, which starts the day before in UTC, and it may run on past midnight.
+            near = {DAYS[(DAYS.index(day) + shift) % len(DAYS)] for day in days for shift in (-1, 0, 1)}
+            days = tuple(day for day in DAYS if day in near)
         return [{"days": days}]
     if not opens[4] or not closes[4]:
         note("a time has no time zone; taken as UTC")
     offset = _offset(opens)
     start, end = _seconds(opens) % DAY, (_seconds(closes) - _offset(closes) + offset) % DAY
     end = 0 if end >= DAY - 60 and end > start else end  # 23:59 stands for midnight
-    timezone = f"{'-' if offset < 0 else '+'}{_clock(abs(offset))}" if offset else "UTC"
-    all_day = {"days": days, "timezone": timezone}
+    all_day = {"days": days, "timezone": _timezone(offset)}
     timed = {**all_day, "start": _clock(start), "end": _clock(end or DAY)}
     if start == end and start:  # the calendar day, or 24 hours from the start
         note("a daily period ends when it starts; active all day")
         return [all_day, timed]
     return [timed]
+
+
+def _by_sun(text: str) -> SunTime | None:
+    if not (match := _BY_SUN.fullmatch(text)):
+        return None
+    minutes = 60 * int(match[3] or match[5] or match[7] or 0) + int(match[4] or match[6] or match[8] or 0)
+    return SunTime.parse(f"{_EVENTS[match[1]]}{'+' if match[2] in ('+', 'PLUS', 'PS') else '-'}{minutes}")
+
+
+def _timezone(offset: int) -> str:
+    return f"{'-' if offset < 0 else '+'}{_clock(abs(offset))}" if offset else "UTC"
 
 
 def _read_days(value: Any, note: Note) -> tuple[Day, ...]:
@@ -128,8 +171,9 @@ def _in_words(hours: Hours) -> str:
     """Empty if it does not limit."""
     daily = [day.title() for day in hours.days] if len(set(hours.days)) < len(DAYS) else []
     if (hours.start, hours.end) != ("00:00", "24:00"):
-        daily.append(f"{hours.start}-{hours.end}")
-    parts = [" ".join([*daily, hours.timezone])] if daily else []
+        daily.append(f"{hours.start}{' to ' if hours.follows_sun else '-'}{hours.end}")
+    by_sun_alone = SunTime.parse(hours.start) and SunTime.parse(hours.end) and hours.timezone == "UTC"
+    parts = [" ".join(daily if by_sun_alone else [*daily, hours.timezone])] if daily else []
     for word, moment in (("from", hours.since), ("until", hours.until)):
         if moment:
             parts.append(f"{word} {moment.isoformat(' ', 'minutes').replace('+00:00', 'Z')}")

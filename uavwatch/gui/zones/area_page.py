@@ -21,11 +21,18 @@ _REFERENCES = {
     "ellipsoid": "the ellipsoid",
     "pressure": "1013 hPa",
 }
+_WHICHEVER = {None: "no second height", "higher": "whichever is higher", "lower": "whichever is lower"}
+_SECONDS = ("second_floor", "second_ceiling")
 _HEIGHTS = [
-    Entry("floor", "Floor (m)", "The zone starts at this height", placeholder="the ground"),
-    Entry("floor_reference", "above", "What the floor is measured from", choices=_REFERENCES),
-    Entry("ceiling", "Ceiling (m)", "The zone ends at this height", placeholder="none"),
-    Entry("ceiling_reference", "above", "What the ceiling is measured from", choices=_REFERENCES),
+    entry
+    for key, verb, blank in (("floor", "starts", "the ground"), ("ceiling", "ends", "none"))
+    for entry in (
+        Entry(key, f"{key.title()} (m)", f"The zone {verb} at this height", placeholder=blank),
+        Entry(f"{key}_reference", "above", f"What the {key} is measured from", choices=_REFERENCES),
+        Entry(f"second_{key}.whichever", "or", f"For a {key} that is given as two heights", choices=_WHICHEVER),
+        Entry(f"second_{key}.height", f"Second {key} (m)", "The other of the two heights"),
+        Entry(f"second_{key}.reference", "above", f"What the second {key} is measured from", choices=_REFERENCES),
+    )
 ]
 _SIZES = {
     "circle": [Entry("radius", "Radius (m)", "From the centre to the edge")],
@@ -43,13 +50,17 @@ class AreaPage(QWidget):
         centred = area.circle or area.box
         self._rings = [np.array([centred.center]), *self._sketch.rings[1:]] if centred else list(self._sketch.rings)
         width, depth = area.box.size if area.box else (None, None)
-        self._document = area.settings() | {
-            "radius": area.circle and area.circle.radius,
-            "width": width,
-            "depth": depth,
-        }
-        self._document = {entry.key: self._document[entry.key] for entry in _SIZES[self._sketch.kind] + _HEIGHTS}
+        sizes = {"radius": area.circle and area.circle.radius, "width": width, "depth": depth}
+        self._document = area.model_dump(include={entry.key.partition(".")[0] for entry in _HEIGHTS})
+        self._document |= {entry.key: sizes[entry.key] for entry in _SIZES[self._sketch.kind]}
         self.form = Form(_SIZES[self._sketch.kind] + _HEIGHTS, self._document)
+        self.form.edited.connect(self._show_second_limits)
+        self._show_second_limits()
+        self.checked = QCheckBox("I have checked these heights")
+        self.checked.toggled.connect(self.edited)
+        if area.height_doubt:
+            self.form.rows.addRow(plain_label(f"When it was imported, {area.height_doubt}.", "hint", wrap=True))
+            self.form.rows.addRow(self.checked)
         self.points, self.geographic = QPlainTextEdit(), QCheckBox("As latitude, longitude")
         self.geographic.setEnabled(origin is not None)
         self._shown, self._in_degrees = "", False
@@ -78,7 +89,15 @@ class AreaPage(QWidget):
             }
         else:
             shape["polygon"] = outer.tolist()
-        return settings | shape
+        for key in _SECONDS:
+            if not self.form.value(f"{key}.whichever"):
+                settings.pop(key, None)
+        return settings | shape | {"height_doubt": "" if self.checked.isChecked() else self._area.height_doubt}
+
+    def _show_second_limits(self) -> None:
+        unused = [key for key in _SECONDS if not self.form.value(f"{key}.whichever")]
+        hidden = {f"{key}.{part}" for key in unused for part in ("height", "reference")}
+        self.form.show_only(lambda key: key not in hidden)
 
     def _show(self) -> None:
         rings = self._rings

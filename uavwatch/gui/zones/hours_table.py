@@ -10,9 +10,9 @@ from uavwatch.gui.widgets.dialogs import plain_label
 
 # Key, header, what a blank means, and the width.
 _COLUMNS = [
-    ("days", "Days", "every day", 150),
-    ("start", "From", "00:00", 66),
-    ("end", "To", "24:00", 66),
+    ("days", "Days", "every day", 130),
+    ("start", "From", "00:00", 90),
+    ("end", "To", "24:00", 90),
     ("timezone", "Time zone", "UTC", 120),
     ("since", "First date", "2026-01-31", 110),
     ("until", "Last date", "2026-12-31", 110),
@@ -57,6 +57,8 @@ class HoursTable(QWidget):
         self.table.insertRow(row)
         for column, (key, _, blank, _) in enumerate(_COLUMNS):
             line = QLineEdit(" ".join(hours.days) if key == "days" else given.get(key, ""), placeholderText=blank)
+            if key in ("start", "end"):
+                line.setToolTip("A time such as 08:30, or dawn, sunrise, sunset or dusk. Add minutes as in sunset+30.")
             line.textChanged.connect(self.edited)
             self.table.setCellWidget(row, column, line)
         self.edited.emit()

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QDoubleSpinBox,
     QHBoxLayout,
-    QPlainTextEdit,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -24,6 +23,7 @@ from uavwatch.gui.map.view import MapView
 from uavwatch.gui.site.settings import OriginDialog
 from uavwatch.gui.widgets.dialogs import add_buttons, choose_new_file, plain_label, plain_tooltip, present, tell
 from uavwatch.gui.widgets.jobs import Job, Progress
+from uavwatch.gui.zones.note_list import NoteList
 from uavwatch.runtime.frame import Frame
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
@@ -32,6 +32,7 @@ from uavwatch.support.errors import SiteError
 from uavwatch.support.wording import plural
 from uavwatch.zone_files import GeoZone, ZoneFile, export_zones, read_zone_file, to_site_zones
 from uavwatch.zone_files.formats.registry import FORMATS
+from uavwatch.zone_files.notes import Note
 
 ZONE_FILES = (
     f"Zone files ({' '.join(dict.fromkeys(f'*{suffix}' for each in FORMATS for suffix in each.suffixes))} *.zip)"
@@ -44,7 +45,7 @@ class _Candidate:
     source: GeoZone
     distance: float
     zones: list[Zone]
-    notes: list[str]
+    notes: list[Note]
 
 
 def import_zones(window: QWidget, document: SiteDocument, view: MapView, path: Path) -> None:
@@ -101,7 +102,9 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Import zones")
         self.resize(1100, 620)
-        self._site, self._candidates, self._file_notes = site, candidates, list(file.notes)
+        self._site, self._candidates = site, candidates
+        of_zones = {note for zone in file.zones for note in zone.notes}
+        self._file_notes = [note for note in file.all_notes if note not in of_zones]
         self._units = view.units
         self.limit = QDoubleSpinBox(prefix="Within ", suffix=" km of the site", maximum=20_100, decimals=1)
         self.limit.setKeyboardTracking(False)
@@ -114,12 +117,10 @@ class ImportDialog(QDialog):
         self._items = [self._item(candidate) for candidate in candidates]
         self.list.addTopLevelItems(self._items)
         self.preview = MapView(Frame("idle", site), view.theme)
-        self.count, self.notes = plain_label(), QPlainTextEdit(readOnly=True)
-        self.notes.setMaximumHeight(120)
+        self.count, self.notes = plain_label(), NoteList()
         self.preview.units = view.units
         self.limit.setAccessibleName("Greatest distance from the site")
         self.list.setAccessibleName("Zones in the file")
-        self.notes.setAccessibleName("Repairs, skips and assumptions")
         column, top, middle = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
         for widget in (plain_label(f"{path.name}: {file.format}"), self.count, self.limit):
             top.addWidget(widget)
@@ -145,7 +146,9 @@ class ImportDialog(QDialog):
             [zone.name, self._units.distance(candidate.distance), zone.keep, zone.heights_text, hours]
         )
         item.setCheckState(0, Qt.CheckState.Checked)
-        item.setToolTip(0, plain_tooltip(f"{zone.name}\n{zone.description[:600]}".strip()))
+        lines = [zone.name, zone.description[:600], *(f"Note: {note.text}" for note in zone.notes)]
+        item.setToolTip(0, plain_tooltip("\n".join(filter(None, lines))))
+        item.setToolTip(3, plain_tooltip(zone.heights_text))
         return item
 
     def _chosen(self) -> list[_Candidate]:
@@ -163,8 +166,8 @@ class ImportDialog(QDialog):
         except SiteError as error:  # such as a rule that looks past this site's horizon
             site, notes = self._site, [f"These zones cannot be added: {error}"]
         self._ok.setEnabled(bool(chosen) and site is not self._site)
-        notes += self._file_notes + [note for each in chosen for note in each.notes]
-        self.notes.setPlainText("\n".join(notes) or "None.")
+        of_chosen = [note for each in chosen for note in (*each.source.notes, *each.notes)]
+        self.notes.show_notes(notes, self._file_notes + of_chosen)
         self.preview.show_frame(Frame("idle", site), None)
         boxes = [zone.footprint.bounds for zone in site.zones]
         self.preview.start_over(bounds_of(boxes) if boxes else None)  # all of them, however far they spread

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox, QSpinBox, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
+from uavwatch.airspace.doubts import zone_doubts
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.forms import TEXT, CheckedDialog, Entry, Form
 from uavwatch.gui.zones.area_page import AreaPage
@@ -87,8 +88,8 @@ class ZoneProperties(CheckedDialog):
         if rule := self.boundary.consider(site, site.zones[row]):
             site = revise(self._site, zones=[*zones[:row], zone | {"rule": rule}, *zones[row + 1 :]])
         self.general.widgets["rule"].setPlaceholderText(site.rule_of(site.zones[row]))
-        doubts = sorted({band.doubt for band in site.bands(site.zones[row]) if band.doubt})
-        lines = [f"Drones count as within this zone's heights: {doubt}." for doubt in doubts]
+        doubts = zone_doubts([site.zones[row]], site.origin.datum if site.origin else None)
+        lines = [f"{doubt[0].upper()}{doubt[1:]}." for doubt in doubts]
         if site.zones[row].keep == "out" and site.programs()[row].keeps_in:
             lines.insert(0, "This rule keeps drones in, although the zone is set to keep them out.")
         self.doubts.setText("\n".join(lines))

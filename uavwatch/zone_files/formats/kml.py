@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from uavwatch.zone_files import extension
 from uavwatch.zone_files.attributes import Attributes
+from uavwatch.zone_files.band import LOWEST_DRAWN_CEILING
 from uavwatch.zone_files.collecting import Collector
 from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.draft import Draft
@@ -16,7 +18,6 @@ from uavwatch.zone_files.xml_tree import Element, parse_xml
 _ROOT = re.compile(r"<(?:\w+:)?(?:kml|Placemark)[\s>/]")
 _SHAPES = ("polygon", "linestring", "linearring", "point", "model", "track")
 _MODES = {"relativeToGround": "AGL", "absolute": "AMSL"}
-_LOWEST_CEILING = 30.0  # m: a lower extrusion only lifts the drawing clear of the terrain
 
 
 def _recognises(document: Document) -> bool:
@@ -95,14 +96,15 @@ def _rings(element: Element) -> list[list[list[str]]]:
 
 def _band(draft: Draft, polygon: Element, ring: list[list[str]]) -> Band:
     reference = _MODES.get(_first(polygon, "altitudemode"))
-    top = max((number(each[2]) for each in ring if reference and len(each) > 2 and number(each[2]) > 0), default=0)
+    altitudes = [number(each[2]) for each in ring if reference and len(each) > 2 and number(each[2]) > 0]
+    top = (min if draft.keep == "in" else max)(altitudes, default=0)
     if not top:
         return ANY_HEIGHT
-    if _first(polygon, "extrude") not in ("1", "true") or top < _LOWEST_CEILING:
+    if _first(polygon, "extrude") not in ("1", "true") or top < LOWEST_DRAWN_CEILING:
         draft.note("the altitude it is drawn at may not be a ceiling and does not limit")
         return ANY_HEIGHT
     draft.note(f"the top of its extruded shape, {top:g} m {reference}, is taken as the ceiling")
-    return read_band(Stated(None), Stated(top, "m", reference), draft.note)
+    return replace(read_band(Stated(None), Stated(top, "m", reference), draft.note), is_drawn=True)
 
 
 FORMAT = Format(

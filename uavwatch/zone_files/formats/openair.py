@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uavwatch.airspace.hours import Hours
+from uavwatch.support.coordinates import parse_latitude, parse_longitude
 from uavwatch.support.units import NAUTICAL_MILE
 from uavwatch.zone_files import limits
 from uavwatch.zone_files.collecting import Collector
@@ -23,6 +24,7 @@ from uavwatch.zone_files.text import brief, number, one_line
 Position = tuple[float, float]  # longitude, latitude
 _ARC_TOLERANCE = 0.1  # m
 _USUAL_AIRWAY = 10 * NAUTICAL_MILE
+_LOWEST_BARE_CEILING = 150  # ft
 _HEADING = re.compile(r"^[ \t]*A[CN][ \t]+[^\s:]", re.MULTILINE | re.IGNORECASE)
 _BODY = re.compile(r"^[ \t]*(?:D[PABCY][ \t]+[NS0-9.]|A[HL][ \t]+\w)", re.MULTILINE | re.IGNORECASE)
 _RECORD = re.compile(r"([A-Za-z]{1,2})(?![A-Za-z])\s*(.*)")
@@ -56,10 +58,15 @@ def _read(document: Document, collector: Collector) -> None:
             labelled = (f"{label} {block.fields[key]}" for key, label in _LABELS.items() if block.fields.get(key))
             draft.description = one_line(", ".join(labelled))
             _read_times(draft, [value for _, key, value in block.records if key == "AA"])
-            lower, upper = (Stated(block.fields.get(key), "ft", "AMSL") for key in ("AL", "AH"))
+            lower, upper = Stated(block.fields.get("AL"), "ft", "AMSL"), _ceiling(block.fields.get("AH", ""))
             pen = _Pen(draft, read_band(lower, upper, draft.note), centre)
             pen.draw(block.records)
             centre = pen.centre
+
+
+def _ceiling(text: str) -> Stated:
+    """A bare number is in feet, but one as low as 65 may be a flight level that has lost its letters."""
+    return Stated(text) if 0 < number(text) < _LOWEST_BARE_CEILING else Stated(text, "ft", "AMSL")
 
 
 def _blocks(lines: list[str]) -> Iterator[_Block]:
@@ -79,7 +86,7 @@ def _blocks(lines: list[str]) -> Iterator[_Block]:
                 yield block
             block = _Block(row, terrain=key in ("TO", "TC"))
         if key.startswith("A") and key not in ("AA", "AT"):
-            # Two floors or ceilings are joined, so that neither is believed.
+            # Two floors or ceilings are joined, and the cautious one is taken.
             differs = key in ("AL", "AH") and block.fields.get(key, value) != value
             block.fields[key] = f"{block.fields[key][:50]} or {value}" if differs else value
         else:
@@ -189,18 +196,10 @@ def _positions(text: str, wanted: int) -> list[Position]:
     positions = []
     for match in _POSITION.finditer(text[:200]):
         lat, north, lon, east = match.group(1, 2, 3, 4) if match[1] else match.group(6, 5, 8, 7)
-        positions.append((_degrees(lon) * (1 if east == "E" else -1), _degrees(lat) * (1 if north == "N" else -1)))
+        positions.append((parse_longitude(lon + east), parse_latitude(lat + north)))
     if len(positions) != wanted or not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in positions):
         raise Flaw(f"{brief(text)} is not {'a position' if wanted == 1 else 'two positions'}")
     return positions
-
-
-def _degrees(text: str) -> float:
-    packed = re.fullmatch(r"([0-9]{2,3})([0-9]{2})([0-9]{2}(?:\.[0-9]+)?)", text.strip())
-    parts = [number(part) for part in (packed.groups() if packed else re.findall(r"[0-9.]+", text))]
-    if len(parts) > 3 or any(part > 60 for part in parts[1:]):
-        return math.nan
-    return sum(part / 60.0**power for power, part in enumerate(parts))
 
 
 FORMAT = Format(
