@@ -104,16 +104,16 @@ def test_touching_keep_in_parts_are_joined(read):
     (inner, outer), notes = to_site_zones(zones, HOME, [])
     assert (len(inner.areas), len(outer.areas)) == (1, 2)
     assert inner.geometry.area == pytest.approx(50_000, abs=5)
-    assert "joined" in notes[0]
+    assert "joined" in notes[0].text
 
 
 def test_names_are_made_free(read):
     names, taken = ["Mast", "Mast", "Mast (3)", "Mast", "Yard"], {"Mast", "Mast (4)"}
     placed, notes = to_site_zones(read(collection(*(feature(name=name) for name in names))).zones, HOME, taken)
     assert [zone.name for zone in placed] == [free_name(name, taken) for name in names]
-    assert notes == ["numbered 4 zones whose name was taken, such as 'Mast (2)'"]
+    assert list(map(str, notes)) == ["numbered 4 zones whose name was taken, such as 'Mast (2)'"]
 
 
 def test_a_zone_round_the_antipode_does_not_swallow_the_site(read_one):
     placed, notes = to_site_zones([read_one(polygon())[0]], Origin(lat=-LAT, lon=LON - 180), [])
-    assert (placed, notes) == ([], ["'Zone 1': skipped: it is on the far side of the Earth from the site"])
+    assert (placed, list(map(str, notes))) == ([], ["'Zone 1': skipped: it is on the far side of the Earth from the site"])

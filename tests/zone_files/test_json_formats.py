@@ -12,7 +12,7 @@ from uavwatch.zone_files.heights import Band
 
 def is_active(zone, moment):
     time = datetime.fromisoformat(moment).timestamp()
-    return not zone.hours or bool(active_spans(zone.hours, time, time))
+    return not zone.hours or bool(active_spans(zone.hours, time, time, zone.centre))
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def daily(start, end, *days):
         (daily("10:00+02:00", "12:00+01:00"), "03T10:59", "03T07:59"),
         (daily("00:00:00.00+01:00", "00:00:00.00+01:00", "MON"), "03T12:00", "04T12:00"),
         (daily("23:59Z", "23:59Z", "MON"), "03T12:00", "05T12:00"),
-        (daily("BMCT", "EECT", "MON"), "03T00:30", "04T12:00"),
+        (daily("BMCT", "EECT", "MON"), "03T06:00", "03T00:30"),
         ({"schedule": [{"day": ["MON"], "startEvent": "SS", "endEvent": "SR"}]}, "04T03:00", "05T12:00"),
         ({"startDateTime": "2031-03-04T00:00Z"}, "30T00:00", "03T12:00"),
         ({"endDateTime": "2031-03-04"}, "04T23:00", "05T01:00"),
@@ -111,7 +111,7 @@ def test_periods(read_one, period, active, inactive):
         {"permanent": "NO"},
         {"startDateTime": "2031-03-04T00:00Z", "endDateTime": "2030-03-04T00:00Z"},
         {"endDateTime": "04/03/2031"},
-        daily("SR", "SS"),
+        daily("first light", "SS"),
         daily("00:00Z", "24:00Z", "HOLIDAYS"),
         "weekends",
     ],

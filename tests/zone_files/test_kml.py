@@ -40,8 +40,8 @@ def test_closed_lines_are_zones_and_the_rest_is_reported(read):
     assert [(zone.name, round(distance(zone))) for zone in found.zones] == [("Border", -100)]
     assert found.notes == (
         "line 6: the network link to 'more.kml' is not followed",
-        "line 4 'Border': a closed line is read as an area",
         "line 5 'Road': skipped: an open line encloses no area",
+        "line 4 'Border': a closed line is read as an area",
         "skipped 40 points with no area: line 7 'Pin', line 8 'Pin', line 9 'Pin', ...",
     )
 

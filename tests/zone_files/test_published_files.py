@@ -40,7 +40,7 @@ def test_counts_and_probes(published, tmp_path):
         found = read_zone_file(path)
         assert looks_like_zones(path)
         assert len(found.zones) >= entry.get("zone_count_including_closed_linestrings", entry["zone_count"])
-        assert sum("repaired" in note for note in found.notes) >= len(entry["invalid_geometry_zone_indexes"])
+        assert sum("repaired" in note.text for note in found.all_notes) >= len(entry["invalid_geometry_zone_indexes"])
         for row, probe in enumerate(entry.get("probes", [])):
             zone = found.zones[row_of(probe, [zone.name for zone in found.zones])]
             expected = pytest.approx(probe["signed_distance_m"], abs=probe["tolerance_m"])

@@ -88,8 +88,8 @@ def test_a_bad_block_or_terrain_costs_no_other_airspace(read):
     assert [zone.name for zone in found.zones] == ["Area", "Named first", "No class"]
     assert found.notes[0].startswith("line 5 'Lost': skipped: line 7: 'SOMEWHERE' is not a position")
     assert found.notes[1:] == (
-        "line 9: skipped: terrain is not airspace",
         "line 15 'No class': it gives no centre; that of an earlier airspace is used",
+        "line 9: skipped: terrain is not airspace",
     )
 
 

@@ -1,32 +1,29 @@
 """What an operator should know of a site's zones: where they may not warn as their author meant."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import shapely
 
-from uavwatch.airspace.heights import UNDERGROUND, Datum, band_of
+from uavwatch.airspace.heights import UNDERGROUND, Band
 from uavwatch.airspace.zone import Zone
 from uavwatch.support.wording import zones_text
 
 
-def zone_doubts(zones: Sequence[Zone], datum: Datum | None) -> list[str]:
-    """One line for each kind of doubt. `datum` is None for a site with no origin."""
+def zone_doubts(zones: Sequence[Zone], bands: Callable[[Zone], list[Band]]) -> list[str]:
+    """One line for each kind of doubt. `bands` places a zone's heights in the site."""
     named: dict[str, list[str]] = defaultdict(list)
     for zone in zones:
-        for template in dict.fromkeys(_doubts(zone, datum)):
+        for template in dict.fromkeys(_doubts(zone, bands(zone))):
             named[template].append(repr(zone.name))
-    lines = [text.format(count=f"{len(names):,}", names=zones_text(names)) for text, names in named.items()]
+    lines = [text.format(names=zones_text(names)) for text, names in named.items()]
     return _fences_apart(zones) + lines
 
 
-def _doubts(zone: Zone, datum: Datum | None) -> Iterator[str]:
-    for area in zone.areas:
-        band = band_of(area, datum or Datum(), zone.keep == "in")
+def _doubts(zone: Zone, bands: list[Band]) -> Iterator[str]:
+    for area, band in zip(zone.areas, bands, strict=True):
         if band.doubt == UNDERGROUND:
-            yield "a ceiling is at or below the site's ground, so it does not limit; check the heights of {names}"
-        elif band.doubt:
-            yield f"drones count as within the heights of {{count}} of the zones: {band.doubt}"
+            yield "a ceiling that is underground does not limit; check the heights of {names}"
         if zone.keep == "in" and band.ceiling <= max(band.floor, 0):
             yield (
                 "a keep-in ceiling is at or below the site's ground or its own floor, so every drone there counts as "
@@ -34,8 +31,6 @@ def _doubts(zone: Zone, datum: Datum | None) -> Iterator[str]:
             )
         if area.height_doubt:
             yield "a zone file left heights in doubt, and the cautious reading was taken; check the heights of {names}"
-    if datum is None and any(hours.follows_sun for hours in zone.hours):
-        yield "sunrise and sunset need the site's origin, so these count as always active: {names}"
 
 
 def _fences_apart(zones: Sequence[Zone]) -> list[str]:

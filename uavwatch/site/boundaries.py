@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
+from uavwatch.airspace.doubts import zone_doubts
 from uavwatch.airspace.heights import Band
 from uavwatch.airspace.zone import Zone
 from uavwatch.stl.parser import parse_rule
@@ -42,6 +43,7 @@ class BoundaryCheck:
         return f"{f'({rule})' if binds_looser else rule} and {boundary}"
 
     def notes(self) -> list[str]:
+        """Where a zone does not warn as its outline suggests, whether for its heights or for its rule."""
         notes = []
         for zone in (zone for zone in self.zones.values() if zone.enabled and own_rule(zone)):
             if self.is_open(zone):
@@ -56,7 +58,7 @@ class BoundaryCheck:
                 )
         if len(notes) > _MOST_NOTES + 1:
             notes[_MOST_NOTES:] = [f"the rules of {len(notes) - _MOST_NOTES:,} more zones do likewise"]
-        return notes
+        return zone_doubts([zone for zone in self.zones.values() if zone.enabled], self.bands) + notes
 
     def _program(self, zone: Zone) -> Program:
         return self.compile(zone.rule or "", self.zones if zone.name in self.zones else {zone.name, *self.zones})

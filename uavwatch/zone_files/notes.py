@@ -48,15 +48,22 @@ class NoteGroup(NamedTuple):
         if not others:
             return str(first)
         shown = others[: _EXAMPLES - 1] if self.is_shortened else others
-        named = ", ".join(note.place or note.text for note in shown)
+        named = ", ".join(_example(note, first) for note in shown)
         rest = f" and {len(others) - len(shown):,} more" if self.is_shortened else ""
         return f"{first} ({plural(len(self.notes), 'case')}: likewise {named}{rest})"
+
+
+def _example(note: Note, first: Note) -> str:
+    """Its place, and what it says that the first of its kind does not."""
+    pairs = zip(_PARTICULARS.findall(note.text), _PARTICULARS.findall(first.text), strict=False)
+    own = ", ".join(mine.rstrip(",.") for mine, theirs in pairs if mine != theirs)
+    return " with ".join(filter(None, (note.place, own))) or "again"
 
 
 def group_notes(notes: Iterable[Note]) -> list[NoteGroup]:
     kinds: dict[str, list[Note]] = defaultdict(list)
     for note in notes:
-        kinds[_PARTICULARS.sub("0", note.text)].append(note)
+        kinds[_PARTICULARS.sub("0", note.text).replace("(ring ", "(")].append(note)
     groups = (NoteGroup(tuple(each), _rank(kind)) for kind, each in kinds.items())
     return sorted(groups, key=lambda group: group.rank)
 

@@ -88,8 +88,11 @@ class ZoneProperties(CheckedDialog):
         if rule := self.boundary.consider(site, site.zones[row]):
             site = revise(self._site, zones=[*zones[:row], zone | {"rule": rule}, *zones[row + 1 :]])
         self.general.widgets["rule"].setPlaceholderText(site.rule_of(site.zones[row]))
-        doubts = zone_doubts([site.zones[row]], site.origin.datum if site.origin else None)
-        lines = [f"{doubt[0].upper()}{doubt[1:]}." for doubt in doubts]
+        doubts = sorted({band.doubt for band in site.bands(site.zones[row]) if band.doubt})
+        lines = [f"Drones count as within this zone's heights: {doubt}." for doubt in doubts]
+        lines += [f"{doubt[0].upper()}{doubt[1:]}." for doubt in zone_doubts([site.zones[row]], site.bands)]
+        if site.origin is None and any(hours.follows_sun for hours in site.zones[row].hours):
+            lines.append("Sunrise and sunset need the site's origin. Until it has one, this zone is always active.")
         if site.zones[row].keep == "out" and site.programs()[row].keeps_in:
             lines.insert(0, "This rule keeps drones in, although the zone is set to keep them out.")
         self.doubts.setText("\n".join(lines))
