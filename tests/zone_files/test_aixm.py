@@ -36,7 +36,7 @@ def borrowed(name, dependency="FULL_GEOMETRY"):
 
 def is_active(zone, moment):
     time = datetime.fromisoformat(f"{moment}Z").timestamp()
-    return zone.enabled and (not zone.hours or bool(active_spans(zone.hours, time, time)))
+    return zone.enabled and (not zone.hours or bool(active_spans(zone.hours, time, time, zone.centre)))
 
 
 @pytest.mark.parametrize(

@@ -116,4 +116,7 @@ def test_names_are_made_free(read):
 
 def test_a_zone_round_the_antipode_does_not_swallow_the_site(read_one):
     placed, notes = to_site_zones([read_one(polygon())[0]], Origin(lat=-LAT, lon=LON - 180), [])
-    assert (placed, list(map(str, notes))) == ([], ["'Zone 1': skipped: it is on the far side of the Earth from the site"])
+    assert (placed, list(map(str, notes))) == (
+        [],
+        ["'Zone 1': skipped: it is on the far side of the Earth from the site"],
+    )

@@ -210,7 +210,7 @@ def check_usable_or_refused(path):
         export_geo_zones(found.zones, path.with_name("out.kml"))
         lines, unforeseen = [*found.notes, *notes], None
     assert unforeseen is None
-    assert all(len(line.encode().splitlines()) == 1 for line in lines)
+    assert all(len(str(line).encode().splitlines()) == 1 for line in lines)
 
 
 def damaged(content, data):

@@ -90,7 +90,7 @@ class OwnDrones:
         labels = set(zip(reports.targets.tolist(), reports.simulated.tolist(), strict=True))
         for key, rows in self._claimants.items():
             drone, reason = self._listed[key[0]], self._suspension(key, rows, tracked, labels)
-            zones = drone.zones if not reason and _is_in_hours(drone, tracked.time) else ()
+            zones = drone.zones if not reason and _is_in_hours(drone, tracked.time, self._site) else ()
             its, usable = np.flatnonzero(pairs["track"] == rows[0]), {self._zone_rows[name]: name for name in zones}
             inside = []
             for at, (zone, gap) in zip(its.tolist(), pairs[["zone", "gap"]][its].tolist(), strict=True):
@@ -168,6 +168,7 @@ def suspension_notices(own: Mapping[int, Own]) -> tuple[str, ...]:
     return tuple(f"The permission of own drone {name} is suspended, because {why}." for name, why in reasons.items())
 
 
-def _is_in_hours(drone: OwnDrone, time: float) -> bool:
+def _is_in_hours(drone: OwnDrone, time: float, site: Site) -> bool:
     """Hours that cannot be checked permit nothing."""
-    return not drone.hours or (is_calendar_time(time) and bool(active_spans(drone.hours, time, time)))
+    place = (site.origin.lat, site.origin.lon) if site.origin else None
+    return not drone.hours or (is_calendar_time(time) and bool(active_spans(drone.hours, time, time, place)))
