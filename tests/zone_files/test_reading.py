@@ -205,7 +205,7 @@ def check_usable_or_refused(path):
         lines, unforeseen = [str(error)], error.__cause__
     else:
         placed, notes = to_site_zones(found.zones, Origin(lat=LAT, lon=LON), [])
-        assert len(placed) + sum("skipped" in note for note in notes) == len(found.zones)
+        assert len(placed) + sum("skipped" in note.text for note in notes) == len(found.zones)
         assert all(abs(distance(zone)) < 2.1e7 and zone.heights_text and zone.hours_text for zone in found.zones)
         export_geo_zones(found.zones, path.with_name("out.kml"))
         lines, unforeseen = [*found.notes, *notes], None
