@@ -26,11 +26,12 @@ class TurnedClocks:
 class HandFedWatch(TurnedClocks):
     """It stands in for the feeds too. `frames` has the frame of every step."""
 
-    def __init__(self, site, path, unattended=False):
+    def __init__(self, site, path, unattended=False, site_path=None, after=0.0):
         super().__init__()
         self.site, self.path, self.frames, self.fault = site, path, [], ""
         self._waiting, self.declined, self.sent = [], Counter(), 0
-        self.live = Live(site, path, unattended=unattended, clocks=self.clocks)
+        self.offset += after
+        self.live = Live(site, path, unattended=unattended, clocks=self.clocks, site_path=site_path)
         self._patch = patch("uavwatch.runtime.live.FeedHub", lambda *_: _Hub(self))
 
     def __enter__(self):

@@ -24,9 +24,14 @@ class FollowedLive(Live):
     """Words the banner of every step on the engine's thread, as whoever polls for frames may miss a short change."""
 
     def __init__(
-        self, site: Site, recording: Path, on_snapshot: Callable[[Snapshot], str] | None, headless: bool
+        self,
+        site: Site,
+        site_path: Path,
+        recording: Path,
+        on_snapshot: Callable[[Snapshot], str] | None,
+        headless: bool,
     ) -> None:
-        super().__init__(site, recording, on_snapshot, all_outputs(), unattended=headless)
+        super().__init__(site, recording, on_snapshot, all_outputs(), unattended=headless, site_path=site_path)
         self.summary = Summary()
         self.news: queue.SimpleQueue[tuple[float, Headline]] = queue.SimpleQueue()
         self.last, self._banner_changes = self.frame(), BannerChanges()

@@ -4,7 +4,8 @@ import math
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from typing import TextIO
 
 from uavwatch.cli.announcing import Announcer, FollowedLive
@@ -12,12 +13,16 @@ from uavwatch.cli.output import check_outputs, file_output, say
 from uavwatch.cli.terminal import has_display
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.runtime.frame import Frame
+from uavwatch.runtime.headline import headline
 from uavwatch.runtime.live import Live, new_recording_path
+from uavwatch.runtime.site_changes import taken_note, usable_part
 from uavwatch.runtime.worker import Worker
 from uavwatch.site.file import load_site
+from uavwatch.site.following import SiteFollower, Version
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.errors import UavwatchError
+from uavwatch.support.service import ServiceManager
 from uavwatch.support.stopping import on_stop_signal
 
 
@@ -38,10 +43,11 @@ class _Table:
 
 
 class _Timekeeper:
-    """Says when the watch is ready, and knows when it is over."""
+    """Says when the watch is ready and that it still steps, and knows when it is over."""
 
     def __init__(self, duration: float | None) -> None:
         self._duration, self._ends = duration or math.inf, math.nan
+        self.service, self._stepped = ServiceManager(), math.nan
 
     def is_over(self, frame: Frame) -> bool:
         recorder_known = frame.recording or any(fault.startswith("Not recording") for fault in frame.faults)
@@ -49,6 +55,10 @@ class _Timekeeper:
             self._ends = time.perf_counter() + self._duration
             where = f"recording to {frame.recording}" if frame.recording else "NOT recording"
             say(f"watching {', '.join(frame.site.fed_sensors)}; {where}")
+            self.service.ready()
+        if frame.snapshot and frame.snapshot.time != self._stepped and not frame.stopped:
+            self._stepped = frame.snapshot.time
+            self.service.alive(lambda: str(headline(frame)))
         return time.perf_counter() >= self._ends
 
 
@@ -66,6 +76,8 @@ def run(arguments: Namespace) -> None:
     for note in site.assumptions():
         say(f"{arguments.site}: {note}")
     keeper = _Timekeeper(arguments.duration)
+    if keeper.service.watchdog < 2 * site.period:
+        raise UavwatchError(f"{arguments.site}: period: is too long for the service's watchdog; raise WatchdogSec")
     # Each file has a stack of its own, so that one which cannot be written does not cost the others.
     failures: list[UavwatchError] = []
     crash: Exception | None = None
@@ -74,7 +86,7 @@ def run(arguments: Namespace) -> None:
         status, account = file_output(status_stack, arguments.status), file_output(account_stack, arguments.account)
         table = _Table(table_file, site) if table_file else None
         recording = arguments.record or new_recording_path(site, arguments.site)
-        live = FollowedLive(site, recording, table.write if table else None, arguments.headless)
+        live = FollowedLive(site, arguments.site, recording, table.write if table else None, arguments.headless)
         announcer = Announcer(live, status, arguments.headless)
 
         def is_over(frame: Frame) -> bool:
@@ -83,7 +95,7 @@ def run(arguments: Namespace) -> None:
 
         try:
             if arguments.headless:
-                _watch_headless(live, is_over)
+                _watch_headless(live, is_over, SiteFollower(arguments.site, site))
             else:
                 from uavwatch.gui.app import run_window
                 from uavwatch.gui.console import Opened
@@ -93,6 +105,7 @@ def run(arguments: Namespace) -> None:
             if not live.last.snapshot:  # there is nothing to keep, so files of those names are left as they were
                 raise
             crash = error
+        keeper.service.stopping()
         announcer.announce()
         with _finishing(table_stack, failures):
             if table and table.error:
@@ -123,15 +136,31 @@ def _finishing(stack: ExitStack, failures: list[UavwatchError]) -> Iterator[None
         failures.append(error)
 
 
-def _watch_headless(live: Live, is_over: Callable[[Frame], bool]) -> None:
+def _watch_headless(live: Live, is_over: Callable[[Frame], bool], follower: SiteFollower) -> None:
     signals: list[bool] = []
     on_stop_signal(lambda: signals.append(True))
-    worker = Worker(live)
-    try:
+    site, worker = live.frame().site, Worker(live)
+    with closing(follower), ExitStack() as stack:
+        stack.callback(worker.stop)
         while not signals and not is_over(worker.frame):
             if not worker.alive:
                 is_over(worker.frame)  # it may have died since its frame was last read
                 raise UavwatchError(f"monitoring stopped: {worker.frame.stopped}")
+            if version := follower.news():
+                site = _take_up(version, site, live, worker)
             time.sleep(0.01)
-    finally:
-        worker.stop()
+
+
+def _take_up(version: Version, site: Site, live: Live, worker: Worker) -> Site:
+    """The site that is in use once the watch has what it can of its file's new version."""
+    usable, fault = usable_part(version, site)
+    worker.send(partial(live.report_site_file, fault))
+    if fault:
+        say(fault)
+    if usable is None or usable == site:
+        return site
+    note = taken_note(version.path, site, usable)
+    worker.send(partial(live.change_site, usable))
+    worker.send(partial(live.act, note))
+    say("\n".join([note.text, *(f"{version.path}: {each}" for each in usable.assumptions())]))
+    return usable

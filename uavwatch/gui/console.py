@@ -84,9 +84,8 @@ class Console(QObject):
         self._run(opened, replay)
 
     def watch(self, opened: Opened, live: Live | None = None) -> None:
-        self._run(
-            opened, live or Live(opened.site, new_recording_path(opened.site, opened.site_path), outputs=all_outputs())
-        )
+        site, path = opened.site, opened.site_path
+        self._run(opened, live or Live(site, new_recording_path(site, path), outputs=all_outputs(), site_path=path))
 
     def open_demo(self, name: str = "hall") -> None:
         def start() -> None:

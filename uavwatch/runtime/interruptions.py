@@ -38,17 +38,17 @@ class Interruptions:
             text = f"Monitoring was paused for {duration_text(reading.paused)} from {began}"
             if earlier:
                 text += f" ({len(self._pauses):,} pauses, {duration_text(sum(self._pauses))} in all)"
-            self._latch("pause", text, clock)
+            self.latch("pause", text, clock)
         if reading.corrected:
             how = f"{'forward' if reading.corrected > 0 else 'back'} by {duration_text(abs(reading.corrected))}"
             text = f"The computer's clock was set {how} at {_time_text(clock.wall())}"
             if 1 < abs(clock.error) <= LARGEST_SLEWED:
                 text += f"; zone hours and recorded times follow it within {math.ceil(abs(clock.error) * 100 / 60)} min"
-            self._latch("clock", text, clock)
+            self.latch("clock", text, clock)
 
     def note_fresh_start(self, clock: WatchClock) -> None:
         text = f"Tracks, alarms, shelvings and authorisations began afresh at {_time_text(clock.wall())}"
-        self._latch("fresh start", f"{text}, to follow the clock", clock)
+        self.latch("fresh start", f"{text}, to follow the clock", clock)
 
     def act(self, action: Action) -> None:
         if action.kind == "acknowledge" and not action.track:
@@ -65,7 +65,7 @@ class Interruptions:
         ahead = f"Zone hours and recorded times are {duration_text(round(-clock.error))} ahead of the computer's clock"
         return f"{ahead}, until no drone is in alarm" if clock.must_go_back else ""
 
-    def _latch(self, kind: str, text: str, clock: WatchClock) -> None:
+    def latch(self, kind: str, text: str, clock: WatchClock) -> None:
         self._latches[kind] = _Latch(text, clock.steady())
 
 

@@ -1,6 +1,7 @@
 """A live watch: feeds in; frames, a recording and changes of level out."""
 
 import re
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -23,6 +24,7 @@ from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.history import History
 from uavwatch.runtime.interruptions import Backlog, Interruptions
 from uavwatch.runtime.preparation import load_solvers
+from uavwatch.runtime.restart.keeper import Keeper
 from uavwatch.runtime.transcript import Transcript
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -65,7 +67,8 @@ class Relay(Output, Protocol):
 class Live:
     """A `Source` for feeds. `on_snapshot` sees every step, and returns a fault or "".
 
-    `unattended` says that there is nobody to acknowledge a fault.
+    `unattended` says that there is nobody to acknowledge a fault. A watch that is given the `site_path` carries on
+    from the last watch of that file, if that one was cut short.
     """
 
     def __init__(
@@ -76,6 +79,7 @@ class Live:
         outputs: Sequence[Output] = (),
         unattended: bool = False,
         clocks: Clocks = SYSTEM,
+        site_path: Path | None = None,
     ) -> None:
         self._site, self._recording, self._on_snapshot = site, recording, on_snapshot
         self._clock, self._changes = WatchClock(clocks), LevelChanges()
@@ -84,6 +88,7 @@ class Live:
         self._truth: deque[Detections] = deque(maxlen=_TRUTH_STEPS)
         self._outputs, self._relays = outputs, [output for output in outputs if isinstance(output, Relay)]
         self._actions: list[Action] = []
+        self._keeper, self._site_fault = Keeper(site_path), ""
         self._step: int | None = None
         self._started: float | None = None
 
@@ -99,6 +104,18 @@ class Live:
         """To be given each frame as it is shown here, with its events."""
         for relay in self._relays:
             self._actions += relay.exchange(frame)
+
+    def report_site_file(self, fault: str) -> None:
+        """Why the site's file is not the site in use, or ""."""
+        self._site_fault = fault
+
+    def latch(self, kind: str, text: str) -> None:
+        """Raise a fault that stands until it is acknowledged, in place of any other of its kind."""
+        self._interruptions.latch(kind, text, self._clock)
+
+    def file_under(self, site_path: Path | None) -> None:
+        """The site has been saved there."""
+        self._keeper.move(site_path)
 
     def advance(self, now: float) -> float:
         if self._started is None:
@@ -120,6 +137,7 @@ class Live:
         return self._frame
 
     def close(self) -> None:
+        self._keeper.close(in_order=sys.exception() is None)  # an engine that failed is closed on its way out
         if self._started is not None:
             self._hub.close()
             self._recorder.close()
@@ -136,7 +154,10 @@ class Live:
         self._monitor, self._history = Monitor(site), History(site)
         self._recorder = Recorder(self._recording, 60 * site.recording.roll_minutes)
         self._transcript = Transcript(self._recorder)
-        self._transcript.begin_part(self._clock(), site, None)
+        state, gap = self._keeper.resume(self._monitor, now := self._clock())
+        if gap:
+            self.latch("restart", gap)
+        self._transcript.begin_part(now, site, state)
         self._redirect(site)
         self._hub = FeedHub(site, self._clock, self._recorder.add_raw)
 
@@ -184,6 +205,8 @@ class Live:
         self._history.add(snapshot)
         self._truth.append(delivery.truth)
         sensors, changes = self._hub.health(), self._changes.of(snapshot)
+        if failure := self._keeper.keep(snapshot, monitor, recorder.path):
+            self.latch("saving", failure)
         latched = self._interruptions.latched(self._clock)
         faults = [
             *latched,
@@ -192,6 +215,7 @@ class Live:
             "" if sensors else "No sensor has a feed",
             f"The engine is {lag:.1f} s behind" if lag > max(_BEHIND, site.period) else "",
             recorder.fault,
+            self._site_fault,
             *(output.publish(snapshot, changes) for output in self._outputs),
             self._on_snapshot(snapshot) if self._on_snapshot else "",
         ]

@@ -4,13 +4,13 @@ import getpass
 import hashlib
 import secrets
 import socket
-import sys
 from contextlib import ExitStack, suppress
 
 import platformdirs
 
 from uavwatch.feeds.protocols.cot_events import own_prefixes
 from uavwatch.site.settings import Site
+from uavwatch.support.locks import is_taken
 
 _MOST_WATCHES = 32
 
@@ -46,23 +46,7 @@ class Source:
                 file = self._held.enter_context((folder / f"cot-{name}.lock").open("ab"))
             except OSError:
                 return self.name
-            if not _is_taken(file.fileno()):
+            if not is_taken(file.fileno()):
                 return name
             self._held.close()
         return f"{self.name}~{secrets.token_hex(3)}"
-
-
-def _is_taken(descriptor: int) -> bool:
-    """If it is not, it is now ours. A file system that has no locks takes none."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        return isinstance(error, BlockingIOError | PermissionError)
-    return False

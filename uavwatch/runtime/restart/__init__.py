@@ -1,0 +1,1 @@
+"""Carrying a watch on after its process has died."""
