@@ -3,7 +3,7 @@
 import re
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -39,6 +39,14 @@ _CONSTANTS = {"": None, "~": None, "null": None}
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
+class SiteText(NamedTuple):
+    """A site file as it is written: its text, where each value stands in that, and the values."""
+
+    text: str
+    root: yaml.MappingNode
+    document: dict[str, Any]
+
+
 def load_site(path: str | PathLike[str]) -> Site:
     """Read a site file, or raise a `UavwatchError` naming the file, the line and the key."""
     data = read_bytes(Path(path), LARGEST_FILE)
@@ -51,6 +59,11 @@ def load_site(path: str | PathLike[str]) -> Site:
 
 
 def parse_site(text: str, folder: Path | None = None) -> Site:
+    _, root, document = read_site_text(text)
+    return validate_site(document, lambda place: _line_of(root, place), folder)
+
+
+def read_site_text(text: str) -> SiteText:
     text = _PASTED_SPACES.sub(lambda start: start[0].replace("\xa0", " "), text)
     try:
         _check_size(text)
@@ -61,7 +74,7 @@ def parse_site(text: str, folder: Path | None = None) -> Site:
         raise SiteError("not a site file: it holds bytes that are not text") from None
     if not isinstance(root, yaml.MappingNode):
         raise SiteError("line 1: not a site file: expected YAML keys, starting with 'version: 1'")
-    return validate_site(_build(root), lambda place: _line_of(root, place), folder)
+    return SiteText(text, root, _build(root))
 
 
 def _describe(error: yaml.MarkedYAMLError, text: str) -> str:

@@ -1,0 +1,1 @@
+"""Which values go into a site file, and how they are put into the text that it had."""
