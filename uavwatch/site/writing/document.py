@@ -18,7 +18,12 @@ _OTHER_SPELLINGS: dict[str, tuple[str, Callable[[Any], Any]]] = {
 def least_document(site: Site, folder: Path | None, names_preset: bool = False) -> dict[str, Any]:
     document = site.model_dump(mode="json", exclude_defaults=True, context=folder)
     implied = "outdoor" if site.origin else "indoor"
-    supplied = {"name": make_site().name, "preset": None if names_preset else implied, "sensors": {}, "zones": []}
+    supplied: dict[str, Any] = {
+        "name": make_site().name,
+        "preset": None if names_preset else implied,
+        "sensors": {},
+        "zones": [],
+    }
     usual = site.default_sensor.model_dump(mode="json")
     for name, sensor in site.sensors.items():
         noise = {key: getattr(sensor, key) for key in usual if getattr(sensor, key) is not None}
