@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from uavwatch import __version__
+from uavwatch.cli.history_arguments import add_history_options
 
 
 class _Parser(argparse.ArgumentParser):
@@ -162,6 +163,8 @@ def build_parser() -> argparse.ArgumentParser:
     _add_recompute(report)
     report.add_argument("--output", type=Path, required=True, metavar="FILE.html")
     report.add_argument("--incidents", type=Path, metavar="FILE.csv", help="also write the incidents as a table")
+
+    add_history_options(commands.add_parser("history", help="list the flights in recordings, or report on a period"))
 
     evaluate = commands.add_parser("evaluate", help="compare the filter with simpler ones, as the paper does")
     _add_output(evaluate)

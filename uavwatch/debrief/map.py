@@ -54,7 +54,7 @@ def draw_map(debrief: Debrief) -> Map | None:
     names = [view.name(zone.name, zone.footprint, places, zone.keep == "in") for zone in zones[:_MOST_NAMED]]
     names += [view.name(f"{name} (mask, {sensor})", shape, places) for sensor, name, shape in masks[:_MOST_NAMED]]
     marks, numbered = _marks(view, debrief)
-    parts += [*marks, *names, view.frame(), *_foot(view)]
+    parts += [*marks, *names, view.frame(), *view.foot()]
     remarks = {
         "A mark is where the drone came closest or went deepest.": debrief.real_encounters,
         f"{numbered} of the {len(debrief.real_encounters):,} incidents are numbered, the most serious first.": (
@@ -130,13 +130,3 @@ def _around(x: float, y: float) -> Iterator[tuple[float, float]]:
         for twelfth in range(12):
             angle = (twelfth - 2) * math.tau / 12
             yield x + radius * math.cos(angle), y + radius * math.sin(angle)
-
-
-def _foot(view: View) -> list[str]:
-    """The scale bar, north, and the key to the paths."""
-    y = view.size[1] + 15
-    parts = [*view.scale_bar(60), svg.text(230, y + 2, "↑ north (y)")]
-    for level in Level:
-        x = 370 + 85 * level
-        parts += [svg.line(x, y - 2, x + 20, y - 2, f"flown {level}"), svg.text(x + 25, y + 2, str(level))]
-    return parts

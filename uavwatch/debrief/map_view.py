@@ -7,6 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from uavwatch.airspace.zone import Zone
+from uavwatch.alarms.levels import Level
 from uavwatch.debrief import svg
 from uavwatch.support.arrays import Floats
 from uavwatch.support.wording import scale_text
@@ -86,6 +87,15 @@ class View:
             svg.path([np.array([(1, y - 5), (1, y), (end, y), (end, y - 5)])], "scale"),
             svg.text(end + 6, y + 2, scale_text(metres), "scale-length"),
         ]
+
+    def foot(self) -> list[str]:
+        """The scale bar, north, and the key to the paths."""
+        y = self.size[1] + 15
+        parts = [*self.scale_bar(60), svg.text(230, y + 2, "↑ north (y)")]
+        for level in Level:
+            x = 370 + 85 * level
+            parts += [svg.line(x, y - 2, x + 20, y - 2, f"flown {level}"), svg.text(x + 25, y + 2, str(level))]
+        return parts
 
 
 def box_of(geometries: Sequence[shapely.Geometry]) -> Box:

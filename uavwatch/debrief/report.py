@@ -13,6 +13,7 @@ from uavwatch.debrief.clock import Clock, duration_text
 from uavwatch.debrief.incident_map import draw_incident_map
 from uavwatch.debrief.map import draw_map
 from uavwatch.debrief.plots import draw_misses, draw_plots
+from uavwatch.debrief.page import write_page
 from uavwatch.debrief.reviewing import Debrief
 from uavwatch.debrief.roster import identity_facts, pilot_place
 from uavwatch.debrief.settings import differences, settings_of
@@ -29,18 +30,8 @@ _OPENING_EVENTS = 40
 
 
 def write_report(debrief: Debrief, path: Path) -> None:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(bundled("resources")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(duration=duration_text, metres=length_text, plural=plural, zones=zones_text)
-    environment.globals.update(Level=Level, identity_facts=identity_facts, pilot_place=pilot_place)
-    page = environment.get_template("report.html").render(_contents(debrief))
-    with replacing(path) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="replace")  # JSON can carry half a surrogate pair
+    helpers = {"identity_facts": identity_facts, "pilot_place": pilot_place}
+    write_page("report.html", _contents(debrief), path, helpers)
 
 
 def _shares(debrief: Debrief) -> dict[str, list[tuple[str, int, float]]]:
@@ -59,7 +50,6 @@ def _contents(debrief: Debrief) -> dict[str, Any]:
     sites, drawn = recorded.sites if recorded else [], chart.zones[:_MOST_ZONES] if chart else []
     by_seriousness = sorted(debrief.encounters, key=lambda each: each.seriousness, reverse=True)
     return {
-        "version": __version__,
         "debrief": debrief,
         "recorded": recorded,
         "clock": clock,

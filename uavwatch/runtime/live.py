@@ -9,13 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
-import platformdirs
-
 from uavwatch.alarms.actions import Action
 from uavwatch.feeds.hub import FeedHub
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import LevelChange
+from uavwatch.logs.recording.folder import default_folder
 from uavwatch.logs.recording.writer import Recorder
 from uavwatch.monitor import Monitor, step_at_or_after
 from uavwatch.runtime.changes import LevelChanges
@@ -37,7 +36,7 @@ _TRUTH_STEPS = 50
 
 def recordings_folder(site: Site, site_path: Path | None) -> Path:
     if site.recording.folder is None:
-        return platformdirs.user_data_path("uavwatch", appauthor=False) / "recordings"
+        return default_folder()
     return (site_path.parent if site_path else Path()) / Path(site.recording.folder).expanduser()
 
 

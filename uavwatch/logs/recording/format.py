@@ -10,8 +10,8 @@ import numpy as np
 
 from uavwatch.intake.detections import DETECTION, Detections
 from uavwatch.intake.fates import Declined, Fate
+from uavwatch.logs.recording.folder import MAGIC as MAGIC
 
-MAGIC = b"\x89MCAP"
 FORMAT_VERSION = 2
 METADATA = "uavwatch"
 RAW, SITE, STATE, STEPS, WARNINGS, HEALTH = "/raw/", "/site", "/state", "/steps", "/warnings", "/health"

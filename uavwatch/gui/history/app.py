@@ -1,0 +1,25 @@
+"""Starting the History window."""
+
+import os
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QTimer
+
+from uavwatch.debrief.history.search import Search
+from uavwatch.gui.history.window import HistoryWindow
+from uavwatch.gui.starting import start_qt
+from uavwatch.support.stopping import on_stop_signal
+
+_NICENESS = 5
+
+
+def run_history(folder: Path, search: Search) -> None:
+    if sys.platform != "win32":
+        os.nice(_NICENESS)  # a watch on this computer comes first
+    application = start_qt()
+    preferences = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "uavwatch", "window")
+    window = HistoryWindow(folder, search, preferences)
+    window.show()
+    on_stop_signal(lambda: QTimer.singleShot(0, application.closeAllWindows))
+    application.exec()
