@@ -4,6 +4,7 @@ import math
 from argparse import Namespace
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from uavwatch.alarms.levels import Level
 from uavwatch.cli.output import check_outputs, say, table_output
@@ -50,7 +51,7 @@ def _search(arguments: Namespace) -> Search:
 
 def _read(folder: Path) -> History:
     with ExitStack() as stack:
-        bars = []
+        bars: list[Any] = []
 
         def progress(done: int, count: int) -> None:
             if not bars:
@@ -67,6 +68,6 @@ def _open_window(folder: Path, search: Search) -> None:
 
     if not has_display():
         raise UavwatchError("there is no display for the window; leave out --window")
-    from uavwatch.gui.history.app import run_history
+    from uavwatch.gui.history_app import run_history
 
     run_history(folder, search)

@@ -4,24 +4,18 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
-from uavwatch import __version__
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief import summary
-from uavwatch.debrief.clock import Clock, duration_text
+from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.incident_map import draw_incident_map
 from uavwatch.debrief.map import draw_map
-from uavwatch.debrief.plots import draw_misses, draw_plots
 from uavwatch.debrief.page import write_page
+from uavwatch.debrief.plots import draw_misses, draw_plots
 from uavwatch.debrief.reviewing import Debrief
 from uavwatch.debrief.roster import identity_facts, pilot_place
 from uavwatch.debrief.settings import differences, settings_of
 from uavwatch.debrief.timeline import TimeAxis, draw_timeline
 from uavwatch.logs.together.joining import added_to
-from uavwatch.support.bundled import bundled
-from uavwatch.support.files import replacing
-from uavwatch.support.wording import length_text, plural, zones_text
 
 _MOST_ROWS = 200
 _MOST_ZONES = 40

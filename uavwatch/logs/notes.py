@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from uavwatch.alarms.actions import Action
+from uavwatch.logs.recording.folder import NOTES_SUFFIX
 from uavwatch.support.errors import LogError
 from uavwatch.support.files import decode_text, read_bytes, replacing_text
 
@@ -15,7 +16,7 @@ _LARGEST_FILE = 16 << 20
 
 def notes_path(log: Path) -> Path:
     log = log.resolve() if log.name in ("", "..") else log  # a bag is a folder
-    return log.with_name(f"{log.name}.notes.json")
+    return log.with_name(log.name + NOTES_SUFFIX)
 
 
 def read_notes(log: Path) -> list[Action]:

@@ -58,7 +58,7 @@ class SiteMap:
         points = np.array(places, float).reshape(-1, 2)
         if self.origin and len(points):
             points = np.column_stack(self.origin.to_local(*points.T))
-        return points[np.isfinite(points).all(axis=1)]
+        return np.asarray(points[np.isfinite(points).all(axis=1)])
 
 
 def by_site(history: History, flights: Iterable[Flight]) -> dict[str, list[Flight]]:

@@ -28,7 +28,9 @@ def draw_site(site: SiteMap) -> tuple[str, str]:
     counted = [flight for flight in site.flights if not flight.category]
     for level in Level:
         places = view.pixels(site.places(flight for flight in counted if flight.level == level))
-        parts += [svg.circle(x, y, 2.5 if level else 1.5, f"mark {level}") for x, y in np.unique(places.round(), axis=0)]
+        parts += [
+            svg.circle(x, y, 2.5 if level else 1.5, f"mark {level}") for x, y in np.unique(places.round(), axis=0)
+        ]
     pilots = view.pixels(site.pilots(counted))
     on_map = ((pilots >= 0) & (pilots <= view.size)).all(axis=1)
     parts += [svg.rectangle(x - 3, y - 3, 6, 6, "pilot") for x, y in np.unique(pilots[on_map].round(), axis=0)]

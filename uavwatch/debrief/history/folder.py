@@ -50,7 +50,7 @@ def _head(path: Path) -> bytes:
 
 
 def _rough(recording: Recording) -> str:
-    return "{:z.2f}, {:z.2f}".format(*recording.origin) if recording.origin else "no origin"
+    return ", ".join(f"{degrees:z.2f}" for degrees in recording.origin) if recording.origin else "no origin"
 
 
 def read_history(folder: Path, progress: Progress = lambda *_: None, read_new: bool = True) -> History:

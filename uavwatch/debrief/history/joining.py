@@ -40,7 +40,7 @@ def join_flights(recordings: Iterable[Recording]) -> list[Flight]:
 
 
 def _watch_of(part: Recording, watches: list[_Watch]) -> _Watch | None:
-    """Of two that fit, as when a site is watched twice or a watch was copied, the one whose file is named most alike."""
+    """Of two that fit, as when a site is watched twice or a watch was copied, the one with the more similar name."""
 
     def misfit(watch: _Watch) -> tuple[int, int]:
         return round(part.start - watch.part.end), -len(commonprefix([watch.part.name, part.name]))  # noqa: RUF071

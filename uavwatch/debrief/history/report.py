@@ -14,7 +14,6 @@ from uavwatch.debrief.history.search import Counts, Search, totals
 from uavwatch.debrief.page import write_page
 from uavwatch.logs.recording.folder import NOTES_SUFFIX
 from uavwatch.support.errors import UavwatchError
-from uavwatch.support.readout import METRIC
 
 _MOST_ROWS, _MOST_FLIGHTS, _MOST_GROUPS = 200, 1000, 30
 

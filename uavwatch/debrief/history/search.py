@@ -58,8 +58,12 @@ class Search:
 
     def recordings(self, history: History) -> list[str]:
         """Those of the site, whatever their times."""
-        fits = _matcher(self.site or "*")
-        return [name for name, site in history.sites.items() if fits(site) or fits(history.entries[name].recording.site)]
+        if not self.site:
+            return list(history.entries)
+        fits = _matcher(self.site)
+        return [
+            name for name, site in history.sites.items() if fits(site) or fits(history.entries[name].recording.site)
+        ]
 
     def conditions(self) -> list[str]:
         """In words, but for the period."""

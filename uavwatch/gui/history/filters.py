@@ -23,7 +23,7 @@ class Filters(QWidget):
     def __init__(self, search: Search) -> None:
         super().__init__()
         self.period, self.level, self.site = QComboBox(), QComboBox(), QComboBox()
-        self.first, self.last = (QDateEdit(QDate.currentDate(), calendarPopup=True) for _ in range(2))
+        self.first, self.last = (QDateEdit(QDate.currentDate()) for _ in range(2))
         self.drone = QLineEdit(search.drone, placeholderText="Name, serial number or operator ID")
         self.zone = QLineEdit(search.zone, placeholderText="Any")
         self.counted = QCheckBox("&Counted flights only")
@@ -48,6 +48,7 @@ class Filters(QWidget):
             box.textChanged.connect(lambda: self._typing.start())
         for edit in (self.first, self.last):
             edit.setDisplayFormat("yyyy-MM-dd")
+            edit.setCalendarPopup(True)
             edit.setKeyboardTracking(False)
             edit.dateChanged.connect(lambda: self._take_dates(cast(QDateEdit, self.sender())))
         self.period.currentTextChanged.connect(self._take_period)

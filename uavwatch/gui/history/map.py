@@ -77,7 +77,9 @@ class HistoryMap(QWidget):
                 self._draw_selected(canvas, site, self._selected)
             furniture.draw_scale_bar(canvas)
             some = f": paths of {len(self._paths):,} of {len(site.flights):,} flights"
-            furniture.draw_footnote(canvas, self.name + some * (len(self._paths) < len(site.flights)), 1, self._theme.text)
+            furniture.draw_footnote(
+                canvas, self.name + some * (len(self._paths) < len(site.flights)), 1, self._theme.text
+            )
             furniture.draw_footnote(canvas, furniture.position_text(canvas, None, site.origin), 0, self._theme.muted)
             if self.hasFocus():
                 furniture.draw_focus(canvas, False)

@@ -25,7 +25,9 @@ def row_of(history: History, flight: Flight) -> Row:
     tone, length = tone_of(flight.level), span_text(flight.end - flight.start)
     zone = flight.zone or ", ".join(flight.zones)
     cells = flight.track, zone, mark_of(flight), flight.operator, history.sites[flight.recording]
-    return Row("neutral" if flight.category and not flight.level else tone, (tone, time_text(flight.start), length, *cells))
+    return Row(
+        "neutral" if flight.category and not flight.level else tone, (tone, time_text(flight.start), length, *cells)
+    )
 
 
 def details_of(history: History, flight: Flight, units: Units) -> str:

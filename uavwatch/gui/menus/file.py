@@ -11,6 +11,7 @@ from uavwatch.gui.documents.site import SITE_FILES
 from uavwatch.gui.files.exports import Exports
 from uavwatch.gui.files.kinds import LOG_FILES
 from uavwatch.gui.files.opener import Opener
+from uavwatch.gui.history.launching import open_history
 from uavwatch.gui.map.placing import BACKGROUND_FILES, use_background
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.site.settings import NewSiteDialog, SettingsDialog
@@ -60,6 +61,7 @@ class FileMenu:
         add_action(menu, "Log &format…", "The open log's units and columns", self._opener.change_format)
         self._opener.further.add_menu(menu)
         add_action(menu, "Open &recording…", "Replay a watch as it was shown", self._open_recording, "Ctrl+R")
+        add_action(menu, "&History…", "Search every recorded flight. A watch goes on", self._open_history, "Ctrl+F")
         menu.addSeparator()
         add_action(
             menu,
@@ -129,6 +131,13 @@ class FileMenu:
     def _open_recording(self) -> None:
         folder = recordings_folder(self._console.document.site, self._console.document.path)
         choose_file(self._window, "Open recording", "Recordings (*.mcap)", self._opener.open_log, folder)
+
+    def _open_history(self) -> None:
+        """Of the open recording's folder, or else of the one that this site's watches go to."""
+        opened = self._console.opened
+        is_recording = opened.log and opened.log.recorded
+        folder = opened.log_path.parent if is_recording and opened.log_path else None
+        open_history(self._window, folder or recordings_folder(opened.site, opened.site_path))
 
     def _note_recent(self) -> None:
         opened, preferences = self._console.opened, self._preferences

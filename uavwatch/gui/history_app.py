@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QTimer
 
 from uavwatch.debrief.history.search import Search
+from uavwatch.gui.app import start_qt
 from uavwatch.gui.history.window import HistoryWindow
-from uavwatch.gui.starting import start_qt
 from uavwatch.support.stopping import on_stop_signal
 
 _NICENESS = 5
