@@ -11,6 +11,7 @@ from tests.support import DATA
 from uavwatch.alarms.actions import Action
 from uavwatch.cli.main import main
 from uavwatch.debrief.history.folder import read_history
+from uavwatch.debrief.history.joining import join_flights
 from uavwatch.debrief.history.search import Counts
 
 LEVELS = ["safe", "advisory", "alert", "critical"]
@@ -130,6 +131,17 @@ def test_a_return_or_a_new_watch_is_a_new_flight_and_shelving_is_told(tmp_path, 
     assert [(row["track"], row["level"], row["remarks"]) for row in rows] == [
         ("uav", "critical", remark) for remark in ("lost in alarm", "shelved", "")
     ]
+
+
+@pytest.mark.parametrize(("version", "flights"), [(1, 1), (2, 2)])
+def test_only_format_1_joins_its_parts_by_name(version, flights, tmp_path):
+    """A later part of format 1 has no tracks to go by. Its first part is made up from the real one."""
+    shutil.copy(DATA / "version1_watches" / "later_part.mcap", tmp_path)
+    later = read_history(tmp_path).entries["later_part.mcap"].recording._replace(version=version)
+    times = {"start": later.start - 30, "end": later.start - 0.2}
+    pieces = [each._replace(**times, keys=["1@1", "1@1"]) for each in later.flights]
+    joined = join_flights([later._replace(name="first", flights=pieces, **times), later])
+    assert sorted(flight.track for flight in joined) == sorted(["T2", "T3", "alpha"] * flights)
 
 
 def test_watches_that_share_a_folder_stay_apart(folder, capsys):

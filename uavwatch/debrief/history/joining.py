@@ -25,10 +25,9 @@ def join_flights(recordings: Iterable[Recording]) -> list[Flight]:
         watches = [watch for watch in watches if part.start - watch.part.end <= SAME_TRACK]
         if not (watch := _watch_of(part, watches)):
             watches.append(watch := _Watch(part, []))
-        unrecorded = max(part.start - watch.part.end, 0.0)
         waiting, taken = [at for at in watch.recent if part.start - flights[at].end <= SAME_TRACK], []
         for piece in part.flights:
-            if waiting and (at := _beginning_of(piece, part, flights, waiting, unrecorded)) is not None:
+            if waiting and (at := _beginning_of(piece, part, flights, waiting, watch.part.end)) is not None:
                 waiting.remove(at)
                 flights[at] = flights[at].followed_by(piece)
             else:
@@ -55,19 +54,13 @@ def _watch_of(part: Recording, watches: list[_Watch]) -> _Watch | None:
 
 
 def _beginning_of(
-    piece: Flight, part: Recording, flights: list[Flight], waiting: list[int], unrecorded: float
+    piece: Flight, part: Recording, flights: list[Flight], waiting: list[int], last_step: float
 ) -> int | None:
-    if piece.start - part.start > SAME_TRACK:
-        return None
+    """A watch that is started again gives out the same names, so they serve only where the tracks were not kept."""
     for at in waiting:
         if flights[at].keys[1] == piece.keys[0] and piece.start - flights[at].end <= SAME_TRACK:
             return at
-    is_afresh = part.version == 1 and piece.start - part.start < _FOUND_AFRESH
-    longest_break = SAME_NAME + unrecorded + (piece.start - part.start) * is_afresh
-    for at in waiting:
-        earlier = flights[at]
-        is_namesake = (earlier.track, earlier.simulated) == (piece.names[0], piece.simulated)
-        is_soon = piece.start - earlier.end <= longest_break
-        if is_namesake and is_soon and all(earlier.keys[1] != other.keys[0] for other in part.flights):
+    for at in waiting if part.version == 1 and piece.start - part.start < _FOUND_AFRESH else ():
+        if flights[at].track == piece.names[0] and last_step - flights[at].end <= SAME_NAME:
             return at
     return None

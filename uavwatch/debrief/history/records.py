@@ -105,7 +105,7 @@ class Recording(NamedTuple):
     name : its path within the folder.
     problem : why some or all of it was not read.
     site, last_site, origin : the site's name at its start and end, and the site's latitude and longitude.
-    continues : it is a later part of a watch.
+    continues : it carries on from an earlier recording.
     unwatched : the spells in which the watch was paused, or every sensor had a fault.
     faults : the other spells in which a fault stood.
     incidents : whether a real track had an alarm, or came close to an aircraft.
