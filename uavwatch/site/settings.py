@@ -319,4 +319,6 @@ class Site(Model):
             notes.append("the log's clock does not tell the date, so zones with hours count as always active")
         if time is not None and not is_calendar_time(time) and any(drone.hours for drone in self.own_drones):
             notes.append("the log's clock does not tell the date, so own drones with hours may use no zone")
+        if not self.origin and any(hours.follows_sun for zone in zones for hours in zone.hours):
+            notes.append("sunrise and sunset need the site's origin, so zones with such hours count as always active")
         return notes + self._boundary_check().notes()

@@ -59,8 +59,16 @@ def zone_events(zone: Zone, is_active: bool, origin: Origin, prefix: str) -> Ite
 
 
 def _heights(area: Area) -> list[str]:
-    limits = ("Floor", area.floor, area.floor_reference), ("Ceiling", area.ceiling, area.ceiling_reference)
-    return [f"{title} {metres:.0f} m above {_ABOVE[zero]}" for title, metres, zero in limits if metres is not None]
+    limits = (
+        ("Floor", area.floor, area.floor_reference, area.second_floor),
+        ("Ceiling", area.ceiling, area.ceiling_reference, area.second_ceiling),
+    )
+    return [
+        f"{title} {metres:.0f} m above {_ABOVE[zero]}"
+        + (f" or {two.height:.0f} m above {_ABOVE[two.reference]}, whichever is {two.whichever}" if two else "")
+        for title, metres, zero, two in limits
+        if metres is not None
+    ]
 
 
 def _simplified(polygon: shapely.Polygon) -> tuple[BaseGeometry, float]:
