@@ -144,7 +144,8 @@ def test_a_recording_is_still_shown_as_it_was_beside_the_truth(tmp_path, capsys)
     assert (
         main(["assess", str(RECORDING), "--truth", str(beside_the_recording(tmp_path)[0]), "--clock-offset", "0"]) == 0
     )
-    assert (capsys.readouterr().out, bool(table(alone))) == (alone, True)
+    out, said = capsys.readouterr()
+    assert (out, bool(table(alone)), "No track came within" in said) == (alone, True, True)
 
 
 def test_reports_from_outside_a_recording_or_in_its_pause_are_accounted_for(tmp_path):

@@ -10,6 +10,8 @@ from uavwatch.alarms.levels import Level
 from uavwatch.cli.inputs import open_inputs
 from uavwatch.cli.output import check_outputs, file_output, say, table_output
 from uavwatch.cli.summary import Summary
+from uavwatch.cli.truth import say_comparisons
+from uavwatch.debrief.truth import TruthComparer
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.player import Player
 from uavwatch.runtime.frame import frame_of
@@ -30,6 +32,7 @@ def run(arguments: Namespace) -> None:
         if any(outputs.values()):
             stack.enter_context(ignoring_hang_up())
         log, site = open_inputs(arguments)
+        truths = TruthComparer(log, site)
         account, status_file = file_output(stack, arguments.account), file_output(stack, arguments.status)
         status = StatusWriter(status_file) if status_file else None
         file = stack.enter_context(table_output(arguments.output, expendable=any(outputs.values())))
@@ -39,6 +42,7 @@ def run(arguments: Namespace) -> None:
         )
         for snapshot in Player(log, site):
             writer.write(snapshot)
+            truths.add(snapshot)
             frame = frame_of(log, snapshot) if status or log.recorded else None
             summary.add(snapshot, frame.faults if frame else ())
             if status and frame and changes.is_news(line := headline(frame)):
@@ -53,6 +57,7 @@ def run(arguments: Namespace) -> None:
     counts = ", ".join(f"{count:,} {level}" for level, count in zip(Level, levels, strict=True))
     say(f"{plural(len(log.detections), 'report')}, {plural(len(names), 'track')}; rows: {counts}")
     summary.say()
+    say_comparisons(truths.finish())
     if assumed:
         say(f"In {plural(assumed, 'row')} a height could not be checked against the zone's")
     if not site.zones:
