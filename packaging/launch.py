@@ -25,6 +25,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 FONTS = Path("/usr/share/fonts")
 PINS = {"test": "requirements-test.txt", "check": "requirements-test.txt", "build": "requirements-build.txt"}
+PEERS = ROOT / "packaging" / "requirements-peers.txt"
+PYTHON = (3, 14)  # the one for which every pinned library has a wheel; lz4 has none yet for 3.15
 
 # What Qt's wheel does not bring, as Debian's package and the library in it.
 DRAWING_LIBRARIES = {
@@ -175,6 +177,8 @@ def environment_for(task: str) -> Path:
         prepare(sys.executable, "-m", "venv", "--clear", environment)
     install: list[str | Path] = [program(environment, "python"), "-m", "pip", "install", "--quiet"]
     prepare(*install, "--requirement", pins)
+    if task in ("test", "check"):
+        prepare(*install, "--no-deps", "--ignore-requires-python", "--requirement", PEERS)
     if task != "build":
         prepare(*install, "--no-deps", "--editable", ROOT)
     (environment / stamp).write_text(fingerprint(environment))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -28,14 +27,13 @@ from uavwatch.support.arrays import State
 
 SLACK = 1e-6  # s: a report this little after a step still belongs to it
 _NOTHING: Declined = {}
-_Said = TypeVar("_Said")
 
 
 def step_at_or_after(time: float, period: float) -> int:
     return math.ceil((time - SLACK) / period)
 
 
-def _with_lost(before: Mapping[int, _Said], now: Mapping[int, _Said], alarms: Alarms) -> Mapping[int, _Said]:
+def _with_lost[Said](before: Mapping[int, Said], now: Mapping[int, Said], alarms: Alarms) -> Mapping[int, Said]:
     """By track number. What was said of a drone that is lost in alarm is kept for as long as the alarm is listed."""
     if before and len(alarms.rows):
         numbers = alarms.rows["number"][alarms.rows["track"] < 0].tolist()

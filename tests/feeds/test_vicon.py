@@ -1,8 +1,8 @@
 import math
+import os
 import socket
 import struct
 import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -132,12 +132,13 @@ print(sorted((name, *(round(float(v), 2) for v in body.position)) for name, body
 
 
 def test_vicons_own_client_reads_the_simulated_server(tmp_path):
-    pytest.importorskip("motioncapture", reason="it has no build for this system")
+    if not (python := os.environ.get("UAVWATCH_VICON_PYTHON")):
+        pytest.skip("motioncapture has no build for this Python; set UAVWATCH_VICON_PYTHON to one that has it")
     address = free_address(socket.SOCK_STREAM)
     sensor = {"position_sigma": 1e-5, "feed": {"protocol": "vicon-datastream", "tcp": address}}
     (log := tmp_path / "log.csv").write_text(
         "time,target,x,y,z\n0,a,1,2,3\n99,a,1,2,3\n0,b,-4,5,6\n99,b,-4,5,6\n98,occluded,1,1,1\n99,occluded,1,1,1\n"
     )
     with running("simulate", log, "--site", write_site(tmp_path / "site.yaml", sensors={"v": sensor}), ready="playing"):
-        seen = subprocess.check_output([sys.executable, "-c", VICON_CLIENT, address], text=True, timeout=60)
+        seen = subprocess.check_output([python, "-c", VICON_CLIENT, address], text=True, timeout=60)
     assert seen.splitlines()[-1] == "[('a', 1.0, 2.0, 3.0), ('b', -4.0, 5.0, 6.0)]"

@@ -1,3 +1,6 @@
+import sys
+import typing
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -35,8 +38,9 @@ def random_formula(random, depth):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_random_formulas_match_rtamt(seed):
-    rtamt = pytest.importorskip("rtamt", reason="RTAMT needs Python below 3.13")
+def test_random_formulas_match_rtamt(seed, monkeypatch):
+    monkeypatch.setitem(sys.modules, "typing.io", typing)  # RTAMT's parser imports it, and Python has dropped it
+    rtamt = pytest.importorskip("rtamt", reason="RTAMT is installed by packaging/launch.py test")
     random = np.random.default_rng(seed)
     for _ in range(25):
         text = str(random_formula(random, random.integers(1, 5)))

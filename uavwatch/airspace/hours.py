@@ -35,7 +35,7 @@ def _zone(name: str) -> tzinfo:
         return timezone(timedelta(hours=int(match[2]), minutes=int(match[3])) * int(f"{match[1]}1"))
     try:
         return UTC if name.upper() == "UTC" else ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
+    except KeyError, ValueError, OSError:
         raise ValueError(
             f"must be UTC, an offset such as +01:00 or a name such as Europe/Zurich, not {name!r}"
         ) from None

@@ -1,17 +1,15 @@
 """Inflated and shrunk zones as polygons, for drawing. Warnings never depend on these."""
 
-from typing import TypeVar
-
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from uavwatch.airspace.ellipse import Ellipse
 
-Shapes = TypeVar("Shapes", shapely.Geometry, NDArray[np.object_])
 
-
-def minkowski(shape: Shapes, ellipse: Ellipse, shrink: bool = False) -> Shapes:
+def minkowski[Shapes: (shapely.Geometry, NDArray[np.object_])](
+    shape: Shapes, ellipse: Ellipse, shrink: bool = False
+) -> Shapes:
     """shape ⊕ ellipse, or ⊖: a round buffer in the frame where the ellipse is a unit circle."""
     a, b, cos, sin = ellipse
     b = max(b, a / 1000)

@@ -25,7 +25,7 @@ class SunTime(NamedTuple):
     minutes: int = 0
 
     @classmethod
-    def parse(cls, text: str) -> "SunTime | None":
+    def parse(cls, text: str) -> SunTime | None:
         match = _WRITTEN.fullmatch(text.lower().replace(" ", ""))
         return cls(match[1], int(match[2] or 0)) if match and abs(int(match[2] or 0)) <= LONGEST_OFFSET else None
 

@@ -37,7 +37,7 @@ class Events:
     entries: tuple[Event, ...] = ()
     dropped: int = 0
 
-    def followed_by(self, later: "Events") -> "Events":
+    def followed_by(self, later: Events) -> Events:
         entries = self.entries + later.entries
         return Events(entries[-MOST_EVENTS:], self.dropped + later.dropped + max(len(entries) - MOST_EVENTS, 0))
 

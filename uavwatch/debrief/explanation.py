@@ -24,7 +24,7 @@ _UNBOUNDED = 1e9
 class _Node(NamedTuple):
     instruction: np.void
     signal: Floats
-    operands: list["_Node"]
+    operands: list[_Node]
 
 
 def explain(snapshot: Snapshot, alarm: np.void) -> str:

@@ -112,7 +112,7 @@ class TruthComparer:
     def finish(self) -> list[Comparison]:
         return [self._compare(follower) for follower in self._followers]
 
-    def _compare(self, follower: "_Follower") -> Comparison:
+    def _compare(self, follower: _Follower) -> Comparison:
         flight, rows, (start, end) = follower.flight, np.array(follower.rows).reshape(-1, 4), self._log.span
         first, last = np.array([max(start, flight.times[0]), min(end, flight.times[-1])]) / self._period
         steps = np.arange(np.ceil(first), np.floor(last) + 1) * self._period
@@ -133,7 +133,7 @@ class TruthComparer:
             self._crossings(follower),
         )
 
-    def _crossings(self, follower: "_Follower") -> list[Crossing]:
+    def _crossings(self, follower: _Follower) -> list[Crossing]:
         flight, (start, end), found = follower.flight, self._log.span, []
         rows = (flight.times >= start) & (flight.times <= end) if self._log.recorded else slice(None)
         times, points = flight.times[rows], flight.points[rows]

@@ -121,7 +121,7 @@ class MainWindow(QMainWindow):
         frame = self.console.frame
         worded = frame, self.console.preferences.units
         try:
-            if any(map(is_not, worded, self._worded)):
+            if any(map(is_not, worded, self._worded, strict=False)):
                 close = proximity_subjects(frame.snapshot) if frame.snapshot else []
                 self.banner.show_headline(headline(*worded), (("fault", frame.all_faults), ("advisory", close)))
                 self._worded = worded
@@ -131,10 +131,12 @@ class MainWindow(QMainWindow):
             self.events.show_frame(frame)
             playing = frame.playback.playing if frame.playback else frame.mode == "live"
             state = frame.snapshot, frame.site, self._chosen, self.theme, playing
-            if any(map(is_not, state, self._drawn)):
+            if any(map(is_not, state, self._drawn, strict=False)):
                 self.console.give_way()
                 # While steps keep coming, the plots are drawn for every other one.
-                only_stepped = playing and len(self._drawn) > 1 and not any(map(is_not, state[1:], self._drawn[1:]))
+                only_stepped = (
+                    playing and len(self._drawn) > 1 and not any(map(is_not, state[1:], self._drawn[1:], strict=False))
+                )
                 self._plots_wait = only_stepped and not self._plots_wait
                 self._show_panels(frame)
                 self._drawn = state

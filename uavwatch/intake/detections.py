@@ -1,7 +1,5 @@
 """Sensor reports in the site's frame: what logs, feeds and simulations give the monitor."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

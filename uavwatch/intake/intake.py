@@ -128,7 +128,12 @@ class Intake:
         for name, own in stamped.items():
             past_hour = (reports["past_hour"][rows[own]] > 0).tolist()
             readings = map(
-                Reading, arrivals[own].tolist(), times[own].tolist(), (streams[row] for row in own), past_hour
+                Reading,
+                arrivals[own].tolist(),
+                times[own].tolist(),
+                (streams[row] for row in own),
+                past_hour,
+                strict=False,
             )
             times[own] = self._clocks_of(name).times(list(readings))
         for key, own in apart.items():

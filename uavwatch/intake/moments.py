@@ -83,5 +83,5 @@ def _midnight(text: str) -> tuple[float, float]:
 def _day(year: str, month: int, day: int) -> float:
     try:
         return (date(int(year) + 2000 * (len(year) == 2), month, day) - _EPOCH).days * DAY
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         return math.inf

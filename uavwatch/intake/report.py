@@ -47,10 +47,10 @@ class Identity(NamedTuple):
     def has_live_pilot(self) -> bool:
         return self.has_pilot and not self.at_take_off
 
-    def differs_from(self, other: "Identity") -> bool:
+    def differs_from(self, other: Identity) -> bool:
         return bool(self.serial and other.serial) and self.serial.casefold() != other.serial.casefold()
 
-    def over(self, earlier: "Identity | None") -> "Identity":
+    def over(self, earlier: Identity | None) -> Identity:
         """This, with its gaps filled from what was said before, unless that was of another serial number."""
         if earlier is None or self.differs_from(earlier):
             earlier = _NOBODY
@@ -65,7 +65,7 @@ class Identity(NamedTuple):
             place.at_take_off,
         )
 
-    def tidied(self) -> "Identity | None":
+    def tidied(self) -> Identity | None:
         """With short, printable text and no impossible position. None if that leaves nothing."""
         texts = _tidy(self.serial), _tidy(self.operator), _tidy(self.model), _tidy(self.label)
         if self.has_pilot:

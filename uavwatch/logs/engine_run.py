@@ -26,7 +26,9 @@ class EngineRun:
         self._monitor = Monitor(recorded.sites[0][1] if recorded and own_site else site)
         steps = np.ceil((log.arrivals - SLACK) / site.period).astype(np.int64)
         firsts = np.flatnonzero(np.diff(steps, prepend=steps[:1] - 1)).tolist()
-        self._batches = dict(zip(steps[firsts].tolist(), map(slice, firsts, [*firsts[1:], len(steps)]), strict=False))
+        self._batches = dict(
+            zip(steps[firsts].tolist(), map(slice, firsts, [*firsts[1:], len(steps)], strict=False), strict=False)
+        )
         self._step, self._last = map(self._step_of, log.span)
         self._declined: dict[int, Counter[tuple[str, Fate]]] = defaultdict(Counter)
         for time, counts in log.declined:

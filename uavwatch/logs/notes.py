@@ -31,7 +31,7 @@ def read_notes(log: Path) -> list[Action]:
         ]
         if document["version"] != _VERSION or not all(math.isfinite(note.time) for note in notes):
             raise ValueError
-    except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
+    except ValueError, KeyError, TypeError, RecursionError, OverflowError:
         raise LogError(f"{path}: is not a notes file of version {_VERSION}; mend it or move it away") from None
     return notes
 

@@ -85,5 +85,5 @@ def looks_like_log(path: Path) -> bool:
     try:
         kind = registry.recognised(_start_of(path)) if path.is_file() or path.is_dir() else None
         return kind is not None and kind.holds_flight(path)
-    except (LogError, OSError):
+    except LogError, OSError:
         return False

@@ -35,7 +35,7 @@ class Player:
         """Do what must come before the first step, until `deadline` by `perf_counter`. Returns whether it is done."""
         return not isinstance(self._run, WarningsRun) or self._run.prepare(deadline)
 
-    def twin(self) -> "Player":
+    def twin(self) -> Player:
         """Another player of the same log, from its start, which need not prepare again."""
         twin = Player(self._log, self._site, self._actions)
         if isinstance(twin._run, WarningsRun) and isinstance(self._run, WarningsRun):

@@ -32,5 +32,5 @@ def write_log(detections: Detections, file: TextIO) -> None:
     endings = [""] * len(detections) if said is None else map(_identity_cells, said)
     rows = zip(detections.values[fields].tolist(), detections.sensors, detections.targets, endings, strict=True)
     for (time, *measured), sensor, target, ending in rows:
-        cells = map(_cell, fields[1:], measured)
+        cells = map(_cell, fields[1:], measured, strict=False)
         file.write(f"{round(time, 6)},{text_cell(sensor)},{text_cell(target)},{','.join(cells)}{ending}\n")

@@ -2,14 +2,11 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TypeVar
 
 from uavwatch.snapshot import Snapshot
 
-Result = TypeVar("Result")
 
-
-def once_a_snapshot(work: Callable[[Snapshot], Result]) -> Callable[[Snapshot], Result]:
+def once_a_snapshot[Result](work: Callable[[Snapshot], Result]) -> Callable[[Snapshot], Result]:
     """The result for the latest snapshot is shared, so it must not be changed."""
     kept: tuple[Snapshot, Result] | None = None
 

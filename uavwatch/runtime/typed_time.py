@@ -48,7 +48,7 @@ def _time_of_day(typed: re.Match[str], clock: Clock, near: float) -> float:
         # An hour comes twice when the clocks go back, and not at all when they go forward.
         minutes = {datetime.combine(day, minute.replace(fold=fold)).timestamp() for day in days for fold in (0, 1)}
         moments = [each + seconds for each in minutes if moment_of(each, utc).hour == minute.hour]
-    except (ValueError, OverflowError, OSError):
+    except ValueError, OverflowError, OSError:
         raise UavwatchError(f"There is no such time as {typed[0]}. Type {time_hint(clock)}") from None
     grain = 1 if typed["second"] else 60  # the log may begin within the second or the minute that was typed
     if within := [moment for moment in moments if clock.start - grain < moment <= clock.end + _ROUNDING]:

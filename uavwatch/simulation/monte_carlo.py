@@ -35,7 +35,7 @@ class Errors:
     position: Floats
     forecast: Floats
 
-    def gain_of(self, other: "Errors") -> Floats:
+    def gain_of(self, other: Errors) -> Floats:
         """How much lower `other`'s position error is on each flight, in per cent."""
         return 100 * (1 - other.position / self.position)
 

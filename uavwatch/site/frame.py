@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @lru_cache(maxsize=16)
-def _projection(lat: float, lon: float) -> "Proj":
+def _projection(lat: float, lon: float) -> Proj:
     from pyproj import Proj  # slow to import, and indoor sites never need it
 
     return Proj(proj="aeqd", lat_0=lat, lon_0=lon, ellps="WGS84")

@@ -245,7 +245,7 @@ class Site(Model):
         """Each with the name of its sensor."""
         return [(name, mask) for name, sensor in self.sensors.items() for mask in sensor.masks]
 
-    def can_replace(self, other: "Site") -> bool:
+    def can_replace(self, other: Site) -> bool:
         """Whether tracks made under `other` mean the same under this site."""
         return (self.period, self.filter.turn_rates, self.origin) == (
             other.period,

@@ -68,7 +68,7 @@ class Program:
         own = predicate is not None and predicate.zone is None
         return own and all(operator == ALWAYS and first == 0 for operator, first, _, _ in operators)
 
-    def thinned(self, share: float) -> "Program":
+    def thinned(self, share: float) -> Program:
         """For a tube with only that share of the steps. Windows are widened to whole steps."""
         instructions = (
             each._replace(first=math.floor(each.first * share + 1e-6), last=math.ceil(each.last * share - 1e-6))

@@ -1,7 +1,5 @@
 """The tree of an STL rule. Times are in seconds."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 

@@ -1,13 +1,9 @@
 """Remembering things by name in bounded memory."""
 
-from typing import TypeVar
-
-Key = TypeVar("Key")
-Value = TypeVar("Value")
 MOST_NAMES = 4096
 
 
-def remember(names: dict[Key, Value], key: Key, value: Value) -> None:
+def remember[Key, Value](names: dict[Key, Value], key: Key, value: Value) -> None:
     """Store a value, forgetting the one longest untouched when there are too many."""
     names.pop(key, None)
     names[key] = value

@@ -88,7 +88,7 @@ def _angle(text: str, hemispheres: str, largest: int) -> float:
         parts = _unpacked(parts[0], 2 if largest == 90 else 3)
     try:
         values = [*map(float, parts[:-1]), float(parts[-1] + (fraction or "").replace(",", "."))]
-    except (IndexError, ValueError):
+    except IndexError, ValueError:
         return math.nan
     degrees = sum(value / 60.0**power for power, value in enumerate(values))
     if degrees > largest or any(value > 60 for value in values[1:]):  # 60 itself comes of rounding

@@ -3,14 +3,12 @@
 import importlib
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from numba._dispatcher import compute_fingerprint
 from numba.core.registry import CPUDispatcher
 
 from uavwatch.support.kernel_cache import KernelCache, cache_folder
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class _TupleDispatcher(CPUDispatcher):  # type: ignore[misc]
@@ -34,7 +32,9 @@ class _TupleDispatcher(CPUDispatcher):  # type: ignore[misc]
         return entry_point(*arguments)
 
 
-def _compile(function: Function, allocates: bool = False, fastmath: bool = False, inline: bool = False) -> Function:
+def _compile[Function: Callable[..., Any]](
+    function: Function, allocates: bool = False, fastmath: bool = False, inline: bool = False
+) -> Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": fastmath, "_nrt": allocates}
     takes_tuples = any(hasattr(kind, "_fields") for name, kind in function.__annotations__.items() if name != "return")
     dispatcher = (_TupleDispatcher if takes_tuples else CPUDispatcher)(
@@ -47,7 +47,7 @@ def _compile(function: Function, allocates: bool = False, fastmath: bool = False
     return cast(Function, dispatcher)
 
 
-def kernel(function: Function) -> Function:
+def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile `function` to run without the GIL, so that the window keeps painting meanwhile.
 
     It cannot make arrays. That spares it counting references to those it is given, which is a third of a step.
@@ -56,17 +56,17 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
-def inline_kernel(function: Function) -> Function:
+def inline_kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """A `kernel` that is compiled into its callers, for a short one that is called in inner loops with many arrays."""
     return _compile(function, inline=True)
 
 
-def allocating_kernel(function: Function) -> Function:
+def allocating_kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """For the few that make their own scratch arrays."""
     return _compile(function, allocates=True)
 
 
-def fast_kernel(function: Function) -> Function:
+def fast_kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """For sums that may be reordered, and that never meet NaN."""
     return _compile(function, fastmath=True)
 

@@ -26,13 +26,13 @@ class Band:
     is_drawn: bool = field(default=False, compare=False)
 
     @classmethod
-    def of(cls, area: Any) -> "Band":
+    def of(cls, area: Any) -> Band:
         return cls(**{key: getattr(area, key) for key in _AREA_KEYS})
 
     def settings(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in _AREA_KEYS}
 
-    def upright(self, note: Callable[[str], None]) -> "Band":
+    def upright(self, note: Callable[[str], None]) -> Band:
         """Without a floor that would leave the band empty."""
         comparable = self.floor_reference == self.ceiling_reference and not (self.second_floor or self.second_ceiling)
         if self.floor is None or self.ceiling is None or not comparable or self.floor < self.ceiling:

@@ -27,7 +27,7 @@ _OVERREACH = 3.0  # degrees by which a grid is often used beyond its own area
 class Conversion:
     """From one system, whose axes are taken east first. `unit` is the length of its unit, in metres."""
 
-    def __init__(self, crs: "CRS") -> None:
+    def __init__(self, crs: CRS) -> None:
         from pyproj import Transformer, network
 
         network.set_network_enabled(False)  # type: ignore[attr-defined]
@@ -37,7 +37,7 @@ class Conversion:
 
     @classmethod
     @lru_cache(maxsize=32)
-    def of(cls, *definitions: str) -> "Conversion | None":
+    def of(cls, *definitions: str) -> Conversion | None:
         """By the first of these codes or well-known texts that places positions on the Earth."""
         from pyproj import CRS
         from pyproj.exceptions import ProjError
@@ -47,7 +47,7 @@ class Conversion:
                 crs = CRS(definition).to_2d() if "+init" not in definition else None
                 if crs and (crs.is_geographic or crs.is_projected) and (conversion := cls(crs)).unit > 0:
                     return conversion
-            except (ProjError, ValueError):
+            except ProjError, ValueError:
                 continue
         return None
 
@@ -118,7 +118,7 @@ def layer_conversion(definitions: list[str], sample: Floats, lack: str, note: No
     return conversion
 
 
-def _within_area(crs: "CRS", position: Floats) -> bool | None:
+def _within_area(crs: CRS, position: Floats) -> bool | None:
     """None if the system does not say where it is used."""
     from pyproj import CRS
 

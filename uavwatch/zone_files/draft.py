@@ -163,7 +163,7 @@ def as_positions(listed: Any) -> Floats:
         positions = np.array(listed, dtype=float)
         if positions.ndim == 2 and positions.shape[1] >= 2:
             return positions[:, :2].copy()
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         pass
     pairs = (item[:2] if isinstance(item, list | tuple) and len(item) >= 2 else (None, None) for item in listed)
     return np.array([(number(lon), number(lat)) for lon, lat in pairs])

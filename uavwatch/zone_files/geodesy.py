@@ -19,7 +19,7 @@ _MOST_PIECES = 2000
 
 
 @cache
-def _geod() -> "Geod":
+def _geod() -> Geod:
     from pyproj import Geod  # slow to import, and telling a zone file from a log does not need it
 
     return Geod(ellps="WGS84")
@@ -79,7 +79,7 @@ class Plane(NamedTuple):
     lat: float
 
     @classmethod
-    def amid(cls, positions: Floats) -> "Plane":
+    def amid(cls, positions: Floats) -> Plane:
         """Centred on the positions' extent in space, which takes no notice of the antimeridian or the poles."""
         lon, lat = np.radians(positions).T
         directions = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

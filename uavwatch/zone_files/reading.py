@@ -63,7 +63,7 @@ def looks_like_zones(path: Path) -> bool:
             head = file.read(_HEAD)
         if (binary := registry.binary(head)) and binary.holds_zones:
             return binary.holds_zones(read_bytes(path, _LARGEST_LIST))
-    except (OSError, ValueError, UavwatchError):
+    except OSError, ValueError, UavwatchError:
         return False
     if not archives.is_archive(head):
         return _starts_as_zones(path.name, head)
@@ -160,6 +160,6 @@ def _decode(data: bytes) -> tuple[str, int | None]:
         try:
             if (text := data.decode(declared[1].decode())).lstrip().startswith("<?xml"):
                 return text, None
-        except (LookupError, ValueError):
+        except LookupError, ValueError:
             pass  # the declaration is wrong
     return decode_text(data), doubtful_line(data)

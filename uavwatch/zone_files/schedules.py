@@ -56,7 +56,7 @@ def _moment(value: Any, which: str, note: Note) -> datetime | None:
     whole_day = which == "end" and len(text) <= len("2000-01-01")
     try:
         moment = datetime.fromisoformat(text) + timedelta(days=bool(next_day or whole_day))
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         note(f"the {which} date {brief(value)} is not understood and does not limit")
         return None
     if moment.tzinfo is None:

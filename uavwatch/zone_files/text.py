@@ -52,7 +52,7 @@ def number(value: Any) -> float:
     """NaN for whatever is not a finite number."""
     try:
         result = math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         return math.nan
     return result if math.isfinite(result) else math.nan
 

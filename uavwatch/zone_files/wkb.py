@@ -21,7 +21,7 @@ def read_wkb(data: bytes, unit: float) -> dict[str, Any]:
     """Without Z and M. `unit` is the length of the coordinates' unit in metres, which sets how finely arcs are cut."""
     try:
         return _Reader(data, unit).geometry(0)
-    except (struct.error, ValueError, KeyError):
+    except struct.error, ValueError, KeyError:
         raise Flaw("its geometry is damaged") from None
 
 

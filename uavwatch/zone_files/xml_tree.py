@@ -23,7 +23,7 @@ class Element:
     line: int
     attributes: Mapping[str, str]  # by local name, in lower case
     pieces: list[str] = field(default_factory=list)
-    children: list["Element"] = field(default_factory=list)
+    children: list[Element] = field(default_factory=list)
 
     @property
     def text(self) -> str:
@@ -33,13 +33,13 @@ class Element:
     def key(self) -> str | None:
         return self.attributes.get("name")
 
-    def child(self, tag: str) -> "Element | None":
+    def child(self, tag: str) -> Element | None:
         return next((child for child in self.children if child.tag == tag), None)
 
     def child_text(self, tag: str) -> str:
         return child.text if (child := self.child(tag)) else ""
 
-    def find(self, *tags: str) -> Iterator["Element"]:
+    def find(self, *tags: str) -> Iterator[Element]:
         """The outermost descendants with any of these tags."""
         for child in self.children:
             if child.tag in tags:

@@ -8,7 +8,6 @@ import zlib
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import TypeVar
 
 import platformdirs
 
@@ -23,7 +22,6 @@ _TABLES = (
 )
 # Fields are stored by position, so an index of other fields is of another version too.
 _LAYOUT = zlib.crc32(repr((VERSION, _TABLES, Recording._fields, Flight._fields)).encode()) >> 1
-_Result = TypeVar("_Result")
 
 
 def index_path(folder: Path) -> Path:
@@ -85,7 +83,7 @@ class Index:
         if rows:
             self._transact(delete)
 
-    def _transact(self, work: Callable[[sqlite3.Connection], _Result], mode: str = "IMMEDIATE") -> _Result | None:
+    def _transact[Result](self, work: Callable[[sqlite3.Connection], Result], mode: str = "IMMEDIATE") -> Result | None:
         for last_try in () if self.trouble else (False, False, True):
             try:
                 self.path.parent.mkdir(parents=True, exist_ok=True)

@@ -75,7 +75,7 @@ class Flight(NamedTuple):
             return "simulated" if self.simulated else "own"
         return kind if (kind := self.kind) in NOT_DRONES else ""
 
-    def followed_by(self, later: "Flight") -> "Flight":
+    def followed_by(self, later: Flight) -> Flight:
         worst, piloted = later if later.severity > self.severity else self, later if later.pilot else self
         return worst._replace(
             start=self.start,

@@ -105,7 +105,7 @@ class Counts:
     by_hour: list[list[int]]
 
     @classmethod
-    def of(cls, flights: Iterable[Flight]) -> "Counts":
+    def of(cls, flights: Iterable[Flight]) -> Counts:
         counts = cls({}, [[0] * len(Level) for _ in range(24)])
         for flight in flights:
             if not flight.category:

@@ -50,7 +50,7 @@ class Documents:
             unpacker = lzma.LZMADecompressor(memlimit=_LZMA_MEMORY) if is_lzma else zlib.decompressobj(32 + 15)
         try:
             unpacked += unpacker.decompress(data, _LARGEST_UNPACKED + 1 - len(unpacked))
-        except (lzma.LZMAError, zlib.error):
+        except lzma.LZMAError, zlib.error:
             return [Piece(data, problem="its compressed data is damaged")], b""
         if len(unpacked) > _LARGEST_UNPACKED:
             return [Piece(data, problem=f"it unpacks to over {_LARGEST_UNPACKED:,} bytes")], b""
@@ -93,7 +93,7 @@ def _parse(text: str, at: int, whole: bool) -> tuple[Any, int | None, str]:
         if _end_of(awaited, text, error.pos, whole) is None:
             return None, None, ""
         problem = f"it is not JSON from character {error.pos - at + 1} on"
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         problem = "it is nested too deeply, or holds too long a number"
     return None, _end_of(_BOUNDARY, text, at + 1, True), problem
 

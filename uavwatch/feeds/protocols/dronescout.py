@@ -69,7 +69,7 @@ class DroneScoutDecoder(JsonReceiverDecoder):
     def _take_data(self, body: dict[str, Any], unit: str) -> None:
         try:
             data = binascii.a2b_base64(body["UASdata"] + "==")
-        except (KeyError, TypeError, ValueError):
+        except KeyError, TypeError, ValueError:
             raise ValueError("its UASdata is missing or is not base64") from None
         if len(data) not in _SIZES:
             self.reject(f"a message was skipped: its UASdata has {len(data)} bytes, not {_SIZE}", Fate.UNSUPPORTED)

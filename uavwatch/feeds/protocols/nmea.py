@@ -54,7 +54,7 @@ class NmeaDecoder(Decoder):
             try:
                 self._take_sentence(text)
                 self.tally.understood += 1
-            except (ValueError, KeyError, OverflowError):
+            except ValueError, KeyError, OverflowError:
                 self.reject(f"a {text[1:6]} sentence has a field that cannot be read")
             self.end_message(match[0])
         unfinished = _UNFINISHED.search(buffer, max(at, len(buffer) - _LONGEST))

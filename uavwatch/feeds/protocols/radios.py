@@ -36,7 +36,7 @@ class _Radio:
     ids: dict[int, str] = field(default_factory=dict)
     identity: Identity | None = None
     said: Identity | None = None  # in its last message
-    leader: "_Radio | None" = None
+    leader: _Radio | None = None
     fixes: tuple[tuple[float, Location], ...] = ()
     searches: int = 0
 

@@ -41,7 +41,7 @@ class Location(NamedTuple):
     radius: float = NAN
 
     @classmethod
-    def of(cls, report: Report) -> "Location":
+    def of(cls, report: Report) -> Location:
         """As a drone would send it. The time is past the hour."""
         speed, course = speed_and_course(report)
         return cls(

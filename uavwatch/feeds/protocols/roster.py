@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Generic, TypeVar
 
 from uavwatch.feeds.protocols.base import Decoder
 from uavwatch.intake.fates import Fate
@@ -39,10 +38,7 @@ class Member:
         return max(_MISSED * self.interval, _LEAST_SILENCE) if 0 < self.interval < math.inf else None
 
 
-Each = TypeVar("Each", bound=Member)
-
-
-class Roster(Generic[Each]):
+class Roster[Each: Member]:
     """Lasts as long as the feed, as a member may reconnect, and each may have a connection of its own."""
 
     def __init__(self) -> None:

@@ -115,7 +115,7 @@ class Listener(Transport):
     def _accept(self) -> None:
         try:
             connection, (host, port, *_) = self._server.accept()
-        except (BlockingIOError, ConnectionError):
+        except BlockingIOError, ConnectionError:
             return
         idlest = min(self.peers, key=lambda number: self.peers[number].understood_at, default=0)
         self.peers[number := next(self._numbers)] = Peer(connection, host, f"{host}:{port}")

@@ -40,7 +40,7 @@ class BatchingClient(Client):
             data = super()._sock_recv(LARGEST_READ)
         except BlockingIOError:
             return
-        except (ConnectionError, ssl.SSLEOFError):
+        except ConnectionError, ssl.SSLEOFError:
             data = b""
         if not data:
             raise OSError(CLOSED)

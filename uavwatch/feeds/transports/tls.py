@@ -52,7 +52,7 @@ def _trust(context: ssl.SSLContext, name: str, password: Secret | None) -> None:
     data = read_named_file(name, "CA")
     try:
         context.load_verify_locations(cadata=data.decode("ascii", "ignore") if _PEM in data else data)
-    except (ssl.SSLError, ValueError):
+    except ssl.SSLError, ValueError:
         if _PEM in data:
             raise OSError(f"the CA file {name} holds no certificate") from None
         context.load_verify_locations(cadata=_open_bundle(name, data, password)[0].decode())
@@ -67,7 +67,7 @@ def _identify(context: ssl.SSLContext, name: str, key: str | None, password: Sec
             # With no password at all, OpenSSL would ask for one at the terminal.
             opener = password.read() if password else b""
             context.load_cert_chain(Path(name).expanduser(), key and Path(key).expanduser(), opener)
-        except (ssl.SSLError, ValueError):
+        except ssl.SSLError, ValueError:
             raise OSError(f"the key for {name} is missing, is another's, or needs another tls.password") from None
         return
     once = secrets.token_hex().encode()

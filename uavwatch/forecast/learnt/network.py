@@ -1,7 +1,6 @@
 """The network itself: from a track's features to a mean and a spread at each of a few times ahead."""
 
 import math
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +9,6 @@ from uavwatch.support.arrays import Floats, Ints, Record, dtype_of
 from uavwatch.support.kernels import fast_kernel, kernel
 
 Singles = NDArray[np.float32]
-Length = TypeVar("Length", float, Floats)
 KNOTS = np.array([0, 0.3, 0.6, 1, 1.5, 2, 2.5, 3, 4, 5, 7, 10, 15, 20, 30])  # s
 TAIL = 7.0  # degrees of freedom of the Student t that the errors are taken to follow
 WIDTH, INNER, BLOCKS = 96, 64, 2
@@ -47,7 +45,7 @@ def layer_shapes(inputs: int) -> list[tuple[int, int]]:
 
 
 @kernel
-def unit_of(seconds: float, scale: Length, spread: Length) -> Length:
+def unit_of[Length: (float, Floats)](seconds: float, scale: Length, spread: Length) -> Length:
     """The length by which the network's outputs for a knot are multiplied."""
     unit: Length = np.sqrt(spread**2 + (scale * seconds) ** 2 * seconds / (seconds + 2) / (1 + seconds / 10))
     return unit

@@ -60,5 +60,5 @@ def _loaded(stored: QSettings) -> dict[Header, TableOptions]:
     try:
         entries = json.loads(str(stored.value(_KEY, "[]")))
         return {tuple(header): TableOptions(**{**each, "columns": dict(each["columns"])}) for header, each in entries}
-    except (ValueError, TypeError, KeyError):
+    except ValueError, TypeError, KeyError:
         return {}

@@ -49,7 +49,7 @@ LOGIN = [
 def _is_file(folder: Path, name: str) -> bool:
     try:
         return (folder / Path(name).expanduser()).is_file()
-    except (OSError, RuntimeError):
+    except OSError, RuntimeError:
         return False
 
 

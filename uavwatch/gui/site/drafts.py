@@ -48,7 +48,7 @@ class Drafts(QObject):
             try:
                 saved = json.loads(draft.read_text(encoding="utf-8"))
                 site, path = validate_site(saved["site"]), saved["path"] and Path(saved["path"])
-            except (OSError, ValueError, KeyError, TypeError, UavwatchError):
+            except OSError, ValueError, KeyError, TypeError, UavwatchError:
                 _log.exception("The draft %s cannot be read", draft)
                 continue
             answers: dict[str, Callable[[], None]] = {
@@ -98,5 +98,5 @@ class Drafts(QObject):
             draft = {"path": document.path and str(document.path.resolve()), "site": site_document(document.site)}
             with replacing_text(self._path) as file:
                 file.write(json.dumps(draft))
-        except (OSError, UavwatchError):
+        except OSError, UavwatchError:
             _log.exception("Unsaved changes cannot be kept against a crash")

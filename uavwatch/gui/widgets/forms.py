@@ -123,7 +123,7 @@ class Form(QWidget):
             return widget.isChecked()
         try:
             return entry.codec.read(widget.text().strip()) if widget.text().strip() else None
-        except (ValueError, OverflowError):
+        except ValueError, OverflowError:
             raise SiteError(f"{entry.label}: type {entry.codec.expected}") from None
 
     def applied_to(self, document: Document) -> Document:

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
@@ -10,7 +9,6 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from uavwatch.gui.widgets.dialogs import plain_label, report_error
 
 Progress = Callable[[float], None]
-Result = TypeVar("Result")
 _STEPS = 1000
 
 
@@ -21,7 +19,7 @@ class _Cancelled(BaseException):
 class Job(QObject):
     """Runs `work` on a thread, then `done` or `failed` on the window's."""
 
-    def __init__(
+    def __init__[Result](
         self,
         parent: QWidget,
         title: str,
@@ -47,7 +45,7 @@ class Job(QObject):
         self._thread.join()
         self._poll()
 
-    def _run(
+    def _run[Result](
         self,
         work: Callable[[Progress], Result],
         done: Callable[[Result], None],

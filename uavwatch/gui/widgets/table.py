@@ -168,7 +168,7 @@ class LiveTable(QTableView):
 
     def _fit_columns(self) -> None:
         """Short of room, a column is only as wide as the widest cell that it has had."""
-        room, widths = self.viewport().width(), list(map(max, self._widths, self._needed))
+        room, widths = self.viewport().width(), list(map(max, self._widths, self._needed, strict=False))
         if sum(widths) - sum(widths[column] for column in self._unused) > room:
             widths = [needed or width for needed, width in zip(self._needed, widths, strict=True)]
         lacking = sum(widths) - sum(widths[column] for column in self._unused) - room

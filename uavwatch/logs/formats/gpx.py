@@ -64,7 +64,7 @@ def _point_reader() -> Callable[[Mapping[str, str], str], tuple[float, float, fl
         ElementTree.SubElement(node, "ele").text = elevation or None
         try:
             point = gpx_fields_from_xml(GPXTrackPoint, node, "1.1")  # type: ignore[arg-type]
-        except (GPXException, ValueError):
+        except GPXException, ValueError:
             return math.inf, math.inf, math.inf
         return point.latitude, point.longitude, math.nan if point.elevation is None else point.elevation
 

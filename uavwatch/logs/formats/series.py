@@ -70,7 +70,7 @@ class Gathered:
     """Rows of numbers, kept compactly while a file is read."""
 
     names: tuple[str, ...]
-    values: "array[float]" = field(default_factory=lambda: array("d"))
+    values: array[float] = field(default_factory=lambda: array("d"))
 
     def __len__(self) -> int:
         return len(self.values) // len(self.names)

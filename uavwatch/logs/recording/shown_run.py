@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 from zstandard import ZstdError
@@ -15,8 +14,6 @@ from uavwatch.monitor import SLACK
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.errors import LogError
-
-_Decoded = TypeVar("_Decoded")
 
 
 class ShownRun:
@@ -49,7 +46,7 @@ class ShownRun:
         self._index += 1
         return snapshot
 
-    def _read(self, decode: Callable[[bytes, float, Site], _Decoded]) -> _Decoded:
+    def _read[Decoded](self, decode: Callable[[bytes, float, Site], Decoded]) -> Decoded:
         index, path, time = self._index, self._steps.path, self._steps.times[self._index]
         try:
             if index not in self._segment:
@@ -57,6 +54,6 @@ class ShownRun:
             return decode(self._segment[index], time, self._recorded.site_at(time))
         except OSError as error:
             raise LogError(f"{path}: can no longer be read: {error.strerror}") from None
-        except (ZstdError, ValueError, KeyError, TypeError, IndexError, AttributeError):
+        except ZstdError, ValueError, KeyError, TypeError, IndexError, AttributeError:
             into = time - self._log.span[0]
             raise LogError(f"{path}: is damaged {into:.1f} s in, or has changed since it was opened") from None

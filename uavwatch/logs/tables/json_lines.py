@@ -74,7 +74,7 @@ def _parsed(line: str) -> list[dict[str, str] | None]:
     """A line is an object, or a list of them as a feed may send. None stands for whatever else it holds."""
     try:
         value, end = JSON.raw_decode(line)
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return [None]
     if line[end:] not in ("", ","):
         return [None]

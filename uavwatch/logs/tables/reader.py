@@ -63,5 +63,5 @@ def read_table(
         return replace(read_flight(sheet, origin, reading), preview=reading.preview)
 
 
-def _chunks(reading: Reading, progress: Callable[[float], None] | None) -> Generator[Chunk, None, None]:
+def _chunks(reading: Reading, progress: Callable[[float], None] | None) -> Generator[Chunk]:
     return (workbook_chunks if holds_workbook(reading) else read_chunks)(reading, progress)

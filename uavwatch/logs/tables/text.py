@@ -32,7 +32,7 @@ class Chunk(NamedTuple):
     lines: list[str]
 
 
-def read_chunks(reading: Reading, progress: Callable[[float], None] | None = None) -> Generator[Chunk, None, None]:
+def read_chunks(reading: Reading, progress: Callable[[float], None] | None = None) -> Generator[Chunk]:
     with _refusing(reading):
         size, file = _size(reading), reading.path.open("rb")
     with file:
@@ -76,7 +76,7 @@ def _refusing(reading: Reading) -> Iterator[None]:
         yield
     except OSError as error:
         raise reading.error(f"cannot be read: {error.strerror or error}") from None
-    except (LookupError, UnicodeError):
+    except LookupError, UnicodeError:
         encoding = quoted(reading.options.encoding or "")
         raise reading.error(f"cannot be decoded as {encoding}; pass --encoding to name another") from None
     except ValueError as error:

@@ -19,7 +19,7 @@ def holds_workbook(reading: Reading) -> bool:
     return workbook.is_workbook(read_start(reading, _HEAD))
 
 
-def workbook_chunks(reading: Reading, progress: Callable[[float], None] | None) -> Generator[Chunk, None, None]:
+def workbook_chunks(reading: Reading, progress: Callable[[float], None] | None) -> Generator[Chunk]:
     try:
         sheets = workbook.read_workbook(read_start(reading, LARGEST_FILE))
     except workbook.WorkbookError as error:

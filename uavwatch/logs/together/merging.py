@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Names
 from uavwatch.support.wording import plural
 
-_Joint = TypeVar("_Joint", bound=Log)
 _SAME_DRONE = 10  # tolerances
 
 
@@ -43,7 +41,7 @@ def named_apart(log: Log, stem: str, main: Log, site: Site, tolerance: float) ->
     return replace(log, detections=reports, declined=declined)
 
 
-def merged(main: _Joint, log: Log) -> tuple[_Joint, list[str]]:
+def merged[Joint: Log](main: Joint, log: Log) -> tuple[Joint, list[str]]:
     """With remarks. The result lasts from the earlier start to the later end."""
     arrivals, recorded, notes = log.arrivals, main.recorded, []
     paused = np.zeros(len(arrivals), bool)

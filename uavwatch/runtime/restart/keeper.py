@@ -46,7 +46,7 @@ class Keeper:
             state = resumed.state | {"alarms": board, "step": step_at_or_after(now, monitor.site.period) - 1}
             monitor.restore(state)
             return state, resumed.fault
-        except (FileNotFoundError, NotADirectoryError):
+        except FileNotFoundError, NotADirectoryError:
             return None, ""
         except Exception:  # whatever the file holds, the watch must start
             _log.exception("The saved state of %s cannot be used", self._site_path)

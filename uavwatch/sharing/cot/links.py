@@ -63,7 +63,7 @@ class StreamLink:
             if context:
                 self._socket = context.wrap_socket(self._socket, server_hostname=host)
             self._socket.setblocking(False)
-        except (OSError, ValueError):
+        except OSError, ValueError:
             self._socket.close()
             raise
         self.has_answered, self._must_answer, self._tail = False, must_answer, b""

@@ -121,7 +121,7 @@ def _geometry(draft: Draft, headings: Headings, cells: list[str], radii: Radii) 
     if text := next(filter(_WKT.match, (cells[each] for each in headings.columns("shape", "position"))), None):
         try:
             geometry: dict[str, object] = json.loads(shapely.to_geojson(shapely.from_wkt(text, on_invalid="fix")))
-        except (shapely.errors.ShapelyError, TypeError, ValueError):
+        except shapely.errors.ShapelyError, TypeError, ValueError:
             raise Flaw(f"{brief(text)} is not a shape in well-known text") from None
         if "Point" not in str(geometry["type"]):
             return geometry

@@ -42,7 +42,7 @@ class Registered(NamedTuple):
     zone: str = ""
 
     @classmethod
-    def of(cls, definitions: list[Any]) -> "Registered":
+    def of(cls, definitions: list[Any]) -> Registered:
         """Only what all the definitions that say anything agree on."""
         said = (
             {getattr(each, field) for each in definitions} - {blank} for field, blank in cls._field_defaults.items()
@@ -114,7 +114,7 @@ def _stated(error: float) -> float:
 
 
 @lru_cache(maxsize=8)
-def _utm(zone: int, south: bool) -> "Proj":
+def _utm(zone: int, south: bool) -> Proj:
     from pyproj import Proj
 
     return Proj(proj="utm", zone=zone, south=south, ellps="WGS84")

@@ -28,7 +28,7 @@ def parse(body: bytes) -> Any:
     message = new_message()
     try:
         message.ParseFromString(body)
-    except (DecodeError, UnicodeDecodeError):
+    except DecodeError, UnicodeDecodeError:
         raise ValueError("it is not a SAPIENT message in protobuf, or it is damaged") from None
     if not message.node_id or not message.WhichOneof("content"):
         raise ValueError("a SAPIENT message names no node, or has no content")

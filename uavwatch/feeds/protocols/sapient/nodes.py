@@ -29,7 +29,7 @@ class Mode:
     keeps_ids: bool = True
 
     @classmethod
-    def of(cls, modes: list[Any]) -> "Mode":
+    def of(cls, modes: list[Any]) -> Mode:
         """What holds in all of these."""
         detections = [each for mode in modes for each in mode.detection_definition]
         units = [each.velocity_type.enu_velocity_units for each in detections]

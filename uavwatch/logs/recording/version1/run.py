@@ -104,7 +104,7 @@ class WarningsRun:
     def prepare(self, deadline: float) -> bool:
         return self._survey.work(deadline)
 
-    def share_preparation(self, other: "WarningsRun") -> None:
+    def share_preparation(self, other: WarningsRun) -> None:
         self._survey = other._survey
 
     def bookmark(self) -> Bookmark:

@@ -112,7 +112,7 @@ def _seconds(text: str, otherwise: float) -> float:
     try:
         moment = datetime.fromisoformat(text)
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         return otherwise
 
 
