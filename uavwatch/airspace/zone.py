@@ -1,7 +1,7 @@
 """A zone as the site file gives it, in metres in the site's frame."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 import shapely
 from pydantic import Field, field_validator, model_validator
@@ -84,7 +84,7 @@ class Area(Model):
     def geometry(self) -> shapely.Polygon:
         """The shape; a circle is approximated, within 0.01 % of its radius."""
         if self.circle is not None:
-            return shapely.Point(self.circle.center).buffer(self.circle.radius, quad_segs=64)
+            return cast(shapely.Polygon, shapely.Point(self.circle.center).buffer(self.circle.radius, quad_segs=64))
         return shapely.Polygon(self.box.corners() if self.box else self.polygon, self.holes)
 
     def revised(self, **changes: Any) -> Self:

@@ -74,7 +74,7 @@ def lost_marker(canvas: Canvas, drone: LostDrone) -> Marker:
 def draw_search_area(canvas: Canvas, drone: LostDrone) -> None:
     """A circle for where it can have got to, and a line to where it is if it flew straight on."""
     painter, view, ink = canvas.painter, canvas.view, TONES[drone.tone][0]
-    rim = shapely.Point(drone.x, drone.y).buffer(drone.search_radius, quad_segs=32).exterior
+    rim = shapely.Point(drone.x, drone.y).buffer(drone.search_radius, quad_segs=32).boundary
     course = shapely.LineString([(drone.x, drone.y), (drone.x + drone.vx * drone.age, drone.y + drone.vy * drone.age)])
     painter.setPen(pen(ink, 1.5, dashed=True))
     visible = shapely.get_parts(shapely.clip_by_rect([rim, course], *view.bounds(5)))  # dashes cost even off the map
