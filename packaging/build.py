@@ -1,6 +1,7 @@
 """Build the wheel, and from it the one-folder application. `launch.py build` runs this with the pinned tools."""
 
 import compileall
+import os
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,8 @@ import zipfile
 from pathlib import Path
 from py_compile import PycInvalidationMode
 
+import licence_texts
+
 ROOT = Path(__file__).resolve().parents[1]
 DIST = ROOT / "dist"
 ICON = ROOT / "resources" / "icons" / "uavwatch.svg"
@@ -16,6 +19,19 @@ ICON = ROOT / "resources" / "icons" / "uavwatch.svg"
 # Source files, rather than PyInstaller's archive: numba keys its cache on a kernel's file, and without
 # one falls back on the working directory.
 HOOK = 'module_collection_mode = "py"\n'
+COMPILE_KERNELS = """
+import os
+from uavwatch.support.processor import portable_target
+os.environ |= portable_target()
+from uavwatch.runtime.preparation import prepare_kernels, prepare_panels
+prepare_kernels()
+prepare_panels()
+"""
+
+
+def pinned_libraries() -> list[str]:
+    pins = (ROOT / "packaging" / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    return [pin.partition("==")[0] for pin in pins]
 
 
 def run_module(*command: str | Path) -> None:
@@ -45,6 +61,13 @@ def draw_icon(path: Path) -> None:
         sys.exit(f"build: {ICON} cannot be drawn as {path.name}")
 
 
+def compile_kernels(unpacked: Path) -> None:
+    """Into the unpacked wheel's bundled files."""
+    cache = {**os.environ, "NUMBA_CACHE_DIR": str(unpacked / "uavwatch" / "_bundled")}
+    if subprocess.call([sys.executable, "-B", "-c", COMPILE_KERNELS], cwd=unpacked, env=cache):
+        sys.exit("build: the kernels do not compile")
+
+
 def freeze(wheel: Path, scratch: Path) -> Path:
     """From the wheel, so that both hold the same modules and resources."""
     unpacked, icon = scratch / "wheel", scratch / "uavwatch.ico"
@@ -52,7 +75,7 @@ def freeze(wheel: Path, scratch: Path) -> Path:
         archive.extractall(unpacked)
     (scratch / "hook-uavwatch.py").write_text(f"{HOOK}hiddenimports = {module_names(unpacked / 'uavwatch')}\n")
     draw_icon(icon)
-    pins = (ROOT / "packaging" / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    compile_kernels(unpacked)
     options = [
         "--name=uavwatch",
         "--log-level=ERROR",  # its warnings are of other systems' libraries and of unused plug-ins
@@ -62,7 +85,7 @@ def freeze(wheel: Path, scratch: Path) -> Path:
         "--hidden-import=tzdata",  # for systems with no time zones of their own
         "--exclude-module=tkinter",
         "--exclude-module=readline",  # unused, and under the GPL
-        *(f"--copy-metadata={pin.partition('==')[0]}" for pin in pins),  # which holds their licences
+        *(f"--copy-metadata={name}" for name in pinned_libraries()),  # some look up their own version
         f"--specpath={scratch}",
         f"--workpath={scratch / 'work'}",
         f"--distpath={scratch}",
@@ -84,6 +107,23 @@ def finish(application: Path) -> None:
     shutil.copytree(ROOT / "docs", application / "docs")
 
 
+def add_licences(application: Path, scratch: Path) -> None:
+    system = licence_texts.system_libraries(scratch / "work" / "uavwatch" / "COLLECT-00.toc")
+    if lacking := licence_texts.gather(application / "licences", pinned_libraries(), system):
+        print(f"build: add licence texts for these before passing it on: {', '.join(lacking)}", file=sys.stderr)
+
+
+def try_out(application: Path, scratch: Path) -> None:
+    """A first start must work, and find every kernel compiled."""
+    cache, log = scratch / "first-start", scratch / "demo.csv"
+    for arguments in (["simulate", "--output", str(log)], ["assess", str(log), "--output", str(scratch / "table.csv")]):
+        command = [str(application / "uavwatch"), *arguments]
+        if subprocess.call(command, env={**os.environ, "NUMBA_CACHE_DIR": str(cache)}, stderr=subprocess.DEVNULL):
+            sys.exit(f"build: the application's {command[1]} command fails")
+    if compiled := sorted(path.name for path in cache.rglob("*.kernel")):
+        sys.exit(f"build: the application still compiles {', '.join(compiled)}")
+
+
 def main() -> None:
     DIST.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=DIST) as folder:  # a failed build leaves the last one as it was
@@ -91,6 +131,8 @@ def main() -> None:
         print("build: freezing the application, which takes a few minutes", file=sys.stderr, flush=True)
         application = freeze(wheel, Path(folder))
         finish(application)
+        add_licences(application, Path(folder))
+        try_out(application, Path(folder))
         if (DIST / application.name).exists():
             shutil.rmtree(DIST / application.name)
         for product in (wheel, application):

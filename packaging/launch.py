@@ -14,6 +14,7 @@ import ctypes
 import hashlib
 import importlib.util
 import os
+import platform
 import shutil
 import signal
 import subprocess
@@ -27,6 +28,14 @@ FONTS = Path("/usr/share/fonts")
 PINS = {"test": "requirements-test.txt", "check": "requirements-test.txt", "build": "requirements-build.txt"}
 PEERS = ROOT / "packaging" / "requirements-peers.txt"
 PYTHON = (3, 14)  # the one for which every pinned library has a wheel; lz4 has none yet for 3.15
+# The systems that have those wheels, with the oldest glibc or macOS that they run on.
+WHEELS: dict[tuple[str, str], tuple[int, ...]] = {
+    ("linux", "x86_64"): (2, 34),
+    ("linux", "aarch64"): (2, 39),
+    ("win32", "amd64"): (),
+    ("win32", "arm64"): (),
+    ("darwin", "arm64"): (14,),
+}
 
 # What Qt's wheel does not bring, as Debian's package and the library in it.
 DRAWING_LIBRARIES = {
@@ -56,6 +65,37 @@ def prepare(*command: str | Path) -> None:
     quiet = {**os.environ, "DEBIAN_FRONTEND": "noninteractive", "PIP_DISABLE_PIP_VERSION_CHECK": "1"}
     if subprocess.call(command, stdout=sys.stderr, env=quiet):
         sys.exit(f"launch: this step failed: {' '.join(map(str, command))}")
+
+
+def dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
+
+
+def pinned_python() -> str | None:
+    """Asked for its path, as a version manager may offer the name without the program."""
+    name = ["py", f"-{dotted(PYTHON)}"] if os.name == "nt" else [f"python{dotted(PYTHON)}"]
+    question = f"import sys; assert sys.version_info[:2] == {PYTHON}; print(sys.executable)"
+    try:
+        return subprocess.run([*name, "-c", question], capture_output=True, text=True).stdout.strip() or None
+    except OSError:
+        return None
+
+
+def lack_of_wheels() -> str:
+    """Why some pinned library has no wheel for this computer, or ""."""
+    system, machine = sys.platform, platform.machine().lower()
+    if (oldest := WHEELS.get((system, machine))) is None:
+        return f"the pinned libraries have no wheels for {system} on {machine}; docs/install.md lists those that have"
+    if oldest:
+        name, version = ("glibc", platform.libc_ver()[1]) if system == "linux" else ("macOS", platform.mac_ver()[0])
+        if not version or tuple(int(part) for part in version.split(".")[:2]) < oldest:
+            return f"the pinned wheels need {name} {dotted(oldest)} or later; this system has {version or 'none'}"
+    if sys.version_info[:2] != PYTHON:
+        return (
+            f"only Python {dotted(PYTHON)} has a wheel of every pinned library; "
+            f"with {dotted(sys.version_info[:2])}, the rest must be compiled, which needs a C compiler"
+        )
+    return ""
 
 
 def loads(library: str) -> bool:
@@ -155,10 +195,12 @@ def is_ready(environment: Path, stamp: str) -> bool:
 
 
 def has_working_pip(environment: Path) -> bool:
+    """For this version of Python: an environment that an older one made cannot take today's pins."""
     try:
-        return not subprocess.run([program(environment, "pip"), "--version"], capture_output=True).returncode
+        said = subprocess.run([program(environment, "pip"), "--version"], capture_output=True, text=True).stdout
     except OSError:
         return False
+    return f"(python {dotted(sys.version_info[:2])})" in said
 
 
 def environment_for(task: str) -> Path:
@@ -173,6 +215,8 @@ def environment_for(task: str) -> Path:
     else:
         sys.exit(f"launch: the libraries need a folder that can be written: {' or '.join(map(str, candidates))}")
     say(f"installing the pinned libraries into {environment}; this happens once")
+    if reason := lack_of_wheels():
+        say(reason)
     if not has_working_pip(environment):  # new, half made, moved, or left behind by its Python
         prepare(sys.executable, "-m", "venv", "--clear", environment)
     install: list[str | Path] = [program(environment, "python"), "-m", "pip", "install", "--quiet"]
@@ -194,9 +238,19 @@ def run_tests(python: Path, arguments: list[str]) -> int:
         return subprocess.call([*command, "-o", f"cache_dir={scratch}"], cwd=ROOT, env=elsewhere)
 
 
+def run_instead(command: list[str]) -> int:
+    if os.name != "nt":
+        os.execv(command[0], command)  # so that signals reach uavwatch itself
+    with subprocess.Popen(command) as process:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # uavwatch gets Ctrl+C too, and must be left to finish
+        return process.wait()
+
+
 def main(arguments: list[str]) -> int:
-    if sys.hexversion < 0x030B0000:
-        sys.exit(f"launch: uavwatch needs Python 3.11 or later; this is {sys.version.split()[0]}")
+    if sys.version_info[:2] != PYTHON and (better := pinned_python()):
+        return run_instead([better, __file__, *arguments])
+    if sys.version_info < PYTHON:
+        sys.exit(f"launch: uavwatch needs Python {dotted(PYTHON)} or later; this is {dotted(sys.version_info[:3])}")
     task = arguments[0] if arguments else ""
     if task in ("check", "build") and not writable(ROOT):
         sys.exit(f"launch: {task} needs a checkout that can be written")
@@ -211,12 +265,7 @@ def main(arguments: list[str]) -> int:
         return max(abs(subprocess.call([program(environment, tool), *options], cwd=ROOT)) for tool, *options in CHECKS)
     if task == "build":
         return subprocess.call([python, ROOT / "packaging" / "build.py"])
-    command = [str(python), "-m", "uavwatch", *arguments]
-    if os.name != "nt":
-        os.execv(python, command)  # so that signals reach uavwatch itself
-    with subprocess.Popen(command) as process:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # uavwatch gets Ctrl+C too, and must be left to finish
-        return process.wait()
+    return run_instead([str(python), "-m", "uavwatch", *arguments])
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from numba.core.dispatcher import Dispatcher
 import uavwatch
 from uavwatch.support.kernel_cache import KernelCache, source_digests
 from uavwatch.support.kernels import kernel
+from uavwatch.support.processor import portable_target
 
 PACKAGE = Path(uavwatch.__file__).parent
 
@@ -50,6 +51,24 @@ def test_a_cache_that_cannot_be_made_is_bypassed(tmp_path):
     assert [start(tmp_path / "file" / "kernels") for _ in range(2)] == [False, False]
 
 
+def test_a_shipped_kernel_is_used_in_place_and_a_damaged_one_is_compiled(tmp_path, monkeypatch):
+    start(tmp_path / "shipped" / "digest")
+    monkeypatch.setattr("uavwatch.support.kernel_cache._SHIPPED", tmp_path / "shipped")
+    assert (start(own := tmp_path / "own" / "digest"), own.exists()) == (True, False)
+    assert not start(tmp_path / "own" / "another digest")
+    (path,) = (tmp_path / "shipped" / "digest").iterdir()
+    path.write_bytes(flip_one_bit(path.read_bytes()))
+    assert [start(own), start(own)] == [False, True]
+
+
+@pytest.mark.parametrize(("lacking", "target"), [("", "x86-64-v3"), ("avx2", None), ("fma", None)])
+def test_shipped_kernels_are_not_run_on_a_processor_that_lacks_their_instructions(monkeypatch, lacking, target):
+    features = dict.fromkeys(["avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave"], True)
+    monkeypatch.setattr("platform.machine", lambda: "AMD64")
+    monkeypatch.setattr("uavwatch.support.processor.get_host_cpu_features", lambda: features | {lacking: False})
+    assert portable_target().get("NUMBA_CPU_NAME") == target
+
+
 def test_a_full_disk_is_bypassed_and_left_clean(tmp_path):
     resource = pytest.importorskip("resource")
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
@@ -64,7 +83,7 @@ def test_a_full_disk_is_bypassed_and_left_clean(tmp_path):
 def test_the_application_folder_compiles_again_when_an_imported_constant_changes(tmp_path):
     package = tmp_path / "_internal" / "uavwatch"
     (package / "support").mkdir(parents=True)
-    for name in ("__init__.py", "kernels.py", "kernel_cache.py"):
+    for name in ("__init__.py", "bundled.py", "kernels.py", "kernel_cache.py"):
         shutil.copy(PACKAGE / "support" / name, package / "support")
     (package / "__init__.py").touch()
     (package / "derived.py").write_text("from uavwatch import constants\nFACTOR = constants.BASE + 1\n")

@@ -20,5 +20,6 @@ def launch():
 
 
 @pytest.fixture
-def build():
+def build(monkeypatch):
+    monkeypatch.syspath_prepend(FOLDER)
     return _script("build")

@@ -147,3 +147,34 @@ def test_mosquitto_is_installed_by_root_missed_by_others_and_required_in_ci(laun
     for _ in range(2):
         launch.provide_broker()
     assert (len(steps), "mosquitto" in steps[1], os.environ["UAVWATCH_MOSQUITTO"]) == (2, True, "/usr/sbin/mosquitto")
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "version", "python", "words"),
+    [
+        ("linux", "x86_64", "2.36", (3, 14, 8), None),
+        ("linux", "x86_64", "2.31", (3, 14, 8), "need glibc 2.34 or later; this system has 2.31"),
+        ("linux", "x86_64", "", (3, 14, 8), "this system has none"),
+        ("linux", "aarch64", "2.36", (3, 14, 8), "need glibc 2.39"),
+        ("linux", "armv7l", "2.40", (3, 14, 8), "no wheels for linux on armv7l"),
+        ("darwin", "arm64", "15.2.1", (3, 14, 8), None),
+        ("darwin", "arm64", "13.6", (3, 14, 8), "need macOS 14"),
+        ("win32", "AMD64", "", (3, 14, 8), None),
+        ("win32", "AMD64", "", (3, 15, 1), "only Python 3.14 has a wheel of every pinned library"),
+    ],
+)
+def test_a_system_without_wheels_is_told_why(launch, system, machine, version, python, words):
+    launch.sys = SimpleNamespace(platform=system, version_info=python)
+    launch.platform = SimpleNamespace(
+        machine=lambda: machine, libc_ver=lambda: ("", version), mac_ver=lambda: [version]
+    )
+    assert words in launch.lack_of_wheels() if words else launch.lack_of_wheels() == ""
+
+
+def test_another_python_hands_over_to_the_pinned_one_or_says_what_is_needed(launch):
+    launch.sys = SimpleNamespace(version_info=(3, 11, 2), exit=sys.exit)
+    launch.pinned_python, launch.run_instead = lambda: "python3.14", lambda command: command
+    assert launch.main(["test"]) == ["python3.14", launch.__file__, "test"]
+    launch.pinned_python = lambda: None
+    with pytest.raises(SystemExit, match=r"needs Python 3\.14 or later; this is 3\.11\.2"):
+        launch.main(["test"])

@@ -17,7 +17,10 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
+from uavwatch.support.bundled import bundled
+
 _ROOT = Path(__file__).parents[2]
+_SHIPPED = bundled("kernels")  # only the one-folder application has it
 _IMPORT = re.compile(r"^ *(?:from (uavwatch[\w.]*) import (\([^)]*\)|.*)|import (uavwatch[\w.]*))", re.MULTILINE)
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 
@@ -69,13 +72,15 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: object, context: BaseContext) -> CompileResult | None:
         context.refresh()
-        with suppress(Exception):  # unpickling can raise anything
-            stored = self._path(signature, context).read_bytes()
-            checksum, contents = stored[:_CHECKSUM_SIZE], stored[_CHECKSUM_SIZE:]
-            if checksum == hashlib.sha256(contents).digest():
-                compiled_for, parts = pickle.loads(contents)
-                if compiled_for == signature:
-                    return CompileResult._rebuild(context, *parts)
+        own = self._path(signature, context)
+        for path in (own, _SHIPPED / self._folder.name / own.name):
+            with suppress(Exception):  # unpickling can raise anything
+                stored = path.read_bytes()
+                checksum, contents = stored[:_CHECKSUM_SIZE], stored[_CHECKSUM_SIZE:]
+                if checksum == hashlib.sha256(contents).digest():
+                    compiled_for, parts = pickle.loads(contents)
+                    if compiled_for == signature:
+                        return CompileResult._rebuild(context, *parts)
         return None
 
     def save_overload(self, signature: object, compiled: CompileResult) -> None:
