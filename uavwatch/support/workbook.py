@@ -57,7 +57,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
             sheets = []
             for index, about in enumerate(book.sheets_metadata):
                 if about.typ == calamine.SheetTypeEnum.WorkSheet:
-                    cells = book.get_sheet_by_index(index).to_python(skip_empty_area=False)
+                    cells = book.get_sheet_by_index(index, load_merged_cells=False).to_python(skip_empty_area=False)
                     rows = [[cell if isinstance(cell, str) else _text(cell) for cell in row] for row in cells]
                     sheets.append(Sheet(about.name, rows, about.visible != calamine.SheetVisibleEnum.Visible))
     except calamine.PasswordError:
