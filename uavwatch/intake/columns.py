@@ -126,6 +126,7 @@ class Chooser:
             self.pick("alt", rule, partial(self.holds_heights, rule))
             if "z" not in self.places:
                 self.pick("height", vocabulary.height_rank, partial(self.holds_heights, vocabulary.height_rank), False)
+            self._prefer_height_to_pressure()
         elif "x" in self.places and "z" not in self.places:
             self.pick("z", vocabulary.height_rank, ask=False)
             self.pick("z", vocabulary.altitude_rank, ask=False)
@@ -133,6 +134,12 @@ class Chooser:
             if "z" in self.places and not self._named("z"):
                 self.note(f"z was read from {self.title('z')}")
         return family
+
+    def _prefer_height_to_pressure(self) -> None:
+        has_both = self.places.keys() >= {"alt", "height"} and "alt" not in self.given
+        if has_both and vocabulary.is_by_pressure(self.headings[self.places["alt"]]):
+            self.note(f"{self.title('height')} was used, as {self.title('alt')} changes with the weather")
+            del self.places["alt"]
 
     def _polar(self) -> None:
         """Beside a position, "bearing" is usually the drone's course, so only our own names count there."""

@@ -46,7 +46,7 @@ _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _LAST_WORD = re.compile(r"(.+?)[\s_/,]+(?:in[\s_])?([a-zμ]+(?:[/_][sh])?)", re.IGNORECASE)
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
-_GLUED = re.compile(r"(p|t|v|pos|vel|trans|position|velocity)([xyz])|([xyz])(pos|vel)|(v|vel|pos)([nedu])")
+_GLUED = re.compile(r"(p|t|v|pos|vel|trans|position|velocity)([xyz])|([xyz])(pos|vel)|(p|v|vel|pos)([nedu])")
 
 
 @dataclass(frozen=True)

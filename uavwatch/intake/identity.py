@@ -6,11 +6,13 @@ from collections.abc import Collection
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
+from uavwatch.intake.kinds import NOT_MEASURED
 from uavwatch.site.sensors import Sensor
 from uavwatch.support.bounded import MOST_NAMES
 
 LONGEST_NAME = 100
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
+_NO_NAME = NOT_MEASURED | {"unknown", "undefined", "unidentified", "?", "00:00:00:00:00:00"}
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _WHOLE_NUMBER = re.compile(r"(-?\d+)\.0+")
 
@@ -30,8 +32,10 @@ def quoted(text: str) -> str:
 
 @lru_cache(maxsize=MOST_NAMES)
 def target_name(text: str) -> str:
-    """One spelling of a name, in which 7.0 is 7."""
+    """One spelling of a name, in which 7.0 is 7. A word that stands for no name would make one drone of many."""
     name = printable(text).strip()[:LONGEST_NAME]
+    if name.lower() in _NO_NAME:
+        return ""
     return number[1] if (number := _WHOLE_NUMBER.fullmatch(name)) else name
 
 

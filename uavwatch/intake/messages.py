@@ -8,7 +8,7 @@ from typing import NamedTuple, get_args
 
 from uavwatch.intake import vocabulary
 from uavwatch.intake.columns import Chooser
-from uavwatch.intake.fix_quality import quality_columns, says_no_fix
+from uavwatch.intake.fix_quality import quality_columns, says_no_fix, status_says_no_fix
 from uavwatch.intake.headings import ANGLES, LENGTHS, SPEEDS, TICKS_PER_SECOND, Heading, parse_heading
 from uavwatch.intake.identity_fields import IDENTITY_FIELDS, read_identity
 from uavwatch.intake.kinds import NOT_MEASURED, READERS
@@ -99,7 +99,7 @@ class Layout(NamedTuple):
     """How messages with certain keys are read. `loose` means that the target's key may hold something else.
 
     `guessed` are the fields that were recognised beside a stated position, which is not lost if they cannot be read.
-    `identifying` are those that say who is flying, and `fix` is the key that says whether there is a fix.
+    `identifying` are those that say who is flying, and `fix` or `status` is the key that tells of a fix.
     """
 
     keys: dict[str, str]
@@ -109,6 +109,7 @@ class Layout(NamedTuple):
     guessed: frozenset[str]
     identifying: dict[str, Heading]
     fix: str = ""
+    status: str = ""
 
     @property
     def has_position(self) -> bool:
@@ -139,9 +140,10 @@ class MessageReader:
             guessed = frozenset(chosen.keys() - stated.keys() if stated.keys() & {"x", "lat", "azimuth"} else ())
             identifying = {field: parse_heading(chosen[field]) for field in IDENTITY_FIELDS if field in chosen}
             lat = columns.headings.get("lat")
-            fix = quality_columns(list(map(parse_heading, keys)), lat).get("fix_type") if lat else None
-            layout = Layout(chosen, scales, scales["time"] != 1, loose, guessed, identifying)
-            remember(self._layouts, keys, layout if fix is None else layout._replace(fix=keys[fix]))
+            quality = quality_columns(list(map(parse_heading, keys)), lat) if lat else {}
+            fix, status = (keys[quality[field]] if field in quality else "" for field in ("fix_type", "status"))
+            layout = Layout(chosen, scales, scales["time"] != 1, loose, guessed, identifying, fix, status)
+            remember(self._layouts, keys, layout)
         return self._layouts[keys]
 
     def read(self, message: Mapping[str, str], layout: Layout) -> Report:
@@ -163,8 +165,9 @@ class MessageReader:
                     raise
         if "accuracy" in values and all(math.isnan(values.get(field, NAN)) for field in ("x", "lat", "range")):
             values["accuracy"] *= layout.scales["azimuth"] / layout.scales["accuracy"]  # a bearing's is an angle
-        if layout.fix and says_no_fix(message[layout.fix], parse_heading(layout.fix)):
-            values["lat"] = values["lon"] = 0.0  # as other receivers say it
+        for key, says_none in ((layout.fix, says_no_fix), (layout.status, status_says_no_fix)):
+            if key and says_none(message[key], parse_heading(key)):
+                values["lat"] = values["lon"] = 0.0  # as other receivers say it
         if layout.loose and name and not self._is_name(name, layout.keys["target"]):
             name = ""
         values["simulated"] = values.get("simulated") == 1

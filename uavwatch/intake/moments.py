@@ -9,11 +9,12 @@ from uavwatch.intake.headings import TICKS_PER_SECOND
 from uavwatch.support.units import DAY
 
 UNIX_TIMES = (6e8, 4.2e9)  # 1989 to 2103
+SPREADSHEET_DAYS, SPREADSHEET_EPOCH = (32000, 74000), 25569
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EPOCH = date(1970, 1, 1)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d|\d{8}T\d{6}")
 CLOCK = re.compile(
-    r"(?:(?P<date>.{6,40}?)[\s,t_]+)??(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?"
+    r"(?:(?P<date>.{6,40}?|\d{5})[\s,t_]+)??(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>z|utc|gmt)?\s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
 )
 STOPWATCH = re.compile(r"(\d{1,3}):([0-5]\d[.,]\d+)")
@@ -72,6 +73,8 @@ def _midnight(text: str) -> tuple[float, float]:
     if len(months) == 1 and len(numbers) == 2:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return (_day(year, months[0], int(day)),) * 2
+    if numbers == [text] and SPREADSHEET_DAYS[0] < int(text) < SPREADSHEET_DAYS[1]:
+        return ((int(text) - SPREADSHEET_EPOCH) * DAY,) * 2
     if len(numbers) != 3:
         return _UNREADABLE
     first, second, last = map(int, numbers)

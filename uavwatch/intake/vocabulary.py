@@ -31,7 +31,8 @@ _HEIGHTS = _words("alt altitude height elevation ele ascent agl amsl")
 _TARGETS = _words("drone uav uas vehicle aircraft object subject track callsign tag id name")
 _ADDRESSES = _words(
     "mac macaddress macaddr macid bssid sourcemac srcmac transmittermac icao icao24 icaoaddress hex hexident "
-    "sysid systemid registration tailnumber uid uuid trackno tracknumber tracknum flightid deviceid ssid"
+    "sysid systemid registration tailnumber uid uuid trackno tracknumber tracknum flightid deviceid ssid "
+    "tail trackuid addr srcaddr sourceaddress btaddress bdaddr emitter emitterid transmitter transmitterid"
 )
 _NOT_ITS_HEIGHT = PILOT | _words("terrain geoid density image cloud")
 _RANGEFINDERS = _words("vps sonar ultrasonic lidar laser tof")
@@ -57,7 +58,7 @@ class Family:
 
 
 def points_down(heading: Heading) -> bool:
-    return "ned" in heading.words or (bool({"down", "d"} & {*heading.words}) and "z" not in heading.words)
+    return bool({"ned", "down"}.intersection(heading.words)) or ("d" in heading.words and "z" not in heading.words)
 
 
 def positions(headings: Sequence[Heading]) -> list[Family]:
@@ -85,14 +86,22 @@ def fixes(headings: Sequence[Heading]) -> list[Family]:
     return _families(headings, GLOBE, rank)
 
 
+def _is_explained_axis(words: tuple[str, ...]) -> bool:
+    """As in "x (north)", where the compass overrules the letter."""
+    return bool(_CARTESIAN.keys() & words) and bool({"north", "east", "down", "up"}.intersection(words))
+
+
 def _families(
     headings: Sequence[Heading], axes: dict[str, str], rank: Callable[[set[str], str], int | None]
 ) -> list[Family]:
     # A header that is repeated starts a second family, so that the choice is not made in silence.
     groups: dict[tuple[str, ...], list[dict[str, int]]] = {}
     for column, heading in enumerate(headings):
-        named = [word for word in heading.words if word in axes]
-        stem = tuple(word for word in heading.words if word not in axes)
+        words = heading.words
+        if axes is _COMPASS and _is_explained_axis(words):
+            words = tuple(word for word in words if word not in _CARTESIAN)
+        named = [word for word in words if word in axes]
+        stem = tuple(word for word in words if word not in axes)
         if len(named) == 1 and not _NOT_THE_FLIGHT.intersection(stem):
             group = groups.setdefault(stem, [{}])
             axis = (_NED if axes is _CARTESIAN and "ned" in stem else axes)[named[0]]
@@ -194,6 +203,11 @@ def altitude_rank(heading: Heading) -> int | None:
     if words & {"alt", "altitude"} and not words & (_VELOCITY | _OTHER_QUANTITY):
         return 2 if words & {"gps", "gnss"} else 3
     return None
+
+
+def is_by_pressure(heading: Heading) -> bool:
+    """Such an altitude is out by up to hundreds of metres with the weather."""
+    return bool({"pressure", "press", "baro", "barometric"}.intersection(heading.words))
 
 
 def ellipsoid_rank(heading: Heading) -> int | None:

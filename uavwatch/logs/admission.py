@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from uavwatch.intake.fates import Declined, Fate
 from uavwatch.intake.identity import quoted
@@ -22,6 +23,7 @@ from uavwatch.support.arrays import Floats
 _MOST_NOTED = 5
 _USUAL_PERIOD = 0.1
 _LONGEST_GAP = 30.0  # s
+_FAR = 200e3  # m
 _OF_NO_DRONE = None, Fate.NOT_WANTED, Fate.OWN_POSITION, Fate.TRUTH
 
 
@@ -39,9 +41,33 @@ def admit(name: str, reports: Reports, site: Site | None, origin: Origin | None)
         return log
     return replace(
         log,
-        notes=ranked([*notes, *(_sensor_notes(log, spellings, reports.sensors.names, site) if site else ())]),
+        notes=ranked(
+            [
+                *notes,
+                *_far_away(log, site),
+                *(_sensor_notes(log, spellings, reports.sensors.names, site) if site else ()),
+            ]
+        ),
         declined=_declined_by_step(reports, log.span, site.period if site else _USUAL_PERIOD),
     )
+
+
+def _far_away(log: Log, site: Site | None) -> list[str]:
+    """Another place's log, or positions in radians or on a map's grid, would be safe throughout."""
+    nearest = np.fmin.reduce(np.hypot(log.detections.values["x"], log.detections.values["y"]))
+    if not (site and site.zones and nearest > _FAR):
+        return []
+    if any(shapely.dwithin(zone.footprint, _first_point(log), _FAR) for zone in site.zones):
+        return []
+    return [
+        warning(f"no position is within {nearest / 1000:,.0f} km of the site, so check the site and the log's units")
+    ]
+
+
+def _first_point(log: Log) -> shapely.Point:
+    values = log.detections.values
+    row = values[np.argmax(np.isfinite(values["x"]))]
+    return shapely.Point(row["x"], row["y"])
 
 
 def _declined_by_step(reports: Reports, span: tuple[float, float], period: float) -> tuple[tuple[float, Declined], ...]:

@@ -61,7 +61,7 @@ def test_rows_that_habitually_end_early(read, ending):
         ("time,x,y\n0,1,2\n1,a,2\n2,b,2\n", r"lines 3, 4 .* 2 of 3 rows"),
         (bytes(range(256)) * 4, "binary"),
         (b"PK\x03\x04", "spreadsheet"),
-        ('[\n {\n  "time": 0\n }\n]', "not JSON Lines"),
+        ('{\n  "time": 0\n}', "not JSON Lines"),
         ('{"time": ' + "[" * 100_000, "not JSON Lines"),
     ],
     ids=lambda value: repr(value[:20]),

@@ -14,6 +14,7 @@ from uavwatch.support.arrays import Flags, Floats
 from uavwatch.support.wording import plural
 
 _FEWEST_SATELLITES = 4
+_LEAST_LEVEL = 2  # of DJI's five bars
 _POOR = {"hdop": 6.0, "error": 30.0}
 _TIMES_USUAL = 4  # some loggers scale these figures, so a poor one must also stand out from the rest
 _BRIEF = 10.0  # s
@@ -24,7 +25,7 @@ _NEAR_ZERO, _AT_ZERO, _FAR = 0.01, 1e-6, 1.0  # degrees
 def leave_out_bad_fixes(reports: Reports, quality: Mapping[str, Floats]) -> list[str]:
     """Refuses such rows, but never all of a drone's, nor a long stretch of its flight for being merely poor.
 
-    `quality` has any of the columns "fix_type", "satellites", "hdop" and "error", which is in metres.
+    `quality` has any of the columns "fix_type", "satellites", "level", "hdop" and "error", which is in metres.
     """
     if "lat" in reports.numbers:
         _mark_zeros(reports)
@@ -67,6 +68,8 @@ def _judged(quality: Mapping[str, Floats], located: Flags) -> tuple[Flags, Flags
             poor |= (values == FLAT_FIX) & by_dimensions
         elif field == "satellites":
             poor |= values < _FEWEST_SATELLITES
+        elif field == "level":
+            poor |= values < _LEAST_LEVEL
         else:
             usual = np.quantile(known[known != 0], 0.1)
             poor |= np.isfinite(values) & (values > max(_POOR[field], _TIMES_USUAL * usual))

@@ -13,6 +13,10 @@ from uavwatch.support.wording import plural
 _TITLES = {"alt": "altitude", "ellipsoid": "ellipsoid height", "height": "height above take-off", "z": "z"}
 _JUMP_FROM_ZERO, _CLEAR_CLIMB, _CLEAR_TRAVEL, _AT_REST, _SAME = 20.0, 10.0, 15.0, 3.0, 0.2  # m
 _FASTEST_CLIMB, _SUSTAINED = 100.0, 5  # m/s, and for how many seconds on end
+_PLACEHOLDERS = -1.0, 999.0, 9999.0, 9999.9
+_DRIFT = 20.0  # m between a barometer and satellites
+_GENTLE, _HILLY = 0.01, 0.2  # slopes
+_IF_ONE_IS_TRUE = "; pass --column alt= or --column height= to leave out the false one"
 _IF_VALLEY = "; if the ground does fall so far, give the site's origin a relief"
 
 
@@ -36,6 +40,9 @@ def check_heights(reports: Reports, site: Site | None) -> list[str]:
             check.too_quick(field)
         if site and site.origin:
             check.against_ground(field)
+    if site and "height" in fields:
+        for field in (field for field in fields if field in ("alt", "ellipsoid")):
+            check.at_odds(field)
     return check.notes()
 
 
@@ -70,9 +77,15 @@ class _Check:
         for other in others if field != "z" else ():
             climbs |= streams.spread(np.where(known, self._numbers[other], np.nan)) > _CLEAR_CLIMB
         self._drop(field, constant & climbs, "never changes, though the drone climbs")
+        moving = constant & (streams.travel > _CLEAR_TRAVEL)
+        if field != "z":
+            self._drop(field, moving & np.isin(streams.least(values), _PLACEHOLDERS), "is a stand-in for none")
+        if field == "height":
+            self._drop(
+                field, moving & (streams.least(values) < _AT_REST), "stays at the ground, though the drone moves"
+            )
         if field in ("alt", "ellipsoid"):
             z = streams.least(values) + zero_of(field, self._origin)
-            moving = constant & (streams.travel > _CLEAR_TRAVEL)
             self._drop(field, moving & (np.abs(z) < 1), "stays that of the ground, though the drone moves")
             values = self._numbers[field][streams.sound]
             if (moving & (z > 0)).any() and np.ptp(values) == 0:
@@ -111,6 +124,24 @@ class _Check:
         if field == "alt" and is_below_ground(zero, origin):
             self._above_take_off(underground)
         self._drop(field, underground, "is underground", _IF_VALLEY)
+
+    def at_odds(self, field: str) -> None:
+        """An altitude less the height is the ground, which changes only as the land does. Either may be false."""
+        streams, relief = self._streams, self._origin.relief if self._origin else None
+        ground = np.where(self._named(), self._numbers[field] - self._numbers["height"], np.nan)
+        allowed = _DRIFT + (_HILLY * streams.travel if relief is None else 2 * relief + _GENTLE * streams.travel)
+        if not (streams.spread(ground) > allowed).any():
+            return
+        # Against the mean too, since a first fix is often far out.
+        mean = np.bincount(streams.codes, np.nan_to_num(ground), streams.count + 1) / streams.total(np.isfinite(ground))
+        shares = (
+            streams.total(np.abs(ground - level[streams.codes]) > allowed[streams.codes] * part)
+            / streams.total(np.isfinite(ground))
+            for level, part in ((streams.first(ground), 1.0), (mean, 0.5))
+        )
+        false = np.minimum(*shares) > 0.1
+        self._drop(field, false, "and the height above take-off do not rise and fall together", _IF_ONE_IS_TRUE)
+        self._numbers["height"] = np.where(false[streams.codes], np.nan, self._numbers["height"])
 
     def notes(self) -> list[str]:
         usable = [field for field in _TITLES if field in self._numbers]

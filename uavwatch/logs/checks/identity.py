@@ -11,7 +11,7 @@ from uavwatch.logs.remarks import listed
 from uavwatch.support.arrays import Floats, Ints
 from uavwatch.support.wording import plural
 
-_LEAST_JUMPS = 12  # on end, which wild rows do not reach by chance
+LEAST_JUMPS = 12  # on end, which wild rows do not reach by chance
 _LEAST_JUMP, _JUMP_SPEED, _RETURN_WITHIN = 0.3, 10.0, 15.0  # m, m/s, s
 _LOOKBACKS = (2, 4, 16, 64)  # rows
 _MOST_JUDGED, _PROBES = 20_000, 1000
@@ -27,7 +27,7 @@ def alternates(time: Floats, x: Floats, y: Floats, coarsest: float) -> bool:
     """
     steps = np.hypot(np.diff(x), np.diff(y))
     rows = 1 + np.flatnonzero((steps > _LEAST_JUMP) & (steps > _JUMP_SPEED * np.diff(time)))
-    if len(rows) < _LEAST_JUMPS:
+    if len(rows) < LEAST_JUMPS:
         return False
     rounding = min(np.diff(np.unique(axis[:_MOST_JUDGED])).min(initial=np.inf) for axis in (x, y))
     rows = rows[steps[rows - 1] > 2 * min(rounding, coarsest)]
@@ -38,7 +38,7 @@ def alternates(time: Floats, x: Floats, y: Floats, coarsest: float) -> bool:
         usual = np.quantile(_nearest_before(time, x, y, probes, lookback), 0.85, method="lower")
         jumps = rows[steps[rows - 1] > 2.5 * np.sqrt(lookback) * usual][: 10 * _MOST_JUDGED]
         returns = _nearest_before(time, x, y, jumps, lookback) < steps[jumps - 1] / 4
-        if np.diff(np.flatnonzero(np.concatenate([[True], ~returns, [True]]))).max() > _LEAST_JUMPS:
+        if np.diff(np.flatnonzero(np.concatenate([[True], ~returns, [True]]))).max() > LEAST_JUMPS:
             return True
     return False
 

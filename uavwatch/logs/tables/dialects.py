@@ -1,5 +1,6 @@
 """Programs whose headers do not mean what they usually do. Each is known by its columns."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,6 +11,9 @@ from uavwatch.logs.tables.sheet import Sheet
 
 REFERENCE = "reflat", "reflon", "refalt"
 _ABOVE_TAKE_OFF = "height", "above", "takeoff"
+_PX4_COLUMNS = {"timestampsample", "xyvalid", "zvalid", "reftimestamp", "latlonresetcounter", "timeutcusec"}
+_NED_TOPICS = "vehiclelocalposition", "vehicleodometry"
+_WHOLE_SECONDS = re.compile(r"(.*stamp[\W_]+)secs?")
 _AT_REST = 5.0  # m
 
 
@@ -34,7 +38,7 @@ class Dialect:
 def dialect_of(sheet: Sheet) -> Dialect:
     headings = list(map(parse_heading, sheet.header))
     names = {heading.name: column for column, heading in reversed([*enumerate(headings)])}
-    if "timestamp" in names and names.keys() & {"timestampsample", "xyvalid", "reftimestamp", "latlonresetcounter"}:
+    if "timestamp" in names and names.keys() & _PX4_COLUMNS:
         return _px4(headings, names)
     if names.keys() >= {"date", "time", "gps"} and names.keys() & {"rud", "ail", "txbatv", "sa", "rxbtv"}:
         return _edgetx(sheet, headings, names)
@@ -43,7 +47,29 @@ def dialect_of(sheet: Sheet) -> Dialect:
         meanings |= {names[name]: _unread(headings[names[name]]) for name in names.keys() & {"ascent", "altituderaw"}}
         return Dialect(meanings, remark="it is Litchi's, whose altitude is above take-off")
     is_mavlink = names.keys() >= {"timeboot", "x", "y", "z", "vx"}
-    return Dialect(is_ned=is_mavlink or names.keys() >= {"vehiclename", "posx", "qw"})  # the latter is AirSim
+    is_airsim = names.keys() >= {"vehiclename", "posx", "qw"}
+    return Dialect(is_ned=is_mavlink or is_airsim or _says_ned(sheet, names))
+
+
+def _says_ned(sheet: Sheet, names: dict[str, int]) -> bool:
+    """By one of PX4's topics before every x, or by a column that names the frame."""
+    xs = [name for name in names if name.endswith("x")]
+    if xs and all(any(topic in name for topic in _NED_TOPICS) for name in xs):
+        return True
+    frames = (sheet.examples(names[name]) for name in names.keys() & {"frame", "frameid", "coordinateframe"})
+    return any(cells and all("ned" in parse_heading(cell).words for cell in cells) for cells in frames)
+
+
+def nanosecond_columns(header: list[str]) -> dict[int, int]:
+    """ROS splits a stamp in two. This gives the column of the nanoseconds by that of the whole seconds."""
+    columns = {text.strip().lower()[:200]: column for column, text in enumerate(header)}
+    return {
+        column: columns[whole[1] + ending]
+        for text, column in columns.items()
+        if (whole := _WHOLE_SECONDS.fullmatch(text))
+        for ending in ("nanosec", "nsec", "nsecs")
+        if whole[1] + ending in columns
+    }
 
 
 def _is_litchi(names: dict[str, int]) -> bool:

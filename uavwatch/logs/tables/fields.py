@@ -6,17 +6,18 @@ import numpy as np
 
 from uavwatch.intake import vocabulary
 from uavwatch.intake.columns import Columns
-from uavwatch.intake.fix_quality import fix_type, quality_columns
-from uavwatch.intake.headings import LENGTHS, Heading
+from uavwatch.intake.fix_quality import fix_type, quality_columns, status_types
+from uavwatch.intake.headings import LENGTHS, TICKS_PER_SECOND, Heading, parse_heading
+from uavwatch.intake.identity import target_name
 from uavwatch.intake.identity_fields import IDENTITY_FIELDS
-from uavwatch.intake.kinds import NOT_MEASURED, READERS
+from uavwatch.intake.kinds import READERS
 from uavwatch.intake.report import Labels
 from uavwatch.logs.remarks import guess
 from uavwatch.logs.tables.classes import read_classes
 from uavwatch.logs.tables.clocks import Calendar, calendar_beside
 from uavwatch.logs.tables.columns import TableChooser
 from uavwatch.logs.tables.coordinates import PARSERS, with_coordinates
-from uavwatch.logs.tables.dialects import dialect_of
+from uavwatch.logs.tables.dialects import dialect_of, nanosecond_columns
 from uavwatch.logs.tables.identities import read_identities
 from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.rows import Faults, gather
@@ -59,7 +60,9 @@ def read_fields(sheet: Sheet, reading: Reading) -> Fields:
     if dialect.remark:
         reading.note(guess(dialect.remark))
     sheet, halves = with_coordinates(sheet, reading)
-    chooser = TableChooser(sheet, reading, dialect.meanings)
+    fractions = nanosecond_columns(sheet.header)
+    unread = dict.fromkeys(fractions.values(), parse_heading(""))
+    chooser = TableChooser(sheet, reading, unread | dialect.meanings)
     columns = chooser.choose()
     headings, places = with_feed_units(columns.headings, reading.units), dict(columns.places)
     named = {field: places.pop(field) for field in ("sensor", "target") if field in places}
@@ -68,17 +71,22 @@ def read_fields(sheet: Sheet, reading: Reading) -> Fields:
     who = {field: places.pop(field) for field in IDENTITY_FIELDS if field in places}
     position = headings.get("lat") or (headings.get("x") if dialect.is_ned else None)
     quality = quality_columns(chooser.headings, position) if position else {}
-    fix = [quality.pop("fix_type")] if "fix_type" in quality else []
+    if quality.get("error") == places.get("accuracy"):  # that is the sensor's own figure, which weighs the report
+        quality.pop("error", None)
+    fix, status = ([quality.pop(field)] if field in quality else [] for field in ("fix_type", "status"))
     address = _spare_address(chooser)
+    fraction = [fractions[places["time"]]] if places.get("time") in fractions else []
     rows = gather(
         sheet,
         reading,
-        [*places.values(), *quality.values(), *dialect.reference.values()],
-        [*named.values(), *said.values(), *who.values(), *fix, *address],
+        [*places.values(), *quality.values(), *dialect.reference.values(), *fraction],
+        [*named.values(), *said.values(), *who.values(), *fix, *status, *address],
         dated,
         {places[field]: halves.get(places[field], parse) for field, parse in PARSERS.items() if field in places},
     )
     values = {field: rows.numbers[column] for field, column in places.items()}
+    for column in fraction:
+        values["time"] = values["time"] + rows.numbers[column] / TICKS_PER_SECOND["ns"]
     if rows.dates is not None:
         values["time"] = rows.dates
     unnamed = Labels.constant("", len(rows.short))
@@ -86,6 +94,9 @@ def read_fields(sheet: Sheet, reading: Reading) -> Fields:
     figures = {f: rows.numbers[c] * LENGTHS.get(chooser.headings[c].unit, 1.0) for f, c in quality.items()}
     for labels in (rows.labels[column] for column in fix):
         figures["fix_type"] = np.array(list(map(fix_type, labels.names)))[labels.codes]
+    for column in status:
+        labels = rows.labels[column]
+        figures["fix_type"] = np.array(status_types(labels.names, chooser.headings[column]))[labels.codes]
     return Fields(
         columns,
         headings,
@@ -121,7 +132,7 @@ def _spare_address(chooser: TableChooser) -> list[int]:
 
 def _named_by_address(serials: Labels, addresses: Labels) -> Labels:
     """Remote ID sends the serial number only now and then. Other rows take the one that their radio sends."""
-    is_blank = np.array([name.lower() in NOT_MEASURED for name in serials.names])[serials.codes]
+    is_blank = np.array([not target_name(name) for name in serials.names])[serials.codes]
     pairs = np.unique((addresses.codes * len(serials.names) + serials.codes)[~is_blank])
     address, serial = np.divmod(pairs, len(serials.names))
     counts = np.bincount(address, minlength=len(addresses.names))

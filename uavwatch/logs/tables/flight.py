@@ -120,7 +120,7 @@ class _Flight:
             self.faults.mark(np.isnan(self["x"]) != np.isnan(self["y"]), "only one of x and z", Fate.IMPLAUSIBLE)
         elif self._is_ned():
             self.values["x"], self.values["y"] = self["y"], self["x"]
-            if "z" in self.headings and "z" in self.headings["z"].words:
+            if "z" in self.headings and "z" in self.headings["z"].words and not points_down(self.headings["z"]):
                 self.values["z"] = -self["z"]
             if not self.reading.options.axes:
                 self.reading.note(guess("x, y, z were read as north, east, down; pass --axes enu if they are not"))
@@ -130,6 +130,12 @@ class _Flight:
             if field in self.values and field in self.headings and not self._is_ned():
                 values = self[field][self.faults.sound]
                 if doubts.is_no_height(field, values, self.headings[field], self.reading):
+                    self.values[field] = self.absent
+        if "alt" in self.headings and doubts.may_be_feet(
+            self["alt"][self.faults.sound], self.headings["alt"], self.reading
+        ):
+            for field in ("alt", "height"):
+                if field in self.headings and not self.headings[field].unit:
                     self.values[field] = self.absent
 
     def convert_degrees(self) -> None:
@@ -145,14 +151,17 @@ class _Flight:
         reports = Reports(self.values, self.sensors, targets, self.faults.refusals)
         notes = leave_out_bad_fixes(reports, self.table.quality)
         is_stated = named is not None and (named.name == "target" or "target" in reading.options.columns)
-        if len(targets.names) == len(self.sensors.names) == 1 and targets.names[0] and not is_stated:
+        is_serial = "serial" in self.headings and self.headings["serial"] is named
+        if not is_stated and not (is_serial and len(targets.names) > 1):
             self.one_drone &= not doubts.tell_drones_apart(reports, reading)
-        elif named and not reading.sender and "serial" not in self.headings:
+        if named and not reading.sender and "serial" not in self.headings:
             notes += join_renamed(reports, is_stated)
         self.targets = reports.targets
         reading.notes += notes
 
     def check_lengths(self, motion: Motion) -> None:
+        if "x" in self.headings:
+            doubts.doubt_degrees(self["x"][self.faults.sound], self["y"][self.faults.sound], self.reading)
         if "x" in self.values and not units.stated_length(self.headings["x"].unit, self.reading):
             units.assume_metres(self.headings["x"].text, motion.speed(), self.columns.native, self.reading)
         else:

@@ -1,6 +1,6 @@
-"""JSON Lines as a table, with a column for each key."""
+"""JSON Lines, or an indented JSON list of objects, as a table, with a column for each key."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain, islice
@@ -24,6 +24,10 @@ def is_json(start: Chunk) -> bool:
 
 
 def open_json_lines(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> Sheet:
+    is_list = list(islice(filter(None, map(str.strip, start.lines)), 2)) == ["[", "{"]
+    if is_list:
+        rest = _one_object_a_line(chain([start], rest))
+        start = next(rest)
     records = [(line, record) for line, record in _records(start) if record]
     if not records:
         line = next((line for line, _ in _records(start)), start.first)
@@ -32,17 +36,37 @@ def open_json_lines(start: Chunk, rest: Iterator[Chunk], reading: Reading) -> Sh
     header = list(keys)[:_MOST_KEYS]
     vendors = [key for feed in feeds_of(reading, "json").values() for key in feed.fields.values()]
     wanted = {*FIELDS, *_CLASS_KEYS, *map(str.lower, (*reading.options.columns.values(), *vendors))}
-    header += _later_keys(wanted - {*header}, reading)
+    header += _later_keys(wanted - {*header}, reading, is_list)
     sample = [[record.get(key, "") for key in header] for _, record in records[:SAMPLE_ROWS]]
     blocks = partial(_blocks, chain([start], rest), header)
     return Sheet(header, records[0][0], sample, blocks, broken_cause="not a whole JSON object")
 
 
-def _later_keys(wanted: set[str], reading: Reading) -> list[str]:
+def _one_object_a_line(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    """Moves each object of an indented list onto its first line, and leaves the others blank."""
+    held: list[str] = []
+    closer, end = "", 0
+    for chunk in chunks:
+        first, end, lines = chunk.first - len(held), chunk.first + len(chunk.lines), []
+        for line in chunk.lines:
+            if not held and line.strip() != "{":
+                lines.append(line)
+                continue
+            closer = closer if held else line.rstrip()[:-1] + "}"
+            held.append(line)
+            if line.startswith(closer):
+                lines += ["".join(held), *[""] * (len(held) - 1)]
+                held = []
+        yield Chunk(first, lines)
+    if held:  # cut short
+        yield Chunk(end - len(held), ["".join(held)])
+
+
+def _later_keys(wanted: set[str], reading: Reading, is_list: bool) -> list[str]:
     """A sensor that joins late may bring fields that the first lines lack."""
     found: set[str] = set()
     with closing(read_chunks(reading)) as chunks:
-        for chunk in islice(chunks, 1, None):
+        for chunk in islice(_one_object_a_line(chunks) if is_list else chunks, 1, None):
             text = "".join(chunk.lines).lower()
             for key in wanted - found:
                 if (mark := f'"{key}"') in text:

@@ -4,7 +4,7 @@ import numpy as np
 
 from uavwatch.intake.headings import LENGTHS, TICKS_PER_SECOND, Heading
 from uavwatch.intake.identity import quoted
-from uavwatch.intake.moments import unix_unit
+from uavwatch.intake.moments import SPREADSHEET_DAYS, SPREADSHEET_EPOCH, unix_unit
 from uavwatch.intake.plausibility import LATEST_TIME
 from uavwatch.logs.remarks import guess, warning
 from uavwatch.logs.tables.options import Reading
@@ -16,7 +16,6 @@ FASTEST_DRONE = 70.0  # m/s
 _LENGTH_NAMES = {"mm": "millimetres", "cm": "centimetres", "ft": "feet", "m": "metres"}
 _TIME_NAMES = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "s": "seconds"}
 _USUAL_STEP, _SLOWEST_STEP = 0.05, 5.0  # s
-_SPREADSHEET_DAYS, _SPREADSHEET_EPOCH = (32000, 74000), 25569
 _COMMON_RATES = (100, 120, 200, 240, 250, 60, 50, 30)
 
 
@@ -29,9 +28,9 @@ def seconds_from_numbers(time: Floats, sound: Flags, heading: Heading, native: b
         if unit != "s":
             reading.note(guess(f"{name} was read as Unix time in {_TIME_NAMES[unit]}; pass --time-unit if it is not"))
         return time / TICKS_PER_SECOND[unit]
-    if _SPREADSHEET_DAYS[0] < typical < _SPREADSHEET_DAYS[1] and 0 < step < 1e-4:
+    if SPREADSHEET_DAYS[0] < typical < SPREADSHEET_DAYS[1] and 0 < step < 1e-4:
         reading.note(guess(f"{name} was read as a spreadsheet's dates, in UTC; pass --time-unit if it is not"))
-        return np.round((time - _SPREADSHEET_EPOCH) * DAY, 4)
+        return np.round((time - SPREADSHEET_EPOCH) * DAY, 4)
     ours = native and heading.name == "time"
     if typical > LATEST_TIME or (step >= _SLOWEST_STEP and not ours):
         likeliest = sorted(
