@@ -103,7 +103,7 @@ def test_a_missing_file_and_a_folder(tmp_path):
         ("time,x,y\n0,1,2\n", "not a zone file"),
         ('{"time": 1}', "not a zone file"),
         ('{"features": [\n', "line 2, column 1: broken JSON: the file ends too soon"),
-        ('{"features": [],}', "line 1, column 17: broken JSON: a comma comes before the closing bracket"),
+        ('{"features": [],}', "line 1, column 16: broken JSON: a comma comes before the closing bracket"),
         ("<kml>\n<Placemark></kml>", "line 2, column 14: broken XML"),
         (FILES["field.kmz"][:90], "the ZIP archive is damaged"),
         (zipped({"a.txt": "Read me", "b.txt": "And me"}), "the archive holds no zone file"),

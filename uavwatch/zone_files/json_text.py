@@ -63,7 +63,7 @@ def _parse(text: str) -> list[Any]:
             document, at = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
             cause = "the file ends too soon" if error.pos >= len(text.rstrip()) else error.msg.removesuffix(" at")
-            if text[error.pos : error.pos + 1] in ("]", "}") and text[: error.pos].rstrip().endswith(","):
+            if "trailing comma" in error.msg:
                 cause = "a comma comes before the closing bracket; remove it"
             raise Unreadable(f"line {error.lineno}, column {error.colno}: broken JSON: {cause}") from None
         except ValueError:

@@ -194,7 +194,10 @@ class _Flight:
                 if size == ANGLES["dege7"]:
                     units.ask_length(name, "logs in 1e-7 degrees often use millimetres", self.reading)
                 units.assume_metres(name, 0.0, self.columns.native and field != "height", self.reading)
-        return lat * (size or 1.0), lon * (size or 1.0)
+        lat, lon = lat * (size or 1.0), lon * (size or 1.0)
+        if "x" not in self.values:
+            geographic.refuse_out_of_range(lat[self.faults.sound], lon[self.faults.sound], self.reading)
+        return lat, lon
 
     def convert_velocity(self, motion: Motion) -> None:
         if "vx" not in self.values:

@@ -73,3 +73,15 @@ def _first_sound(points: Floats, reach: float) -> int:
     """The first of these points, shape (n, d), that is within reach of the most central one."""
     distances = np.linalg.norm(points[:, None] - points, axis=2)
     return int(np.argmax(distances[distances.sum(axis=1).argmin()] <= reach))
+
+
+def refuse_out_of_range(lat: Floats, lon: Floats, reading: Reading) -> None:
+    """Positions that change and are never in range are in another form, and are not a receiver's wait for a fix."""
+    given = np.isfinite(lat + lon) & (lat != 0)
+    lat, lon = lat[given], lon[given]
+    if not len(lat) or not (np.ptp(lat) or np.ptp(lon)) or ((np.abs(lat) <= 90) & (np.abs(lon) <= 180)).any():
+        return
+    cause = f"the latitude {lat[0]:.9g} and longitude {lon[0]:.9g} are out of range, as are all the others"
+    if is_fix(lon, lat).all():
+        raise reading.error(f"{cause}; pass --column lat=HEADER --column lon=HEADER if the headers are swapped")
+    raise reading.error(f"{cause}. Give degrees, or degrees and minutes with the hemisphere, as in 4412.000S")
