@@ -87,7 +87,7 @@ class Index:
         for last_try in () if self.trouble else (False, False, True):
             try:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
-                with closing(sqlite3.connect(self.path, _WAIT, isolation_level=None)) as database, database:
+                with closing(sqlite3.connect(self.path, timeout=_WAIT, isolation_level=None)) as database, database:
                     database.text_factory = lambda text: text.decode(errors="replace")
                     _lay_out(database)
                     database.execute(f"BEGIN {mode}")
