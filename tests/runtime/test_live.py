@@ -152,7 +152,7 @@ def test_a_damaged_recording_gives_its_sound_beginning_or_a_clear_error(recordin
     assert whole.startswith(read)
 
 
-@pytest.mark.parametrize(("metadata", "words"), [({"format_version": "3"}, "newer uavwatch"), (None, "not a uavwatch")])
+@pytest.mark.parametrize(("metadata", "words"), [({"format_version": "3"}, "newer uavwatch"), (None, "no ROS pose")])
 def test_other_mcap_files_are_refused(tmp_path, metadata, words):
     with (tmp_path / "other.mcap").open("wb") as file:
         other = Writer(file)
