@@ -1,4 +1,4 @@
-"""`uavwatch` with no command: the demo, in the window or else in the terminal."""
+"""`uavwatch` with no command: the last watch or the demo in the window, or else the demo in the terminal."""
 
 import time
 from argparse import Namespace
@@ -14,8 +14,9 @@ from uavwatch.simulation.scenarios import delivery_hall
 def run(_: Namespace) -> None:
     if has_display():
         from uavwatch.gui.app import run_window
+        from uavwatch.gui.site.starting import start_as_left
 
-        run_window(lambda console: console.open_demo())
+        run_window(start_as_left)
         return
     say("There is no display, so one lap of the demo runs here in the terminal. Ctrl+C stops it.")
     scenario = delivery_hall()

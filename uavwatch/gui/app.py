@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 
 from uavwatch.gui.console import Console
 from uavwatch.gui.files.exports import save_picture
+from uavwatch.gui.site.on_disk import SiteOnDisk
 from uavwatch.gui.window import MainWindow
 from uavwatch.runtime.frame import Frame
 from uavwatch.support.errors import UavwatchError
@@ -30,6 +31,7 @@ def run_window(
         window = MainWindow(
             QSettings(f"{scratch}/a.ini", ini) if screenshot else QSettings(ini, user, "uavwatch", "window")
         )
+        on_disk = SiteOnDisk(window, window.console)
         try:
             if screenshot and application.platformName() == "offscreen":
                 window.showNormal()
@@ -48,6 +50,7 @@ def run_window(
                     watchman.start()
                 application.exec()
         finally:
+            on_disk.stop()
             window.console.close()
             window.preferences.sync()
 

@@ -119,8 +119,14 @@ class SeparationSettings(Model):
 
 
 class RecordingSettings(Model):
+    """Nothing is deleted unless `keep_days` or `keep_gb` is given."""
+
     folder: str | None = None
     roll_minutes: Positive = 60.0
+    least_free_gb: NotNegative = 0.5
+    keep_days: Positive | None = None
+    keep_gb: Positive | None = None
+    delete_incidents: bool = False
 
 
 class Background(Model):
@@ -165,6 +171,7 @@ class Site(Model):
     separation: SeparationSettings = SeparationSettings()
     own_drones: tuple[OwnDrone, ...] = ()
     background: Background | None = None
+    autostart: bool = False
     recording: RecordingSettings = RecordingSettings()
     output: OutputSettings = OutputSettings()
     share: ShareSettings | None = None
