@@ -1,6 +1,5 @@
 """A live watch: feeds in; frames, a recording and changes of level out."""
 
-import re
 import sys
 import time
 from collections import deque
@@ -14,7 +13,7 @@ from uavwatch.feeds.hub import FeedHub
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import LevelChange
-from uavwatch.logs.recording.folder import default_folder
+from uavwatch.logs.recording.folder import default_folder, name_prefix
 from uavwatch.logs.recording.writer import Recorder
 from uavwatch.monitor import Monitor, step_at_or_after
 from uavwatch.runtime.changes import LevelChanges
@@ -24,6 +23,7 @@ from uavwatch.runtime.history import History
 from uavwatch.runtime.interruptions import Backlog, Interruptions
 from uavwatch.runtime.preparation import load_solvers
 from uavwatch.runtime.restart.keeper import Keeper
+from uavwatch.runtime.retention import Retention
 from uavwatch.runtime.transcript import Transcript
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
@@ -41,8 +41,7 @@ def recordings_folder(site: Site, site_path: Path | None) -> Path:
 
 
 def new_recording_path(site: Site, site_path: Path | None) -> Path:
-    name = re.sub(r"\W+", "-", site.name).strip("-")[:40] or "site"
-    return recordings_folder(site, site_path) / f"{name}-{time.strftime('%Y%m%d-%H%M%S')}.mcap"
+    return recordings_folder(site, site_path) / f"{name_prefix(site.name)}-{time.strftime('%Y%m%d-%H%M%S')}.mcap"
 
 
 class Output(Protocol):
@@ -88,6 +87,7 @@ class Live:
         self._outputs, self._relays = outputs, [output for output in outputs if isinstance(output, Relay)]
         self._actions: list[Action] = []
         self._keeper, self._site_fault = Keeper(site_path), ""
+        self._retention = Retention(recordings_folder(site, site_path))
         self._step: int | None = None
         self._started: float | None = None
 
@@ -139,7 +139,9 @@ class Live:
         self._keeper.close(in_order=sys.exception() is None)  # an engine that failed is closed on its way out
         if self._started is not None:
             self._hub.close()
+            self._transcript.end_part()
             self._recorder.close()
+        self._retention.close()
         for output in self._outputs:
             output.close()
 
@@ -206,6 +208,8 @@ class Live:
         sensors, changes = self._hub.health(), self._changes.of(snapshot)
         if failure := self._keeper.keep(snapshot, monitor, recorder.path):
             self.latch("saving", failure)
+        if trouble := self._retention.follow(site, now):
+            self.latch("retention", trouble)
         latched = self._interruptions.latched(self._clock)
         faults = [
             *latched,
@@ -213,7 +217,7 @@ class Live:
             *(health.fault for health in sensors),
             "" if sensors else "No sensor has a feed",
             f"The engine is {lag:.1f} s behind" if lag > max(_BEHIND, site.period) else "",
-            recorder.fault,
+            recorder.fault or recorder.space.text,
             self._site_fault,
             *(output.publish(snapshot, changes) for output in self._outputs),
             self._on_snapshot(snapshot) if self._on_snapshot else "",

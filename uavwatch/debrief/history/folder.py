@@ -13,7 +13,7 @@ from pathlib import Path
 from uavwatch.debrief.history.index import Index, stamp_of
 from uavwatch.debrief.history.joining import join_flights
 from uavwatch.debrief.history.records import Entry, Flight, Recording
-from uavwatch.logs.recording.folder import MAGIC, NOTES_SUFFIX
+from uavwatch.logs.recording.folder import DELETED, MAGIC, NOTES_SUFFIX
 from uavwatch.support.errors import UavwatchError
 
 Progress = Callable[[int, int], None]  # is given the recordings read so far and to be read. It may raise, to cancel
@@ -88,16 +88,17 @@ def holds_incidents_or_notes(recording: Path, folder: Path | None = None) -> boo
     """
     recording = recording.absolute()
     folder = folder.absolute() if folder else recording.parent
-    name, index = str(recording.relative_to(folder)), Index(folder)
     try:
-        if recording.with_name(recording.name + NOTES_SUFFIX).exists():
-            return True
-        stamp = stamp_of(recording.stat())
+        held = recording_in(folder, str(recording.relative_to(folder)))
+        noted = recording.with_name(recording.name + NOTES_SUFFIX).exists()
     except OSError:
         return True
-    known = index.load(name).get(name)
-    held = (known[1] if known and known[0] == stamp else _entry(index, folder, name, stamp, lambda: None)).recording
-    return bool(held.problem or held.incidents or held.notes)
+    return bool(noted or held.problem or held.incidents or held.notes)
+
+
+def recording_in(folder: Path, name: str, tick: Callable[[], None] = lambda: None) -> Recording:
+    """From the index if it is there. Raises `OSError` if there is no such file."""
+    return _entry(Index(folder), folder, name, stamp_of((folder / name).stat()), tick).recording
 
 
 def _walk(folder: str, prefix: str, remarks: list[str], seen: set[str]) -> Iterator[tuple[str, str]]:
@@ -121,13 +122,15 @@ def _walk(folder: str, prefix: str, remarks: list[str], seen: set[str]) -> Itera
 def _entry(index: Index, folder: Path, name: str, stamp: str, tick: Callable[[], None]) -> Entry:
     """`stamp` is from before the reading, so that a file which grows meanwhile is read again next time."""
     tick()
-    if (known := index.load(name).get(name)) and known[0] == stamp:  # another process has read it meanwhile
+    if (known := index.load(name).get(name)) and known[0] == stamp:  # another process may have read it
         return known[1]
     try:
         if (head := _head(folder / name)) == MAGIC:
             from uavwatch.debrief.history.reading import read_entry  # it brings in the engine
 
             entry = read_entry(folder / name, name, tick)
+        elif Path(name).name == DELETED:
+            entry = Entry(Recording(name, "lists old recordings that were deleted; their times count as not watched"))
         else:
             entry = Entry(Recording(name, _NO_RECORDING if head else "is empty"))
     except OSError as error:  # which may pass with no change to the file, so it is not kept

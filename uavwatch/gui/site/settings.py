@@ -10,6 +10,7 @@ from uavwatch.airspace.editing import reshaped, sketches_of
 from uavwatch.gui.site.outputs import OutputsForm
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.forms import NUMBERS, TEXT, CheckedDialog, Entry, Form
+from uavwatch.logs.recording.folder import DELETED
 from uavwatch.sharing.cot.output import NEEDS_ORIGIN
 from uavwatch.site.frame import Origin
 from uavwatch.site.presets import PRESETS
@@ -21,6 +22,10 @@ from uavwatch.support.errors import SiteError
 _TRADE = (
     "Probability learns how each drone is flying and raises far fewer needless alerts. Robustness inflates each zone "
     "by a worst-case ellipse: it is the published method and easier to audit, but it alerts more and sees less far."
+)
+_DELETING = (
+    "During a watch, deleting starts as soon as you press OK, and cannot be undone. "
+    f"Each deleted recording is listed in {DELETED}, in the recordings folder."
 )
 _NAME = [
     Entry("name", "Name", "Of the site", TEXT),
@@ -66,6 +71,9 @@ _PAGES = {
             "With the reference point, if the origin moves. Otherwise they keep their x and y",
             None,
         ),
+        Entry("autostart", "Watch when uavwatch opens", "Without asking, once the site has been saved", None),
+    ],
+    "Recordings": [
         Entry(
             "recording.folder",
             "Recordings folder",
@@ -74,6 +82,15 @@ _PAGES = {
             placeholder="the user's data folder",
         ),
         Entry("recording.roll_minutes", "New recording every (min)", "A long watch is kept in parts"),
+        Entry("recording.least_free_gb", "Fault below (GB free)", "Or sooner, if the disk would fill within an hour"),
+        Entry("recording.keep_days", "Delete after (days)", "Only this site's recordings", placeholder="never"),
+        Entry("recording.keep_gb", "Delete the oldest above (GB)", "Of this site's, in all", placeholder="no limit"),
+        Entry(
+            "recording.delete_incidents",
+            "Also delete incidents and notes",
+            "Otherwise a recording with an alarm or a note is kept, whatever its age",
+            None,
+        ),
     ],
     "Warnings": [
         Entry(
@@ -173,6 +190,7 @@ class SettingsDialog(CheckedDialog):
             tabs.addTab(form, title)
         self.forms["Site"].widgets["preset"].activated.connect(self._use_preset)
         self.forms["Warnings"].rows.insertRow(1, plain_label(_TRADE, "hint", wrap=True))
+        self.forms["Recordings"].rows.addRow(plain_label(_DELETING, "hint", wrap=True))
         self.column.addWidget(tabs)
         self.finish_layout(*self.forms.values())
 
@@ -204,7 +222,7 @@ class SettingsDialog(CheckedDialog):
         )
         self._document |= {key: preset[key] for key in PRESETS[preset["preset"]]}
         for title, form in self.forms.items():
-            if title not in ("Site", "Outputs"):
+            if title not in ("Site", "Recordings", "Outputs"):
                 form.show_document(self._document)
         self.check()
 

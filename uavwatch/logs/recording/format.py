@@ -15,7 +15,8 @@ from uavwatch.logs.recording.folder import MAGIC as MAGIC
 FORMAT_VERSION = 2
 METADATA = "uavwatch"
 RAW, SITE, STATE, STEPS, WARNINGS, HEALTH = "/raw/", "/site", "/state", "/steps", "/warnings", "/health"
-ACTIONS, FAULTS, SHOWN = "/actions", "/faults", "/shown"
+ACTIONS, FAULTS, SHOWN, TRACKS = "/actions", "/faults", "/shown", "/tracks"
+QUIET_INTERVAL = 10.0  # s between writes under an empty sky, as each has a cost of its own
 _FATES = {str(fate): fate for fate in Fate}
 
 

@@ -171,7 +171,7 @@ class _Contents:
             elif topic == layout.SHOWN:
                 place, start = self._chunk.place, self._chunk.records.index(record.data)
                 self.shown.add(round(record.log_time / 1e9, 6), record.sequence, record.data, place, start)
-            elif self.version and not topic.startswith(layout.RAW):
+            elif self.version and not topic.startswith((layout.RAW, layout.TRACKS)):
                 self._take_message(topic, json.loads(record.data))
         elif isinstance(record, Channel):
             self._topics[record.id] = record.topic

@@ -99,6 +99,11 @@ def encode(snapshot: Snapshot, words: Words) -> bytes:
     return b"".join([json.dumps(header, separators=(",", ":")).encode(), b"\n", *(a.data for a in arrays.values())])
 
 
+def likeness(snapshot: Snapshot, words: Words) -> bytes:
+    """Equal for steps that differ only in the account's counts."""
+    return encode(replace(snapshot, account=Account({}, _NOTHING_TRACKED, snapshot.account.faults)), words)
+
+
 class Decoder:
     """Keeps what seldom changes from one step to the next."""
 

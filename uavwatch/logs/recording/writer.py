@@ -14,9 +14,14 @@ from typing import Any, BinaryIO
 from mcap.writer import Writer
 
 from uavwatch import __version__
+from uavwatch.intake.fates import Fate
 from uavwatch.logs.recording import format as layout
+from uavwatch.logs.recording.raw import RawSampler
+from uavwatch.logs.recording.schemas import Schema, schema_of
 from uavwatch.logs.recording.segments import Compressor
-from uavwatch.logs.recording.shown import Words, encode
+from uavwatch.logs.recording.shown import Words, encode, likeness
+from uavwatch.logs.recording.space import SpaceWarning
+from uavwatch.logs.recording.tracks import TrackMessages
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import State
@@ -25,7 +30,7 @@ _FLUSH = 0.15  # s
 _SYNC = 5.0
 _RETRY = 5.0
 _PART_BYTES = 256 << 20  # before compression, so that a part opens in reasonable time and memory
-_SHOWN_DISCOUNT = 4  # shown steps stay on disk when a part is opened, so they count for less
+_SHOWN_DISCOUNT = 4  # shown steps and tracks stay on disk when a part is opened, so they count for less
 _MOST_QUEUED = 100_000
 _MOST_TRACKS_QUEUED, _TRACKS_PER_STEP = 60_000, 10  # about 200 MB; a step itself weighs as much as a few tracks
 _NEW_PART = "new part"
@@ -39,43 +44,73 @@ class _Part:
         self.path, self._file = _create(wanted)
         self.size, self.began, self.newest, self._synced = 0, math.inf, -math.inf, time.perf_counter()
         self._channels: dict[str, int] = {}
+        self._schemas: dict[Schema, int] = {}
         self._writer = Writer(self._file)
-        self._compressor, self._last_shown = Compressor(), b""
-        self._passed_over: float | None = None
+        self._compressor, self._tracks, self._raw = Compressor(), TrackMessages(), RawSampler()
+        self._likeness, self._counts, self._shown_at = b"", list[tuple[str, Fate, int]](), -math.inf
+        self._passed_over: tuple[Snapshot, Words] | None = None
+        self._has_news, self._flushed_at = False, -math.inf
 
     def start(self) -> None:
         self._writer.start(library=f"uavwatch {__version__}")
         self._writer.add_metadata(layout.METADATA, {"format_version": str(layout.FORMAT_VERSION)})
 
     def add(self, topic: str, seconds: float, content: Any) -> None:
+        if isinstance(content, bytes):
+            self._raw.add(topic, seconds, content)
+            return
         if isinstance(content, Site):
             content = {"time": seconds, "site": content.model_dump(mode="json", exclude_none=True)}
         if topic in (layout.SITE, layout.FAULTS):  # a replay must have a step at which to show the change
-            self._last_shown = b""
-        raw = isinstance(content, bytes)
-        self.size += self._write(topic, seconds, content if raw else layout.to_json(content), "raw" if raw else "json")
+            self._likeness = b""
+        self._has_news |= topic not in (layout.STEPS, layout.HEALTH)
+        self.size += self._write(topic, seconds, layout.to_json(content))
 
-    def add_shown(self, snapshot: Snapshot, words: Words) -> None:
+    def add_shown(self, snapshot: Snapshot, words: Words, is_quiet: bool) -> None:
         """A step with no track and no report is left out if it looks like the one before."""
-        shown, self._passed_over = encode(snapshot, words), snapshot.time
-        if snapshot.names or len(snapshot.detections) or shown != self._last_shown:
-            self._last_shown = shown
-            self._write_shown(snapshot.time)
+        now = snapshot.time
+        self._write_raw(now, is_quiet)
+        looks = b"" if snapshot.names or len(snapshot.detections) else likeness(snapshot, words)
+        is_new, self._likeness = not looks or looks != self._likeness, looks
+        counts_due = not is_quiet or now - self._shown_at >= layout.QUIET_INTERVAL
+        if is_new or (counts_due and snapshot.account.rows() != self._counts):
+            self._write_shown(snapshot, words)
+        else:
+            self._passed_over = snapshot, words
+        self._has_news |= is_new or not is_quiet
+        self.newest = max(self.newest, now)
+        if now - self._flushed_at >= layout.QUIET_INTERVAL:
+            self._flush_now()
 
-    def _write_shown(self, seconds: float) -> None:
-        sequence, message = self._compressor.compress(self._last_shown)
-        self.size += self._write(layout.SHOWN, seconds, message, "uavwatch-shown", sequence) // _SHOWN_DISCOUNT
-        self._passed_over = None
+    def _write_shown(self, snapshot: Snapshot, words: Words) -> None:
+        sequence, message = self._compressor.compress(encode(snapshot, words))
+        size = self._write(layout.SHOWN, snapshot.time, message, sequence)
+        if tracks := self._tracks.of(snapshot):
+            size += self._write(layout.TRACKS, snapshot.time, layout.to_json(tracks))
+        self.size += size // _SHOWN_DISCOUNT
+        self._counts, self._shown_at, self._passed_over = snapshot.account.rows(), snapshot.time, None
 
-    def _write(self, topic: str, seconds: float, data: bytes, encoding: str, sequence: int = 0) -> int:
+    def _write_raw(self, now: float, is_quiet: bool) -> None:
+        for raw in self._raw.take(now, is_quiet):
+            self.size += self._write(*raw)
+
+    def _write(self, topic: str, seconds: float, data: bytes, sequence: int = 0) -> int:
         if topic not in self._channels:
-            self._channels[topic] = self._writer.register_channel(topic, encoding, schema_id=0)
+            if (schema := schema_of(topic)) not in self._schemas:
+                self._schemas[schema] = self._writer.register_schema(schema.name, schema.encoding, schema.data)
+            self._channels[topic] = self._writer.register_channel(topic, schema.message_encoding, self._schemas[schema])
         nanoseconds = round(seconds * 1e9)
         self._writer.add_message(self._channels[topic], nanoseconds, data, nanoseconds, sequence)
-        self.began, self.newest = min(self.began, seconds), seconds
+        self.began, self.newest = min(self.began, seconds), max(self.newest, seconds)
         return len(data) + 100
 
     def flush(self) -> None:
+        """What only shows that the watch still runs may wait."""
+        if self._has_news:
+            self._flush_now()
+
+    def _flush_now(self) -> None:
+        self._has_news, self._flushed_at = False, self.newest
         self._writer.flush()  # type: ignore[no-untyped-call]
         self._file.flush()
         if time.perf_counter() - self._synced > _SYNC and self.path.is_file():
@@ -83,8 +118,9 @@ class _Part:
             os.fsync(self._file.fileno())
 
     def finish(self) -> None:
-        if self._passed_over is not None and self._last_shown:
-            self._write_shown(self._passed_over)
+        if self._passed_over and self._likeness:
+            self._write_shown(*self._passed_over)
+        self._write_raw(self.newest, is_quiet=False)
         self._writer.finish()  # type: ignore[no-untyped-call]
         self._file.close()
 
@@ -120,7 +156,7 @@ class Recorder:
     def __init__(self, path: Path, roll_seconds: float) -> None:
         self._wanted, self._roll_seconds = path, roll_seconds
         self.path: Path | None = None
-        self.fault = ""
+        self.fault, self.space = "", SpaceWarning()
         self.wants_part = True
         self._part: _Part | None = None
         self._retry_at = 0.0
@@ -148,9 +184,9 @@ class Recorder:
                 self._tracks_added += _weight(topic, content)
             self._queue.append((topic, seconds, content))
 
-    def add_shown(self, snapshot: Snapshot, words: Callable[[], Words]) -> None:
-        """`words` is called on the recorder's thread."""
-        self.add(layout.SHOWN, snapshot.time, (snapshot, words))
+    def add_shown(self, snapshot: Snapshot, words: Callable[[], Words], is_quiet: bool) -> None:
+        """`words` is called on the recorder's thread. At a quiet step, the feeds sent only signs of life."""
+        self.add(layout.SHOWN, snapshot.time, (snapshot, words, is_quiet))
 
     def add_raw(self, sensor: str, arrival: float, data: bytes) -> None:
         self.add(layout.RAW + sensor, arrival, data)
@@ -189,7 +225,9 @@ class Recorder:
             if topic == _NEW_PART:
                 self._open_part(seconds, *content)
             elif self._part and topic == layout.SHOWN:
-                self._part.add_shown(content[0], content[1]())
+                snapshot, words, is_quiet = content
+                self._part.add_shown(snapshot, words(), is_quiet)
+                self.space.look(self._part.path, seconds, 1e9 * snapshot.site.recording.least_free_gb)
             elif self._part:
                 self._part.add(topic, seconds, content)
         if self._part:
