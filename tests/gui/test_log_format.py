@@ -38,6 +38,9 @@ def test_no_message_that_can_reach_the_window_names_an_option_there():
     paths = {*package.rglob("*.py")} - {*package.glob("cli/*.py"), package / "runtime/status.py"}
     paths -= {package / "gui/widgets/advice.py"}
     texts = [text for path in paths for text in texts_in(ast.parse(path.read_text("utf-8"))) if OPTION.search(text)]
+    texts = [
+        text for text in texts if text not in ("--window", "--at")
+    ]  # the History window starts commands with these
     assert len(texts) > 20
     assert [text for text in texts if OPTION.search(for_window(text) + without_advice(text))] == []
 
