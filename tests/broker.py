@@ -5,6 +5,7 @@ import getpass
 import hashlib
 import os
 import runpy
+import shutil
 import socket
 import subprocess
 import time
@@ -12,7 +13,8 @@ from pathlib import Path
 
 import pytest
 
-find_mosquitto = runpy.run_path(Path(__file__).parents[1] / "packaging" / "launch.py")["find_mosquitto"]
+SHIPPED = Path(__file__).parents[1] / "packaging" / "mosquitto"
+find_mosquitto = runpy.run_path(SHIPPED.parent / "launch.py")["find_mosquitto"]
 
 
 def hashed_password(password):
@@ -36,6 +38,20 @@ def tls_lines(folder, authority, name="127.0.0.1"):
     return [f"cafile {folder / 'ca.pem'}", f"certfile {server}", f"keyfile {server}"]
 
 
+def shipped_lines(folder, authority, passwords):
+    """The configuration that uavwatch ships, but for its port. The files that it names are made in `folder`."""
+    authority.cert_pem.write_to_path(folder / "ca.pem")
+    server = authority.issue_cert("127.0.0.1")
+    server.cert_chain_pems[0].write_to_path(folder / "server.pem")
+    server.private_key_pem.write_to_path(folder / "server.key")
+    (path := folder / "passwords").write_text(
+        "".join(f"{user}:{hashed_password(passwords[user])}\n" for user in passwords)
+    )
+    path.chmod(0o600)
+    shutil.copy(SHIPPED / "roles.acl", folder)
+    return [line for line in (SHIPPED / "mosquitto.conf").read_text().splitlines() if not line.startswith("listener")]
+
+
 class Broker:
     """`lines` are added to its configuration."""
 
@@ -45,12 +61,15 @@ class Broker:
         self.address = f"127.0.0.1:{self.port}"
         self._configuration = folder / f"mosquitto-{self.port}.conf"
         anonymous = not any(line.startswith("password_file") for line in lines)
-        usual = [f"listener {self.port} 127.0.0.1", f"allow_anonymous {anonymous}".lower(), f"user {getpass.getuser()}"]
+        usual = [f"listener {self.port} 127.0.0.1", f"user {getpass.getuser()}"]
+        if not any(line.startswith("allow_anonymous") for line in lines):
+            usual.append(f"allow_anonymous {anonymous}".lower())
         self._configuration.write_text("\n".join([*usual, *lines, ""]))
         self.start()
 
     def start(self):
-        self.process = subprocess.Popen([find_mosquitto(), "-c", self._configuration], stderr=subprocess.DEVNULL)
+        command = [find_mosquitto(), "-c", self._configuration]
+        self.process = subprocess.Popen(command, cwd=self._configuration.parent, stderr=subprocess.DEVNULL)
         while self.process.poll() is None:
             try:
                 return socket.create_connection(("127.0.0.1", self.port)).close()

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TextIO
+from typing import Protocol, TextIO
 
 from uavwatch.cli.output import say
 from uavwatch.cli.summary import Summary
@@ -18,6 +18,26 @@ from uavwatch.runtime.status import BannerChanges, StatusWriter
 from uavwatch.sharing.outputs import all_outputs
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
+
+
+class BannerNews:
+    """Each change of the banner, with its time, starting with that of `first`."""
+
+    def __init__(self, first: Frame) -> None:
+        self.news: queue.SimpleQueue[tuple[float, Headline]] = queue.SimpleQueue()
+        self._changes, self._lock = BannerChanges(), threading.Lock()
+        self.note(time.time(), first)
+
+    def note(self, moment: float, frame: Frame) -> None:
+        """From any thread."""
+        line = headline(frame)
+        with self._lock:
+            if self._changes.is_news(line):
+                self.news.put((moment, line))
+
+
+class Followed(Protocol):
+    banners: BannerNews
 
 
 class FollowedLive(Live):
@@ -33,40 +53,31 @@ class FollowedLive(Live):
     ) -> None:
         super().__init__(site, recording, on_snapshot, all_outputs(), unattended=headless, site_path=site_path)
         self.summary = Summary()
-        self.news: queue.SimpleQueue[tuple[float, Headline]] = queue.SimpleQueue()
-        self.last, self._banner_changes = self.frame(), BannerChanges()
-        self._banner_lock = threading.Lock()
-        self.note_banner(time.time(), self.last)
+        self.last = self.frame()
+        self.banners = BannerNews(self.last)
 
     def advance(self, now: float) -> float:
         rest = super().advance(now)
         if (frame := self.frame()) is not self.last and frame.snapshot:
             self.last = frame
             self.summary.add(frame.snapshot, frame.faults)
-            self.note_banner(frame.snapshot.time, frame)
+            self.banners.note(frame.snapshot.time, frame)
         return rest
-
-    def note_banner(self, moment: float, frame: Frame) -> None:
-        """From any thread."""
-        line = headline(frame)
-        with self._banner_lock:
-            if self._banner_changes.is_news(line):
-                self.news.put((moment, line))
 
 
 class Announcer:
     """Passes each change of the banner to the terminal and the status table. Neither can stop the watch."""
 
-    def __init__(self, live: FollowedLive, status: TextIO | None, printing: bool) -> None:
-        self._live, self._printing, self._time = live, printing, -math.inf
+    def __init__(self, source: Followed, status: TextIO | None, printing: bool) -> None:
+        self._banners, self._printing, self._time = source.banners, printing, -math.inf
         self._status = StatusWriter(status) if status else None
         self.error: OSError | None = None
 
     def announce(self, shown: Frame | None = None) -> None:
         if shown and shown.mode == "live" and shown.stopped:  # which the engine's own thread cannot tell
-            self._live.note_banner(time.time(), shown)
-        while not self._live.news.empty():
-            moment, line = self._live.news.get()
+            self._banners.note(time.time(), shown)
+        while not self._banners.news.empty():
+            moment, line = self._banners.news.get()
             self._time = max(self._time, moment)  # an engine that is catching up takes steps that are past
             try:
                 if self._status and not self.error:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from uavwatch import __version__
+from uavwatch.cli.console_arguments import add_login_options
 from uavwatch.cli.history_arguments import add_history_options
 
 
@@ -122,8 +123,17 @@ def _add_output(command: argparse.ArgumentParser) -> None:
     command.add_argument("--output", type=Path, metavar="FILE.csv", help="instead of standard output")
 
 
-def _add_status_and_account(command: argparse.ArgumentParser) -> None:
+def _add_status(command: argparse.ArgumentParser) -> None:
     command.add_argument("--status", type=Path, metavar="FILE.csv", help="also write each change of the banner")
+
+
+def _add_headless_and_duration(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--headless", action="store_true", help="print the banner instead of opening the window")
+    command.add_argument("--duration", type=_positive, metavar="SECONDS", help="stop after this long")
+
+
+def _add_status_and_account(command: argparse.ArgumentParser) -> None:
+    _add_status(command)
     command.add_argument("--account", type=Path, metavar="FILE.csv", help="also write what became of the reports")
 
 
@@ -151,11 +161,19 @@ def build_parser() -> argparse.ArgumentParser:
 
     watch = commands.add_parser("watch", help="monitor a site's live feeds, and record them")
     watch.add_argument("site", type=Path, metavar="SITE")
-    watch.add_argument("--headless", action="store_true", help="print the banner instead of opening the window")
-    watch.add_argument("--duration", type=_positive, metavar="SECONDS", help="stop after this long")
+    _add_headless_and_duration(watch)
     watch.add_argument("--output", type=Path, metavar="FILE.csv", help="also write the assessment table")
     _add_status_and_account(watch)
     watch.add_argument("--record", type=Path, metavar="FILE.mcap", help="instead of the recordings folder")
+
+    console = commands.add_parser("console", help="open the window on a watch that is shared through a broker")
+    console.add_argument("broker", metavar="ADDRESS:PORT", help="of the MQTT broker")
+    console.add_argument("--name", default="", help="of the watch; default: the first that answers")
+    _add_headless_and_duration(console)
+    text = "save the window and exit: after --duration, or else at the first picture or fault"
+    console.add_argument("--screenshot", type=Path, metavar="FILE.png", help=text)
+    _add_status(console)
+    add_login_options(console)
 
     report = commands.add_parser("report", help="write the debrief report of a log or recording")
     _add_log(report)

@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from uavwatch.alarms.actions import Action
+from uavwatch.gui.documents.backgrounds import keep_background, with_kept_background
 from uavwatch.gui.documents.notebook import Notebook
 from uavwatch.gui.documents.preferences import Preferences
 from uavwatch.gui.documents.site import SiteDocument
@@ -22,6 +23,7 @@ from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.live import Live, new_recording_path
 from uavwatch.runtime.replay import Replay
 from uavwatch.runtime.worker import Worker
+from uavwatch.sharing.consoles.remote import Remote
 from uavwatch.sharing.outputs import all_outputs
 from uavwatch.simulation.broadcast import Broadcast
 from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
@@ -29,6 +31,9 @@ from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 from uavwatch.support.errors import UavwatchError
 
+_ELSEWHERE = (
+    "This is a console. Zones, sensors and settings are changed at the watch's own window, or in its site file."
+)
 _log = logging.getLogger(__name__)
 
 
@@ -45,6 +50,7 @@ class Opened:
 
 class Console(QObject):
     changed = Signal()  # something else is being shown
+    remote_changed = Signal()  # a console has the site of a watch that it did not show before
     recomputing_changed = Signal()
 
     def __init__(self, window: QWidget, preferences: Preferences) -> None:
@@ -55,7 +61,8 @@ class Console(QObject):
         self.document.edited.connect(self._pass_on_edit)
         self.notebook = Notebook(window)
         self._worker: Worker | None = None
-        self._source: Replay | Live | None = None
+        self._source: Replay | Live | Remote | None = None
+        self._remote_site: tuple[str, Site | None] = "", None  # with the watch that it is from
         self._simulation: tuple[Broadcast, threading.Thread] | None = None
 
     @property
@@ -68,7 +75,12 @@ class Console(QObject):
 
     @property
     def watching(self) -> bool:
-        return isinstance(self._source, Live)
+        """Whether a live watch is shown, be it this window's own or another computer's."""
+        return isinstance(self._source, Live | Remote)
+
+    @property
+    def remote(self) -> Remote | None:
+        return self._source if isinstance(self._source, Remote) else None
 
     @property
     def simulating(self) -> bool:
@@ -87,6 +99,24 @@ class Console(QObject):
         site, path = opened.site, opened.site_path
         self._run(opened, live or Live(site, new_recording_path(site, path), outputs=all_outputs(), site_path=path))
 
+    def follow(self, remote: Remote) -> None:
+        """Become a console of a watch on another computer."""
+        self._remote_site = "", None
+        self._run(Opened(remote.no_site), remote)
+
+    def switch_watch(self, name: str) -> None:
+        if self._worker and (remote := self.remote):
+            self._worker.send(lambda: remote.switch(name))
+
+    def take_up_remote_site(self, frame: Frame) -> None:
+        watch, last = self._remote_site
+        if (remote := self.remote) and (frame.site is not last or frame.remote != watch):
+            self._remote_site = frame.remote, frame.site
+            self.document.load(with_kept_background(self.preferences.stored, frame.remote, frame.site), None)
+            self.document.edited.emit()
+            if frame.remote != watch or last is remote.no_site:
+                self.remote_changed.emit()
+
     def open_demo(self, name: str = "hall") -> None:
         def start() -> None:
             scenario = SCENARIOS[name]()
@@ -97,7 +127,10 @@ class Console(QObject):
     def when_free(self, then: Callable[[], None], keeping_site: bool = False) -> None:
         """Run `then` once the operator has agreed to end the watch and dealt with unsaved edits."""
         proceed = then if keeping_site else lambda: self.document.when_safe(then)
-        if self.watching:
+        if self.remote:
+            text = "The watch goes on, but its alarms will no longer be shown or sounded here."
+            ask(self._window, "This is a console", text, {"Disconnect": proceed})
+        elif self.watching:
             ask(
                 self._window,
                 "A watch is running",
@@ -120,6 +153,8 @@ class Console(QObject):
             self.document.load(shown, None)
 
     def toggle_watch(self) -> None:
+        if self.document.refuses_changes():
+            return
         opened = Opened(self.document.site, self.document.path)
         if self.watching:
             self.when_free(lambda: self.show(opened), keeping_site=True)
@@ -136,7 +171,7 @@ class Console(QObject):
             self._simulation = None
         if on and not self.watching:
             self.toggle_watch()
-        if on and self.watching:
+        if on and isinstance(self._source, Live):
             try:
                 broadcast = Broadcast(self.document.site, [trial_flight(self.document.site)])
             except UavwatchError as error:
@@ -174,11 +209,12 @@ class Console(QObject):
             job.cancel()
         self._stop()
 
-    def _run(self, opened: Opened, source: Replay | Live | None) -> None:
+    def _run(self, opened: Opened, source: Replay | Live | Remote | None) -> None:
         self._stop()
         self._opened, self._source, self._worker = opened, source, Worker(source) if source else None
         if opened.site is not self.document.site:
             self.document.load(opened.site, opened.site_path)
+        self.document.lock(_ELSEWHERE if self.remote else "")
         self.notebook.open(opened.log_path)
         self.changed.emit()
 
@@ -190,7 +226,9 @@ class Console(QObject):
 
     def _pass_on_edit(self) -> None:
         site, source = self.document.site, self._source
-        if self.watching and not site.can_replace(self._opened.site):
+        if isinstance(source, Remote):
+            keep_background(self.preferences.stored, self._remote_site[0], site)
+        elif self.watching and not site.can_replace(self._opened.site):
             self.watch(self.opened)
         elif self._worker and source:
             self._worker.send(lambda: source.change_site(site))

@@ -26,6 +26,8 @@ from uavwatch.gui.masks.menu import MaskMenu
 from uavwatch.gui.menus.bar import Menus, ViewCommands
 from uavwatch.gui.playback.transport import Transport
 from uavwatch.gui.plotting.row import PlotRow
+from uavwatch.gui.remote.refusals import Refusals
+from uavwatch.gui.remote.watches import WatchRow
 from uavwatch.gui.sensors.panel import SensorPanel
 from uavwatch.gui.sensors.standing import standings
 from uavwatch.gui.sensors.strip import SensorStrip
@@ -34,6 +36,7 @@ from uavwatch.gui.theme import THEMES, apply_theme
 from uavwatch.gui.tracks.cards import CardList
 from uavwatch.gui.tracks.list import TrackList
 from uavwatch.gui.widgets.actions import stacked
+from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.panel import ZonePanel
 from uavwatch.runtime.frame import Frame
@@ -75,10 +78,13 @@ class MainWindow(QMainWindow):
         self.banner, self.transport = Banner(self.alarms.acknowledge), Transport(self.console, self.menus.playback)
         self.cards, self.events, self.strip = CardList(self.console, self.alarms), EventLog(self.console), SensorStrip()
         self.operator = OperatorQuestion(self.console, self.menus.alarms)
+        self.watches, self.refusals = WatchRow(self.console), Refusals(self.console)
+        self.why_locked = plain_label(name="hint", wrap=True)
+        self.why_locked.setMargin(3)
         self.transport.timeline.theme = self.theme
         self._assemble()
         self._dock_panels()
-        for line in (self.notes, self.notices, self.operator):
+        for line in (self.notes, self.notices, self.operator, self.watches, self.refusals):
             line.hide()
         for picked in (self.map.picked, self.tracks.picked, self.cards.picked):
             picked.connect(self.select)
@@ -89,6 +95,7 @@ class MainWindow(QMainWindow):
         self.console.preferences.changed.connect(self._redraw)
         self.zones.mode.toggled.connect(self.console.edit_what_is_shown)
         self.console.changed.connect(self._start_over)
+        self.console.remote_changed.connect(self._show_another_watch)
         self.console.document.touched.connect(self._show_title)
         self.zones.mode.toggled.connect(lambda on: self.layouts.bring_up("Zones", on))
         name_controls(self)
@@ -121,6 +128,9 @@ class MainWindow(QMainWindow):
         frame = self.console.frame
         worded = frame, self.console.preferences.units
         try:
+            self.console.take_up_remote_site(frame)
+            self.watches.refresh()
+            self.refusals.refresh()
             if any(map(is_not, worded, self._worded, strict=False)):
                 close = proximity_subjects(frame.snapshot) if frame.snapshot else []
                 self.banner.show_headline(headline(*worded), (("fault", frame.all_faults), ("advisory", close)))
@@ -172,6 +182,7 @@ class MainWindow(QMainWindow):
         opened = self.console.opened
         parts = [
             "Demo" if self.console.frame.mode == "demo" else "",
+            f"Console of {self.console.frame.remote}" if self.console.remote else "",
             opened.log_path.name if opened.log_path else "",
         ]
         self.setWindowTitle(" – ".join(filter(None, [*parts, opened.site.name + "[*]", "uavwatch"])))
@@ -182,6 +193,8 @@ class MainWindow(QMainWindow):
         self._show_title()
         self._redraw()
         self.editor.set_editing(False)
+        self.why_locked.setText(self.console.document.locked)
+        self.why_locked.setVisible(bool(self.console.document.locked))
         is_outdoor_demo = self.console.frame.mode == "demo" and opened.site.preset == "outdoor"
         self.layouts.serve("watching" if self.console.watching or is_outdoor_demo else "reviewing")
         if self.layouts.current == "analysis":
@@ -190,6 +203,10 @@ class MainWindow(QMainWindow):
             self.layouts.bring_up("Sensors")
         self.select()
         self.map.start_over(flown_bounds(opened.log) if opened.log else None)
+
+    def _show_another_watch(self) -> None:
+        self.select()
+        self.map.start_over(None)
 
     def _assemble(self) -> None:
         top = QToolBar("Banner", movable=False)
@@ -211,8 +228,8 @@ class MainWindow(QMainWindow):
         corner.setContentsMargins(0, 0, 0, 0)
         corner.addWidget(tools, alignment=Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter)
         self.setCentralWidget(centre := QWidget())
-        above, below = (self.operator, self.notices, self.zones.tools), (self.zones.hint, self.masks.tool.hint)
-        stacked(centre, *above, self.map, *below, self.notes)
+        above = self.watches, self.refusals, self.operator, self.notices, self.zones.tools
+        stacked(centre, *above, self.map, self.zones.hint, self.masks.tool.hint, self.why_locked, self.notes)
         self.editor.changed.emit()
 
     def _dock_panels(self) -> None:

@@ -2,7 +2,11 @@
 
 import json
 import threading
+from collections import defaultdict
 from contextlib import contextmanager
+
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
 
 from tests.support import box, free_address, send_to, wait_for
 from uavwatch.runtime.headline import headline
@@ -51,6 +55,33 @@ def watching(site, recording):
         yield worker
     finally:
         worker.stop()
+
+
+class Peer:
+    """Another program that reads a watch's messages, with paho as it comes."""
+
+    def __init__(self, broker):
+        self.payloads, self._client = defaultdict(list), Client(CallbackAPIVersion.VERSION2)
+        subscribed = threading.Event()
+        self._client.on_subscribe = lambda *_: subscribed.set()
+        self._client.on_message = lambda *given: self.payloads[given[2].topic.split("/")[2]].append(given[2].payload)
+        self._client.connect("127.0.0.1", broker.port)
+        self._client.subscribe("uavwatch/harbour/#")
+        self._client.loop_start()
+        wait_for(subscribed.is_set)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._client.disconnect()
+        self._client.loop_stop()
+
+    def all(self, kind):
+        return [json.loads(payload) for payload in self.payloads[kind]]
+
+    def last(self, kind):
+        return json.loads(self.payloads[kind][-1]) if self.payloads[kind] else None
 
 
 class Console:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QAction, QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QWidget
 
 from uavwatch.gui.widgets.dialogs import ask, choose_new_file, tell
 from uavwatch.site.saving import save_site, with_absolute_paths
 from uavwatch.site.settings import Site
+from uavwatch.site.validation import revise
 from uavwatch.support.errors import UavwatchError
 
 SITE_FILES = "Sites (*.yaml *.yml)"
@@ -29,14 +30,17 @@ class _Edit(QUndoCommand):
 
 
 class SiteDocument(QObject):
+    """`locked` says why the site cannot be changed or saved here, or is empty. Its background still can be changed."""
+
     edited = Signal()
     filed = Signal()  # it was opened or saved
     touched = Signal()  # after either, or when what is unsaved changes
+    lock_changed = Signal()
 
     def __init__(self, window: QWidget, site: Site) -> None:
         super().__init__(window)
         self._window = window
-        self.site = site
+        self.site, self.locked = site, ""
         self.path: Path | None = None
         self.undo = QUndoStack(self, undoLimit=_UNDO_STEPS)
         self.undo.indexChanged.connect(self.touched)
@@ -51,12 +55,36 @@ class SiteDocument(QObject):
         self.undo.clear()
         self.filed.emit()
 
+    def lock(self, reason: str) -> None:
+        if reason != self.locked:
+            self.locked = reason
+            self.lock_changed.emit()
+
+    def disable_while_locked(self, *actions: QAction, why: str = "") -> None:
+        """Meanwhile their tooltips say why."""
+        tips = {action: action.toolTip() for action in actions}
+
+        def follow() -> None:
+            for action, tip in tips.items():
+                action.setEnabled(not self.locked)
+                action.setToolTip((why or self.locked) if self.locked else tip)
+
+        self.lock_changed.connect(follow)
+
+    def refuses_changes(self) -> bool:
+        """If so, the operator is told why."""
+        if self.locked:
+            tell(self._window, "The site cannot be changed here", self.locked)
+        return bool(self.locked)
+
     def mark_unsaved(self) -> None:
         self.undo.resetClean()
         self.touched.emit()
 
     def edit(self, site: Site, what: str) -> None:
-        if site != self.site:
+        if self.locked and revise(site, background=self.site.background) == self.site:
+            self._apply(site)
+        elif site != self.site and not self.refuses_changes():
             self.undo.push(_Edit(what.lower(), self.site, site, self._apply))
 
     def save(self, then: Callable[[], None] | None = None) -> None:
@@ -83,6 +111,8 @@ class SiteDocument(QObject):
         self.edited.emit()
 
     def _write(self, path: Path, then: Callable[[], None] | None) -> None:
+        if self.refuses_changes():
+            return
         if self.path and self.path.resolve().parent != path.resolve().parent:
             self.edit(with_absolute_paths(self.site, self.path.resolve().parent), "Keep files found")
         try:

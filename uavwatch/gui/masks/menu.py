@@ -19,6 +19,7 @@ class MaskMenu:
         self._console, self._view, self._zones = console, view, zones
         self.tool, self.menu = MaskTool(view, console.document), parent.addMenu("&Masks")
         self.menu.menuAction().setToolTip("Stop a turbine or a road from starting tracks for one sensor")
+        console.document.disable_while_locked(self.menu.menuAction())
         self.menu.aboutToShow.connect(self._fill)
         tools.addAction(self.menu.menuAction())
         button = tools.widgetForAction(self.menu.menuAction())

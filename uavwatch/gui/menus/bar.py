@@ -44,7 +44,9 @@ class Menus:
         self.edit = bar.addMenu("&Edit")
         self._edit(self.edit)
         own_drones = partial(edit_own_drones, window, console.document)
-        add_action(self.edit, "&Own drones…", "The zones and hours that each of them may use", own_drones)
+        console.document.disable_while_locked(
+            add_action(self.edit, "&Own drones…", "The zones and hours that each of them may use", own_drones)
+        )
         self.edit.addSeparator()
         self._view(bar.addMenu("&View"), view, commands)
         self.sensors = bar.addMenu("&Sensors")

@@ -14,6 +14,7 @@ from uavwatch.gui.files.opener import Opener
 from uavwatch.gui.history.launching import open_history
 from uavwatch.gui.map.placing import BACKGROUND_FILES, use_background
 from uavwatch.gui.map.view import MapView
+from uavwatch.gui.remote.dialog import ask_to_connect
 from uavwatch.gui.site.settings import NewSiteDialog, SettingsDialog
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.widgets.dialogs import choose_file, present, tell
@@ -45,10 +46,14 @@ class FileMenu:
             "Ctrl+O",
         )
         self.recent = menu.addMenu("Open r&ecent")
-        add_action(menu, "&Save site", "Write zones, sensors and settings to the site's file", document.save, "Ctrl+S")
-        add_action(menu, "Save site &as…", "Write them to another file", document.save_as, "Ctrl+Shift+S")
-        add_action(
-            menu, "Se&ttings…", "The origin, the filter and the warning thresholds", self._edit_settings, "Ctrl+,"
+        document.disable_while_locked(
+            add_action(
+                menu, "&Save site", "Write zones, sensors and settings to the site's file", document.save, "Ctrl+S"
+            ),
+            add_action(menu, "Save site &as…", "Write them to another file", document.save_as, "Ctrl+Shift+S"),
+            add_action(
+                menu, "Se&ttings…", "The origin, the filter and the warning thresholds", self._edit_settings, "Ctrl+,"
+            ),
         )
         menu.addSeparator()
         add_action(
@@ -62,13 +67,17 @@ class FileMenu:
         self._opener.further.add_menu(menu)
         add_action(menu, "Open &recording…", "Replay a watch as it was shown", self._open_recording, "Ctrl+R")
         add_action(menu, "&History…", "Search every recorded flight. A watch goes on", self._open_history, "Ctrl+F")
+        connect = partial(ask_to_connect, window, console)
+        add_action(menu, "&Connect to a shared watch…", "Be a console of a watch on another computer", connect)
         menu.addSeparator()
-        add_action(
-            menu,
-            "&Import zones…",
-            "Add zones that an authority publishes",
-            choose("Import zones", ZONE_FILES, self._import),
-            "Ctrl+I",
+        document.disable_while_locked(
+            add_action(
+                menu,
+                "&Import zones…",
+                "Add zones that an authority publishes",
+                choose("Import zones", ZONE_FILES, self._import),
+                "Ctrl+I",
+            )
         )
         add_action(menu, "E&xport zones…", "As GeoJSON or KML", lambda: export_site_zones(window, document.site))
         add_action(
@@ -84,7 +93,10 @@ class FileMenu:
             lambda: document.edit(revise(document.site, background=None), "Remove background"),
         )
         menu.addSeparator()
+        before = len(menu.actions())
         self._exports = Exports(window, console, menu)
+        *of_the_recording, _of_the_view = menu.actions()[before:]
+        document.disable_while_locked(*of_the_recording, why="The recording is on the watch's own computer")
         menu.addSeparator()
         add_action(menu, "&Quit", "Close uavwatch", window.close, "Ctrl+Q")
         document.filed.connect(self._note_recent)
@@ -106,7 +118,8 @@ class FileMenu:
         elif not sites and f"*{others[0].suffix.lower()}" in BACKGROUND_FILES.replace("(", " ").strip(")").split():
             self._background(others[0])
         elif not sites and not looks_like_log(others[0]) and looks_like_zones(others[0]):
-            self._import(others[0])
+            if not self._console.document.refuses_changes():
+                self._import(others[0])
         else:
             self._opener.open_log(others[0], site_path=next(iter(sites), None))
 

@@ -1,6 +1,7 @@
 """The sensor dialog's page for a login and TLS. It asks where a password is, and never for the password."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from uavwatch.gui.widgets.forms import TEXT, Document, Entry, look_up, put
@@ -44,6 +45,18 @@ LOGIN = [
     Entry("feed.tls.key", "Our key's file", "PEM", TEXT, placeholder="in the certificate's file"),
     *_secret("feed.tls.password", "The key's password"),
 ]
+
+
+def login_entries(section: str) -> list[Entry]:
+    """The same questions, for another section that names a broker."""
+    return [replace(entry, key=entry.key.replace("feed.", f"{section}.")) for entry in LOGIN]
+
+
+def settle_section(document: Document, before: Document, section: str, folder: Path) -> None:
+    """`settle_login`, for the answers to `login_entries`."""
+    given = {"feed": document.get(section), SECURE: document.pop(SECURE, False)}
+    settle_login(given, {"feed": before.get(section)}, "mqtt", folder)
+    put(document, section, given.get("feed"))
 
 
 def _is_file(folder: Path, name: str) -> bool:

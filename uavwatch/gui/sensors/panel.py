@@ -49,6 +49,7 @@ class SensorPanel(QWidget):
         self.tools = tools = toolbar_of(self._watch, add, self._change, self._remove, self._simulate)
         for action in (add, self._change, self._remove, self._simulate):
             action.setIconText(action.text().replace("&", "").split()[0])
+        console.document.disable_while_locked(*tools.actions())
         tools.setAccessibleName("Sensor commands")
         for action in tools.actions():
             tools.widgetForAction(action).setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -62,18 +63,21 @@ class SensorPanel(QWidget):
         self.table.show_rows([each.name for each in sensors], lambda row: _describe(sensors[row]), self._selected)
         self.table.fit_rows(min(len(sensors), _MOST_ROWS) or 2)
         self.account.show_standing(selected)
-        self._watch.setText("Stop &watch" if self._console.watching else "Start &watch")
+        self._watch.setText("Stop &watch" if self._console.watching and not self._console.remote else "Start &watch")
         self._simulate.blockSignals(True)
         self._simulate.setChecked(self._console.simulating)
         self._simulate.blockSignals(False)
-        self._change.setEnabled(bool(self._selected))
-        self._remove.setEnabled(self._selected in site.sensors)
+        may_edit = not self._console.document.locked
+        self._change.setEnabled(may_edit and bool(self._selected))
+        self._remove.setEnabled(may_edit and self._selected in site.sensors)
 
     def _choose(self, name: str) -> None:
         self._chosen = name
         self.show_frame(self._console.frame)
 
     def _edit(self, name: str | None) -> None:
+        if self._console.document.refuses_changes():
+            return
         dialog = SensorDialog(self, self._console, name)
         dialog.accepted.connect(lambda: self._console.document.edit(dialog.build(), dialog.windowTitle()))
         present(dialog)

@@ -33,11 +33,13 @@ class ZoneEditor(QObject):
         return None if (row := self.row) is None else self.document.site.zones[row]
 
     def set_editing(self, editing: bool) -> None:
-        if editing != self.editing:
+        if editing != self.editing and not (editing and self.document.refuses_changes()):
             self.editing, self.drawing, self.refusal = editing, None, ""
             self.changed.emit()
 
     def draw(self, kind: Kind | None) -> None:
+        if kind and self.document.refuses_changes():
+            return
         self.editing, self.drawing, self.refusal = self.editing or kind is not None, kind, ""
         self.changed.emit()
 

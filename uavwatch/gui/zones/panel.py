@@ -73,13 +73,15 @@ class ZonePanel(LiveTable):
         self.tools.addActions([*self._shapes.values(), self._of_zone[-1], *self._of_zone[:-1]])
         for kind, action in self._shapes.items():
             action.setIconText(kind.capitalize())
+        editor.document.disable_while_locked(self.mode, *self._shapes.values())
         self.picked.connect(editor.select)
         self.doubleClicked.connect(self._go_to_selected)
         editor.changed.connect(self._follow_editor)
         view.units_changed.connect(self._show_zones)
 
     def show_frame(self, frame: Frame) -> None:
-        current = frame.snapshot and frame.site is self._editor.document.site
+        document = self._editor.document
+        current = frame.site is document.site or bool(frame.remote)  # a console's own has its background added
         active = frame.snapshot.active_zones().tolist() if frame.snapshot and current else None
         if active != self._active:
             self._active = active
@@ -87,7 +89,7 @@ class ZonePanel(LiveTable):
 
     def open_properties(self) -> None:
         editor, row = self._editor, self._editor.row
-        if row is not None:
+        if row is not None and not editor.document.refuses_changes():
             dialog = ZoneProperties(self.window(), editor.document.site, row)
 
             def apply() -> None:

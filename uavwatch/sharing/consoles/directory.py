@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from uavwatch.feeds.transports.mqtt_client import Publication
-from uavwatch.runtime.headline import Headline, Tone
+from uavwatch.runtime.headline import Tone
 from uavwatch.sharing.consoles.liveness import STALE, Sessions
 from uavwatch.sharing.consoles.messages import Status, Unreadable
 
@@ -62,6 +62,9 @@ class Directory:
         for heard in self._watches.values():
             heard.sessions.measure_afresh(now)
 
+    def has_rivals(self, name: str, now: float) -> bool:
+        return name in self._watches and self._watches[name].sessions.has_rivals(now)
+
     def problem(self, name: str) -> str:
         return self._watches[name].problem if name in self._watches else "no watch of that name is on the broker"
 
@@ -82,10 +85,3 @@ def _listed(name: str, heard: _Heard, now: float, link_failure: str) -> Watch:
 
 def by_urgency(watches: tuple[Watch, ...]) -> list[Watch]:
     return sorted(watches, key=lambda watch: _BY_URGENCY.index(watch.tone))
-
-
-def overview(watches: tuple[Watch, ...]) -> Headline:
-    """The worst of them, so that it is green only if all are."""
-    worst, *others = by_urgency(watches)
-    rest = " · ".join(f"{watch.name}: {watch.word}" for watch in others)
-    return Headline(worst.tone, worst.word, f"{worst.name}: {worst.text}", detail=rest)

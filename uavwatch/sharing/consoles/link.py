@@ -15,7 +15,10 @@ _log = logging.getLogger(__name__)
 
 
 class Link:
-    """`serve` runs until `stopping` is set or it fails. It clears `failure` once it knows that the link works."""
+    """`serve` runs until `stopping` is set, it fails, or it wants a new connection.
+
+    It clears `failure` once it knows that the link works.
+    """
 
     def __init__(self, connect: Callable[[], BrokerConnection], serve: Callable[[BrokerConnection], None]) -> None:
         self._connect, self._serve = connect, serve
@@ -37,6 +40,7 @@ class Link:
             try:
                 with closing(self._connect()) as broker:
                     self._serve(broker)
+                rest = 0.0
             except ConnectionRefusedError:
                 self.failure = "no broker is listening there"
             except OSError as error:

@@ -11,7 +11,7 @@ from uavwatch.feeds.transports.mqtt_client import Publication
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import headline
 from uavwatch.sharing.consoles import messages
-from uavwatch.sharing.consoles.directory import ENDINGS, SILENT, Directory, Watch
+from uavwatch.sharing.consoles.directory import ENDINGS, RIVALS, SILENT, Directory, Watch
 from uavwatch.sharing.consoles.event_log import LogReceiver
 from uavwatch.sharing.consoles.follower import Follower
 from uavwatch.sharing.consoles.liveness import STALE, steady
@@ -37,6 +37,7 @@ class Remote:
         self.watches: tuple[Watch, ...] = ()
         self.failures: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._directory, self._follower, self._outbox = Directory(), Follower(keeps_history), Outbox()
+        self._keeps_history = keeps_history
         self._log, self._own_events = LogReceiver(), EventFinder()
         self._patient_until = math.nan
         self._made_of: tuple[object, ...] = ()
@@ -58,9 +59,17 @@ class Remote:
         )
         if self._frame.snapshot:
             if payload := self._outbox.request(action, sessions.current, sessions.liveness.clock, steady()):
-                self._subscriber.outgoing.append(payload)
+                self._subscriber.outgoing.append((self.name, payload))
         elif action.kind != "acknowledge" or action.track:  # the lost link is this console's own fault to acknowledge
             self._outbox.failed.append((action, "there is no link to the watch"))
+
+    def switch(self, name: str) -> None:
+        """Follow another of the broker's watches."""
+        if name != self.name:
+            self._subscriber.switch(name)
+            self._follower, self._log, self._own_events = Follower(self._keeps_history), LogReceiver(), EventFinder()
+            self._follower.site, self._patient_until = self.no_site, steady() + _CONNECTING
+            self._make_frame(steady(), "")
 
     def advance(self, now: float) -> float:
         if math.isnan(self._patient_until):
@@ -92,14 +101,16 @@ class Remote:
                 status = self._directory.take(name, publication, arrival)
                 if status and status.state in ENDINGS and name == self.name:
                     self._follower.sessions.end(status.session, ENDINGS[status.state])
+            elif kind == messages.ANSWERS:
+                self._outbox.take(Answer.read(publication))
+            elif name != self.name:
+                return  # it was on its way before a switch
             elif kind == messages.SITE:
                 self._follower.take_site(publication)
             elif kind == messages.PICTURE:
                 self._follower.take_picture(publication, arrival)
             elif kind == messages.EVENTS:
                 self._log.take(EventsMessage.read(publication))
-            elif kind == messages.ANSWERS:
-                self._outbox.take(Answer.read(publication))
         except Unreadable as error:
             self._follower.complain(f"a message on {publication.topic} cannot be read: {error}", arrival)
 
@@ -115,7 +126,8 @@ class Remote:
             self._follower.sessions.measure_afresh(now)
             self._directory.measure_afresh(now)
         self._tell_failures(now)
-        self._make_frame(now, failure)
+        # Rivals with different sites show only in their statuses, as the pictures of one cannot be read.
+        self._make_frame(now, failure or RIVALS * self._directory.has_rivals(self.name, now))
 
     def _tell_failures(self, now: float) -> None:
         self._outbox.expire(now)

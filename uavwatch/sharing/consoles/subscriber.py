@@ -20,10 +20,10 @@ class Subscriber:
 
     def __init__(self, settings: BrokerSettings, name: str) -> None:
         self.name, self.is_connected = name, False
-        self.outgoing: deque[bytes] = deque()
+        self.outgoing: deque[tuple[str, bytes]] = deque()  # actions, each with its watch's name
         self._incoming: deque[tuple[float, Publication]] = deque()
         self._added = self._taken = 0  # bytes; each is changed by one thread only
-        self._arrived, self._must_reconnect = threading.Event(), False
+        self._arrived, self._must_reconnect, self._must_resubscribe = threading.Event(), False, False
         self.link = Link(lambda: BrokerConnection(settings, largest=messages.LARGEST + 1000), self._serve)
 
     def take(self, wait: float) -> list[tuple[float, Publication]]:
@@ -34,12 +34,16 @@ class Subscriber:
         self._taken += sum(len(publication.payload) for _, publication in taken)
         return [] if self._must_reconnect else taken
 
+    def switch(self, name: str) -> None:
+        """On a new connection, which is given that watch's retained messages and no more of the last one's."""
+        self.name, self._must_resubscribe = name, True
+
     def reconnect(self) -> None:
         """Drop the backlog. Nothing more is taken from this connection."""
         self._must_reconnect = True
 
     def _serve(self, broker: BrokerConnection) -> None:
-        self._must_reconnect, followed = False, ""
+        self._must_reconnect, self._must_resubscribe, followed = False, False, ""
         self.outgoing.clear()
         try:
             subscribe(broker, messages.topic("+", messages.STATUS))
@@ -47,11 +51,14 @@ class Subscriber:
             while not self.link.stopping.is_set():
                 if self._must_reconnect:
                     raise OSError("its messages come too late; the link may be too slow")
+                while self.outgoing:
+                    name, payload = self.outgoing.popleft()
+                    broker.publish(messages.topic(name, messages.ACTIONS), payload)
+                if self._must_resubscribe:
+                    return
                 if self.name and not followed:
                     followed = self.name
                     subscribe(broker, *(messages.topic(followed, kind) for kind in _OF_A_WATCH))
-                while self.outgoing:
-                    broker.publish(messages.topic(followed, messages.ACTIONS), self.outgoing.popleft())
                 if self._added - self._taken > _MOST_WAITING:
                     self.link.stopping.wait(_POLL)
                 else:
