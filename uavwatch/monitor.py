@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from uavwatch.alarms.actions import Action
 from uavwatch.alarms.board import AlarmBoard, Alarms
 from uavwatch.alarms.own_drones import Own, OwnDrones, Tracked, suspension_notices
@@ -14,7 +12,7 @@ from uavwatch.intake.account import Ledger
 from uavwatch.intake.detections import NO_DETECTIONS, Detections
 from uavwatch.intake.fates import Declined
 from uavwatch.intake.report import Identity
-from uavwatch.picture import Trackers
+from uavwatch.picture import Trackers, any_simulated
 from uavwatch.risk.active_hours import with_active_hours
 from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.deadlines import Trails
@@ -118,7 +116,7 @@ class Monitor:
 
     def _advance(self, step: int, detections: Detections, declined: Declined) -> Snapshot:
         time, trackers, tracker = round(step * self.site.period, 6), self._trackers, self._trackers.real
-        is_simulated = flags if np.count_nonzero(flags := detections.simulated) else None
+        is_simulated = detections.simulated if any_simulated(detections.values) else None
         picture = trackers.step(time, detections, is_simulated)
         tracks, tubes, knots = picture.tracks, picture.tubes, picture.knots
         rules = self._rule_table = with_active_hours(self._rule_table, self.site, time)

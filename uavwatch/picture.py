@@ -10,6 +10,7 @@ from uavwatch.intake.detections import Detections
 from uavwatch.intake.report import Identity
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Records, State
+from uavwatch.support.kernels import kernel
 from uavwatch.tracking.claims import Claim
 from uavwatch.tracking.estimates import Estimates, Sightings
 from uavwatch.tracking.records import FIRST_SIMULATED
@@ -28,6 +29,14 @@ class Picture(NamedTuple):
     weight_sums: Floats
     tubes: Records
     knots: Records
+
+
+@kernel
+def any_simulated(detections: Records) -> bool:
+    found = False
+    for row in range(len(detections)):
+        found |= detections[row].simulated > 0
+    return found
 
 
 class Trackers:

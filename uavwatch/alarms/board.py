@@ -12,6 +12,7 @@ from uavwatch.alarms.overlaps import Overlaps
 from uavwatch.risk.verdict import Assessment
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, Records, State, restored
+from uavwatch.support.kernels import kernel
 from uavwatch.tracking.records import FIRST_SIMULATED
 
 MOST_LOST = 500
@@ -57,6 +58,14 @@ class Alarms:
 def is_simulated(alarms: Records | np.void) -> Flags:
     """By the track's number, which an alarm keeps when its track is lost."""
     return np.asarray(alarms["number"] >= FIRST_SIMULATED)
+
+
+@kernel
+def _any_doubted(tracks: Records, since: float) -> bool:
+    found = False
+    for row in range(len(tracks)):
+        found |= tracks[row].doubted > since
+    return found
 
 
 class AlarmBoard:
@@ -144,8 +153,9 @@ class AlarmBoard:
         Their alarms sound again, but only once for a doubt that lasts, or a formation could never be silenced.
         """
         before, self._doubts, doubted, afresh = self._doubts, {}, [], []
-        if not len(rows := (tracks["doubted"] > time - _DOUBT_MEMORY).nonzero()[0]):
+        if not _any_doubted(tracks, time - _DOUBT_MEMORY):
             return []
+        rows = np.flatnonzero(tracks["doubted"] > time - _DOUBT_MEMORY)
         columns = (tracks[field][rows].tolist() for field in ("number", "doubted", "interval"))
         for number, when, interval in zip(*columns, strict=True):
             self._doubts[number], since = when, when - before.get(number, -math.inf)

@@ -17,7 +17,6 @@ from uavwatch.risk.signals import speed_margin
 from uavwatch.risk.verdict import VERDICT
 from uavwatch.runtime.history import History
 from uavwatch.site.validation import make_site
-from uavwatch.support.kernels import load_compiler
 from uavwatch.tracking.association.assignment import choose
 from uavwatch.tracking.association.gater import CANDIDATE
 from uavwatch.tracking.association.jpda import apply_jpda
@@ -29,7 +28,6 @@ from uavwatch.tracking.tuning import tuning_of
 
 def prepare_kernels() -> None:
     """Compile or load every kernel."""
-    load_compiler()
     zones = [
         {"name": "zone", "circle": {"center": [0, 0], "radius": 1}, "rule": "not inside and eventually[0, 1] speed < 9"}
     ]
@@ -62,7 +60,6 @@ def prepare_kernels() -> None:
 
 def prepare_panels() -> None:
     """Compile or load only the two small kernels that a window needs to show an engine elsewhere."""
-    load_compiler()
     table = build_rule_table(site := make_site())
     tracks, verdicts, columns = np.zeros(0, TRACK), np.zeros(0, VERDICT), np.zeros((0, 1))
     History(site).add_plotted(Plotted(0.0, (), tracks, verdicts, columns, columns, np.zeros(0, FIX)))

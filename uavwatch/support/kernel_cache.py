@@ -1,6 +1,7 @@
 """Compiled kernels on disk. The cache only saves time: whatever is wrong with it, the kernel is compiled instead."""
 
 import hashlib
+import importlib
 import os
 import pickle
 import re
@@ -15,6 +16,7 @@ import platformdirs
 from numba.core.base import BaseContext
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from uavwatch.support.bundled import bundled
@@ -60,6 +62,21 @@ def cache_folder(module: str) -> Path | None:
     return Path(root) / "kernels" / digest.hexdigest()[:12]
 
 
+@cache
+def _prepare_runtime(context: BaseContext) -> None:
+    """Only what compiled code needs. Numba's own cache loads the whole compiler, which is a quarter of a start.
+
+    That includes scipy.linalg, only to see whether BLAS is there. No kernel needs it.
+    """
+    rtsys.initialize(context)
+    if (blas := "scipy.linalg.cython_blas") not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[blas]
+
+
 class KernelCache(NullCache):  # type: ignore[misc]
     """One file for each signature of a kernel, which starts with a checksum of the rest.
 
@@ -71,7 +88,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._folder, self._name = folder, name
 
     def load_overload(self, signature: object, context: BaseContext) -> CompileResult | None:
-        context.refresh()
+        _prepare_runtime(context)
         own = self._path(signature, context)
         for path in (own, _SHIPPED / self._folder.name / own.name):
             with suppress(Exception):  # unpickling can raise anything

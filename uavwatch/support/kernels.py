@@ -1,7 +1,5 @@
 """The one way in which kernels are compiled and cached."""
 
-import importlib
-import sys
 from collections.abc import Callable
 from typing import Any, cast
 
@@ -69,14 +67,3 @@ def allocating_kernel[Function: Callable[..., Any]](function: Function) -> Funct
 def fast_kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """For sums that may be reordered, and that never meet NaN."""
     return _compile(function, fastmath=True)
-
-
-def load_compiler() -> None:
-    """On first use numba imports scipy.linalg only to see whether BLAS is there. No kernel needs it, and it is slow."""
-    blas = "scipy.linalg.cython_blas"
-    if blas not in sys.modules:
-        sys.modules[blas] = None  # type: ignore[assignment]
-        try:
-            importlib.import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[blas]
