@@ -3,6 +3,7 @@
 import numpy as np
 
 from uavwatch.intake.heights import NEAR_GROUND, deepest, is_absurd, is_below_ground, zero_of
+from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import Reports
 from uavwatch.logs.checks.streams import Streams, rough_places
 from uavwatch.logs.remarks import warning
@@ -49,7 +50,7 @@ def check_heights(reports: Reports, site: Site | None) -> list[str]:
 class _Check:
     def __init__(self, reports: Reports, site: Site | None) -> None:
         self._reports, self._streams, self._numbers = reports, Streams(reports), reports.numbers
-        self._origin = site.origin if site else None
+        self._site, self._origin = site, site.origin if site else None
         self._outdoors = site is not None and site.preset == "outdoor"
         self._notes: list[str] = []
         self._dropped: list[tuple[Flags, str, str]] = []
@@ -68,7 +69,7 @@ class _Check:
             self._drop(field, np.isnan(nearest) & (streams.travel > _CLEAR_TRAVEL), "is always 0")
 
     def frozen(self, field: str, others: list[str]) -> None:
-        """A drone may hold its height, so one that never changes is false only if something else says so."""
+        """A drone may hold its height, so one that never changes stands, unless a warning hangs on it."""
         streams, values = self._streams, self._numbers[field]
         if not (constant := streams.spread(values) == 0).any():
             return
@@ -87,6 +88,11 @@ class _Check:
         if field in ("alt", "ellipsoid"):
             z = streams.least(values) + zero_of(field, self._origin)
             self._drop(field, moving & (np.abs(z) < 1), "stays that of the ground, though the drone moves")
+        if field != "z":
+            is_crewed = streams.total(self._reports["kind"] == Kind.AIRCRAFT) > 0  # autopilots do hold a flight level
+            decisive = self._spares_a_warning(streams.least(values) + zero_of(field, self._origin))
+            self._drop(field, moving & decisive & ~is_crewed, "never changes, and would clear it of a zone")
+        if field in ("alt", "ellipsoid"):
             values = self._numbers[field][streams.sound]
             if (moving & (z > 0)).any() and np.ptp(values) == 0:
                 finding = f"the {_TITLES[field]} is {values[0]:g} m throughout, and was taken as true"
@@ -151,6 +157,15 @@ class _Check:
             outcome = "another height was used" if left[rows].all() else "heights are unknown"
             notes.append(warning(f"{finding}, so {outcome}{advice}"))
         return notes + self._notes
+
+    def _spares_a_warning(self, z: Floats) -> Flags:
+        """Whether each height is clear of a keep-out zone's band, or within a keep-in zone's."""
+        spares, site = np.zeros(len(z), bool), self._site
+        for zone in site.zones if site else ():
+            for floor, ceiling, _ in site.bands(zone) if site and zone.enabled else ():
+                if np.isfinite(floor) or np.isfinite(ceiling):
+                    spares |= (floor <= z) & (z <= ceiling) if zone.keep == "in" else (z < floor) | (ceiling < z)
+        return spares
 
     def _above_take_off(self, underground: Flags) -> None:
         """Many loggers say "altitude" for a height above take-off. It then starts from zero, far below the site."""
