@@ -274,6 +274,25 @@ def test_mesh_mappers_noise_is_neither_a_report_nor_a_fault():
     assert (unknown(report, "ellipsoid time vx"), reader.tally.understood, reader.tally.rejected) == (True, 1, 0)
 
 
+@pytest.mark.parametrize("before", [b"", b"[MESH] ", b"a1b2: ", b"12:00:01.123 -> ", b"\x1b[0m"])
+@pytest.mark.parametrize(
+    ("sent", "name"), [(b"AB1", "AB1"), (b'A"B', 'A"B'), (b"A\\qB", "A\\qB"), (b"A\x01B", "AB"), (b"A}B", "A}B")]
+)
+def test_mesh_mapper_reads_a_report_after_other_text_and_with_an_unescaped_id(before, sent, name):
+    reader = decoder("mesh-mapper")
+    (report,) = in_pieces(reader, before + mesh().replace(SERIAL.encode(), sent), 7)
+    sound = only("mesh-mapper", mesh())
+    assert (report.target, reader.tally.rejected) == (name, 0)
+    assert (report.lat, report.lon, report.ellipsoid) == (sound.lat, sound.lon, sound.ellipsoid)
+    assert report.identity[4:] == sound.identity[4:]
+
+
+def test_mesh_mapper_does_not_mix_a_torn_report_with_the_next():
+    reader, first = decoder("mesh-mapper"), mesh(51)
+    assert reader.decode(first[: first.index(b'"drone_long"')] + mesh(52)) == []
+    assert reader.tally.rejected == 1
+
+
 def test_mesh_mapper_keeps_one_name_for_a_drone_that_sends_two_ids_in_turn():
     data = b"".join(mesh(52 + at / 1e4, ids=[(0, (SERIAL, "FA3REG")[at % 2])]) for at in range(4))
     assert [report.target for report in decoder("mesh-mapper").decode(data)] == [SERIAL] * 4

@@ -41,6 +41,7 @@ class Layout:
     ids : the path of an object or a list of them, and the keys there of an ID, its type and the type of aircraft.
     aircraft_sources : the values of `source` that mean a manned aircraft.
     heartbeat_text, noise : lines that are not JSON.
+    salvage : gives the message in a line that is not sound JSON, if it holds one.
     regroup : gives the messages in a document, where a list is not simply a batch.
     """
 
@@ -51,6 +52,7 @@ class Layout:
     aircraft_sources: frozenset[str] = frozenset()
     heartbeat_text: re.Pattern[bytes] | None = None
     noise: re.Pattern[bytes] | None = None
+    salvage: Callable[[bytes], dict[str, Any] | None] | None = None
     regroup: Callable[[Any], list[Any]] | None = None
 
 
@@ -66,7 +68,9 @@ class _LayoutDecoder(JsonReceiverDecoder):
         return super().messages_in(self.layout.regroup(document) if self.layout.regroup else document)
 
     def take_text(self, piece: Piece) -> None:
-        if self.layout.heartbeat_text and self.layout.heartbeat_text.fullmatch(piece.raw):
+        if self.layout.salvage and (message := self.layout.salvage(piece.raw)):
+            self.try_message(message)
+        elif self.layout.heartbeat_text and self.layout.heartbeat_text.fullmatch(piece.raw):
             self.take_heartbeat()
         elif self.layout.noise and self.layout.noise.fullmatch(piece.raw):
             self.skip_noise(piece.raw)

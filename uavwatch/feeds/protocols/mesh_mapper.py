@@ -1,6 +1,7 @@
 """The ESP32 firmware of drone-mesh-mapper: a JSON object a line, with no time, velocity or accuracy."""
 
 import re
+from typing import Any
 
 from uavwatch.feeds.protocols.encoder import known
 from uavwatch.feeds.protocols.layout import Layout, decoder_of
@@ -8,6 +9,18 @@ from uavwatch.feeds.protocols.protocol import Protocol
 from uavwatch.feeds.protocols.receiver_encoder import ReceiverEncoder
 from uavwatch.feeds.protocols.remote_id import Location
 from uavwatch.intake.report import Identity, Report
+
+_REPORT = re.compile(r'[^{]*\{\s*("mac"(?!.*"mac").*"drone_lat".*)\}[^{}]*')
+_PAIR = re.compile(r'"(\w+)"\s*:\s*(?:"(.*?)"|([^",]*))\s*(?=,\s*"\w+"\s*:|$)')
+
+
+def _salvage(line: bytes) -> dict[str, Any] | None:
+    """The firmware prints a drone's ID unescaped, and relays and terminals put text before a report."""
+    if not (report := _REPORT.fullmatch(line[:1000].decode(errors="replace"))):
+        return None
+    pairs = _PAIR.findall(report[1])
+    return {key: text or number for key, text, number in reversed(pairs)}  # the ID comes last, and overrides nothing
+
 
 _LAYOUT = Layout(
     reports=frozenset({"drone_lat", "basic_id"}),
@@ -27,6 +40,7 @@ _LAYOUT = Layout(
     ids=("", "basic_id", "id_type", "ua_type"),
     heartbeat_text=re.compile(rb".*Device is active.*"),
     noise=re.compile(rb'\[[A-Za-z+*!][^\]"]{0,20}\].*|[^{"\x80-\xff]*'),
+    salvage=_salvage,
 )
 
 

@@ -136,7 +136,7 @@ class JsonReceiverDecoder(ReceiverDecoder):
                 self.take_text(piece)
             else:
                 for message in self.messages_in(piece.document):
-                    self._try_message(message)
+                    self.try_message(message)
             self.end_message(piece.raw)
 
     def messages_in(self, document: Any) -> list[Any]:
@@ -158,7 +158,7 @@ class JsonReceiverDecoder(ReceiverDecoder):
         """Raises `ValueError` with the cause."""
         raise NotImplementedError
 
-    def _try_message(self, message: object) -> None:
+    def try_message(self, message: object) -> None:
         try:
             if not isinstance(message, dict):
                 raise ForeignMessage
