@@ -112,14 +112,14 @@ def main(protocol="dronescout"):
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # as the command does
     with tempfile.TemporaryDirectory() as folder:
         broker = Broker(Path(folder))
-        site = make_site(
-            preset="outdoor",
-            origin=ORIGIN,
-            tracks={"limit": 2 * DRONES},
-            zones=[circle(f"z{number}", 900 * (number - 1), 75, 100) for number in range(3)],
-            sensors={"s": {"feed": {"protocol": protocol, "mqtt": broker.address, "clock": "own"}}},
-        )
         try:
+            site = make_site(
+                preset="outdoor",
+                origin=ORIGIN,
+                tracks={"limit": 2 * DRONES},
+                zones=[circle(f"z{number}", 900 * (number - 1), 75, 100) for number in range(3)],
+                sensors={"s": {"feed": {"protocol": protocol, "mqtt": broker.address, "clock": "own"}}},
+            )
             print(f"{protocol}, the feed alone: {feed_alone(site)}", flush=True)
             print(f"{protocol}, the whole watch: {whole_watch(site, Path(folder))}")
         finally:

@@ -1,3 +1,4 @@
+import gc
 import time
 
 import pytest
@@ -13,6 +14,13 @@ class Clock:
 
     def __call__(self):
         return time.perf_counter() + self.ahead
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _unfrozen():
+    """Loading libasterix freezes every object, and Hypothesis then takes its own generator for unreferenced."""
+    yield
+    gc.unfreeze()
 
 
 @pytest.fixture
