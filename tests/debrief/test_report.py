@@ -117,3 +117,22 @@ def test_thinning_keeps_a_peak_of_one_step_where_it_was():
     assert (len(thin), np.nanmin(thin[:, 1]), thin[:, 2].max()) == (2 * BUCKETS, -3, 7)
     assert thin[[np.nanargmin(thin[:, 1]), thin[:, 2].argmax()], 0] == pytest.approx([12_345, 30_001], abs=240)
     assert (np.diff(thin[:, 0]) >= 0).all()
+
+
+def test_the_path_after_the_last_report_is_not_drawn_or_told_as_flown(tmp_path):
+    debrief = debrief_of(
+        [circle("Pad", 100, 0, 40)],
+        straight((0, 0), (10, 0), 9),
+        straight((0, 900), (1, 0), 30, target="far"),
+        preset="outdoor",
+    )
+    page = Page.of(debrief, tmp_path)
+    zone = points_of(page.find("incidents", "path", "zone worst")[0])[:, 0]
+    flown_to, coasted_to = (
+        60 + 80 * (points_of(page.find("incidents", "path", style)[0])[-1, 0] - zone.min()) / np.ptp(zone)
+        for style in ("flown critical", "unseen")
+    )
+    assert 90 <= flown_to <= 97
+    assert coasted_to > 115
+    assert "forecast, with no reports" in page.text("incidents")
+    assert debrief.incidents[0].worst_time < 9.6

@@ -4,8 +4,11 @@ import pytest
 
 from tests.alarms.test_alarms import YARD, banner
 from tests.support import run, straight
+from uavwatch.runtime.cards import Cards
+from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Headline
 from uavwatch.runtime.status import BannerChanges, Troubles
+from uavwatch.support.readout import METRIC
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +46,12 @@ def test_advice_and_notices_are_detail_and_leave_the_word_alone(clear):
 def test_a_track_whose_reports_come_late_is_not_coasting_until_they_are_overdue(clear):
     words = [banner(with_track(clear, seen=clear.time - age, delay=2.5)).word for age in (2.7, 3.2)]
     assert words == ["SAFE", "COASTING"]
+
+
+def test_a_coasting_drones_card_says_that_its_place_is_a_forecast(clear):
+    for age, is_forecast in ((0.1, False), (3.0, True)):
+        card = Cards(Frame("replay", clear.site, with_track(clear, seen=clear.time - age)), METRIC).card("uav")
+        assert ["forecast" in text for text in (card.facts["position"].brief, card.sentence)] == [is_forecast] * 2
 
 
 def test_a_name_in_conflict_is_marked(inside):

@@ -7,7 +7,7 @@ import numpy as np
 from uavwatch.logs.recording.shown import ShownSnapshot
 from uavwatch.risk.new_tracks import unjudged
 from uavwatch.snapshot import Snapshot
-from uavwatch.support.arrays import Flags
+from uavwatch.support.arrays import Flags, Records
 
 
 def doubts_of(snapshot: Snapshot) -> tuple[str, ...]:
@@ -15,6 +15,12 @@ def doubts_of(snapshot: Snapshot) -> tuple[str, ...]:
     if isinstance(snapshot, ShownSnapshot):
         return snapshot.doubts
     return (*snapshot.doubts, *height_doubts(snapshot), *_speed_doubts(snapshot))
+
+
+def overdue(tracks: Records, time: float, period: float) -> Flags:
+    """Tracks that have missed reports which their usual rate would have brought."""
+    patience = np.maximum(2.5 * tracks["interval"], max(0.5, 1.5 * period))
+    return np.asarray(time - tracks["seen"] > patience + tracks["delay"])
 
 
 def _speed_doubts(snapshot: Snapshot) -> list[str]:

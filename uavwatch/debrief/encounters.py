@@ -10,6 +10,7 @@ from uavwatch.alarms.levels import Level
 from uavwatch.debrief.incidents import Incident
 from uavwatch.support.arrays import Floats
 
+UNSEEN = -1  # in place of a level, where the track only coasted
 _MOST_POINTS = 600
 
 
@@ -29,7 +30,7 @@ class Route:
             self._values, self._stride = array("d", self.rows()[:-1:2].tobytes()), 2 * self._stride
 
     def rows(self) -> Floats:
-        """x, y and the level."""
+        """x, y, and the level or UNSEEN."""
         return np.array([*self._values, *self._last]).reshape(-1, 3)
 
 

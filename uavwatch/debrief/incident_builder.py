@@ -6,7 +6,8 @@ import numpy as np
 
 from uavwatch.alarms.actions import Action
 from uavwatch.alarms.hysteresis import RETURNED_SECONDS
-from uavwatch.debrief.encounters import Encounter
+from uavwatch.debrief.doubts import overdue
+from uavwatch.debrief.encounters import UNSEEN, Encounter
 from uavwatch.debrief.incidents import Incident, Spell
 from uavwatch.debrief.traces import Step, Trace
 from uavwatch.snapshot import Snapshot
@@ -52,7 +53,7 @@ class IncidentBuilder:
             levels[track] = max(levels.get(track, 0), int(alarm["level"]))
         self._open_encounters = {number: self._open_encounters[number] for number, _ in levels}
         for (number, row), level in levels.items():
-            self._open_encounters[number].route.add(step.tracks["x"][row], step.tracks["y"][row], level)
+            _extend_route(self._open_encounters[number], step, row, level)
         for key in [key for key in self._open if key not in going_on]:
             self._close(key, snapshot.time, _ending(snapshot, *key))
         self._recent.append(step)
@@ -73,7 +74,7 @@ class IncidentBuilder:
             for row in np.flatnonzero(step.tracks["number"] == key[0]).tolist():
                 trace.add(step, row)
                 if is_new:
-                    encounter.route.add(step.tracks["x"][row], step.tracks["y"][row], step.verdicts["level"][row])
+                    _extend_route(encounter, step, row, step.verdicts["level"][row])
         encounter.incidents.append(spell.incident)
         self._incidents.append(spell.incident)
         spell.incident.number, spell.incident.encounter = len(self._incidents), encounter.number
@@ -90,6 +91,11 @@ class IncidentBuilder:
             least = min(reversed(siblings if len(siblings) > 1 else self._plotted), key=lambda each: each.seriousness)
             self._plotted.remove(least)
             least.trace = None
+
+
+def _extend_route(encounter: Encounter, step: Step, row: int, level: int) -> None:
+    track = step.tracks[row]
+    encounter.route.add(track["x"], track["y"], UNSEEN if overdue(track, step.time, step.site.period) else level)
 
 
 def _ending(snapshot: Snapshot, number: int, zone: str) -> str:

@@ -7,7 +7,7 @@ import shapely
 
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief import svg
-from uavwatch.debrief.encounters import Encounter
+from uavwatch.debrief.encounters import UNSEEN, Encounter
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.map_view import Box, View, box_of, extent
 from uavwatch.support.arrays import Floats
@@ -32,17 +32,21 @@ def draw_incident_map(encounter: Encounter) -> str:
     points = view.pixels(route[:, :2])
     for first, stop in pairwise([0, *(np.flatnonzero(np.diff(route[:, 2])) + 1).tolist(), len(route) - 1]):
         line = shapely.LineString(route[[first, *range(first, stop + 1)], :2])
-        parts.append(svg.path([view.lines(line)], f"flown {Level(int(route[first, 2]))}"))
+        level = int(route[first, 2])
+        parts.append(svg.path([view.lines(line)], "unseen" if level == UNSEEN else f"flown {Level(level)}"))
     warned, deepest = marks = view.pixels(np.array([encounter.incidents[0].first_place, worst.place]))
-    parts += [
-        svg.circle(warned[0], warned[1], 4, "first"),
-        svg.circle(deepest[0], deepest[1], 3, f"mark {encounter.peak}"),
-        _arrow(points),
-    ]
     parts += _pilot(view, encounter.identified)
+    if (route[:, 2] == UNSEEN).any():
+        view.claim(75, 10, 148, 14)
+        parts += [svg.line(6, 10, 26, 10, "unseen"), svg.text(31, 13, "forecast, with no reports")]
     avoided = np.concatenate([marks, points])
     named = zones if len(zones) <= _MOST_NAMED else zones[:1]  # among many, a name would not say which is meant
     parts += [view.name(zone.name, zone.footprint, avoided, zone.name in keep_in) for zone in named]
+    parts += [
+        svg.circle(warned[0], warned[1], 4, "first"),
+        svg.circle(deepest[0], deepest[1], 3, f"mark {encounter.peak}"),
+        _arrow(points[route[:, 2] != UNSEEN]),
+    ]
     y = _HEIGHT + 15
     parts += [
         view.frame(),
@@ -85,7 +89,9 @@ def _pilot(view: View, incident: Incident) -> list[str]:
 
 
 def _arrow(points: Floats) -> str:
-    """At the end of the route, if the drone moved."""
+    """Where the drone was last seen, if it moved."""
+    if not len(points):
+        return ""
     tip = complex(*points[-1])
     if not len(earlier := points[np.hypot(*(points - points[-1]).T) > 6]):
         return ""

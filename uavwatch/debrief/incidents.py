@@ -8,6 +8,7 @@ import numpy as np
 from uavwatch.airspace.zone import Zone
 from uavwatch.alarms.hysteresis import AUTHORISED, SHELVED
 from uavwatch.alarms.levels import Level
+from uavwatch.debrief.doubts import overdue
 from uavwatch.debrief.explanation import explain
 from uavwatch.intake.report import Identity
 from uavwatch.risk.entry import jump_over
@@ -143,7 +144,7 @@ class Spell:
             carried_over=first_step and bool(alarm["raised"] < time),
         )
         self._gap = math.nan
-        self._worst = (-math.inf, -math.inf, -math.inf)
+        self._worst = (-math.inf,) * 4
         self._unexplained: tuple[Snapshot, np.void] | None = None
 
     def follow(self, snapshot: Snapshot, alarm: np.void) -> None:
@@ -164,8 +165,9 @@ class Spell:
         if math.isfinite(alarm["seen"]):
             incident.last_report = float(alarm["seen"]), (float(alarm["x"]), float(alarm["y"]))
         self._measure(snapshot, alarm)
+        is_seen = not overdue(snapshot.tracks[alarm["track"]], snapshot.time, snapshot.site.period)
         # Explaining is slow, so it waits until things stop getting worse.
-        if (badness := (float(alarm["risk"]), self._gap <= 0, -float(alarm["robustness"]))) > self._worst:
+        if (badness := (float(alarm["risk"]), self._gap <= 0, is_seen, -float(alarm["robustness"]))) > self._worst:
             self._worst, self._unexplained, incident.worst_time = badness, (snapshot, alarm), snapshot.time
         else:
             self._explain()

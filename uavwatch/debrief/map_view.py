@@ -66,7 +66,7 @@ class View:
         inner = shown.representative_point()
         x, y = self.pixels((inner.x, inner.y))
         bottom, top = self.pixels(np.reshape(shown.bounds, (2, 2)))[:, 1]
-        heights = [y, top - 9, bottom + 9]
+        heights = [y, top - 9, bottom + 9, (y + top) / 2, (y + bottom) / 2]
         if keep_in:  # the middle is where the drones are
             name, heights = f"{name} (keep in)", [top - 9, bottom + 9, top + 12]
         width = 6.5 * len(name)

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.hysteresis import ENTERED, SHELVED
 from uavwatch.alarms.levels import Level
-from uavwatch.debrief.doubts import doubts_of
+from uavwatch.debrief.doubts import doubts_of, overdue
 from uavwatch.debrief.traffic import proximity_figures
 from uavwatch.intake.kinds import Kind
 from uavwatch.logs.recording.shown import ShownSnapshot
@@ -76,9 +76,7 @@ def by_urgency(snapshot: Snapshot) -> Ints:
 
 @once_a_snapshot
 def coasting(snapshot: Snapshot) -> Flags:
-    """Tracks that have missed reports which their usual rate would have brought."""
-    patience = np.maximum(2.5 * snapshot.tracks["interval"], max(0.5, 1.5 * snapshot.site.period))
-    return np.asarray(snapshot.time - snapshot.tracks["seen"] > patience + snapshot.tracks["delay"])
+    return overdue(snapshot.tracks, snapshot.time, snapshot.site.period)
 
 
 def marked_name(snapshot: Snapshot, track: int) -> str:
