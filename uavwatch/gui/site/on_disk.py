@@ -76,7 +76,7 @@ class SiteOnDisk(QWidget):
         if usable is None or (trouble and self._is_applied):
             self._say(trouble)
         elif usable != self._document.site and self._document.unsaved and not over_edits:
-            self._say(f"{changed}, but you have unsaved changes. Saving them would replace the file's", choice=True)
+            self._say(f"{changed}, but you have unsaved changes. Saving them would undo that change", choice=True)
         elif any(dialog.isVisible() and dialog.isModal() for dialog in self._window.findChildren(QDialog)):
             self._say(f"{changed}, and will be taken up when the dialog is closed")  # its OK would undo the change
         else:
