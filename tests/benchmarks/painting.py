@@ -1,7 +1,9 @@
 """The time to update and paint a frame, and to start. Run on a 1920×1080 X server."""
 
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -65,10 +67,12 @@ def main():
             for case in ((50, 200, 1.0, 6000), (50, 200, 50.0, 6000), (1000, 200, 1.0, 200)):
                 frames(window, *case)
             window.switch_layout()
-    imports, start = (
-        best_of(4, lambda code=code: subprocess.run([sys.executable, "-c", code], check=True))
-        for code in (LIBRARIES, START)
-    )
+    with tempfile.TemporaryDirectory() as scratch:  # or the start would take up the user's last watch
+        env = os.environ | {"XDG_CONFIG_HOME": scratch, "XDG_DATA_HOME": scratch}
+        imports, start = (
+            best_of(4, lambda code=code: subprocess.run([sys.executable, "-c", code], check=True, env=env))
+            for code in (LIBRARIES, START)
+        )
     print(f"a warm start takes {start:.2f} s, which is the libraries' {imports:.2f} s and {start - imports:.2f} s")
 
 
