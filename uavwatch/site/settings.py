@@ -10,6 +10,7 @@ from uavwatch.airspace.heights import Band, Datum, band_of
 from uavwatch.airspace.hours import is_calendar_time
 from uavwatch.airspace.model import Model, NotNegative, Number, Point, Positive, Probability
 from uavwatch.airspace.zone import Zone
+from uavwatch.site.background import Background
 from uavwatch.site.boundaries import BoundaryCheck, boundary_rule, own_rule
 from uavwatch.site.frame import Origin
 from uavwatch.site.masks import Mask
@@ -127,22 +128,6 @@ class RecordingSettings(Model):
     keep_days: Positive | None = None
     keep_gb: Positive | None = None
     delete_incidents: bool = False
-
-
-class Background(Model):
-    """MBTiles, or a picture whose two `pixels` (from its top left) lie at the two `places` of the map."""
-
-    file: str
-    pixels: tuple[Point, Point] | None = None
-    places: tuple[Point, Point] | None = None
-
-    @model_validator(mode="after")
-    def _check_points(self) -> Self:
-        if (self.pixels is None) != (self.places is None):
-            raise ValueError("give both pixels and places, or for MBTiles neither")
-        if self.pixels and self.places and (self.pixels[0] == self.pixels[1] or self.places[0] == self.places[1]):
-            raise ValueError("the two points must differ")
-        return self
 
 
 class ReferencePoint(Model):

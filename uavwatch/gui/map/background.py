@@ -12,8 +12,8 @@ from PySide6.QtGui import QImage, QImageReader, QPainter, QTransform
 
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour
+from uavwatch.site.background import Background
 from uavwatch.site.frame import Origin
-from uavwatch.site.settings import Background
 from uavwatch.support.errors import UavwatchError
 
 _TILE = 256
