@@ -1,5 +1,6 @@
 """Choosing a background, and placing a picture by two points."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPointF, QRectF, Signal
@@ -8,13 +9,18 @@ from PySide6.QtWidgets import QWidget
 
 from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.gui.map.background import Tiles, read_picture
-from uavwatch.gui.widgets.dialogs import plain_label, present, report_error
+from uavwatch.gui.widgets.dialogs import choose_file, plain_label, present, report_error
 from uavwatch.gui.widgets.forms import NUMBERS, CheckedDialog, Entry, Form
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError, UavwatchError
 
 BACKGROUND_FILES = "Maps and pictures (*.mbtiles *.png *.jpg *.jpeg *.tif *.tiff *.webp *.bmp)"
+
+
+def choose_base_map(window: QWidget, document: SiteDocument) -> None:
+    """Ask for the site's base map. It returns at once; the answer comes as an edit of `document`."""
+    choose_file(window, "Base map", BACKGROUND_FILES, partial(use_background, window, document))
 
 
 def use_background(window: QWidget, document: SiteDocument, path: Path) -> None:
