@@ -34,7 +34,7 @@ from uavwatch.runtime.live import Live
 from uavwatch.sharing.outputs import all_outputs
 from uavwatch.site.validation import make_site, revise
 
-START, SLOTS = 1_790_000_000, 4
+START, SLOTS = 1_790_000_004, 4  # the start is a whole number of every period
 FLIGHT, VISIT = 90, 130  # s: a drone's flight, and that with the pause after it
 OUTAGE, OUTAGE_EVERY, HEARTBEAT = 16, 900, 6  # s
 PICTURE_GAP = 0.2  # s of real time

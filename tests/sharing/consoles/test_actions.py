@@ -2,13 +2,14 @@
 
 import json
 import re
+from itertools import product
 
 import pytest
 import trustme
 
 from tests.broker import SHIPPED, shipped_lines
 from tests.sharing.consoles.support import Console, Peer, flying, shared_site, watching
-from tests.support import wait_for
+from tests.support import box, wait_for
 from uavwatch.alarms.actions import Action
 from uavwatch.cli.main import main
 from uavwatch.logs.opening import open_log
@@ -181,3 +182,20 @@ def test_the_command_logs_in_or_says_why_not(guarded, options, said, tmp_path, m
     monkeypatch.chdir(tmp_path)
     assert main(["console", guarded[0].address, "--headless", "--duration", "0.01", *options.split()]) == 0
     assert re.search(said, capsys.readouterr().err)
+
+
+def test_hundreds_of_alarms_are_acknowledged_at_once_through_the_shipped_broker(guarded, tmp_path):
+    broker, logins = guarded
+    settings = shared_site(broker.address, allow_actions=True, **logins["watch"])
+    settings["zones"] = [box(f"Zone {number}", 0, 0, 400, 400) for number in range(15)]
+    with (
+        watching(make_site(**settings), tmp_path / "watch.mcap"),
+        flying(settings, **{f"uav{number}": (5 * number, 0) for number in range(20)}) as places,
+        Console(broker.address, **logins["operator"]) as console,
+    ):
+        wait_for(lambda: console.frame.snapshot and console.frame.snapshot.alarms.sounding.sum() == 300)
+        for name, zone in product(places, settings["zones"]):
+            console.act(Action("acknowledge", name, zone["name"]))
+        wait_for(lambda: not (sounding(console) and console.remote.failures.empty()))
+        assert console.remote.failures.empty()
+    assert len(recorded(tmp_path / "watch.mcap")) == 300
