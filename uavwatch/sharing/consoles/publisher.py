@@ -83,7 +83,7 @@ class Publisher:
             self._woken.clear()
             if not broker.is_sending:
                 self._send_what_is_due(broker)
-            if not broker.is_sending:
+            if not (broker.is_sending or broker.has_more()):  # under TLS, one read brings only one message
                 self._woken.wait(_POLL)
             now = steady()
             broker.exchange(_POLL * broker.is_sending)
