@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -66,3 +67,10 @@ def in_zurich():
         time.tzset()
         yield
     time.tzset()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _unfrozen():
+    """Loading libasterix freezes every object, and Hypothesis then takes its own generator for unreferenced."""
+    yield
+    gc.unfreeze()

@@ -12,7 +12,9 @@ from uavwatch.debrief.event_finder import EventFinder
 from uavwatch.debrief.events import Event, EventStore
 from uavwatch.debrief.reviewing import review
 from uavwatch.debrief.summary import headline
+from uavwatch.logs.log import Log
 from uavwatch.logs.opening import open_log
+from uavwatch.logs.player import Player
 from uavwatch.site.validation import make_site, revise
 
 PAD = circle("Pad", 5, 0, 1)
@@ -148,3 +150,12 @@ def test_a_simulated_drone_is_marked_and_not_counted(tmp_path):
         ("action", "SIMULATED"),
     }
     assert [row["simulated"] for row in incident_rows(debrief, tmp_path)] == ["yes"]
+
+
+def test_steps_that_begin_just_after_a_drone_has_left_a_zone_are_told():
+    site, finder = make_site(zones=[PAD]), EventFinder()
+    for snapshot in Player(Log("flight", ACROSS), site):
+        if snapshot.time > 6.5:
+            finder.step(snapshot, ())
+    assert "Alarm over for uav" in texts(finder.events.entries)[-1]
+    assert any("has been out of Pad" in text for text in texts(finder.events.entries))

@@ -1,4 +1,3 @@
-import gc
 import time
 
 import pytest
@@ -14,13 +13,6 @@ class Clock:
 
     def __call__(self):
         return time.perf_counter() + self.ahead
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _unfrozen():
-    """Loading libasterix freezes every object, and Hypothesis then takes its own generator for unreferenced."""
-    yield
-    gc.unfreeze()
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from uavwatch.logs.log import Log
 from uavwatch.logs.opening import open_log
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.replay import Replay
-from uavwatch.runtime.watch_events import WatchEvents
+from uavwatch.runtime.watch_events import WatchEvents, end_of_watch
 from uavwatch.runtime.worker import Worker
 from uavwatch.site.validation import make_site, revise
 
@@ -92,3 +92,9 @@ def test_a_replay_lists_its_own_actions_and_what_a_what_if_changed():
 def test_next_alarm_stops_once_for_a_drone_among_many_zones():
     site = make_site(zones=[circle(f"Zone {n}", 9, 0, 2 - n / 20) for n in range(20)])
     assert len(indexed(Replay(Log("flight", straight((0, 0), (1, 0), 10)), site)).playback.lane.alarms) == 1
+
+
+def test_a_console_that_comes_or_goes_is_no_restart_of_a_watch():
+    own, remote = Frame("live", SITE), Frame("live", make_site(), remote="harbour")
+    assert [event.text for event in end_of_watch(own, remote).entries] == ["The watch was stopped"]
+    assert not end_of_watch(remote, own).entries + end_of_watch(remote, Frame("idle", SITE)).entries

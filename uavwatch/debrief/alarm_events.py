@@ -94,6 +94,8 @@ class AlarmEvents:
         drone = self._drones[number]
         if now := {zone: state for zone, state in zones.items() if state.severity == ENTERED}:
             drone.crossed |= now
+            if math.isinf(drone.last_across):  # it crossed before these steps began
+                drone.last_across = snapshot.time
             return
         kept = {zone.name for zone in snapshot.site.zones if zone.enabled} if drone.crossed else set()
         for keep_in, side in ((False, "out of"), (True, "back inside")):

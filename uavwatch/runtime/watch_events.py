@@ -4,16 +4,18 @@ import time
 from dataclasses import replace
 
 from uavwatch.debrief.event_finder import EventFinder
-from uavwatch.debrief.events import Event, Events
+from uavwatch.debrief.events import NO_EVENTS, Event, Events
 from uavwatch.runtime.frame import Frame
 
 
 def end_of_watch(last: Frame, following: Frame) -> Events:
     """The events of a watch that has ended, so that the time with no monitoring shows in the log."""
+    if last.remote:  # it goes on without this console
+        return NO_EVENTS
     finder, now = EventFinder(), time.time()
-    if following.mode == "live":
+    if goes_on := following.mode == "live" and not following.remote:
         finder.edit(now, last.site, following.site)
-    text = "The watch began afresh" if following.mode == "live" else "The watch was stopped"
+    text = "The watch began afresh" if goes_on else "The watch was stopped"
     return last.events.followed_by(finder.events).followed_by(Events((Event(now, "action", text),)))
 
 

@@ -64,7 +64,9 @@ class Transport(QToolBar):
             self.clock.setToolTip(Clock(now := time.time(), now).in_full(now))
             self.status.setText(f" Recording to {frame.recording.name}" if frame.recording else "")
             self.status.setToolTip(plain_tooltip(str(frame.recording)) if frame.recording else "")
-        if frame.mode == "live":
+        if frame.remote and not frame.snapshot:
+            state = " · no picture"
+        elif frame.mode == "live":
             state = " ● REC" if frame.recording and not frame.stopped else " · not recording"
             state += " · SIMULATED DRONE" if self._console.simulating else ""
         self._mode.setVisible(not (playback and self._is_narrow))  # the banner says it too
