@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
-from tests.gui.support import action, answer, dialog
+from tests.gui.support import action, answer, choose, dialog
 from tests.runtime.support import HandFedWatch
 from tests.support import circle, free_address, write_site
 from uavwatch.gui.console import Opened
@@ -116,3 +116,35 @@ def test_what_a_watch_cannot_take_waits_for_its_end(window, until, write, line):
     window.console.toggle_watch()
     answer(window, "Stop the watch")
     until(lambda: window.console.document.site.period == 0.2 and not line.isVisible())
+
+
+def test_a_site_first_saved_during_its_watch_can_be_resumed(window, until, write, tmp_path):
+    window.console.watch(Opened(load_site(write())))
+    until(lambda: window.console.frame.snapshot)
+    assert last_watch() is None
+    window.console.document.save()
+    choose(window, tmp_path / "first.yaml")
+    until(last_watch)
+    assert (last_watch().site_path, last_watch().stopped_in_order) == (str(tmp_path / "first.yaml"), False)
+
+
+def test_a_wrong_file_is_a_fault_of_the_watch_until_it_is_mended(window, until, write, line):
+    def faults():
+        return [fault for fault in window.console.frame.faults if "site file" in fault]
+
+    write(period="soon")
+    until(faults)
+    assert "period" in faults()[0]
+    write()
+    until(lambda: not faults())
+
+
+@pytest.mark.parametrize(("reply", "kept"), [("Cancel", "Shed"), ("Save anyway", "Yard")])
+def test_saving_asks_before_it_undoes_an_edit_of_a_moment_ago(window, write, line, reply, kept):
+    document = window.console.document
+    document.edit(revise(document.site, name="Mine"), "Rename")
+    path = write("Shed")
+    document.save()
+    assert load_site(path).zones[0].name == "Shed"
+    answer(window, reply)
+    assert (load_site(path).zones[0].name, document.unsaved) == (kept, reply == "Cancel")

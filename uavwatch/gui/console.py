@@ -59,6 +59,7 @@ class Console(QObject):
         self._opened = Opened(make_site())
         self.document = SiteDocument(window, self._opened.site)
         self.document.edited.connect(self._pass_on_edit)
+        self.document.filed.connect(self._pass_on_path)
         self.notebook = Notebook(window)
         self._worker: Worker | None = None
         self._source: Replay | Live | Remote | None = None
@@ -204,6 +205,11 @@ class Console(QObject):
         if self._worker and source:
             self._worker.send(lambda: source.act(signed))
 
+    def report_site_file(self, fault: str) -> None:
+        """Why the site's file is not the site that is watched, or ""."""
+        if self._worker and isinstance(source := self._source, Live):
+            self._worker.send(lambda: source.report_site_file(fault))
+
     def close(self) -> None:
         for job in self._window.findChildren(Job):
             job.cancel()
@@ -223,6 +229,12 @@ class Console(QObject):
         if self._worker:
             self._worker.stop()
         self._worker = self._source = None
+
+    def _pass_on_path(self) -> None:
+        """A watch is restored after a crash, and offered for resuming, by its site's file."""
+        path = self.document.path
+        if self._worker and isinstance(source := self._source, Live):
+            self._worker.send(lambda: source.file_under(path))
 
     def _pass_on_edit(self) -> None:
         site, source = self.document.site, self._source

@@ -30,9 +30,13 @@ class _Edit(QUndoCommand):
 
 
 class SiteDocument(QObject):
-    """`locked` says why the site cannot be changed or saved here, or is empty. Its background still can be changed."""
+    """`locked` says why the site cannot be changed or saved here, or is empty. Its background still can be changed.
+
+    `has_unseen_change` is given by whoever follows the site's file, and is asked just before that is overwritten.
+    """
 
     edited = Signal()
+    replaced = Signal()  # by another site
     filed = Signal()  # it was opened or saved
     touched = Signal()  # after either, or when what is unsaved changes
     lock_changed = Signal()
@@ -42,6 +46,7 @@ class SiteDocument(QObject):
         self._window = window
         self.site, self.locked = site, ""
         self.path: Path | None = None
+        self.has_unseen_change: Callable[[], bool] = lambda: False
         self.undo = QUndoStack(self, undoLimit=_UNDO_STEPS)
         self.undo.indexChanged.connect(self.touched)
         self.filed.connect(self.touched)
@@ -53,6 +58,7 @@ class SiteDocument(QObject):
     def load(self, site: Site, path: Path | None) -> None:
         self.site, self.path = site, path
         self.undo.clear()
+        self.replaced.emit()
         self.filed.emit()
 
     def lock(self, reason: str) -> None:
@@ -112,6 +118,10 @@ class SiteDocument(QObject):
 
     def _write(self, path: Path, then: Callable[[], None] | None) -> None:
         if self.refuses_changes():
+            return
+        if self.path and self.path.resolve() == path.resolve() and self.has_unseen_change():
+            text = f"{path.name} has just been changed by another program. Saving now would undo that change."
+            ask(self._window, "The file has changed", text, {"Save anyway": lambda: self._write(path, then)})
             return
         if self.path and self.path.resolve().parent != path.resolve().parent:
             self.edit(with_absolute_paths(self.site, self.path.resolve().parent), "Keep files found")

@@ -40,6 +40,7 @@ class SiteOnDisk(QWidget):
         self.hide()
         self._document.edited.connect(self._note_edit)
         self._document.filed.connect(self._follow)
+        self._document.has_unseen_change = self._has_unseen_change
         self._timer = QTimer(self, interval=_LOOK_MS)
         self._timer.timeout.connect(self._look)
         self._timer.start()
@@ -48,6 +49,14 @@ class SiteOnDisk(QWidget):
         self._timer.stop()
         if self._follower:
             self._follower.close()
+        self._follower = None
+
+    def _has_unseen_change(self) -> bool:
+        """A change is held back until the file has stood still, and a save must not slip in meanwhile."""
+        if not (self._follower and (version := self._follower.news_at_once())):
+            return False
+        self._waiting, self._is_applied = version, False
+        return version.path.exists()
 
     def _note_edit(self) -> None:
         self._site = self._document.site
@@ -61,6 +70,7 @@ class SiteOnDisk(QWidget):
         self._follower, self._waiting = SiteFollower(path, site) if path else None, None
         if self._follower and was_saved:
             self._follower.agree(site)
+        self._console.report_site_file("")
         self._say("")
 
     def _look(self) -> None:
@@ -72,6 +82,7 @@ class SiteOnDisk(QWidget):
         if not (version := self._waiting):
             return
         usable, trouble = self._usable_part(version)
+        self._console.report_site_file(trouble)
         changed = f"{version.path.name} has changed on disk"
         if usable is None or (trouble and self._is_applied):
             self._say(trouble)
@@ -102,6 +113,7 @@ class SiteOnDisk(QWidget):
 
     def _keep_edits(self) -> None:
         self._waiting = None
+        self._console.report_site_file("")
         self._document.mark_unsaved()  # even once they are undone, as the file is no longer that site
         self._say("")
 
