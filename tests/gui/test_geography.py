@@ -7,12 +7,14 @@ from itertools import product
 import numpy as np
 import pytest
 from PySide6.QtCore import QBuffer, QPoint
-from PySide6.QtGui import QColor, QImage
+from PySide6.QtGui import QColor, QImage, qGray
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
+from tests.gui.base_map import settle
 from tests.gui.support import LEFT, action, choose, dialog, drop, fill
 from uavwatch.gui.console import Opened
+from uavwatch.gui.map.placing import PlacePicture
 from uavwatch.gui.site.settings import OriginDialog
 from uavwatch.gui.zones.importing import ImportDialog
 from uavwatch.site.validation import make_site
@@ -20,6 +22,7 @@ from uavwatch.site.validation import make_site
 
 def strongest(window, x, y):
     window.refresh()
+    settle(window)
     pixel = window.map.grab().toImage().pixelColor(window.map.viewport.point(x, y).toPoint() + QPoint(2, 2))
     return max(("red", "green", "blue"), key=lambda channel: getattr(pixel, channel)())
 
@@ -38,18 +41,20 @@ def write_tiles(path, tiles):
     return path
 
 
-def test_tile_rows_count_from_the_south_and_a_missing_tile_is_cut_from_a_coarser_one(window, tmp_path):
+def test_tile_rows_count_from_the_south_and_a_missing_tile_is_cut_from_a_coarser_one(window, until, tmp_path):
     half = 2**15
     tiles = [(16, half, half, png("red")), (16, half, half - 1, png("lime")), (0, 0, 0, png("blue"))]
     window.console.show(Opened(make_site(origin={"lat": 0, "lon": 0})))
     drop(window, write_tiles(tmp_path / "map.mbtiles", tiles))
+    until(lambda: window.console.document.site.background)
     window.map.show_bounds((-300, -300, 300, 300))
     assert [strongest(window, *place) for place in ((150, 150), (150, -150), (-150, 150))] == ["red", "green", "blue"]
 
 
-def test_vector_tiles_are_refused_clearly(window, tmp_path):
+def test_vector_tiles_are_refused_clearly(window, until, tmp_path):
     window.console.show(Opened(make_site(origin={"lat": 0, "lon": 0})))
     drop(window, write_tiles(tmp_path / "map.mbtiles", [(0, 0, 0, b"\x1f\x8b")]))
+    until(lambda: dialog(window, QMessageBox))
     assert "vector tiles" in dialog(window, QMessageBox).text()
 
 
@@ -62,22 +67,24 @@ def test_real_tiles_show_each_place_in_its_own_colour(window, shared):
     with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
         query = "SELECT tile_data FROM tiles WHERE zoom_level = 1 AND tile_column = 1 AND tile_row = 1"
         north_east = QImage.fromData(database.execute(query).fetchone()[0])
+    settle(window)
     shown, pairs = window.map.grab().toImage(), []
     for column, row in product(range(24, 62, 3), range(202, 221, 3)):
         lon, lat = (column + 0.5) / 256 * 180, math.degrees(math.atan(math.sinh(math.pi * (1 - (row + 0.5) / 256))))
         at = window.map.viewport.point(*map(float, site.origin.to_local(lat, lon))).toPoint()
-        pairs.append((north_east.pixelColor(column, row).blue(), shown.pixelColor(at).blue()))
+        pairs.append((qGray(north_east.pixel(column, row)), qGray(shown.pixel(at))))
     assert np.corrcoef(np.transpose(pairs))[0, 1] > 0.95
 
 
-def test_a_picture_is_placed_by_two_points(window, tmp_path):
+def test_a_picture_is_placed_by_two_points(window, until, tmp_path):
     image = QImage(200, 100, QImage.Format.Format_RGB32)
     for x in range(200):
         for y in range(100):
             image.setPixelColor(x, y, QColor("red" if y < 50 else "lime"))
     image.save(str(tmp_path / "plan.png"))
     drop(window, tmp_path / "plan.png")
-    form = dialog(window)
+    until(lambda: dialog(window, PlacePicture))
+    form = dialog(window, PlacePicture)
     for x in (0, 200):
         QTest.mouseClick(
             form.marks, LEFT, pos=QPoint(20 + round(x * form.marks.scale), 20 + round(50 * form.marks.scale))
@@ -90,6 +97,7 @@ def test_a_picture_is_placed_by_two_points(window, tmp_path):
 
 def test_a_missing_background_is_only_a_note(window):
     window.console.show(Opened(make_site(origin={"lat": 0, "lon": 0}, background={"file": "gone.mbtiles"})))
+    settle(window)
     assert "no background: gone.mbtiles" in window.notes.text()
 
 

@@ -7,6 +7,7 @@ import shapely
 
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief import svg
+from uavwatch.debrief.base_map import BaseMap
 from uavwatch.debrief.encounters import UNSEEN, Encounter
 from uavwatch.debrief.incidents import Incident
 from uavwatch.debrief.map_view import Box, View, box_of, extent
@@ -17,7 +18,7 @@ _MOST_ZONES, _MOST_NAMED = 30, 4
 _PILOT_REACH = 1.5  # times the room for a zone. A farther pilot would shrink the flight to a dot
 
 
-def draw_incident_map(encounter: Encounter) -> str:
+def draw_incident_map(encounter: Encounter, base_map: BaseMap) -> str:
     route, worst = encounter.route.rows(), encounter.worst
     view = View(_bounds(encounter), _WIDTH, _HEIGHT, _HEIGHT)
     met = {incident.zone.name: incident for incident in (worst, *encounter.incidents)}
@@ -25,7 +26,8 @@ def draw_incident_map(encounter: Encounter) -> str:
     zones = [*(each.zone for each in met.values()), *(zone for name, zone in near.items() if name not in met)]
     zones = view.showing(zones)[:_MOST_ZONES]
     keep_in = {zone.name for zone in zones if zone.keep == "in" or (zone.name in met and met[zone.name].keep_in)}
-    parts = [view.fill([zone.footprint for zone in zones if zone.name not in keep_in])]
+    picture, credit = base_map.draw(view)
+    parts = [picture, view.fill([zone.footprint for zone in zones if zone.name not in keep_in])]
     for zone in zones:
         style = "zone" + " keep-in" * (zone.name in keep_in) + " worst" * (zone is worst.zone)
         parts.append(view.rings(zone.footprint, style))
@@ -49,6 +51,7 @@ def draw_incident_map(encounter: Encounter) -> str:
     ]
     y = _HEIGHT + 15
     parts += [
+        credit,
         view.frame(),
         *view.scale_bar(40),
         svg.circle(172, y - 1, 4, "first"),

@@ -10,6 +10,8 @@ import shapely
 from uavwatch.airspace.zone import Zone
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief import svg
+from uavwatch.debrief.base_map import BaseMap
+from uavwatch.debrief.encounters import UNSEEN
 from uavwatch.debrief.map_view import Box, View, box_of, extent
 from uavwatch.debrief.paths import SET_ASIDE, SIMULATED
 from uavwatch.debrief.reviewing import Debrief
@@ -26,7 +28,7 @@ class Map(NamedTuple):
     zones: list[Zone]
 
 
-def draw_map(debrief: Debrief) -> Map | None:
+def draw_map(debrief: Debrief, base_map: BaseMap) -> Map | None:
     if not debrief.paths and not debrief.comparisons:
         return None
     met = list({_shape(incident.zone): incident.zone for incident in debrief.incidents}.values())
@@ -37,7 +39,9 @@ def draw_map(debrief: Debrief) -> Map | None:
     zones, final = in_view[:_MOST_ZONES], {_shape(zone) for zone in debrief.sites[-1][1].zones if zone.enabled}
     keep_in = {incident.zone.name for incident in debrief.incidents if incident.keep_in}
     keep_in |= {zone.name for zone in zones if zone.keep == "in"}
-    parts = [view.fill([zone.footprint for zone in zones if zone.name not in keep_in and _shape(zone) in final])]
+    picture, credit = base_map.draw(view)
+    tinted = [zone.footprint for zone in zones if zone.name not in keep_in and _shape(zone) in final]
+    parts = [picture, view.fill(tinted)]
     parts += [_outline(view, zone, zone.name in keep_in, _shape(zone) in final) for zone in zones]
     masks = [*{(sensor, mask.name, mask.geometry): None for _, site in debrief.sites for sensor, mask in site.masks}]
     masks = [mask for mask in masks if mask[2].intersects(view.area)]
@@ -48,13 +52,15 @@ def draw_map(debrief: Debrief) -> Map | None:
         parts.append(svg.path(simulated, "simulated"))
     if truths := [view.lines(line) for line in _true_paths(debrief)]:
         parts.append(svg.path(truths, "truth"))
+    if unseen := [view.lines(line) for at, line in debrief.paths if at == UNSEEN]:
+        parts.append(svg.path(unseen, "unseen"))
     for level in Level:
         parts.append(svg.path((view.lines(line) for at, line in debrief.paths if at == level), f"flown {level}"))
     places = view.pixels(np.array([each.worst.place for each in debrief.real_encounters]).reshape(-1, 2))
     names = [view.name(zone.name, zone.footprint, places, zone.keep == "in") for zone in zones[:_MOST_NAMED]]
     names += [view.name(f"{name} (mask, {sensor})", shape, places) for sensor, name, shape in masks[:_MOST_NAMED]]
     marks, numbered = _marks(view, debrief)
-    parts += [*marks, *names, view.frame(), *view.foot()]
+    parts += [*marks, *names, credit, view.frame(), *view.foot()]
     remarks = {
         "A mark is where the drone came closest or went deepest.": debrief.real_encounters,
         f"{numbered} of the {len(debrief.real_encounters):,} incidents are numbered, the most serious first.": (
@@ -63,6 +69,7 @@ def draw_map(debrief: Debrief) -> Map | None:
         "A dashed zone was later changed or removed.": any(_shape(zone) not in final for zone in zones),
         "A dotted outline is a mask, in which one sensor's reports started no track.": masks,
         "A broad grey-blue path is the truth.": truths,
+        "A dashed grey path is a forecast, with no reports.": unseen,
         "Dashed blue paths are of simulated drones.": simulated,
         "Faint paths are of tracks set aside as not drones.": others,
         f"Zones not drawn: {len(every) - len(zones):,}.": len(every) > len(zones),

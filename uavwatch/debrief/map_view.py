@@ -1,5 +1,6 @@
 """A piece of the site on equal axes, and what the report's maps all draw on it."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from uavwatch.support.arrays import Floats
 from uavwatch.support.wording import scale_text
 
 _LONGEST_NAME = 28
+_CREDIT_LETTER = 4.8  # pixels
 
 Box = tuple[float, float, float, float]
 
@@ -75,6 +77,15 @@ class View:
             if self.claim(x, y, width, 14):
                 return svg.text(x, y + 4, name, "middle name")
         return ""
+
+    def credit(self, attribution: str) -> str:
+        """In the bottom right corner, in as many lines as it needs."""
+        (width, height), parts = self.size, []
+        for row, words in enumerate(reversed(textwrap.wrap(attribution, int(width / _CREDIT_LETTER) - 2))):
+            y, length = height - 4 - 10 * row, _CREDIT_LETTER * len(words)
+            self._taken.append((width - length, y - 8, width, y + 2))
+            parts.append(svg.text(width - 4, y, words, "end credit"))
+        return "".join(parts)
 
     def frame(self) -> str:
         return svg.rectangle(0.5, 0.5, self.size[0] - 1, self.size[1] - 1, "frame")

@@ -5,11 +5,13 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from uavwatch.debrief.doubts import overdue
+from uavwatch.debrief.encounters import UNSEEN
 from uavwatch.snapshot import Snapshot
-from uavwatch.support.arrays import Floats, Records
+from uavwatch.support.arrays import Flags, Floats, Records
 
 MOST_POINTS = 50_000  # besides the two ends of each piece
-SET_ASIDE, SIMULATED = -2, -3  # in place of a level
+SET_ASIDE, SIMULATED = -2, -3  # in place of a level, as UNSEEN is
 _BATCH = 20_000
 _NUMBER, _LEVEL, _X = range(3)
 
@@ -21,12 +23,13 @@ class Paths:
         self.tolerance = 0.001  # m
         self._pieces: list[shapely.LineString] = []
         self._levels: list[int] = []
-        self._waiting: list[tuple[Records, Records]] = []
+        self._waiting: list[tuple[Records, Records, Flags]] = []
         self._count = 0
         self._last_step: Floats = np.zeros((0, 4))
 
     def add(self, snapshot: Snapshot) -> None:
-        self._waiting.append((snapshot.tracks, snapshot.verdicts))
+        unseen = overdue(snapshot.tracks, snapshot.time, snapshot.site.period)
+        self._waiting.append((snapshot.tracks, snapshot.verdicts, unseen))
         self._count += len(snapshot.tracks) + 1
         if self._count > _BATCH:
             self._absorb()
@@ -41,13 +44,15 @@ class Paths:
                 [
                     tracks["number"],
                     np.where(
-                        tracks["set_aside"], SET_ASIDE, np.where(tracks["simulated"], SIMULATED, verdicts["level"])
+                        tracks["set_aside"],
+                        SET_ASIDE,
+                        np.where(tracks["simulated"], SIMULATED, np.where(unseen, UNSEEN, verdicts["level"])),
                     ),
                     tracks["x"],
                     tracks["y"],
                 ]
             )
-            for tracks, verdicts in self._waiting
+            for tracks, verdicts, unseen in self._waiting
         ]
         rows = np.concatenate([self._last_step, *steps])  # the overlap joins one batch's pieces to the next's
         self._last_step, self._waiting, self._count = steps[-1] if steps else self._last_step, [], 0

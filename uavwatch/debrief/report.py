@@ -6,6 +6,7 @@ from typing import Any
 
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief import summary
+from uavwatch.debrief.base_map import BaseMap
 from uavwatch.debrief.clock import Clock
 from uavwatch.debrief.incident_map import draw_incident_map
 from uavwatch.debrief.map import draw_map
@@ -39,7 +40,9 @@ def _shares(debrief: Debrief) -> dict[str, list[tuple[str, int, float]]]:
 
 
 def _contents(debrief: Debrief) -> dict[str, Any]:
-    clock, axis, chart, recorded = Clock(*debrief.span), TimeAxis(debrief), draw_map(debrief), debrief.log.recorded
+    clock, axis, recorded = Clock(*debrief.span), TimeAxis(debrief), debrief.log.recorded
+    base_map = BaseMap(debrief.sites[-1][1])
+    chart = draw_map(debrief, base_map)
     longest = sorted(debrief.outages, key=lambda outage: outage.start - outage.end)[:_MOST_ROWS]
     sites, drawn = recorded.sites if recorded else [], chart.zones[:_MOST_ZONES] if chart else []
     by_seriousness = sorted(debrief.encounters, key=lambda each: each.seriousness, reverse=True)
@@ -51,10 +54,11 @@ def _contents(debrief: Debrief) -> dict[str, Any]:
         "reports": int((~debrief.log.detections.simulated).sum()),
         "operators": list(dict.fromkeys(action.operator for action in debrief.actions if action.operator)),
         "opening_events": _OPENING_EVENTS,
-        "incident_maps": {each.number: draw_incident_map(each) for each in by_seriousness[:_MOST_MAPS]},
+        "incident_maps": {each.number: draw_incident_map(each, base_map) for each in by_seriousness[:_MOST_MAPS]},
         "summary": summary,
         "peak": max((each.peak for each in debrief.real_encounters), default=Level(bool(debrief.close_passes))),
         "map": chart,
+        "base_map": base_map,
         "timeline": draw_timeline(debrief, axis),
         "cuts": [last - first for first, last in axis.cuts],
         "plots": [(each, draw_plots(each, clock)) for each in debrief.incidents if each.trace is not None],

@@ -27,6 +27,11 @@ def rectangle(x: float, y: float, width: float, height: float, style: str) -> st
     return f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" class="{style}"/>'
 
 
+def image(width: float, height: float, jpeg: str) -> str:
+    """`jpeg` is in base 64."""
+    return f'<image width="{width:.0f}" height="{height:.0f}" href="data:image/jpeg;base64,{jpeg}"/>'
+
+
 def circle(x: float, y: float, radius: float, style: str) -> str:
     return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius:g}" class="{style}"/>'
 

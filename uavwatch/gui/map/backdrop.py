@@ -4,11 +4,12 @@ from collections.abc import Collection
 
 from PySide6.QtGui import QPixmap
 
-from uavwatch.gui.map.background import Picture, Tiles
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.furniture import draw_grid, draw_reference
 from uavwatch.gui.map.labels import Label
 from uavwatch.gui.map.masks import draw_masks
+from uavwatch.gui.map.picture import Picture
+from uavwatch.gui.map.rings import draw_rings
 from uavwatch.gui.map.sensors import draw_sensors
 from uavwatch.gui.map.zones import ZoneLayer, warned_zones
 from uavwatch.gui.theme import colour
@@ -31,7 +32,7 @@ class Backdrop:
         canvas: Canvas,
         zones: ZoneLayer,
         snapshot: Snapshot | None,
-        background: Picture | Tiles | None,
+        background: Picture | None,
         layers: Collection[str],
     ) -> None:
         active, levels = (snapshot.active_zones(), warned_zones(snapshot)) if snapshot else (None, {})
@@ -43,6 +44,8 @@ class Backdrop:
                     background.draw(still)
                 if "grid" in layers:
                     draw_grid(still)
+                if "rings" in layers:
+                    draw_rings(still, zones.site)
                 sensors = draw_sensors(still, zones.site) if "sensors" in layers else []
                 names = zones.draw(still, active) if "zones" in layers else []
                 self._quiet_labels = [

@@ -48,6 +48,14 @@ def draw_reference(canvas: Canvas, site: Site) -> list[Label]:
     return [Label("reference", site.reference.name, " (reference point)", at, BESIDE, canvas.theme.text, still=True)]
 
 
+def draw_destination(canvas: Canvas, x: float, y: float) -> None:
+    """The place that the operator asked to go to."""
+    if at := canvas.pixel_if_shown(x, y):
+        _draw_cross(canvas, *at, canvas.theme.text)
+        canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
+        canvas.painter.drawRect(QRectF(at[0] - 5, at[1] - 5, 10, 10))
+
+
 def _draw_cross(canvas: Canvas, x: float, y: float, ink: str) -> None:
     canvas.painter.setPen(pen(ink))
     canvas.painter.drawLines([QLineF(x - 8, y, x + 8, y), QLineF(x, y - 8, x, y + 8)])
@@ -110,15 +118,21 @@ def position_text(canvas: Canvas, pointer: QPointF | None, origin: Origin | None
     return "Centre: " * (pointer is None) + text
 
 
-def draw_footnote(canvas: Canvas, text: str, line: int, ink: str) -> QRectF:
-    """At the bottom right, `line` lines up."""
-    metrics = canvas.painter.fontMetrics()
-    text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, canvas.view.width - 12)
-    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, metrics.height() + 4)
-    box.moveBottomRight(QPointF(canvas.view.width, canvas.view.height - line * box.height()))
+def footnote_height(canvas: Canvas) -> int:
+    return canvas.painter.fontMetrics().height() + 4
+
+
+def draw_footnote(canvas: Canvas, text: str, line: float, ink: str, clear_of: QRectF | None = None) -> QRectF:
+    """At the bottom right, `line` lines up, or higher if `clear_of` is there. A long one takes several lines."""
+    flags = Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap
+    room = QRectF(0, 0, canvas.view.width - 12, canvas.view.height)
+    box = canvas.painter.boundingRect(room, flags, text).adjusted(-6, -2, 6, 2)
+    box.moveBottomRight(QPointF(canvas.view.width, canvas.view.height - line * footnote_height(canvas)))
+    if clear_of and box.intersects(clear_of):
+        box.moveBottom(clear_of.top())
     canvas.painter.fillRect(box, colour(canvas.theme.canvas, 0.8))
     canvas.painter.setPen(colour(ink))
-    canvas.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    canvas.painter.drawText(box.adjusted(5, 2, -6, 0), flags, text)
     return box
 
 

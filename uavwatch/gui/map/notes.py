@@ -1,4 +1,4 @@
-"""The line under the map: what was assumed about the log and the site. It also loads the background."""
+"""The line under the map: what was assumed about the log and the site. It also gives the map its background."""
 
 from collections.abc import Sequence
 
@@ -7,11 +7,10 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QLabel, QMessageBox
 
 from uavwatch.gui.console import Console
-from uavwatch.gui.map.background import load_background
+from uavwatch.gui.map.consent import TileConsent
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.widgets.dialogs import plain_tooltip, tell
 from uavwatch.logs.remarks import ASSUMED, WARNING, ranked
-from uavwatch.support.errors import UavwatchError
 
 _LONGEST = 260
 _HEADINGS = {WARNING: "May have changed the result", ASSUMED: "Assumed, and nearly always right", "": "Worth knowing"}
@@ -25,26 +24,27 @@ class Notes(QLabel):
         self.setAccessibleName("Notes on the log and the site")
         self._notes: tuple[str, ...] = ()
         self._console, self._view = console, view
-        self._background: tuple[object, str] = None, ""
+        self._failure = ""
+        TileConsent(view, console.preferences.stored)
+        view.follows_site_background = False  # a console's frames have none, and it chooses its own
+        view.base_map.changed.connect(self._note_failure)
         console.changed.connect(self._show)
         console.recomputing_changed.connect(self._show)
         console.document.edited.connect(self._show)
 
+    def _note_failure(self) -> None:
+        if self._view.base_map.failure != self._failure:
+            self._failure = self._view.base_map.failure
+            self._show()
+
     def _show(self) -> None:
         opened = self._console.opened
         site, log = opened.site, opened.log
-        if (wanted := (site.background, site.origin, opened.site_path)) != self._background[0]:
-            self._view.background, self._background = None, (wanted, "")
-            try:
-                if site.background:
-                    self._view.background = load_background(site.background, site.origin, opened.site_path)
-            except UavwatchError as error:
-                self._background = wanted, f"no background: {error}"
-            self._view.update()
+        self._view.base_map.show_site(site)
         notes = [
             *(log.notes_under(site) if log else ()),
             *site.assumptions(log.span[0] if log else None),
-            self._background[1],
+            self._failure and f"no background: {self._failure}",
             self._console.notebook.problem,
         ]
         self._notes = ranked(filter(None, notes))

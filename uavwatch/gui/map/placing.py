@@ -4,37 +4,50 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPointF, QRectF, Signal
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QImage, QImageReader, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from uavwatch.basemaps.opening import NoOriginError, open_source
+from uavwatch.basemaps.rasters import NotPlacedError
 from uavwatch.gui.documents.site import SiteDocument
-from uavwatch.gui.map.background import Tiles, read_picture
+from uavwatch.gui.map.choosing import BaseMapDialog
+from uavwatch.gui.map.picture import read_picture
 from uavwatch.gui.widgets.dialogs import choose_file, plain_label, present, report_error
 from uavwatch.gui.widgets.forms import NUMBERS, CheckedDialog, Entry, Form
+from uavwatch.gui.widgets.jobs import Job
+from uavwatch.site.background import Background
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError, UavwatchError
 
-BACKGROUND_FILES = "Maps and pictures (*.mbtiles *.png *.jpg *.jpeg *.tif *.tiff *.webp *.bmp)"
+BACKGROUND_FILES = "Maps and pictures (*.mbtiles *.pmtiles *.tif *.tiff *.geotiff *.png *.jpg *.jpeg *.webp *.bmp)"
 
 
 def choose_base_map(window: QWidget, document: SiteDocument) -> None:
     """Ask for the site's base map. It returns at once; the answer comes as an edit of `document`."""
-    choose_file(window, "Base map", BACKGROUND_FILES, partial(use_background, window, document))
+    use = partial(use_background, window, document)
+    present(BaseMapDialog(window, document, partial(choose_file, window, "Base map", BACKGROUND_FILES, use)))
 
 
 def use_background(window: QWidget, document: SiteDocument, path: Path) -> None:
-    try:
-        if path.suffix.lower() == ".mbtiles":
-            Tiles(path, document.site.origin)
-            document.edit(revise(document.site, background={"file": str(path)}), "Change background")
+    background, origin = Background(file=str(path.absolute())), document.site.origin
+
+    def use(_: object) -> None:
+        document.edit(revise(document.site, background=background), "Change background")
+
+    def place_by_hand(error: Exception) -> None:
+        if not (isinstance(error, NotPlacedError | NoOriginError) and QImageReader(str(path)).canRead()):
+            report_error(window, error)
             return
-        dialog = PlacePicture(window, document.site, path)
-    except UavwatchError as error:
-        report_error(window, error)
-        return
-    dialog.accepted.connect(lambda: document.edit(dialog.build(), "Change background"))
-    present(dialog)
+        try:
+            dialog = PlacePicture(window, document.site, path)
+        except UavwatchError as unreadable:
+            report_error(window, error if isinstance(error, NoOriginError) else unreadable)
+            return
+        dialog.accepted.connect(lambda: document.edit(dialog.build(), "Change background"))
+        present(dialog)
+
+    Job(window, f"Reading {path.name}", lambda _: open_source(background, origin), use, place_by_hand)
 
 
 class _Marks(QWidget):
@@ -94,4 +107,4 @@ class PlacePicture(CheckedDialog):
         if origin and self.form.value("units") == "degrees":
             places = [[round(float(value), 3) for value in origin.to_local(*place)] for place in places]
         pixels = [(round(point.x(), 1), round(point.y(), 1)) for point in self.marks.points]
-        return revise(self._site, background={"file": str(self._path), "pixels": pixels, "places": places})
+        return revise(self._site, background={"file": str(self._path.absolute()), "pixels": pixels, "places": places})

@@ -28,6 +28,7 @@ from uavwatch.support.arrays import Ints
 LAYERS = {
     "background": "Background",
     "grid": "Grid",
+    "rings": "Range rings",
     "zones": "Zones",
     "sensors": "Sensors and coverage",
     "pilots": "Pilots and take-off points",
@@ -40,7 +41,7 @@ LAYERS = {
     "all_labels": "Every label, with height and speed",
     "legend": "Legend",
 }
-OFF_AT_FIRST = frozenset({"all_tubes", "all_labels"})
+OFF_AT_FIRST = frozenset({"rings", "all_tubes", "all_labels"})
 _MOST_DETAILED = 60  # safe drones beyond this many are only marked
 _MOST_REPORTS = 500
 _MOST_SENSORS = 12

@@ -6,15 +6,32 @@ from dataclasses import replace
 import numpy as np
 import shapely
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import (
+    QFocusEvent,
+    QHideEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from uavwatch.gui.map import keys
 from uavwatch.gui.map.backdrop import Backdrop
-from uavwatch.gui.map.background import Picture, Tiles
+from uavwatch.gui.map.base_map import BaseMap
 from uavwatch.gui.map.canvas import Canvas, positions
 from uavwatch.gui.map.fitting import DronesToFit, bounds_of, site_bounds
-from uavwatch.gui.map.furniture import draw_focus, draw_footnote, draw_legend, draw_scale_bar, position_text
+from uavwatch.gui.map.furniture import (
+    draw_destination,
+    draw_focus,
+    draw_footnote,
+    draw_legend,
+    draw_scale_bar,
+    footnote_height,
+    position_text,
+)
 from uavwatch.gui.map.labels import LabelLayout
 from uavwatch.gui.map.markers import draw_marker
 from uavwatch.gui.map.pilots import Pilot
@@ -28,7 +45,7 @@ from uavwatch.support.wording import plural
 
 _PICK_PIXELS = 20
 _DRAG_PIXELS = 4
-_PAN_PIXELS = 60
+_PAN_PIXELS, _FINE_PAN_PIXELS = 60, 4
 _BUTTON_PIXELS = 30  # at the top
 
 
@@ -36,6 +53,7 @@ class MapView(QWidget):
     picked = Signal(object)  # a track's name, or None
     following_changed = Signal(bool)
     units_changed = Signal()
+    started_over = Signal()
 
     def __init__(self, frame: Frame, theme: Theme) -> None:
         super().__init__()
@@ -45,7 +63,10 @@ class MapView(QWidget):
         self.theme = theme
         self._frame, self.zones = frame, ZoneLayer(frame.site)
         self.overlays: list[Callable[[Canvas], None]] = []
-        self.background: Picture | Tiles | None = None
+        self.hints: list[Callable[[], str]] = []  # what tools say at the foot of the map
+        self.base_map, self.follows_site_background = BaseMap(self, self._base_map_viewport), True
+        self.base_map.changed.connect(self.update)
+        self._destination: tuple[float, float] | None = None
         self._pointer: QPointF | None = None
         self._selected: int | None = None
         self._flown: Bounds | None = None
@@ -64,6 +85,7 @@ class MapView(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(360, 200)
+        self.base_map.show_site(frame.site)
 
     @property
     def units(self) -> Units:
@@ -82,6 +104,8 @@ class MapView(QWidget):
     def show_frame(self, frame: Frame, selected: int | None) -> None:
         if frame.site is not self.zones.site:
             self.zones = ZoneLayer(frame.site)
+        if self.follows_site_background:
+            self.base_map.show_site(frame.site)
         self._frame, self._selected = frame, selected
         self._find_drones()
         if self._fitted and frame.mode == "live" and self._loses_a_drone():
@@ -93,8 +117,35 @@ class MapView(QWidget):
 
     def start_over(self, flown: Bounds | None) -> None:
         """Show something new, whose flights cover `flown`."""
-        self._flown = flown
+        self._flown, self._destination = flown, None
+        self.started_over.emit()
         self.fit()
+
+    def go_to(self, x: float, y: float) -> None:
+        """Put a place in the middle, and mark it."""
+        self.follow(False)
+        self._destination, self._pointer = (x, y), None
+        self._move(replace(self.viewport, x=x, y=y))
+
+    def back_to_site(self) -> None:
+        """Unlike `fit`, it takes in no drone and no flight."""
+        site, picture = self.zones.site, self.base_map.bounds()
+        bounds, self._destination = site_bounds(site, [picture] if picture else []), None
+        self.follow(False)
+        self._move(self.viewport.fitted(bounds or (0, 0, 0, 0), (10 if site.zones else 40) * site.risk.margin))
+
+    def aim(self) -> tuple[float, float]:
+        """The place under the pointer, or else in the middle."""
+        return (self.viewport.x, self.viewport.y) if self._pointer is None else self.viewport.metres(self._pointer)
+
+    @property
+    def is_aiming(self) -> bool:
+        return self._pointer is not None or self._by_keys
+
+    def end_press(self) -> bool:
+        """Whether the button that has come up was a click, and no drag."""
+        clicked, self._pressed_at = self._pressed_at is not None and not self._dragging, None
+        return clicked
 
     def fit(self) -> None:
         self._grown = np.zeros((0, 2))
@@ -130,9 +181,12 @@ class MapView(QWidget):
         self.layers = self.layers | {layer} if shown else self.layers - {layer}
         self.update()
 
+    def _base_map_viewport(self) -> Viewport | None:
+        return self.viewport if self.isVisible() and "background" in self.layers else None
+
     def _known(self) -> Bounds | None:
         """Around all but the drones."""
-        others = [box for box in (self._flown, self.background and self.background.bounds()) if box]
+        others = [box for box in (self._flown, self.base_map.bounds()) if box]
         if self._known_for is None or self._known_for[:2] != (self.zones, others):
             self._known_for = self.zones, others, site_bounds(self.zones.site, others)
         return self._known_for[2]
@@ -176,6 +230,10 @@ class MapView(QWidget):
         if self._fitted:
             self._refit()
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self.base_map.rest(closing=True)
+
     def focusInEvent(self, event: QFocusEvent) -> None:
         self._by_keys = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
         super().focusInEvent(event)
@@ -184,7 +242,8 @@ class MapView(QWidget):
         if (key := event.key()) in keys.ARROWS:
             east, north = keys.ARROWS[key]
             self.follow(False)
-            self._move(self.viewport.dragged(QPointF(-east, north) * _PAN_PIXELS))
+            finely = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            self._move(self.viewport.dragged(QPointF(-east, north) * (_FINE_PAN_PIXELS if finely else _PAN_PIXELS)))
         elif key in keys.ZOOMS:
             self.zoom(keys.ZOOMS[key])
         elif key in keys.STEPS:
@@ -217,8 +276,7 @@ class MapView(QWidget):
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        snapshot, clicked = self._frame.snapshot, self._pressed_at is not None and not self._dragging
-        self._pressed_at = None
+        snapshot, clicked = self._frame.snapshot, self.end_press()
         if clicked and snapshot and snapshot.names:
             names = *snapshot.names, *(pilot.name for pilot in self._pilots)
             places = np.vstack([positions(snapshot.tracks), *(pilot.place for pilot in self._pilots)])
@@ -233,7 +291,9 @@ class MapView(QWidget):
             over = [child for child in self.children() if isinstance(child, QWidget) and not child.isWindow()]
             covered = [QRectF(child.geometry()) for child in over if child.isVisible()]
             canvas, backdrop = Canvas(painter, self.viewport, self.theme, self._units, covered), self._backdrop
-            backdrop.draw(canvas, self.zones, self._frame.snapshot, self.background, self.layers)
+            backdrop.draw(canvas, self.zones, self._frame.snapshot, self.base_map.picture, self.layers)
+            if self._destination:
+                draw_destination(canvas, *self._destination)
             traffic = draw_traffic(canvas, self._frame, self.zones, self._selected, self.layers)
             labels = *traffic.urgent, *backdrop.warning_labels, *traffic.labels, *backdrop.labels
             self._pilots = traffic.pilots
@@ -249,13 +309,20 @@ class MapView(QWidget):
 
     def _draw_edges(self, canvas: Canvas, traffic: Traffic) -> list[QRectF]:
         """Returns the room that they take, which labels keep out of."""
-        lines = [(position_text(canvas, self._pointer, self._frame.site.origin), self.theme.text)]
+        ink, shown = self.theme.text, "background" in self.layers
+        lines = [(self.base_map.attribution, ink)] * shown
+        lines.append((position_text(canvas, self._pointer, self._frame.site.origin), ink))
         if traffic.off_the_map:
-            lines.append((f"{plural(traffic.off_the_map, 'drone')} off the map", self.theme.text))
+            lines.append((f"{plural(traffic.off_the_map, 'drone')} off the map", ink))
+        lines += [(problem, ink) for problem in self.base_map.problems if shown]
+        lines += [(hint(), ink) for hint in self.hints]
         if self._by_keys and self.hasFocus():
-            lines += [("", "")] * (len(lines) < 2)  # above the scale bar
             lines.append((self.key_help, self.theme.muted))
-        taken = [draw_footnote(canvas, text, line, ink) for line, (text, ink) in enumerate(lines) if text]
+        taken, line = [scale_bar := draw_scale_bar(canvas)], 0.0
+        for text, tint in lines:
+            if text:
+                taken.append(box := draw_footnote(canvas, text, line, tint, scale_bar))
+                line = (self.height() - box.top()) / footnote_height(canvas)
         if traffic.legend and "legend" in self.layers:
             taken.append(draw_legend(canvas, traffic.legend))
-        return [*taken, *canvas.covered, draw_scale_bar(canvas)]
+        return [*taken, *canvas.covered]

@@ -8,6 +8,9 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from uavwatch.gui.console import Console
+from uavwatch.gui.map.going import ask_where_to_go
+from uavwatch.gui.map.placing import choose_base_map
+from uavwatch.gui.map.ruler import Ruler
 from uavwatch.gui.map.scene import LAYERS
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.menus.file import FileMenu
@@ -48,7 +51,7 @@ class Menus:
             add_action(self.edit, "&Own drones…", "The zones and hours that each of them may use", own_drones)
         )
         self.edit.addSeparator()
-        self._view(bar.addMenu("&View"), view, commands)
+        self._view(window, bar.addMenu("&View"), view, commands)
         self.sensors = bar.addMenu("&Sensors")
         self.alarms = bar.addMenu("&Alarms")
         self.playback = PlaybackMenu(window, self._console, bar.addMenu("&Playback"))
@@ -57,7 +60,7 @@ class Menus:
         add_action(
             demos,
             "Har&bour",
-            "Unnamed drones among clutter, a radar and two cameras",
+            "A radar, two cameras and Remote ID, with drones among clutter",
             partial(self._console.open_demo, "harbour"),
         )
         add_help(window, bar.addMenu("&Help"))
@@ -73,7 +76,7 @@ class Menus:
             possible.connect(action.setEnabled)
         menu.addSeparator()
 
-    def _view(self, menu: QMenu, view: MapView, commands: ViewCommands) -> None:
+    def _view(self, window: QMainWindow, menu: QMenu, view: MapView, commands: ViewCommands) -> None:
         stored = self._console.preferences.stored
 
         def show_layer(layer: str, shown: bool) -> None:
@@ -87,11 +90,21 @@ class Menus:
             add_action(menu, "Zoom o&ut", "Or turn the mouse wheel", partial(view.zoom, 1 / 1.5), "Ctrl+-"),
         ]
         view.following_changed.connect(follow.setChecked)
+        add_action(menu, "B&ack to the site", "Show its zones and sensors", view.back_to_site, "Ctrl+Home")
+        go_to = partial(ask_where_to_go, window, view)
+        add_action(menu, "&Go to coordinates…", "Put a place in the middle of the map", go_to, "G")
+        self.ruler = Ruler(view)
+        measure = add_action(menu, "Rul&er", "Measure distances and bearings", self.ruler.switch, "M", False)
+        self.ruler.switched.connect(measure.setChecked)
+        self.map_actions.append(measure)
+        choose = partial(choose_base_map, window, self._console.document)
+        add_action(menu, "Base &map…", "A tile server, a map file or a floor plan", choose)
         self.layers = menu.addMenu("&Layers")
         for layer, text in LAYERS.items():
             shown = bool(stored.value(f"layers/{layer}", layer in view.layers, bool))
             view.show_layer(layer, shown)
-            add_action(self.layers, text, f"Show or hide: {text.lower()}", partial(show_layer, layer), checked=shown)
+            keys = "R" if layer == "rings" else ""
+            add_action(self.layers, text, f"Show or hide: {text.lower()}", partial(show_layer, layer), keys, shown)
         add_action(
             menu,
             "Select the most u&rgent drone",
