@@ -22,6 +22,15 @@ class Band(NamedTuple):
     doubt: str
 
 
+class GroundLimit(NamedTuple):
+    """A floor or ceiling over known ground: the higher or the lower of a fixed z and a height above that ground."""
+
+    fixed: float
+    above_ground: float = math.inf
+    takes_higher: bool = False
+
+
+_INVERTED = "the floor is above the ceiling at this site"
 UNDERGROUND = "the ceiling is at or below the site's ground"
 _NEEDS = {
     "ground": "heights above the ground need the site's relief",
@@ -44,8 +53,36 @@ def band_of(area: Area, datum: Datum, keep_in: bool) -> Band:
         else:
             ceiling, doubt = min(above_ground, default=math.inf), UNDERGROUND
     if floor >= ceiling and not keep_in:
-        return Band(-math.inf, math.inf, "the floor is above the ceiling at this site")
+        return Band(-math.inf, math.inf, _INVERTED)
     return Band(floor, ceiling, doubt or floor_doubt)
+
+
+def ground_limits_of(area: Area, datum: Datum, keep_in: bool) -> tuple[GroundLimit, GroundLimit] | None:
+    """The floor and the ceiling, unless the ground makes no difference to either."""
+    level = datum._replace(relief=0.0)
+    band = band_of(area, level, keep_in)
+    if band.doubt == _INVERTED:
+        return None
+    floor = _following(-1, area.floor, area.floor_reference, area.second_floor, level) or GroundLimit(band.floor)
+    ceiling = _following(1, area.ceiling, area.ceiling_reference, area.second_ceiling, level)
+    limits = floor, ceiling or GroundLimit(band.ceiling)
+    return limits if any(math.isfinite(limit.above_ground) for limit in limits) else None
+
+
+def _following(
+    side: int, height: float | None, reference: Reference, second: SecondLimit | None, level: Datum
+) -> GroundLimit | None:
+    placed, _ = _placed(side, height, reference, second, level, keep_in=False)
+    references = [reference, second.reference] if second else [reference]
+    above, fixed = list[float](), list[float]()
+    for z, measured_from in zip(placed, references, strict=True):
+        (above if measured_from == "ground" and math.isfinite(z) else fixed).append(z)
+    higher = bool(second and second.whichever == "higher")
+    if side > 0:  # as in `band_of`, a ceiling that is underground gives way
+        above, fixed = [z for z in above if z > 0], [z for z in fixed if z > 0 or higher]
+    if not above:
+        return None
+    return GroundLimit(fixed[0], above[0], higher) if fixed else GroundLimit(math.inf, _whichever(above, second))
 
 
 def _whichever(heights: list[float], second: SecondLimit | None) -> float:

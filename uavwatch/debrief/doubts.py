@@ -34,8 +34,11 @@ def _speed_doubts(snapshot: Snapshot) -> list[str]:
 def height_doubts(snapshot: Snapshot) -> list[str]:
     """An unknown height counts as within a band. That is the worst for a keep-out zone, but the best for a keep-in."""
     doubts, tracks = [], snapshot.tracks
-    for zone, unplaced in snapshot.rule_table.height_dependent:
-        unchecked = (np.isnan(tracks["z"]) | bool(unplaced)) & ~snapshot.set_aside
+    for zone, unplaced, unplaced_off_terrain in snapshot.rule_table.height_dependent:
+        unchecked = np.isnan(tracks["z"]) | bool(unplaced)
+        if (ground := snapshot.site.ground) and unplaced_off_terrain and not unplaced:
+            unchecked |= np.isnan(ground.between(tracks["x"], tracks["y"])[0])
+        unchecked &= ~snapshot.set_aside
         if not unchecked.any() or not snapshot.active_zones()[zone]:
             continue
         name = snapshot.zone_name(zone)
@@ -48,6 +51,9 @@ def height_doubts(snapshot: Snapshot) -> list[str]:
             doubts.append(f"The height limits of {name} cannot be checked: {unplaced}")
             continue
         drones = snapshot.names[rows[0]] + f" and {len(rows) - 1} more" * (len(rows) > 1)
+        if math.isfinite(tracks["z"][rows[0]]):
+            doubts.append(f"The terrain has no height under {drones}, so the limits of {name} cannot be checked")
+            continue
         state = "no longer" if math.isfinite(tracks["z_last"][rows[0]]) else "not"
         doubts.append(f"The height of {drones} is {state} known, so the limits of {name} cannot be checked")
     return doubts

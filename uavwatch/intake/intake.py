@@ -54,8 +54,10 @@ class Intake:
         self._paces: dict[tuple[str, Stream], Pace] = {}
 
     def retune(self, site: Site) -> None:
-        """Follow a change to the virtual sensors, keeping what is known of the clocks."""
+        """Follow a change to the virtual sensors or the terrain, keeping what is known of the clocks."""
         self._virtual = VirtualSensors(site)
+        if site.origin == self._origin:
+            self._origin = site.origin
 
     def take(self, reports: Reports) -> Admitted:
         """Whatever is not passed on is entered in `reports.refusals`."""
@@ -89,7 +91,10 @@ class Intake:
 
     def remark_on_heights(self) -> str:
         count = self._false_heights
-        return f"a height that is underground or impossible was left out of {plural(count, 'report')}" * bool(count)
+        fault = "underground or impossible"
+        if self._origin and self._origin.ground:
+            fault = "underground, impossible, or only above take-off where the ground is not level with the origin"
+        return f"a height that is {fault} was left out of {plural(count, 'report')}" * bool(count)
 
     def _identify(self, reports: Reports) -> dict[int, Sensor]:
         """Settle the names, and give the sensors whose settings apply, by their codes."""

@@ -7,7 +7,7 @@ passes clear keeps some metres from a zone, however uncertain the forecast.
 import math
 
 from uavwatch.airspace.clearance import bounds_distance
-from uavwatch.risk.entry import gap_at, jump_over
+from uavwatch.risk.entry import first_jump, gap_at
 from uavwatch.risk.rule_table import Rule, Zones
 from uavwatch.risk.signals import Prediction, is_active
 from uavwatch.support.kernels import kernel
@@ -39,11 +39,9 @@ def _closest(zones: Zones, rule: Rule, prediction: Prediction, seconds: float, b
             rule.keep_in
             or bounds_distance(rule, min(x, last_x), min(y, last_y), max(x, last_x), max(y, last_y)) < beyond
         )
-        gap = (
-            gap_at(rule, zones.shapes, zones.edges, x, y, z) if is_near and is_active(rule, time + ahead) else math.inf
-        )
+        gap = gap_at(zones, rule, x, y, z) if is_near and is_active(rule, time + ahead) else math.inf
         if step and entry == math.inf and gap < math.inf:
-            along = jump_over(rule, zones.shapes, zones.edges, last_x, last_y, z, x - last_x, y - last_y)
+            along = first_jump(rule, zones.shapes, zones.edges, zones.ground, last_x, last_y, z, x - last_x, y - last_y)
             if along > 1 and gap <= 0:
                 along = last_gap / (last_gap - gap) if 0 < last_gap < math.inf else 1.0
             if along <= 1:

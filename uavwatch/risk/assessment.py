@@ -117,7 +117,7 @@ def _paths_may_enter(rule: Rule, whole: Extent) -> bool:
 def _by_chance(zones: Zones, rule: Rule, prediction: Prediction, bundle: Bundle) -> tuple[float, float, float]:
     """The risk under the probability policy, the probability of entry, and its likely time."""
     time, track, tube = prediction
-    gap = gap_at(rule, zones.shapes, zones.edges, track.x, track.y, track.z) if is_active(rule, time) else math.inf
+    gap = gap_at(zones, rule, track.x, track.y, track.z) if is_active(rule, time) else math.inf
     if gap <= 0:
         return 1.0 if rule.by_chance else 0.0, 1.0, 0.0
     limits = zones.limits[0]
@@ -168,7 +168,7 @@ def _while_new(zones: Zones, rule: Rule, prediction: Prediction, risk: float) ->
     limits, track = zones.limits[0], prediction.track
     if risk <= limits.advisory or settledness(limits, track) == 1 or is_plainly_moving(track):
         return risk
-    nearness = 1 - gap_at(rule, zones.shapes, zones.edges, track.x, track.y, track.z) / rule.margin
+    nearness = 1 - gap_at(zones, rule, track.x, track.y, track.z) / rule.margin
     return min(risk, max(limits.advisory, nearness))
 
 

@@ -3,32 +3,46 @@
 import math
 
 from uavwatch.airspace.clearance import first_crossing, plain_distance
+from uavwatch.airspace.ground import NO_GRID, Grid
+from uavwatch.risk.bands import beyond_band, is_doubtful
 from uavwatch.risk.rule_table import Rule, Zones
-from uavwatch.risk.signals import Prediction, beyond_band, is_active, with_height
+from uavwatch.risk.signals import Prediction, is_active, with_height
 from uavwatch.risk.verdict import Verdict
 from uavwatch.support.arrays import Records
 from uavwatch.support.kernels import inline_kernel, kernel
 
 
 @inline_kernel
-def gap_at(rule: Rule, shapes: Records, edges: Records, x: float, y: float, z: float) -> float:
+def gap_at(zones: Zones, rule: Rule, x: float, y: float, z: float) -> float:
     """The distance from a point to the forbidden side, negative once there."""
     least = math.inf
     for part in range(rule.first_part, rule.stop_part):
-        shape = shapes[part]
-        least = min(least, with_height(plain_distance(shape, edges, x, y), beyond_band(shape, z, z)))
+        shape = zones.shapes[part]
+        up = beyond_band(shape, zones.ground, x, y, z, z)
+        least = min(least, with_height(plain_distance(shape, zones.edges, x, y), up))
     return -least if rule.keep_in else least
 
 
 @inline_kernel
-def jump_over(rule: Rule, shapes: Records, edges: Records, x: float, y: float, z: float, dx: float, dy: float) -> float:
+def first_jump(
+    rule: Rule, shapes: Records, edges: Records, ground: Grid, x: float, y: float, z: float, dx: float, dy: float
+) -> float:
     """How far along a move that starts and ends clear it crosses the forbidden side, or inf."""
     first = math.inf
     if not rule.keep_in or rule.stop_part - rule.first_part == 1:  # the seam between parts is no edge
         for part in range(rule.first_part, rule.stop_part):
-            if beyond_band(shapes[part], z, z) <= 0:
-                first = min(first, first_crossing(shapes[part], edges, x, y, dx, dy))
+            shape = shapes[part]
+            if shape.follows or beyond_band(shape, ground, x, y, z, z) <= 0:
+                along = first_crossing(shape, edges, x, y, dx, dy)
+                # The ground that counts is that where the outline is crossed.
+                if not shape.follows or beyond_band(shape, ground, x + along * dx, y + along * dy, z, z) <= 0:
+                    first = min(first, along)
     return first
+
+
+def jump_over(rule: Rule, shapes: Records, edges: Records, *move: float, ground: Grid = NO_GRID) -> float:
+    """`first_jump`, for a move of x, y, z, dx and dy. With no ground, limits above it are taken at their worst."""
+    return first_jump(rule, shapes, edges, ground, *move)
 
 
 @kernel
@@ -40,9 +54,9 @@ def describe_entry(verdict: Verdict, zones: Zones, prediction: Prediction) -> No
     verdict.height_assumed = False
     for part in range(rule.first_part, rule.stop_part):
         shape = shapes[part]
-        limited = shape.floor > -math.inf or shape.ceiling < math.inf
-        verdict.height_assumed |= shape.doubtful or (limited and math.isnan(now.z))
-    gap = gap_at(rule, shapes, edges, now.x, now.y, now.z)
+        limited = shape.floor > -math.inf or shape.ceiling < math.inf or shape.follows != 0
+        verdict.height_assumed |= is_doubtful(shape, zones.ground, now.x, now.y) or (limited and math.isnan(now.z))
+    gap = gap_at(zones, rule, now.x, now.y, now.z)
     verdict.gap, verdict.time_to_entry = gap if is_active(rule, time) or gap > 0 else math.nan, math.nan
     if verdict.gap <= 0:
         verdict.time_to_entry = 0.0
@@ -54,14 +68,15 @@ def describe_entry(verdict: Verdict, zones: Zones, prediction: Prediction) -> No
         length = math.sqrt(dx * dx + dy * dy)
         travelled += length
         gap -= length + (abs(then.z - last.z) if math.isfinite(then.z) else 0.0)
-        if gap > 0 or not is_active(rule, time + step * period):
+        # The ground may close a gap faster than the drone moves.
+        if (gap > 0 and not rule.follows_ground) or not is_active(rule, time + step * period):
             continue
-        gap = gap_at(rule, shapes, edges, then.x, then.y, then.z)
-        before = gap_at(rule, shapes, edges, last.x, last.y, last.z)
+        gap = gap_at(zones, rule, then.x, then.y, then.z)
+        before = gap_at(zones, rule, last.x, last.y, last.z)
         if before <= 0 and not is_active(rule, time + (step - 1) * period):  # the zone opens around the drone
             verdict.time_to_entry = step * period
             return
-        along = jump_over(rule, shapes, edges, last.x, last.y, last.z, dx, dy)
+        along = first_jump(rule, shapes, edges, zones.ground, last.x, last.y, last.z, dx, dy)
         if along <= 1:
             # Averaging left and right turns slows the mean, and a time to entry must not err late.
             verdict.time_to_entry = min((step - 1 + along) * period, (travelled - (1 - along) * length) / now.speed)

@@ -78,14 +78,14 @@ def _lengthen(time: float, run: _Run, fix: Fix, scan: int) -> None:
 @kernel
 def _next_zone(time: float, zones: Zones, index: ZoneIndex, fix: Fix, z: float, first: int) -> int:
     """The first place in the order, from `first`, of an active zone that has the fix on its forbidden side."""
-    rules, shapes, edges, (groups, order) = zones.rules, zones.shapes, zones.edges, index
+    rules, (groups, order) = zones.rules, index
     for at in range(len(groups)):
         group = groups[at]
         if math.isinf(group.reach) or (group.west <= fix.x <= group.east and group.south <= fix.y <= group.north):
             for place in range(max(group.first, first), group.stop):
                 rule = rules[order[place]]
                 is_near = rule.keep_in or (rule.west <= fix.x <= rule.east and rule.south <= fix.y <= rule.north)
-                if is_near and is_active(rule, time) and gap_at(rule, shapes, edges, fix.x, fix.y, z) <= 0:
+                if is_near and is_active(rule, time) and gap_at(zones, rule, fix.x, fix.y, z) <= 0:
                     return place
     return len(order)
 

@@ -10,7 +10,7 @@ import numpy as np
 from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.forecast.learnt.network import KNOTS, TAIL, t_scale, tails_outdoors
 from uavwatch.risk.approach import SURE_AHEAD, time_to_act
-from uavwatch.risk.entry import gap_at, jump_over
+from uavwatch.risk.entry import first_jump, gap_at
 from uavwatch.risk.rule_table import Limits, Rule, Zones
 from uavwatch.risk.signals import Prediction, is_active
 from uavwatch.support.arrays import Floats, Ints, Records
@@ -131,13 +131,13 @@ def _enter(zones: Zones, rule: Rule, time: float, bundle: Bundle, at: int, simpl
         path = bundle.near[place]
         x, y, z = paths[max(at - 1, 0), 0, path], paths[max(at - 1, 0), 1, path], paths[max(at - 1, 0), 2, path]
         end_x, end_y = paths[at, 0, path], paths[at, 1, path]
-        along = jump_over(rule, shapes, edges, x, y, z, end_x - x, end_y - y) if at else math.inf
+        along = first_jump(rule, shapes, edges, zones.ground, x, y, z, end_x - x, end_y - y) if at else math.inf
         if along <= 1 and is_active(rule, time + began + along * span):
             entries[path] = began + along * span
         elif (at == 0 or not simple) and is_active(rule, time + KNOTS[at]):
-            after = gap_at(rule, shapes, edges, end_x, end_y, paths[at, 2, path])
+            after = gap_at(zones, rule, end_x, end_y, paths[at, 2, path])
             if after <= 0:
-                before = max(gap_at(rule, shapes, edges, x, y, z), 0.0)
+                before = max(gap_at(zones, rule, x, y, z), 0.0)
                 entries[path] = max(
                     began + span * before / max(before - after, 1e-12), min(rule.opens - time, KNOTS[at])
                 )
@@ -169,13 +169,14 @@ def chance_of_entry(
     zones: Zones, rule: Rule, time: float, horizon: float, bundle: Bundle
 ) -> tuple[float, float, float]:
     """The share of the paths that enter within the horizon, the median time of those entries, and their urgency."""
-    shapes, edges, centres, entries = zones.shapes, zones.edges, bundle.centres, bundle.entries
+    shapes, centres, entries = zones.shapes, bundle.centres, bundle.entries
     # Without heights, hours or seams, crossing the outline is the only way in.
     shape = shapes[rule.first_part]
     simple = (
         rule.stop_part - rule.first_part == 1
         and shape.floor == -math.inf
         and shape.ceiling == math.inf
+        and not rule.follows_ground
         and rule.opens <= time
     )
     simple = simple and rule.closes > time + horizon
@@ -194,7 +195,7 @@ def chance_of_entry(
             continue
         climb = abs(centres[at, 2] - centres[last, 2])
         reach += east - west + north - south + (climb if math.isfinite(climb) else 0.0)
-        if not rule.keep_in or gap_at(rule, shapes, edges, x, y, centres[at, 2]) <= reach:
+        if not rule.keep_in or rule.follows_ground or gap_at(zones, rule, x, y, centres[at, 2]) <= reach:
             _enter(zones, rule, time, bundle, at, simple)
     outdoors = zones.limits[0].outdoors
     count, weight, low, high = 0, 0.0, 0.0, horizon
@@ -221,7 +222,7 @@ def closest_approach(zones: Zones, rule: Rule, prediction: Prediction) -> float:
         back = max(step - last, 0.0)
         x, y, z = then.x + back * (before.x - then.x), then.y + back * (before.y - then.y), then.z
         if (rule.keep_in or bounds_distance(rule, x, y, x, y) < rule.margin) and is_active(rule, time + step * period):
-            least = min(least, gap_at(rule, zones.shapes, zones.edges, x, y, z))
+            least = min(least, gap_at(zones, rule, x, y, z))
     return float(min((1 - least / rule.margin) / 2, 1.0))
 
 

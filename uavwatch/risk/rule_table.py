@@ -10,7 +10,9 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
+from uavwatch.airspace.ground import NO_GRID, Grid
 from uavwatch.airspace.shapes import BOUNDS, Bounds, pack_shapes
+from uavwatch.risk.bands import PRISM
 from uavwatch.site.boundaries import own_rule
 from uavwatch.site.settings import Site
 from uavwatch.stl.program import PREDICATE, Instruction, Program
@@ -48,6 +50,7 @@ class Rule(Bounds):
     own_rule: int
     has_deadline: int
     reads_speed: int
+    follows_ground: int
 
 
 RULE = dtype_of(Rule)
@@ -104,6 +107,7 @@ class Zones(NamedTuple):
     instructions: Records
     shapes: Records
     edges: Records
+    ground: Grid
 
 
 class ZoneIndex(NamedTuple):
@@ -124,7 +128,7 @@ class RuleTable:
     longest_deadline : the most steps that a rule with a deadline reads, or zero.
     heights_matter : whether any zone has a floor or a ceiling, or any rule reads the altitude.
     height_dependent : each zone whose rule wants the drone within a band of heights, and what stops that band from
-        being placed, if anything does.
+        being placed, if anything does: over the site's terrain, and then off it.
     """
 
     limits: Records
@@ -134,11 +138,12 @@ class RuleTable:
     outlook_instructions: Records
     shapes: Records
     edges: Records
+    ground: Grid
     index: ZoneIndex
     timeout: float
     longest_deadline: int
     heights_matter: bool
-    height_dependent: tuple[tuple[int, str], ...]
+    height_dependent: tuple[tuple[int, str, str], ...]
     valid: tuple[float, float] = (0.0, 0.0)  # the times for which the active spans are right
 
     @cached_property
@@ -147,11 +152,11 @@ class RuleTable:
 
     @cached_property
     def zones(self) -> Zones:
-        return Zones(self.limits, self.rules, self.instructions, self.shapes, self.edges)
+        return Zones(self.limits, self.rules, self.instructions, self.shapes, self.edges, self.ground)
 
     @property
     def outlook_zones(self) -> Zones:
-        return Zones(self.outlook_limits, self.rules, self.outlook_instructions, self.shapes, self.edges)
+        return Zones(self.outlook_limits, self.rules, self.outlook_instructions, self.shapes, self.edges, self.ground)
 
 
 def outlook_steps(site: Site) -> int:
@@ -159,14 +164,16 @@ def outlook_steps(site: Site) -> int:
 
 
 def build_rule_table(site: Site) -> RuleTable:
-    shapes, edges = pack_shapes([area for zone in site.zones for area in zone.areas])
+    outlines, edges = pack_shapes([area for zone in site.zones for area in zone.areas])
+    shapes = np.zeros(len(outlines), PRISM)
+    shapes[list(outlines.dtype.names or ())] = outlines
     rules, programs = np.zeros(len(site.zones), RULE), site.programs()
     distinct = list(dict.fromkeys(programs))
     if site.zones:
         _describe_areas(site, rules, shapes)
         _describe_rules(site, rules, programs, distinct)
     full, thinned = _lay_out(site, distinct, 1.0), _lay_out(site, distinct, outlook_steps(site) / site.horizon_steps)
-    banded = np.isfinite(shapes["floor"]) | np.isfinite(shapes["ceiling"])
+    banded = np.isfinite(shapes["floor"]) | np.isfinite(shapes["ceiling"]) | (shapes["follows"] != 0)
     return RuleTable(
         limits=full[0],
         rules=rules,
@@ -175,6 +182,7 @@ def build_rule_table(site: Site) -> RuleTable:
         outlook_instructions=thinned[1],
         shapes=shapes,
         edges=edges,
+        ground=site.ground.grid if site.ground else NO_GRID,
         index=_group(rules),
         timeout=site.tracks.timeout,
         longest_deadline=max((program.look_ahead for program in distinct if program.has_deadline), default=0),
@@ -183,18 +191,20 @@ def build_rule_table(site: Site) -> RuleTable:
     )
 
 
-def _height_dependent(site: Site, programs: list[Program]) -> Iterator[tuple[int, str]]:
+def _height_dependent(site: Site, programs: list[Program]) -> Iterator[tuple[int, str, str]]:
     by_name = {zone.name: zone for zone in site.zones}
     for row, (zone, program) in enumerate(zip(site.zones, programs, strict=True)):
-        bands = [band for name in program.zones_kept_in for band in site.bands(by_name[name or zone.name])]
+        fences = [by_name[name or zone.name] for name in program.zones_kept_in]
+        bands = [band for fence in fences for band in site.bands(fence)]
         unplaced = min((band.doubt for band in bands if band.doubt), default="")
         if unplaced or any(math.isfinite(band.floor) or math.isfinite(band.ceiling) for band in bands):
-            yield row, unplaced
+            doubts = (band.doubt for fence in fences for band in site.bands_off_terrain(fence) if band.doubt)
+            yield row, unplaced, min(doubts, default="")
 
 
 def _describe_areas(site: Site, rules: Records, shapes: Records) -> None:
     shapes["floor"], shapes["ceiling"], doubts = zip(
-        *(band for zone in site.zones for band in site.bands(zone)), strict=True
+        *(band for zone in site.zones for band in site.bands_off_terrain(zone)), strict=True
     )
     shapes["doubtful"] = list(map(bool, doubts))
     counts = [len(zone.areas) for zone in site.zones]
@@ -203,6 +213,22 @@ def _describe_areas(site: Site, rules: Records, shapes: Records) -> None:
     _span(rules, shapes, rules["first_part"], BOUNDS)
     rules["opens"] = [-math.inf if zone.enabled else math.inf for zone in site.zones]
     rules["closes"] = rules["reopens"] = rules["recloses"] = math.inf
+    if site.origin and site.ground:
+        _follow_ground(site, site.origin.alt or 0.0, rules, shapes)
+
+
+def _follow_ground(site: Site, alt: float, rules: Records, shapes: Records) -> None:
+    for rule, zone in zip(rules, site.zones, strict=True):
+        parts = shapes[rule["first_part"] : rule["stop_part"]]
+        for shape, band, limits in zip(parts, site.bands(zone), site.ground_limits(zone), strict=True):
+            if limits is None:
+                shape["floor"], shape["ceiling"], shape["doubtful"] = band.floor, band.ceiling, bool(band.doubt)
+                continue
+            rule["follows_ground"], shape["follows"] = True, -1 if zone.keep == "in" else 1
+            shape["doubtful_on_terrain"] = bool(band.doubt)
+            for name, limit in zip(("floor", "ceiling"), limits, strict=True):
+                shape[f"{name}_fixed"], shape[f"{name}_higher"] = limit.fixed, limit.takes_higher
+                shape[f"{name}_offset"] = limit.above_ground - alt
 
 
 def _describe_rules(site: Site, rules: Records, programs: list[Program], distinct: list[Program]) -> None:

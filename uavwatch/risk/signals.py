@@ -10,8 +10,9 @@ from uavwatch.airspace.clearance import (
     plain_distance,
     shrunk_distance,
 )
-from uavwatch.airspace.shapes import Shape
+from uavwatch.airspace.ground import Grid
 from uavwatch.forecast.records import TubeStep
+from uavwatch.risk.bands import Prism, band_at, beyond_band
 from uavwatch.risk.rule_table import DISTANCE, OWN_ZONE, SPEED, Limits, Operation, Rule, Zones
 from uavwatch.stl.program import PREDICATE
 from uavwatch.stl.robustness import apply_operator
@@ -51,9 +52,23 @@ def is_active(rule: Rule, time: float) -> bool:
 
 
 @kernel
-def beyond_band(shape: Shape, low: float, high: float) -> float:
-    """How far heights `low` to `high` are outside a shape's band; negative within. Unknown is within."""
-    return -math.inf if math.isnan(low) else float(max(low - shape.ceiling, shape.floor - high))
+def _worst_at_rim(shape: Prism, ground: Grid, then: TubeStep, spread: float, outside: bool, up: float) -> float:
+    for end in range(4):
+        length = (then.major if end < 2 else then.minor) * (1 if end % 2 else -1)
+        cos, sin = (then.cos, then.sin) if end < 2 else (-then.sin, then.cos)
+        there = beyond_band(
+            shape, ground, then.x + length * cos, then.y + length * sin, then.z - spread, then.z + spread
+        )
+        up = min(up, there) if outside else max(up, there)
+    return up
+
+
+@inline_kernel
+def _beyond_band_of(shape: Prism, ground: Grid, then: TubeStep, outside: bool, sigmas: float) -> float:
+    """With doubt against the drone: of its height, and of the ground at the centre and the four ends of its ellipse."""
+    spread = sigmas * then.z_sigma if outside else -sigmas * then.z_sigma
+    up = beyond_band(shape, ground, then.x, then.y, then.z - spread, then.z + spread)
+    return _worst_at_rim(shape, ground, then, spread, outside, up) if shape.follows and then.major > 0 else up
 
 
 @kernel
@@ -63,66 +78,73 @@ def with_height(across: float, up: float) -> float:
 
 
 @kernel
-def _margins(shape: Shape, edges: Records, then: TubeStep, outside: bool, sigmas: float) -> tuple[float, float, float]:
+def _margins(
+    shape: Prism, edges: Records, ground: Grid, then: TubeStep, outside: bool, sigmas: float
+) -> tuple[float, float, float]:
     """How far one step is on the wanted side of an inflated or shrunk part, and its shares across and up."""
     if then.major == 0 and then.z_sigma == 0:
-        across, up = plain_distance(shape, edges, then.x, then.y), beyond_band(shape, then.z, then.z)
+        across, up = (
+            plain_distance(shape, edges, then.x, then.y),
+            beyond_band(shape, ground, then.x, then.y, then.z, then.z),
+        )
         side = 1.0 if outside else -1.0
         return side * with_height(across, up), side * across, up
-    ellipse, spread = (then.major, then.minor, then.cos, then.sin), sigmas * then.z_sigma
+    ellipse, up = (then.major, then.minor, then.cos, then.sin), _beyond_band_of(shape, ground, then, outside, sigmas)
     if outside:
         across = inflated_distance(shape, edges, ellipse, then.x, then.y)
-        up = beyond_band(shape, then.z - spread, then.z + spread)
         return with_height(across, up), across, up
     across = shrunk_distance(shape, edges, ellipse, then.x, then.y)
-    up = beyond_band(shape, then.z + spread, then.z - spread)
     return -with_height(across, up), -across, up
 
 
 @inline_kernel
-def _jumps(shape: Shape, edges: Records, last: TubeStep, then: TubeStep, outside: bool, sigmas: float) -> bool:
+def _jumps(
+    shape: Prism, edges: Records, ground: Grid, last: TubeStep, then: TubeStep, outside: bool, sigmas: float
+) -> bool:
     """Whether two steps that are both clear have the part between them."""
-    through_band = (last.z > shape.ceiling) != (then.z > shape.ceiling)
+    was_above = last.z > band_at(shape, ground, last.x, last.y)[1]
+    through_band = was_above != (then.z > band_at(shape, ground, then.x, then.y)[1])
     west, south, east, north = min(last.x, then.x), min(last.y, then.y), max(last.x, then.x), max(last.y, then.y)
     touches = west <= shape.east and east >= shape.west and south <= shape.north and north >= shape.south
     crosses = touches and first_crossing(shape, edges, last.x, last.y, then.x - last.x, then.y - last.y) <= 1
     if not crosses and not through_band:
         return False
-    before, across_before, up_before = _margins(shape, edges, last, outside, sigmas)
-    after, across, up = _margins(shape, edges, then, outside, sigmas)
+    before, across_before, up_before = _margins(shape, edges, ground, last, outside, sigmas)
+    after, across, up = _margins(shape, edges, ground, then, outside, sigmas)
     meets_band = through_band or min(up, up_before) <= 0
     return bool(before > 0 and after > 0 and meets_band and (crosses or max(across, across_before) <= 0))
 
 
 @inline_kernel
-def _clearance_within(shape: Shape, edges: Records, then: TubeStep, sigmas: float, low: float, high: float) -> float:
+def _clearance_within(
+    shape: Prism, edges: Records, ground: Grid, then: TubeStep, sigmas: float, low: float, high: float
+) -> float:
     """The clearance from an inflated part, or `low` or `high` where a cheap bound shows it to be past one."""
     gap = bounds_distance(shape, then.x, then.y, then.x, then.y)
     if gap > 0 and gap - then.major >= high:
         return high
-    plain, spread = plain_distance(shape, edges, then.x, then.y), sigmas * then.z_sigma
-    up = beyond_band(shape, then.z - spread, then.z + spread)
+    plain, up = plain_distance(shape, edges, then.x, then.y), _beyond_band_of(shape, ground, then, True, sigmas)
     if with_height(plain - then.major, up) >= high:
         return high
     if with_height(plain - then.minor, up) <= low:
         return low
-    return _margins(shape, edges, then, True, sigmas)[0]
+    return _margins(shape, edges, ground, then, True, sigmas)[0]
 
 
 @kernel
 def _part_clearances(
-    shape: Shape, edges: Records, tube: Records, outside: bool, sigmas: float, wanted: Wanted, out: Floats
+    shape: Prism, edges: Records, ground: Grid, tube: Records, outside: bool, sigmas: float, wanted: Wanted, out: Floats
 ) -> None:
     """Fold in how far each step is on the wanted side of one part. The widest ellipse, the last, goes first."""
     low, high, least_only, _ = wanted
     for step in range(len(tube) - 1, -1, -1):
         then = tube[step]
-        if step and _jumps(shape, edges, tube[step - 1], then, outside, sigmas):
+        if step and _jumps(shape, edges, ground, tube[step - 1], then, outside, sigmas):
             value = -then.minor  # a point on the outline is at least this deep
         elif outside:
-            value = _clearance_within(shape, edges, then, sigmas, low, high)
+            value = _clearance_within(shape, edges, ground, then, sigmas, low, high)
         else:
-            value = _margins(shape, edges, then, outside, sigmas)[0]
+            value = _margins(shape, edges, ground, then, outside, sigmas)[0]
         out[step] = min(out[step], value) if outside else max(out[step], value)
         if least_only:
             high = min(high, value)
@@ -158,7 +180,9 @@ def evaluate_predicate(
         # A little wider, so that rounding cannot bring a bound within the range.
         distances = Wanted(low + instruction.limit - _ROUNDING, high + instruction.limit + _ROUNDING, least_only, 0.0)
         for part in range(subject.first_part, subject.stop_part):
-            _part_clearances(zones.shapes[part], zones.edges, tube, sign > 0, limits.sigmas, distances, out)
+            _part_clearances(
+                zones.shapes[part], zones.edges, zones.ground, tube, sign > 0, limits.sigmas, distances, out
+            )
     margin = speed_margin(rules[zone].speed_margin, instruction.limit)
     scale = rules[zone].margin / margin if instruction.quantity == SPEED else 1.0
     for step in range(len(tube)):

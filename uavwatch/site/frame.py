@@ -1,12 +1,13 @@
 """The site's local frame: metres east and north of an origin on the WGS-84 ellipsoid."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
+from uavwatch.airspace.ground import Ground
 from uavwatch.airspace.heights import Datum
 from uavwatch.airspace.model import Model, NotNegative, Number
 from uavwatch.site.geoid import geoid_height
@@ -28,6 +29,8 @@ class Origin(Model):
 
     `geoid` overrides EGM96's height of sea level above the ellipsoid there. `relief` is how far the ground
     rises or falls from z = 0 anywhere that drones are tracked.
+
+    It also carries the site's terrain, to all that places heights by it. That is no setting, and is not compared.
     """
 
     lat: Number = Field(ge=-90, le=90)
@@ -35,6 +38,38 @@ class Origin(Model):
     alt: Number | None = None
     relief: NotNegative | None = None
     geoid: Number | None = Field(default=None, ge=-200, le=200)
+    _ground: Ground | None = PrivateAttr(None)
+    _alt_is_from_terrain: bool = PrivateAttr(False)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Origin) and self.settings() == other.settings()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.settings().values()))
+
+    @property
+    def ground(self) -> Ground | None:
+        # Pydantic's own way to a private attribute takes microseconds, and each batch of reports asks.
+        return (self.__pydantic_private__ or {}).get("_ground")
+
+    @property
+    def alt_is_from_terrain(self) -> bool:
+        return self._alt_is_from_terrain
+
+    def as_given(self) -> Self:
+        """Without what the terrain supplied."""
+        return self.model_validate(self.settings() | {"alt": None if self._alt_is_from_terrain else self.alt})
+
+    def on(self, ground: Ground, alt: float | None = None) -> Self:
+        """With that terrain, and the `alt` that it supplies, if any."""
+        origin = self.as_given() if alt is None else self.model_copy(update={"alt": alt})
+        origin._ground, origin._alt_is_from_terrain = ground, alt is not None
+        return origin
+
+    def ground_between(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """The least and the greatest z of the ground at each place. NaN where no terrain tells."""
+        low, high = (self.ground or Ground("")).between(x, y)
+        return low - (self.alt or 0.0), high - (self.alt or 0.0)
 
     @property
     def geoid_height(self) -> float:

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from uavwatch.site.file import LARGEST_FILE, parse_site, read_site_text
+from uavwatch.site.file import LARGEST_FILE, read_site_text
 from uavwatch.site.settings import Site
-from uavwatch.site.validation import validate_site
+from uavwatch.site.validation import validate_settings
 from uavwatch.site.writing.document import least_document, updated_document
 from uavwatch.site.writing.fresh import fresh_text
 from uavwatch.support.errors import SiteError, UavwatchError
@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"(?:^|[ \t])(#.*)", re.MULTILINE)
 
 def site_document(site: Site, folder: Path | None = None) -> dict[str, Any]:
     """Every value that a preset could supply is spelt out, so a draft means the same under later presets."""
-    document = site.model_dump(mode="json", exclude_defaults=True, context=folder)
+    document = site.as_given().model_dump(mode="json", exclude_defaults=True, context=folder)
     document["risk"] = site.risk.model_dump(mode="json")
     document["zones"] = [{"name": zone["name"], **zone} for zone in document["zones"]]
     return document
@@ -27,10 +27,10 @@ def site_document(site: Site, folder: Path | None = None) -> dict[str, Any]:
 
 def site_text(site: Site, folder: Path | None = None, former: str = "") -> str:
     """With the comments, order and spelling of the `former` text of its file."""
-    cause = ""
+    cause, site = "", site.as_given()
     for text in _attempts(site, folder, former.replace("\r\n", "\n")):
         try:
-            read = parse_site(text, folder)
+            read = validate_settings(read_site_text(text).document, folder=folder)
         except SiteError as error:
             cause = str(error)
             continue
@@ -62,7 +62,7 @@ def _attempts(site: Site, folder: Path | None, former: str) -> Iterator[str]:
     with suppress(SiteError):
         written, before = read_site_text(former), None
         with suppress(SiteError):
-            before = validate_site(written.document, folder=folder)
+            before = validate_settings(written.document, folder=folder)
         document = updated_document(written.document, before, site, folder)
         for keeps_aliases in (True, False):
             yield Rewriter(written, keeps_aliases).text_of(document)

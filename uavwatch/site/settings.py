@@ -6,7 +6,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
-from uavwatch.airspace.heights import Band, Datum, band_of
+from uavwatch.airspace.ground import Ground
+from uavwatch.airspace.heights import Band, Datum, GroundLimit, band_of, ground_limits_of
 from uavwatch.airspace.hours import is_calendar_time
 from uavwatch.airspace.model import Model, NotNegative, Number, Point, Positive, Probability
 from uavwatch.airspace.zone import Zone
@@ -19,6 +20,7 @@ from uavwatch.site.own_drones import OwnDrone
 from uavwatch.site.presets import PRESETS, overlay
 from uavwatch.site.sensors import Noise, Sensor
 from uavwatch.site.share import ShareSettings
+from uavwatch.site.terrain import Terrain, terrain_notes
 from uavwatch.stl.parser import parse_rule
 from uavwatch.stl.program import Program, compile_rule, to_steps
 from uavwatch.support.errors import RuleError
@@ -156,6 +158,7 @@ class Site(Model):
     separation: SeparationSettings = SeparationSettings()
     own_drones: tuple[OwnDrone, ...] = ()
     background: Background | None = None
+    terrain: Terrain | None = None
     autostart: bool = False
     recording: RecordingSettings = RecordingSettings()
     output: OutputSettings = OutputSettings()
@@ -191,6 +194,8 @@ class Site(Model):
         if not 1 <= to_steps(self.risk.horizon, self.period) <= MOST_HORIZON_STEPS:
             cause = f"must be between 1 and {MOST_HORIZON_STEPS} periods of {self.period:g} s"
             raise PlacedError(f"{cause}, not {self.risk.horizon:g} s", "risk", "horizon")
+        if self.terrain and not self.origin:
+            raise PlacedError("needs the site's origin, to be placed by; give its latitude and longitude", "terrain")
         names: set[str] = set()
         for row, zone in enumerate(self.zones):
             if zone.name in names:
@@ -278,9 +283,29 @@ class Site(Model):
         coarse = self.tube_period > 1.001 * self.period
         return compile_rule(parse_rule(rule), self.tube_period, self.risk.horizon, zone_names, coarse)
 
+    @property
+    def ground(self) -> Ground | None:
+        return self.origin.ground if self.origin else None
+
+    def as_given(self) -> Site:
+        """The settings alone, as its file holds them: without what the terrain supplied."""
+        return self.model_copy(update={"origin": self.origin.as_given()}) if self.origin and self.ground else self
+
     def bands(self, zone: Zone) -> list[Band]:
-        """The floor and ceiling of each of the zone's areas, as values of z."""
-        return [band_of(area, self.origin.datum if self.origin else Datum(), zone.keep == "in") for area in zone.areas]
+        """The floor and ceiling of each of the zone's areas, as values of z. With terrain, over ground at z = 0."""
+        datum = self._datum._replace(relief=0.0) if self.ground else self._datum
+        return [band_of(area, datum, zone.keep == "in") for area in zone.areas]
+
+    def bands_off_terrain(self, zone: Zone) -> list[Band]:
+        return [band_of(area, self._datum, zone.keep == "in") for area in zone.areas]
+
+    def ground_limits(self, zone: Zone) -> list[tuple[GroundLimit, GroundLimit] | None]:
+        """The floor and ceiling of each of the zone's areas that follows the terrain."""
+        return [ground_limits_of(area, self._datum, zone.keep == "in") if self.ground else None for area in zone.areas]
+
+    @property
+    def _datum(self) -> Datum:
+        return self.origin.datum if self.origin else Datum()
 
     def programs(self) -> list[Program]:
         """Each zone's rule, compiled."""
@@ -313,4 +338,6 @@ class Site(Model):
             notes.append("the log's clock does not tell the date, so own drones with hours may use no zone")
         if not self.origin and any(hours.follows_sun for zone in zones for hours in zone.hours):
             notes.append("sunrise and sunset need the site's origin, so zones with such hours count as always active")
+        if self.origin and self.ground:
+            notes += terrain_notes(self.origin, self.ground, [zone for zone in zones if any(self.ground_limits(zone))])
         return notes + self._boundary_check().notes()

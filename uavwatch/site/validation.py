@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from uavwatch.site.own_drones import following_renames
 from uavwatch.site.settings import SITE_VERSION, Site
+from uavwatch.site.terrain import on_terrain
 from uavwatch.support.errors import SiteError
 
 Place = Sequence[str | int]
@@ -34,7 +35,20 @@ def make_site(**settings: Any) -> Site:
 def validate_site(
     document: dict[str, Any], line_of: Callable[[Place], int] | None = None, folder: Path | None = None
 ) -> Site:
-    """`folder` is the one that the paths of certificates and passwords start from."""
+    """With its terrain read. `folder` is the one that the paths of that, certificates and passwords start from."""
+    site = validate_settings(document, line_of, folder)
+    try:
+        origin = site.origin and on_terrain(site.origin, site.terrain)
+    except SiteError as error:
+        line = f"line {line_of(('terrain', 'file'))}: " if line_of else ""
+        raise SiteError(f"{line}terrain.file: {error}", str(error)) from None
+    return site if origin is site.origin else site.model_copy(update={"origin": origin})
+
+
+def validate_settings(
+    document: dict[str, Any], line_of: Callable[[Place], int] | None = None, folder: Path | None = None
+) -> Site:
+    """It opens no file, so the site is without its terrain."""
     try:
         return Site.model_validate(document, context=folder)
     except ValidationError as error:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from uavwatch.airspace.editing import reshaped, sketches_of
 from uavwatch.gui.site.outputs import OutputsForm
+from uavwatch.gui.site.terrain import TerrainForm
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.forms import NUMBERS, TEXT, CheckedDialog, Entry, Form
 from uavwatch.logs.recording.folder import DELETED
@@ -173,7 +174,7 @@ _PAGES = {
 
 
 def _document(site: Site) -> dict[str, Any]:
-    return site.model_dump(exclude={"zones", "sensors"}) | {
+    return site.as_given().model_dump(exclude={"zones", "sensors"}) | {
         "anchored": True,
         "filter": dict(site.filter.model_dump(), outlier_gate=site.filter.outlier_gate),
     }
@@ -185,6 +186,8 @@ class SettingsDialog(CheckedDialog):
         self._folder = path.absolute().parent if path else Path.cwd()
         self._site, self._document, tabs = site, _document(site), QTabWidget()
         self.forms = {title: Form(entries, self._document) for title, entries in _PAGES.items()}
+        self.terrain = TerrainForm(self._document, self._folder)
+        self.forms = {"Site": self.forms["Site"], "Terrain": self.terrain} | self.forms
         self.forms["Outputs"] = OutputsForm(self._document, self._folder)
         for title, form in self.forms.items():
             tabs.addTab(form, title)
@@ -195,12 +198,15 @@ class SettingsDialog(CheckedDialog):
         self.finish_layout(*self.forms.values())
 
     def build(self) -> Site:
+        self.terrain.show_read(None)
         document = self._document
         for form in self.forms.values():
             document = form.applied_to(document)
         anchored = document.pop("anchored")
         document["filter"] = {"outlier_gate": False, "turn_rates": [], **document["filter"]}
         site = validate_site(document | {"zones": self._site.zones, "sensors": self._site.sensors}, folder=self._folder)
+        self.terrain.show_read(site.origin)
+        self.forms["Site"].widgets["origin.alt"].setPlaceholderText("from the terrain" if site.terrain else "unknown")
         if site.output.cot and not site.origin:
             raise SiteError(NEEDS_ORIGIN)
         old, new = self._site.origin, site.origin
@@ -222,7 +228,7 @@ class SettingsDialog(CheckedDialog):
         )
         self._document |= {key: preset[key] for key in PRESETS[preset["preset"]]}
         for title, form in self.forms.items():
-            if title not in ("Site", "Recordings", "Outputs"):
+            if title not in ("Site", "Terrain", "Recordings", "Outputs"):
                 form.show_document(self._document)
         self.check()
 

@@ -1,9 +1,12 @@
 """Each drone's heights over a whole log, against each other, the site's ground and what can fly."""
 
+from functools import cached_property
+
 import numpy as np
 
 from uavwatch.intake.heights import NEAR_GROUND, deepest, is_absurd, is_below_ground, zero_of
 from uavwatch.intake.kinds import Kind
+from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import Reports
 from uavwatch.logs.checks.streams import Streams, rough_places
 from uavwatch.logs.remarks import warning
@@ -19,6 +22,7 @@ _DRIFT = 20.0  # m between a barometer and satellites
 _GENTLE, _HILLY = 0.01, 0.2  # slopes
 _IF_ONE_IS_TRUE = "; pass --column alt= or --column height= to leave out the false one"
 _IF_VALLEY = "; if the ground does fall so far, give the site's origin a relief"
+_IF_TERRAIN = "; check that it and the site's terrain are in metres above sea level"
 
 
 def without_placeholders(alt: Floats) -> Floats:
@@ -121,21 +125,24 @@ class _Check:
             is_copy = streams.most(np.abs(reports["alt"] - reports["height"])) < _SAME
             self._numbers["alt"] = np.where(is_copy[streams.codes], np.nan, reports["alt"])
         z = reports[field] + zero
-        if not (z < -NEAR_GROUND).any():
+        if field == "height":  # it is not from the origin's level, so the terrain cannot show it to be underground
+            origin = origin.as_given()
+        if not (origin.ground or (z < -NEAR_GROUND).any()):
             return
-        places = rough_places(reports["x"], reports["y"], reports["lat"], reports["lon"], (origin.lat, origin.lon))
-        buried = streams.total(z < -deepest(origin, np.hypot(*places))) / np.maximum(streams.total(np.isfinite(z)), 1)
+        buried = streams.total(z < -deepest(origin, *self._places)) / np.maximum(streams.total(np.isfinite(z)), 1)
         # One sensor's unnamed reports may be of many things, and a radar's heights are rough.
         underground = buried > np.where((streams.total(self._named()) > 0) & (field != "z"), 0.1, 0.5)
         if field == "alt" and is_below_ground(zero, origin):
             self._above_take_off(underground)
-        self._drop(field, underground, "is underground", _IF_VALLEY)
+        self._drop(field, underground, "is underground", _IF_TERRAIN if origin.ground else _IF_VALLEY)
 
     def at_odds(self, field: str) -> None:
         """An altitude less the height is the ground, which changes only as the land does. Either may be false."""
         streams, relief = self._streams, self._origin.relief if self._origin else None
         ground = np.where(self._named(), self._numbers[field] - self._numbers["height"], np.nan)
         allowed = _DRIFT + (_HILLY * streams.travel if relief is None else 2 * relief + _GENTLE * streams.travel)
+        if self._site and self._site.ground:
+            allowed = np.fmax(allowed, _DRIFT + streams.spread(self._ground))
         if not (streams.spread(ground) > allowed).any():
             return
         # Against the mean too, since a first fix is often far out.
@@ -161,11 +168,34 @@ class _Check:
     def _spares_a_warning(self, z: Floats) -> Flags:
         """Whether each height is clear of a keep-out zone's band, or within a keep-in zone's."""
         spares, site = np.zeros(len(z), bool), self._site
-        for zone in site.zones if site else ():
-            for floor, ceiling, _ in site.bands(zone) if site and zone.enabled else ():
-                if np.isfinite(floor) or np.isfinite(ceiling):
-                    spares |= (floor <= z) & (z <= ceiling) if zone.keep == "in" else (z < floor) | (ceiling < z)
+        if site is None:
+            return spares
+        above_ground = (
+            [z - self._streams.least(self._ground), z - self._streams.most(self._ground)] if site.ground else []
+        )
+        for zone in (zone for zone in site.zones if zone.enabled):
+            for (floor, ceiling, _), follows in zip(site.bands(zone), site.ground_limits(zone), strict=True):
+                if not (np.isfinite(floor) or np.isfinite(ceiling)):
+                    continue
+                for at in above_ground if follows else [z]:
+                    spares |= (floor <= at) & (at <= ceiling) if zone.keep == "in" else (at < floor) | (ceiling < at)
         return spares
+
+    @cached_property
+    def _places(self) -> tuple[Floats, Floats]:
+        """From the site's origin. On a slope, a rough place would give the wrong ground."""
+        origin, (x, y, lat, lon) = self._origin, (self._reports[field] for field in ("x", "y", "lat", "lon"))
+        if origin is None or origin.ground is None:
+            return rough_places(x, y, lat, lon, (origin.lat, origin.lon) if origin else None)
+        fixed, x, y = is_fix(lat, lon), x.copy(), y.copy()
+        x[fixed], y[fixed] = origin.to_local(lat[fixed], lon[fixed])
+        return x, y
+
+    @cached_property
+    def _ground(self) -> Floats:
+        """The z of the terrain under each report, and zero off it."""
+        assert self._origin is not None
+        return np.nan_to_num(self._origin.ground_between(*self._places)[0])
 
     def _above_take_off(self, underground: Flags) -> None:
         """Many loggers say "altitude" for a height above take-off. It then starts from zero, far below the site."""

@@ -26,9 +26,9 @@ from uavwatch.intake.report import Identity, identity_column
 from uavwatch.logs.log import Faults, LevelChange, Log, Recorded
 from uavwatch.logs.recording import format as layout
 from uavwatch.logs.recording.segments import ChunkPlace, StepIndex
+from uavwatch.logs.recording.sites import recorded_site
 from uavwatch.monitor import Monitor, step_at_or_after
 from uavwatch.site.settings import Site
-from uavwatch.site.validation import validate_site
 from uavwatch.support.arrays import State
 from uavwatch.support.errors import LogError, SiteError
 
@@ -210,7 +210,7 @@ class _Contents:
         if not abs(time) < 1e12:
             raise ValueError
         if topic == layout.SITE:
-            site = validate_site(content["site"])
+            site = recorded_site(content)
             if self.sites and not site.can_replace(self.sites[0][1]):
                 raise ValueError
             self.sites.append((time, site))

@@ -20,6 +20,7 @@ from uavwatch.logs.recording.raw import RawSampler
 from uavwatch.logs.recording.schemas import Schema, schema_of
 from uavwatch.logs.recording.segments import Compressor
 from uavwatch.logs.recording.shown import Words, encode, likeness
+from uavwatch.logs.recording.sites import site_message
 from uavwatch.logs.recording.space import SpaceWarning
 from uavwatch.logs.recording.tracks import TrackMessages
 from uavwatch.site.settings import Site
@@ -60,7 +61,7 @@ class _Part:
             self._raw.add(topic, seconds, content)
             return
         if isinstance(content, Site):
-            content = {"time": seconds, "site": content.model_dump(mode="json", exclude_none=True)}
+            content = site_message(seconds, content)
         if topic in (layout.SITE, layout.FAULTS):  # a replay must have a step at which to show the change
             self._likeness = b""
         self._has_news |= topic not in (layout.STEPS, layout.HEALTH)
