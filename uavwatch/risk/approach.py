@@ -10,7 +10,7 @@ from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.risk.entry import first_jump, gap_at
 from uavwatch.risk.rule_table import Rule, Zones
 from uavwatch.risk.signals import Prediction, is_active
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel
 
 _ADVISORY, _ALERT, _CRITICAL = 0.5, 0.7, 0.9  # the default levels, which the scale is laid out for
 _SIGMAS, _MARGINS = 1.0, 0.9
@@ -25,7 +25,7 @@ def time_to_act(horizon: float) -> float:
     return horizon * (0.56 - 0.13 * min(max((horizon - 3) / 7, 0.0), 1.0))
 
 
-@kernel
+@inline_kernel
 def _closest(zones: Zones, rule: Rule, prediction: Prediction, seconds: float, beyond: float) -> tuple[float, float]:
     """The least gap within that time, or `beyond` if it is more, and when the centre first enters."""
     (time, _, tube), period = prediction, zones.limits[0].period
@@ -50,7 +50,7 @@ def _closest(zones: Zones, rule: Rule, prediction: Prediction, seconds: float, b
     return least, entry
 
 
-@kernel
+@inline_kernel
 def approach_risk(zones: Zones, rule: Rule, prediction: Prediction, probability: float, urgent: float) -> float:
     """`probability` is that of entry within the horizon, and `urgent` that of entry within SURE_AHEAD times to act.
 

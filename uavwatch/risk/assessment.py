@@ -27,7 +27,7 @@ from uavwatch.risk.rule_table import Limits, Rule, RuleTable, ZoneIndex, Zones
 from uavwatch.risk.signals import Prediction, Wanted, evaluate_rule, is_active
 from uavwatch.risk.verdict import VERDICT, Assessment, Verdict
 from uavwatch.support.arrays import Floats, Ints, Records, empty_records
-from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
 
 
 class _Forecasts(NamedTuple):
@@ -98,7 +98,7 @@ def _judge(verdict: Verdict, limits: Limits, track: int, zone: int, finding: _Fi
     verdict.entry_probability, verdict.time_to_entry = finding.probability, finding.likely_time
 
 
-@kernel
+@inline_kernel
 def _describe(verdict: Verdict, zones: Zones, prediction: Prediction) -> None:
     """A time to entry that came from the paths stands in place of that of the forecast's centre."""
     likely = verdict.time_to_entry
@@ -113,7 +113,7 @@ def _paths_may_enter(rule: Rule, whole: Extent) -> bool:
     return bool(rule.keep_in or bounds_distance(rule, west, south, east, north) - radius < rule.margin)
 
 
-@kernel
+@inline_kernel
 def _by_chance(zones: Zones, rule: Rule, prediction: Prediction, bundle: Bundle) -> tuple[float, float, float]:
     """The risk under the probability policy, the probability of entry, and its likely time."""
     time, track, tube = prediction
@@ -144,7 +144,7 @@ def _draw(limits: Limits, subject: _Subject, knots: Records, work: _Workspace) -
         work.progress[_DRAWN] = subject.row
 
 
-@kernel
+@inline_kernel
 def _by_rule(zones: Zones, zone: int, subject: _Subject, knots: Records, work: _Workspace, robustness: float) -> float:
     """The risk from a zone's rule. `robustness` is the worst case, over the reachable sets."""
     limits, rule, prediction = zones.limits[0], zones.rules[zone], subject.prediction
@@ -162,7 +162,7 @@ def _by_rule(zones: Zones, zone: int, subject: _Subject, knots: Records, work: _
     return risk_along(zones, zone, Prediction(time, track, scratch), work.stack)
 
 
-@kernel
+@inline_kernel
 def _while_new(zones: Zones, rule: Rule, prediction: Prediction, risk: float) -> float:
     """A chance of entry that comes only from an unknown velocity is worth an advisory at most."""
     limits, track = zones.limits[0], prediction.track

@@ -84,7 +84,7 @@ def beyond_band(shape: Prism, grid: Grid, x: float, y: float, low: float, high: 
     return -math.inf if math.isnan(low) else float(max(low - ceiling, floor - high))
 
 
-@kernel
+@inline_kernel
 def is_doubtful(shape: Prism, grid: Grid, x: float, y: float) -> bool:
     """Whether a limit that the zone states cannot be placed there."""
     if shape.follows and not math.isnan(ground_between(grid, x, y)[0]):

@@ -11,6 +11,8 @@ from uavwatch.risk.verdict import Verdict
 from uavwatch.support.arrays import Records
 from uavwatch.support.kernels import inline_kernel, kernel
 
+_ROUNDING = 1e-6  # m
+
 
 @inline_kernel
 def gap_at(zones: Zones, rule: Rule, x: float, y: float, z: float) -> float:
@@ -21,6 +23,23 @@ def gap_at(zones: Zones, rule: Rule, x: float, y: float, z: float) -> float:
         up = beyond_band(shape, zones.ground, x, y, z, z)
         least = min(least, with_height(plain_distance(shape, zones.edges, x, y), up))
     return -least if rule.keep_in else least
+
+
+@inline_kernel
+def is_forbidden(zones: Zones, rule: Rule, x: float, y: float, z: float) -> bool:
+    """Whether `gap_at` is zero or less. The bounds or the band often tell without the outline."""
+    for part in range(rule.first_part, rule.stop_part):
+        shape = zones.shapes[part]
+        if (
+            shape.west - _ROUNDING <= x <= shape.east + _ROUNDING
+            and shape.south - _ROUNDING <= y <= shape.north + _ROUNDING
+        ):
+            up = beyond_band(shape, zones.ground, x, y, z, z)
+            if up <= 0:
+                gap = max(plain_distance(shape, zones.edges, x, y), up)
+                if gap < 0 or (gap == 0 and not rule.keep_in):
+                    return not rule.keep_in
+    return bool(rule.keep_in)
 
 
 @inline_kernel

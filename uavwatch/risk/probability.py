@@ -10,7 +10,7 @@ import numpy as np
 from uavwatch.airspace.clearance import bounds_distance
 from uavwatch.forecast.learnt.network import KNOTS, TAIL, t_scale, tails_outdoors
 from uavwatch.risk.approach import SURE_AHEAD, time_to_act
-from uavwatch.risk.entry import first_jump, gap_at
+from uavwatch.risk.entry import first_jump, gap_at, is_forbidden
 from uavwatch.risk.rule_table import Limits, Rule, Zones
 from uavwatch.risk.signals import Prediction, is_active
 from uavwatch.support.arrays import Floats, Ints, Records
@@ -135,8 +135,9 @@ def _enter(zones: Zones, rule: Rule, time: float, bundle: Bundle, at: int, simpl
         if along <= 1 and is_active(rule, time + began + along * span):
             entries[path] = began + along * span
         elif (at == 0 or not simple) and is_active(rule, time + KNOTS[at]):
-            after = gap_at(zones, rule, end_x, end_y, paths[at, 2, path])
-            if after <= 0:
+            end_z = paths[at, 2, path]
+            if is_forbidden(zones, rule, end_x, end_y, end_z):
+                after = gap_at(zones, rule, end_x, end_y, end_z)
                 before = max(gap_at(zones, rule, x, y, z), 0.0)
                 entries[path] = max(
                     began + span * before / max(before - after, 1e-12), min(rule.opens - time, KNOTS[at])

@@ -131,7 +131,7 @@ def _clearance_within(
     return _margins(shape, edges, ground, then, True, sigmas)[0]
 
 
-@kernel
+@inline_kernel
 def _part_clearances(
     shape: Prism, edges: Records, ground: Grid, tube: Records, outside: bool, sigmas: float, wanted: Wanted, out: Floats
 ) -> None:
