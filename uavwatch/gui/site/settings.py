@@ -194,6 +194,7 @@ class SettingsDialog(CheckedDialog):
         self.forms["Site"].widgets["preset"].activated.connect(self._use_preset)
         self.forms["Warnings"].rows.insertRow(1, plain_label(_TRADE, "hint", wrap=True))
         self.forms["Recordings"].rows.addRow(plain_label(_DELETING, "hint", wrap=True))
+        self.setMinimumWidth(max(self.minimumWidth(), tabs.tabBar().sizeHint().width() + 60))  # to show every tab
         self.column.addWidget(tabs)
         self.finish_layout(*self.forms.values())
 
