@@ -23,7 +23,7 @@ from uavwatch.monitor import Monitor
 from uavwatch.runtime.changes import LevelChanges
 from uavwatch.sharing.udp import UdpOutput
 from uavwatch.simulation.broadcast import Broadcast
-from uavwatch.simulation.scenarios import trial_flight
+from uavwatch.simulation.trial import trial_flight
 from uavwatch.site.validation import make_site
 
 YARD = [box("Yard", 0, 0, 2, 2)]

@@ -64,7 +64,7 @@ import fcntl, socket, struct, threading, time
 from tests.support import wait_for
 from uavwatch.feeds.feed import Feed
 from uavwatch.simulation.broadcast import Broadcast
-from uavwatch.simulation.scenarios import trial_flight
+from uavwatch.simulation.trial import trial_flight
 from uavwatch.site.validation import make_site
 fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sh22x", b"lo", 0x1001))
 site = make_site(sensors={"s": {"feed": {"protocol": "json", "udp": "239.1.2.3:5005", "interface": "127.0.0.1"}}})

@@ -10,7 +10,7 @@ from tests.feeds.watching import LINE, received
 from tests.support import free_address, wait_for
 from uavwatch.feeds.transports.broker import BrokerConnection
 from uavwatch.simulation.broadcast import Broadcast
-from uavwatch.simulation.scenarios import trial_flight
+from uavwatch.simulation.trial import trial_flight
 from uavwatch.site.broker import BrokerSettings
 from uavwatch.site.validation import make_site
 from uavwatch.support.errors import UavwatchError

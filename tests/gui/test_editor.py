@@ -300,8 +300,7 @@ def test_settings_take_effect_and_zones_stay_put_when_the_origin_moves(window, e
 
 def test_unsaved_edits_prompt_on_close(window, until, tmp_path):
     action(window, "New site…").trigger()
-    dialog(window).accept()
-    assert window.editor.editing
+    assert window.guide.is_open
     window.close()
     answer(window, "Cancel")
     assert window.isVisible()

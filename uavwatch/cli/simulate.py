@@ -10,8 +10,9 @@ from uavwatch.logs.opening import read_log
 from uavwatch.logs.writing import write_log
 from uavwatch.simulation.broadcast import Broadcast
 from uavwatch.simulation.flights import Flight, flights_of
-from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
+from uavwatch.simulation.scenarios import SCENARIOS
 from uavwatch.simulation.sensors import Flaws
+from uavwatch.simulation.trial import trial_flight
 from uavwatch.site.file import load_site
 from uavwatch.site.settings import Site
 from uavwatch.support.errors import UavwatchError

@@ -1,7 +1,5 @@
 """What is open, and the worker that runs it."""
 
-import logging
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -25,8 +23,9 @@ from uavwatch.runtime.replay import Replay
 from uavwatch.runtime.worker import Worker
 from uavwatch.sharing.consoles.remote import Remote
 from uavwatch.sharing.outputs import all_outputs
-from uavwatch.simulation.broadcast import Broadcast
-from uavwatch.simulation.scenarios import SCENARIOS, trial_flight
+from uavwatch.simulation.broadcast import Broadcast, BroadcastThread
+from uavwatch.simulation.scenarios import SCENARIOS
+from uavwatch.simulation.trial import trial_flight
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 from uavwatch.support.errors import UavwatchError
@@ -34,7 +33,6 @@ from uavwatch.support.errors import UavwatchError
 _ELSEWHERE = (
     "This is a console. Zones, sensors and settings are changed at the watch's own window, or in its site file."
 )
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ class Console(QObject):
         self._worker: Worker | None = None
         self._source: Replay | Live | Remote | None = None
         self._remote_site: tuple[str, Site | None] = "", None  # with the watch that it is from
-        self._simulation: tuple[Broadcast, threading.Thread] | None = None
+        self._simulation: BroadcastThread | None = None
 
     @property
     def opened(self) -> Opened:
@@ -85,7 +83,7 @@ class Console(QObject):
 
     @property
     def simulating(self) -> bool:
-        return self._simulation is not None and self._simulation[1].is_alive()
+        return self._simulation is not None and self._simulation.is_alive()
 
     def show(self, opened: Opened, paused_at: float | None = None) -> None:
         replay = None
@@ -167,19 +165,22 @@ class Console(QObject):
     def simulate(self, on: bool) -> None:
         """Fly a generated drone on the site's own feeds, starting the watch if need be."""
         if self._simulation:
-            self._simulation[0].stopping.set()
-            self._simulation[1].join()
+            self._simulation.stop()
             self._simulation = None
-        if on and not self.watching:
-            self.toggle_watch()
-        if on and isinstance(self._source, Live):
+        if on and not self.document.refuses_changes():
             try:
-                broadcast = Broadcast(self.document.site, [trial_flight(self.document.site)])
+                self.start_simulating()
             except UavwatchError as error:
                 report_error(self._window, error)
-                return
-            self._simulation = broadcast, threading.Thread(target=_play, args=(broadcast,), name="uavwatch-simulator")
-            self._simulation[1].start()
+
+    def start_simulating(self) -> None:
+        """Raises `UavwatchError`, and starts no watch, if a feed cannot be played onto."""
+        self.simulate(False)
+        site = self.document.site
+        simulation = BroadcastThread(Broadcast(site, [trial_flight(site)])) if site.fed_sensors else None
+        if not self.watching:
+            self.toggle_watch()
+        self._simulation = simulation
 
     def steer(self, command: Callable[..., None], *arguments: Any) -> None:
         """Call a method of `Replay` on the worker's thread, if a log is playing."""
@@ -244,10 +245,3 @@ class Console(QObject):
             self.watch(self.opened)
         elif self._worker and source:
             self._worker.send(lambda: source.change_site(site))
-
-
-def _play(broadcast: Broadcast) -> None:
-    try:
-        broadcast.run()
-    except UavwatchError:
-        _log.exception("The simulated drone stopped")

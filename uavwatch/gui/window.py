@@ -17,6 +17,12 @@ from uavwatch.gui.docks import Docks, Panels
 from uavwatch.gui.documents.preferences import Preferences
 from uavwatch.gui.events.panel import EventLog
 from uavwatch.gui.focus import focus_next, name_controls
+from uavwatch.gui.guide.kind import KindPage
+from uavwatch.gui.guide.panel import Guide, Invitation
+from uavwatch.gui.guide.readiness import Readiness, show_readiness
+from uavwatch.gui.guide.steps import CheckPage, SensorPage, ZonesPage
+from uavwatch.gui.guide.trial import TrialPage
+from uavwatch.gui.guide.where import WherePage
 from uavwatch.gui.handover import OperatorQuestion
 from uavwatch.gui.layouts import Layouts
 from uavwatch.gui.map.fitting import flown_bounds
@@ -82,6 +88,7 @@ class MainWindow(QMainWindow):
         self.why_locked = plain_label(name="hint", wrap=True)
         self.why_locked.setMargin(3)
         self.transport.timeline.theme = self.theme
+        self._make_guide()
         self._assemble()
         self._dock_panels()
         for line in (self.notes, self.notices, self.operator, self.watches, self.refusals):
@@ -97,7 +104,8 @@ class MainWindow(QMainWindow):
         self.console.changed.connect(self._start_over)
         self.console.remote_changed.connect(self._show_another_watch)
         self.console.document.touched.connect(self._show_title)
-        self.zones.mode.toggled.connect(lambda on: self.layouts.bring_up("Zones", on))
+        self.zones.mode.toggled.connect(lambda on: self.layouts.bring_up("Zones", on and not self.guide.is_open))
+        self.guide.toggled.connect(self._follow_guide)
         name_controls(self)
         self.map.setFocus()
 
@@ -195,18 +203,48 @@ class MainWindow(QMainWindow):
         self.editor.set_editing(False)
         self.why_locked.setText(self.console.document.locked)
         self.why_locked.setVisible(bool(self.console.document.locked))
-        is_outdoor_demo = self.console.frame.mode == "demo" and opened.site.preset == "outdoor"
-        self.layouts.serve("watching" if self.console.watching or is_outdoor_demo else "reviewing")
-        if self.layouts.current == "analysis":
-            self.layouts.bring_up("Tracks" if opened.log else "Sensors")
-        elif not (opened.log or self.console.watching):
-            self.layouts.bring_up("Sensors")
+        self._serve_layout()
         self.select()
         self.map.start_over(flown_bounds(opened.log) if opened.log else None)
+
+    def _follow_guide(self) -> None:
+        self._serve_layout()
+        if self.guide.is_open:
+            self.invitation.hide()
+            for title in self.docks.lists:  # a small screen has no room for both
+                self.layouts.bring_up(title, False)
+
+    def _serve_layout(self) -> None:
+        opened = self.console.opened
+        is_outdoor_demo = self.console.frame.mode == "demo" and opened.site.preset == "outdoor"
+        self.layouts.serve(
+            "watching" if self.console.watching or is_outdoor_demo or self.guide.is_open else "reviewing"
+        )
+        if self.layouts.current == "analysis":
+            self.layouts.bring_up("Tracks" if opened.log else "Sensors")
+        elif not (opened.log or self.console.watching or self.guide.is_open):
+            self.layouts.bring_up("Sensors")
 
     def _show_another_watch(self) -> None:
         self.select()
         self.map.start_over(None)
+
+    def _make_guide(self) -> None:
+        console, file = self.console, self.menus.file
+        readiness = Readiness(
+            self, console, self.editor, self.alarms.sounder, file.edit_settings, self.zones.open_properties
+        )
+        pages = [
+            KindPage(console),
+            WherePage(console, self.map),
+            ZonesPage(console, self.editor, file.choose_zones),
+            SensorPage(console),
+            TrialPage(console),
+            CheckPage(console, readiness),
+        ]
+        self.guide = Guide(console, pages)
+        self.invitation = Invitation(console, self.guide)
+        file.add_guide(self.guide.start_new_site, self.guide.open, lambda: show_readiness(self, readiness))
 
     def _assemble(self) -> None:
         top = QToolBar("Banner", movable=False)
@@ -228,8 +266,14 @@ class MainWindow(QMainWindow):
         corner.setContentsMargins(0, 0, 0, 0)
         corner.addWidget(tools, alignment=Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter)
         self.setCentralWidget(centre := QWidget())
-        above = self.watches, self.refusals, self.operator, self.notices, self.zones.tools
-        stacked(centre, *above, self.map, self.zones.hint, self.masks.tool.hint, self.why_locked, self.notes)
+        above = self.invitation, self.watches, self.refusals, self.operator, self.notices, self.zones.tools
+        stacked(centre, beside := QWidget())
+        row = QHBoxLayout(beside)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        row.addWidget(self.guide)
+        row.addWidget(middle := QWidget(), 1)
+        stacked(middle, *above, self.map, self.zones.hint, self.masks.tool.hint, self.why_locked, self.notes)
         self.editor.changed.emit()
 
     def _dock_panels(self) -> None:

@@ -1,6 +1,7 @@
 """Playing flights onto a site's feeds in real time."""
 
 import cmath
+import logging
 import math
 import threading
 import time
@@ -22,6 +23,8 @@ from uavwatch.simulation.sensors import Flaws, bounds_of
 from uavwatch.site.sensors import Sensor
 from uavwatch.site.settings import Site
 from uavwatch.support.errors import UavwatchError
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -108,3 +111,22 @@ class Broadcast:
             given |= {"x": at.real, "y": at.imag, "z": given["z"] - up, "vx": velocity.real, "vy": velocity.imag}
         rows = zip(detections.targets, *(column.tolist() for column in given.values()), strict=True)
         return [Report(name, **dict(zip(given, row, strict=True))) for name, *row in rows]
+
+
+class BroadcastThread(threading.Thread):
+    """Plays from now until it is stopped."""
+
+    def __init__(self, broadcast: Broadcast) -> None:
+        super().__init__(name="uavwatch-simulator")
+        self._broadcast = broadcast
+        self.start()
+
+    def run(self) -> None:
+        try:
+            self._broadcast.run()
+        except UavwatchError:
+            _log.exception("The simulated drone stopped")
+
+    def stop(self) -> None:
+        self._broadcast.stopping.set()
+        self.join()

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from math import pi
 
 import numpy as np
-import shapely
 
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.report import Identity
@@ -107,14 +106,6 @@ def harbour() -> Scenario:
         VirtualSensor("remote id", 1, gives_velocity=True, broadcasts=broadcasts),
     )
     return Scenario(site, flights, sensors)
-
-
-def trial_flight(site: Site) -> Flight:
-    """A loop that suits any site: it starts clear of the first zone and crosses its edge."""
-    radius = 7 * site.risk.margin
-    x, y = max(shapely.get_coordinates(site.zones[0].geometry).tolist()) if site.zones else (0.0, 0.0)
-    start = x + 2 * radius - site.risk.margin, y, 1.0 if site.preset == "indoor" else 30.0
-    return fly("trial", start, pi / 2, [Leg(2 * pi * radius, 2 * pi, 2 * pi * radius / 20)], loops=True)
 
 
 SCENARIOS = {"hall": delivery_hall, "harbour": harbour}

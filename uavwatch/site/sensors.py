@@ -128,10 +128,11 @@ class Noise(Model):
 
 
 class Coverage(Model):
-    """How far a sensor sees, and how wide about its heading."""
+    """How far a sensor sees, how wide about its heading, and how many times a second it reports each drone."""
 
     range: Positive | None = None
     field_of_view: Positive | None = Field(default=None, le=6.2832)
+    rate: Positive | None = Field(default=None, le=10_000)
 
 
 class Sensor(Noise):

@@ -1,12 +1,13 @@
 """The File menu, and dropped files."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMenu, QWidget
 
-from uavwatch.gui.console import Console, Opened
+from uavwatch.gui.console import Console
 from uavwatch.gui.documents.site import SITE_FILES
 from uavwatch.gui.files.exports import Exports
 from uavwatch.gui.files.kinds import LOG_FILES
@@ -15,7 +16,7 @@ from uavwatch.gui.history.launching import open_history
 from uavwatch.gui.map.placing import BACKGROUND_FILES, use_background
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.remote.dialog import ask_to_connect
-from uavwatch.gui.site.settings import NewSiteDialog, SettingsDialog
+from uavwatch.gui.site.settings import SettingsDialog
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.widgets.dialogs import choose_file, present, tell
 from uavwatch.gui.zones.editor import ZoneEditor
@@ -32,12 +33,13 @@ class FileMenu:
     def __init__(
         self, window: QWidget, console: Console, view: MapView, editor: ZoneEditor, preferences: QSettings, menu: QMenu
     ) -> None:
-        self._window, self._console, self._editor, self._preferences = window, console, editor, preferences
+        self._window, self._console, self._preferences = window, console, preferences
         self._opener, document = Opener(window, console), console.document
         self._import = partial(import_zones, window, document, view)
+        self.choose_zones = partial(choose_file, window, "Import zones", ZONE_FILES, self._import)
         self._background = partial(use_background, window, document)
         choose = partial(partial, choose_file, window)
-        add_action(menu, "&New site…", "Start an empty site", self._new_site, "Ctrl+N")
+        self._menu = menu
         add_action(
             menu,
             "&Open site…",
@@ -52,7 +54,7 @@ class FileMenu:
             ),
             add_action(menu, "Save site &as…", "Write them to another file", document.save_as, "Ctrl+Shift+S"),
             add_action(
-                menu, "Se&ttings…", "The origin, the filter and the warning thresholds", self._edit_settings, "Ctrl+,"
+                menu, "Se&ttings…", "The origin, the filter and the warning thresholds", self.edit_settings, "Ctrl+,"
             ),
         )
         menu.addSeparator()
@@ -75,7 +77,7 @@ class FileMenu:
                 menu,
                 "&Import zones…",
                 "Add zones that an authority publishes",
-                choose("Import zones", ZONE_FILES, self._import),
+                self.choose_zones,
                 "Ctrl+I",
             )
         )
@@ -103,6 +105,16 @@ class FileMenu:
         console.changed.connect(self._note_recent)
         self._note_recent()
 
+    def add_guide(self, new_site: Callable[[], None], set_up: Callable[[], None], check: Callable[[], None]) -> None:
+        """These need the panels, which are made after the menus."""
+        menu = self._menu
+        first, separator = menu.actions()[0], next(each for each in menu.actions() if each.isSeparator())
+        menu.insertAction(first, add_action(menu, "&New site…", "Set a site up, step by step", new_site, "Ctrl+N"))
+        again = add_action(menu, "Set &up this site…", "The steps of New site, for the open one", set_up)
+        ready = add_action(menu, "Rea&diness check…", "What stands between this site and a timely warning", check, "F8")
+        menu.insertActions(separator, [again, ready])
+        self._console.document.disable_while_locked(again)
+
     def open_files(self, paths: list[Path]) -> None:
         """Open one file of any kind, or a log together with its site."""
         sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml") and not looks_like_log(path)]
@@ -123,20 +135,7 @@ class FileMenu:
         else:
             self._opener.open_log(others[0], site_path=next(iter(sites), None))
 
-    def _new_site(self) -> None:
-        def start(dialog: NewSiteDialog) -> None:
-            self._console.show(Opened(dialog.build()))
-            self._console.document.mark_unsaved()
-            self._editor.set_editing(True)
-
-        def ask() -> None:
-            dialog = NewSiteDialog(self._window)
-            dialog.accepted.connect(lambda: start(dialog))
-            present(dialog)
-
-        self._console.when_free(ask)
-
-    def _edit_settings(self) -> None:
+    def edit_settings(self) -> None:
         dialog = SettingsDialog(self._window, self._console.document.site, self._console.document.path)
         dialog.accepted.connect(lambda: self._console.document.edit(dialog.build(), "Change settings"))
         present(dialog)

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QHBoxLayout, QPushBut
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.feeds.transports import serial_ports
 from uavwatch.gui.console import Console
-from uavwatch.gui.sensors.entries import ACCURACY, ADDRESS_HINTS, CONNECTION, FORMAT, TRANSPORT_TITLES
+from uavwatch.gui.sensors.entries import ACCURACY, ADDRESS_HINTS, CONNECTION, FORMAT, KINDS, TRANSPORT_TITLES
 from uavwatch.gui.sensors.login import LOGIN, SECURE, settle_login
 from uavwatch.gui.sensors.trial import TrialView
 from uavwatch.gui.widgets.actions import stacked
-from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.dialogs import plain_label, present
 from uavwatch.gui.widgets.field_picker import FieldPicker
 from uavwatch.gui.widgets.forms import PAIRS, WORDS, CheckedDialog, Form, put
 from uavwatch.intake.messages import FIELDS
@@ -28,6 +28,17 @@ _USUAL_ADDRESS = "127.0.0.1:5005"
 _TRANSPORTS_ADDRESSES = {"mqtt": "127.0.0.1:1883", "serial": ""}
 _TITLES = "&Connection", "&Login and TLS", "&Accuracy and position", "Fields and &units", "&Pick fields"
 _TESTING_WIDTH = 1200
+
+
+def edit_sensor(parent: QWidget, console: Console, name: str | None, protocol: str = "") -> None:
+    """With no name, add one. With a protocol, the dialog opens on that and its test starts."""
+    if console.document.refuses_changes():
+        return
+    dialog = SensorDialog(parent, console, name)
+    dialog.accepted.connect(lambda: console.document.edit(dialog.build(), dialog.windowTitle()))
+    present(dialog)
+    if protocol:
+        dialog.try_protocol(protocol)
 
 
 class SensorDialog(CheckedDialog):
@@ -82,12 +93,20 @@ class SensorDialog(CheckedDialog):
         self.setTabOrder(self.connection.widgets["transport"], self.ports)
         self.connection.widgets["name"].setFocus()
 
+    def try_protocol(self, protocol: str) -> None:
+        self.connection.widgets["protocol"].setCurrentIndex(list(KINDS).index(protocol))
+        self._suggest_connection()
+        if protocol not in self._site.sensors:
+            self.connection.widgets["name"].setText(protocol)
+        self._start_trial()
+
     def check(self) -> None:
         kind, transport = self.connection.value("protocol"), self.connection.value("transport")
         transport, fed = ONLY_TRANSPORT.get(kind, transport), kind not in ("virtual", "none")
         shown = {
             "transport": fed and kind not in ONLY_TRANSPORT,
             "address": fed,
+            "coverage.rate": fed,
             "feed.topic": fed and transport in ("mqtt", "zmq"),
             "feed.interface": fed and transport == "udp",
             "feed.baud": fed and transport == "serial",

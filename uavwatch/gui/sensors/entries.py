@@ -74,6 +74,8 @@ CONNECTION = [
             "receiver": "where the sensor stands",
         },
     ),
+    Entry("coverage.range", "Range (m)", "How far it sees a drone, from where it stands", placeholder="not known"),
+    Entry("coverage.rate", "Reports a second", "Of each drone. For the readiness check", placeholder="not known"),
     Entry("virtual.source", "Made from", "The name of the precise sensor, which is then shown as the truth", TEXT),
     Entry("virtual.rate", "Rate (Hz)", "Reports a second"),
     Entry("virtual.velocity", "Gives velocity", "As well as position", None),
@@ -88,7 +90,6 @@ ACCURACY = [
     Entry("range_sigma", "Range noise (m)", "One standard deviation", placeholder="as for position"),
     Entry("azimuth_sigma", "Azimuth noise (°)", "One standard deviation", DEGREES, placeholder="1.15"),
     Entry("elevation_sigma", "Elevation noise (°)", "One standard deviation", DEGREES, placeholder="as for azimuth"),
-    Entry("coverage.range", "Reach (m)", "How far it sees", placeholder="unlimited"),
     Entry(
         "coverage.field_of_view",
         "Field of view (°)",

@@ -6,10 +6,9 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from uavwatch.gui.console import Console
 from uavwatch.gui.sensors.account import AccountView, share_text
-from uavwatch.gui.sensors.dialog import SensorDialog
+from uavwatch.gui.sensors.dialog import edit_sensor
 from uavwatch.gui.sensors.standing import Standing, standings
 from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
-from uavwatch.gui.widgets.dialogs import present
 from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.intake.fates import Fate
 from uavwatch.runtime.frame import Frame
@@ -76,11 +75,7 @@ class SensorPanel(QWidget):
         self.show_frame(self._console.frame)
 
     def _edit(self, name: str | None) -> None:
-        if self._console.document.refuses_changes():
-            return
-        dialog = SensorDialog(self, self._console, name)
-        dialog.accepted.connect(lambda: self._console.document.edit(dialog.build(), dialog.windowTitle()))
-        present(dialog)
+        edit_sensor(self, self._console, name)
 
     def _remove_chosen(self) -> None:
         site = self._console.opened.site

@@ -9,10 +9,14 @@ from uavwatch.feeds.feed import Feed
 from uavwatch.feeds.health import Health, Recent
 from uavwatch.feeds.trial import Trial, try_settings
 from uavwatch.gui.console import Console
+from uavwatch.gui.widgets.advice import for_window
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.symbols import tone_icon
+from uavwatch.simulation.broadcast import Broadcast, BroadcastThread
+from uavwatch.simulation.trial import trial_flight
 from uavwatch.site.sensors import FeedSettings
 from uavwatch.site.settings import Site
+from uavwatch.support.errors import UavwatchError
 from uavwatch.support.wording import plural
 
 _READ_AGAIN = {"fields", "columns", "units", "objects", "silence", "clock"}  # settings that need no new connection
@@ -41,9 +45,15 @@ class TrialView(QWidget):
         self.table.setTabKeyNavigation(False)
         self.hold = QCheckBox("&Hold these messages")
         self.hold.setToolTip("Keep the list still while you read it")
+        self.simulate = QCheckBox("Send si&mulated messages")
+        self.simulate.setToolTip("See what this sensor's messages look like, with no hardware")
+        self.simulate.toggled.connect(self._simulate)
+        self._simulation: BroadcastThread | None = None
+        self.refusal = plain_label(name="problem", wrap=True)
+        self.refusal.hide()
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.status, self.table, self.hold):
+        for widget in (self.status, self.table, self.hold, self.simulate, self.refusal):
             column.addWidget(widget)
         self.setMinimumWidth(360)
         self._timer = QTimer(self, interval=_REFRESH_MS)
@@ -63,6 +73,7 @@ class TrialView(QWidget):
         if self._watched is None:
             self._feed = Feed(name, site, time.perf_counter)
         self.status.setText("Connecting…")
+        self.simulate.setEnabled(self._feed is not None)  # the running watch would sound its alarms
         self._timer.start()
 
     def follow(self, name: str, site: Site) -> None:
@@ -80,6 +91,9 @@ class TrialView(QWidget):
 
     def stop(self) -> None:
         self._timer.stop()
+        self.simulate.setChecked(False)
+        self.simulate.setEnabled(False)
+        self.refusal.hide()
         if self._feed and self._tested:
             feed = _settings(*self._tested)
             self._feed.stop(wait=not (feed.mqtt or feed.zmq))  # these hold no address, and may be slow to answer
@@ -87,6 +101,20 @@ class TrialView(QWidget):
         self._recent = self._newest = Recent()
         self.hold.setChecked(False)
         self._show_messages()
+
+    def _simulate(self, on: bool) -> None:
+        if self._simulation:
+            self._simulation.stop()
+            self._simulation = None
+        if on and self._tested:
+            name, site = self._tested
+            site = site.model_copy(update={"sensors": {name: site.sensors[name]}})
+            try:
+                self._simulation = BroadcastThread(Broadcast(site, [trial_flight(site)]))
+            except UavwatchError as error:
+                self.simulate.setChecked(False)
+                self.refusal.setText(f"The simulator failed: {for_window(str(error))}.")
+            self.refusal.setVisible(self._simulation is None)
 
     def _refresh(self) -> None:
         if not (self._tested and self._timer.isActive()):

@@ -1,0 +1,125 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QPushButton
+
+from tests.gui.support import Mouse, action, answer, choose, dialog, fill
+from tests.support import circle, free_address
+from uavwatch.gui.console import Opened
+from uavwatch.gui.guide import trial as trial_page
+from uavwatch.gui.guide.readiness import FindingList
+from uavwatch.runtime.replay import Replay
+from uavwatch.simulation import trial
+from uavwatch.site.file import load_site
+from uavwatch.site.validation import make_site, revise
+
+
+def press(parent, text):
+    next(each for each in parent.findChildren(QPushButton) if each.text() == text and each.isVisible()).click()
+
+
+def turn_to(window, step):
+    window.guide.steps.setCurrentRow(step - 1)
+    return window.guide.pages[step - 1]
+
+
+def paste(line, text):
+    line.selectAll()
+    QTest.keyClicks(line, text)
+
+
+@pytest.fixture
+def document(window):
+    action(window, "New site…").trigger()
+    return window.console.document
+
+
+def test_from_the_demo_to_a_watched_site_that_has_alarmed(window, until, tmp_path, monkeypatch):
+    monkeypatch.setattr(trial, "_LAP", 6.0)
+    window.console.open_demo()
+    press(window, "Set up your own site…")
+    guide = window.guide
+    paste(guide.pages[0].name, "Depot")
+    press(guide, "Next")
+    paste(guide.pages[1].place, "47.45, 8.56")
+    press(guide, "Next")
+    press(guide, "Circle")
+    Mouse(window).drag((0, 0), (30, 0))
+    makes = turn_to(window, 4).makes
+    makes.setCurrentIndex(makes.findData("mesh-mapper"))
+    makes.activated.emit(makes.currentIndex())
+    form = dialog(window)
+    fill(form.connection, protocol="JSON", transport="UDP", address=free_address(), coverage__range="800")
+    form.test.click()
+    form.trial.simulate.click()
+    until(lambda: form.trial.trial.lines)
+    assert form.trial.trial.lines[0].meaning.startswith("From the simulator")
+    form.accept()
+    page = turn_to(window, 5)
+    press(guide, "Fly")
+    until(lambda: page.done)
+    assert (window.console.watching, window.console.frame.snapshot.simulated.all()) == (True, True)
+    press(guide, "Next")
+    monkeypatch.setattr(trial_page, "_PATIENCE", 0)
+    until(lambda: not window.console.simulating)
+    press(guide, "Save and watch")
+    choose(window, tmp_path / "depot.yaml")
+    site = load_site(tmp_path / "depot.yaml")
+    assert (site.name, site.preset, site.risk.policy, site.origin.lon) == ("Depot", "outdoor", "probability", 8.56)
+    assert (guide.is_open, window.console.watching) == (False, True)
+
+
+def test_a_position_makes_an_indoor_site_an_outdoor_one(window, document):
+    turn_to(window, 1).kinds["indoor"].click()
+    document.edit(revise(document.site, sensors={"usual": {}, "fine": {"position_sigma": 0.01}}), "Add sensors")
+    assert document.site.risk.horizon == 1
+    where = turn_to(window, 2)
+    paste(where.place, "https://maps.app.goo.gl/abc")
+    assert ("shortened link" in where.status.text(), document.site.origin) == (True, None)
+    paste(where.place, "geo:47.45,8.56")
+    turn_to(window, 6)
+    site = document.site
+    assert (site.preset, site.risk.horizon, site.risk.policy) == ("outdoor", 10, "probability")
+    assert [each.position_sigma for each in site.sensors.values()] == [2.0, 0.01]
+
+
+def test_a_click_moves_the_site_and_may_leave_the_zones(window, document):
+    document.edit(revise(document.site, origin={"lat": 47, "lon": 8}, zones=[circle("Yard", 0, 0, 10)]), "Start")
+    turn_to(window, 2).pick.click()
+    Mouse(window).click((0, 50))
+    answer(window, "Leave them")
+    assert document.site.origin.lat == pytest.approx(47 + 50 / 111_171, abs=1e-5)
+    assert document.site.zones[0].circle.center == pytest.approx((0, -50), abs=1)
+
+
+def test_a_sensor_that_cannot_be_simulated_still_leaves_a_trial(window, document, until):
+    sensors = {"mesh": {"feed": {"protocol": "mesh-mapper", "serial": "COM4"}}}
+    document.edit(revise(document.site, sensors=sensors, zones=[circle("Yard", 0, 0, 30)]), "Start")
+    page = turn_to(window, 5)
+    press(page, "Fly")
+    assert ("could not be simulated" in page.note.text(), "--" in page.note.text()) == (True, False)
+    window.console.steer(Replay.seek, 10.0)
+    until(lambda: page.done)
+    turn_to(window, 6)
+    assert (window.console.frame.mode, window.guide.is_open, document.unsaved) == ("idle", True, True)
+
+
+def test_what_was_typed_does_not_reach_the_next_site(window, document):
+    paste(turn_to(window, 2).place, "47.45, 8.56")
+    window.console.show(Opened(other := make_site(name="Other")))
+    assert (window.guide.is_open, document.site) == (False, other)
+
+
+def test_the_readiness_check_puts_a_finding_right(window, until):
+    window.console.show(Opened(make_site(origin={"lat": 47, "lon": 8})))
+    action(window, "Readiness check…").trigger()
+    check = dialog(window)
+    findings = check.findChild(FindingList)
+    assert check.windowModality() == Qt.WindowModality.NonModal
+    until(
+        lambda: any(each.isVisible() and each.text() == "Use probability" for each in check.findChildren(QPushButton))
+    )
+    press(check, "Use probability")
+    findings.refresh()
+    assert window.console.document.site.risk.policy == "probability"
+    assert {"policy", "save"} & {each.place for each in findings.findings} == {"save"}

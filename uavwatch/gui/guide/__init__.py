@@ -1,0 +1,1 @@
+"""Setting a site up step by step, and checking that it is ready."""
