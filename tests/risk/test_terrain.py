@@ -7,7 +7,9 @@ from tests.support import box, circle, of_verdicts, run, straight
 from tests.terrain import ALT, ORIGIN, slope, terrain
 from uavwatch.alarms.levels import Level
 from uavwatch.debrief.doubts import doubts_of
+from uavwatch.runtime.whereabouts import height_fact
 from uavwatch.site.validation import make_site
+from uavwatch.support.readout import Units
 
 SAFE, CRITICAL = Level.SAFE, Level.CRITICAL
 AGL = {"ceiling": 120, "ceiling_reference": "ground"}
@@ -75,3 +77,9 @@ def test_off_the_edge_and_in_a_void_it_is_as_with_no_terrain(tmp_path, policy, r
         seen, expected = hover(keys | plain, zone, x, 170), hover(plain, zone, x, 170)
         assert seen.verdicts.tobytes() == expected.verdicts.tobytes()
         assert len(doubts_of(seen)) == len(doubts_of(expected)) == (keep == "in" and relief is None)
+
+
+def test_a_card_gives_the_height_above_the_ground_where_that_is_known(hillside):
+    site = make_site(**hillside)
+    assert height_fact(site, -1000, 0, slope(-1000, 0) - ALT + 60, Units())[0] == "60 m above ground"
+    assert height_fact(site, 9000, 0, 60, Units())[0] == "60 m up"

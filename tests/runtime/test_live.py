@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from mcap.writer import Writer
 
+from tests.runtime.support import HandFedWatch
 from tests.support import box, free_address, send_to, wait_for
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
@@ -180,3 +181,9 @@ def test_a_chunk_with_a_damaged_type_is_never_skipped_in_silence(recording, tmp_
     data[chunks[-1]] = kind
     (path := tmp_path / "damaged.mcap").write_bytes(data)
     assert "damaged" in open_log(path)[0].notes[0]
+
+
+def test_a_gate_that_is_off_is_off_in_the_recording(tmp_path):
+    with HandFedWatch(make_site(filter={"outlier_gate": False}), tmp_path / "watch.mcap") as watch:
+        watch.run(1, lambda now: {"uav": (now, 0)})
+    assert open_log(watch.path)[1].filter.outlier_gate is False

@@ -1,7 +1,6 @@
 import re
 from contextlib import suppress
 from functools import reduce
-from operator import getitem
 
 import pytest
 import yaml
@@ -200,7 +199,7 @@ def test_a_saved_site_loads_as_the_same_site_through_any_edits(text, edits):
     for ((*path, key), value), reverses in edits:
         document = site.model_dump(mode="json")
         with suppress(LookupError, UavwatchError):
-            section = reduce(getitem, path, document)
+            section = reduce(lambda outer, part: (outer or {})[part], path, document) or {}  # a circle has no box
             section.pop(key) if value is None else section.__setitem__(key, value)
             document["zones"] = document["zones"][:: -1 if reverses else 1]
             site = validate_site(document)

@@ -196,7 +196,7 @@ class Spell:
         elif before + gap < math.dist(place, self._place):  # far enough to have crossed a thin zone
             book, (x, y) = snapshot.rule_table, self._place
             move = x, y, float(track["z"]), place[0] - x, place[1] - y
-            along = jump_over(book.rules[alarm["zone"]], book.shapes, book.edges, *move)
+            along = jump_over(book.rules[alarm["zone"]], book.shapes, book.edges, *move, ground=book.ground)
         if along <= 1:
             if incident.entry is None:
                 incident.entry = incident.end + along * elapsed

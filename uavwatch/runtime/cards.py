@@ -122,7 +122,7 @@ class Cards:
 def _tracked(snapshot: Snapshot, row: int, entry: DroneEntry | None, units: Units) -> Card:
     track, verdict = snapshot.tracks[row], snapshot.verdicts[row]
     x, y, z, vx, vy, seen, interval = track[["x", "y", "z", "vx", "vy", "seen", "interval"]].item()
-    facts = place_facts(snapshot.site, x, y, units) | motion_facts(snapshot.site, z, vx, vy, units)
+    facts = place_facts(snapshot.site, x, y, units) | motion_facts(snapshot.site, (x, y, z), vx, vy, units)
     if coasting(snapshot)[row]:  # or the forecast would be passed on as the place of the last report
         bearing, position = facts["bearing"], facts["position"]
         facts["bearing"] = Fact(bearing.brief, f"forecast to be {bearing.spoken}")
@@ -157,7 +157,9 @@ def _last_known(snapshot: Snapshot, lost: LostDrone, units: Units) -> dict[str, 
     if not lost.located:
         return {"bearing": plain_fact("last position not recorded"), "age": age_fact(snapshot.time, lost.age)}
     site, radius = snapshot.site, units.distance(lost.search_radius)
-    facts = place_facts(site, lost.x, lost.y, units) | motion_facts(site, lost.z, lost.vx, lost.vy, units)
+    facts = place_facts(site, lost.x, lost.y, units) | motion_facts(
+        site, (lost.x, lost.y, lost.z), lost.vx, lost.vy, units
+    )
     facts["bearing"] = Fact(facts["bearing"].brief, f"last seen {facts['bearing'].spoken}")
     search = Fact(f"now within {radius}", f"now probably within {radius} of there")
     return facts | {"age": age_fact(snapshot.time, lost.age), "sensors": search}

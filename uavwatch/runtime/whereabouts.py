@@ -35,11 +35,17 @@ def place_facts(site: Site, x: float, y: float, units: Units) -> dict[str, Fact]
     return {"bearing": bearing_fact(site, x, y, units), "position": Fact(position, f"at {position}")}
 
 
-def motion_facts(site: Site, z: float, vx: float, vy: float, units: Units) -> dict[str, Fact]:
-    speed, heading = math.hypot(vx, vy), bearing_of(vx, vy)
-    height = plain_fact("height unknown")
-    if math.isfinite(z):
-        height = Fact(f"{units.height(z)} up", f"height {units.height(z)}")
+def height_fact(site: Site, x: float, y: float, z: float, units: Units) -> Fact:
+    """Above the ground where a terrain file tells of it, and otherwise above the origin."""
+    if not math.isfinite(z):
+        return plain_fact("height unknown")
+    if site.origin and site.origin.ground and math.isfinite(ground := float(site.origin.ground_between(x, y)[0])):
+        return Fact(f"{units.height(z - ground)} above ground", f"{units.height(z - ground)} above the ground")
+    return Fact(f"{units.height(z)} up", f"height {units.height(z)}")
+
+
+def motion_facts(site: Site, place: tuple[float, float, float], vx: float, vy: float, units: Units) -> dict[str, Fact]:
+    speed, heading, height = math.hypot(vx, vy), bearing_of(vx, vy), height_fact(site, *place, units)
     if speed < 0.1 * site.filter.initial_speed_sigma:  # its direction would be noise
         return {"height": height, "motion": plain_fact("nearly still")}
     pace, point = units.speed(speed), compass_point(heading)

@@ -80,7 +80,7 @@ def _differing_keys(site: Site, read: Site, folder: Path | None) -> list[str]:
 def with_absolute_paths(site: Site, folder: Path) -> Site:
     """For a site that leaves `folder`, which its relative paths start from."""
     changes: dict[str, Any] = {}
-    if site.background:
+    if site.background and site.background.file:
         changes["background"] = site.background.model_copy(update={"file": str(folder / site.background.file)})
     if site.recording.folder:
         changes["recording"] = site.recording.model_copy(

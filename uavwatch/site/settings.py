@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import Field, ValidatorFunctionWrapHandler, field_serializer, field_validator, model_validator
 
 from uavwatch.airspace.ground import Ground
 from uavwatch.airspace.heights import Band, Datum, GroundLimit, band_of, ground_limits_of
@@ -54,20 +54,20 @@ class FilterSettings(Model):
     turn_sensitivity: PerModel
     turn_rate_limit: Positive
     turn_rate_deadband: NotNegative
-    outlier_gate: Probability | None
+    outlier_gate: Probability  # or False: None would be left out of a dump, and the preset's gate would come back
     climb_sigma: Positive
     initial_speed_sigma: Positive
 
-    @field_validator("outlier_gate", mode="before")
+    @field_validator("outlier_gate", mode="wrap")
     @classmethod
-    def _false_is_off(cls, gate: Any) -> Any:
+    def _false_is_off(cls, gate: Any, validate: ValidatorFunctionWrapHandler) -> Any:
         if gate is True:
             raise ValueError("give a probability such as 0.9999, or false")
-        return None if gate is False else gate
+        return False if gate is None or gate is False else validate(gate)
 
     @field_serializer("outlier_gate")
-    def _off_is_false(self, gate: float | None) -> float | bool:
-        return gate or False
+    def _stays_false(self, gate: float) -> float | bool:
+        return gate
 
 
 class TrackSettings(Model):

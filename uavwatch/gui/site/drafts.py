@@ -47,8 +47,13 @@ class Drafts(QObject):
             lock.unlock()
             try:
                 saved = json.loads(draft.read_text(encoding="utf-8"))
-                site, path = validate_site(saved["site"]), saved["path"] and Path(saved["path"])
-            except OSError, ValueError, KeyError, TypeError, UavwatchError:
+                path = saved["path"] and Path(saved["path"])
+                site = validate_site(saved["site"], folder=path.parent if path else None)
+            except UavwatchError as error:  # such as a terrain file that has gone
+                text = f"Changes to a site were not saved last time, and cannot be restored now: {error}"
+                ask(self._window, "Unsaved changes", text, {"Discard": draft.unlink}, "Later")
+                return
+            except OSError, ValueError, KeyError, TypeError:
                 _log.exception("The draft %s cannot be read", draft)
                 continue
             answers: dict[str, Callable[[], None]] = {

@@ -176,7 +176,7 @@ _PAGES = {
 def _document(site: Site) -> dict[str, Any]:
     return site.as_given().model_dump(exclude={"zones", "sensors"}) | {
         "anchored": True,
-        "filter": dict(site.filter.model_dump(), outlier_gate=site.filter.outlier_gate),
+        "filter": dict(site.filter.model_dump(), outlier_gate=site.filter.outlier_gate or None),
     }
 
 
