@@ -60,5 +60,5 @@ def test_a_rule_that_contradicts_the_side_to_keep_is_pointed_out(window):
 def test_the_list_and_the_map_mark_such_a_zone(window):
     zones = [box("Lane", 0, 0, 2, 2, rule=SPEED_LIMIT), box("Yard", 9, 0, 2, 2)]
     window.console.show(Opened(make_site(zones=zones)))
-    assert [(row[1], row[3]) for row in cells(window.zones)] == [("Lane", "no warning"), ("Yard", "warns")]
+    assert [(row[1], row[3]) for row in cells(window.zones.table)] == [("Lane", "no warning"), ("Yard", "warns")]
     assert {"Lane (no warning on entry)", "Yard"} <= set(map_labels(window))

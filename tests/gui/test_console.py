@@ -102,7 +102,7 @@ def test_a_console_follows_the_site_and_cannot_change_it(window, until, shows, b
     document.edit(revise(document.site, origin=None, background=background), "Change background")
     edited = revise(harbour.frame.site, zones=[*harbour.frame.site.zones, box("Gate", 9, 9, 1, 1)])
     harbour.send(lambda: harbour.live.change_site(edited))
-    until(lambda: list(window.zones.keys) == ["Yard", "Gate"])
+    until(lambda: list(window.zones.table.keys) == ["Yard", "Gate"])
     assert (document.site.background.file, document.unsaved) == (background["file"], False)
 
     window.console.open_demo()

@@ -143,7 +143,7 @@ def test_a_locked_zone_says_so_and_stays_until_it_is_unlocked(window, edit, tmp_
         attempt()
         assert zones(window) == locked
         assert "is locked. To move, reshape or delete it, choose Unlock" in window.zones.hint.text()
-    assert cells(window.zones)[0][0] == "active, locked"
+    assert cells(window.zones.table)[0][0] == "active, locked"
     properties = ZoneProperties(window, window.console.document.site, 0)
     assert not properties.pages[0].isEnabled()
     assert properties.build().zones == locked
@@ -170,7 +170,7 @@ def test_the_keys_place_select_and_nudge_a_zone(window, edit):
     assert 1 < y * window.map.viewport.scale <= 5
     assert window.zones.accessibleName() == "Zones"
     window.map.units = Units("ft")
-    assert cells(window.zones)[0][-1] == "up to 100 ft"
+    assert cells(window.zones.table)[0][4] == "up to 100 ft"
 
 
 def test_escape_cancels_a_drag_and_a_drawing(window, edit):
@@ -206,14 +206,14 @@ def test_duplicate_disable_and_delete_show_on_the_map(window, edit):
 
     filled = shade()
     mouse.click((0, 0))
-    action(window, "Disable").trigger()
+    action(window, "Set to drawn only").trigger()
     assert shade() == window.theme.canvas != filled
     action(window, "Duplicate").trigger()
-    action(window, "Enable").trigger()
-    assert [row[:2] for row in cells(window.zones)] == [["disabled", "Square"], ["active", "Square (2)"]]
+    action(window, "Set to warn").trigger()
+    assert [row[:2] for row in cells(window.zones.table)] == [["drawn only", "Square"], ["active", "Square (2)"]]
     action(window, "Delete").trigger()
     mouse.click((0, 0))
-    action(window, "Enable").trigger()
+    action(window, "Set to warn").trigger()
     assert shade() == filled
     action(window, "Delete").trigger()
     assert (shade(), zones(window)) == (window.theme.canvas, ())

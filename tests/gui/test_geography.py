@@ -16,7 +16,7 @@ from tests.gui.support import LEFT, action, choose, dialog, drop, fill
 from uavwatch.gui.console import Opened
 from uavwatch.gui.map.placing import PlacePicture
 from uavwatch.gui.site.settings import OriginDialog
-from uavwatch.gui.zones.importing import ImportDialog
+from uavwatch.gui.zones.import_dialog import ImportDialog
 from uavwatch.site.validation import make_site
 
 
@@ -117,7 +117,7 @@ def test_import_with_a_preview_and_a_distance_limit_then_export(window, until, t
     until(lambda: dialog(window, ImportDialog))
     preview = dialog(window, ImportDialog)
     assert (preview.count.text(), "Crossed" in preview.notes.topLevelItem(0).text(0)) == (
-        "2 of 3 zones will be added",
+        "2 of 3 zones will be added: 2 to warn and 0 drawn only. Left out: 1 farther away.",
         True,
     )
     assert not window.console.document.site.zones
@@ -129,6 +129,7 @@ def test_import_with_a_preview_and_a_distance_limit_then_export(window, until, t
     until((tmp_path / f"out.{suffix}").exists)
     drop(window, tmp_path / f"out.{suffix}")
     until(lambda: dialog(window, ImportDialog))
+    dialog(window, ImportDialog).replaces.setCurrentIndex(0)
     dialog(window, ImportDialog).accept()
     again = window.console.document.site.zones[1]
     assert (zone.name, again.name) == ("Near & dear", "Near & dear (2)")

@@ -1,7 +1,7 @@
 from tests.gui.support import dialog, drop
 from tests.zone_files.samples import FILES, SHAPEFILE
 from uavwatch.gui.site.settings import OriginDialog
-from uavwatch.gui.zones.importing import ImportDialog
+from uavwatch.gui.zones.import_dialog import ImportDialog
 
 
 def test_dropped_files_are_imported_as_zones(window, until, tmp_path):

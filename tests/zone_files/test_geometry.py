@@ -111,7 +111,7 @@ def test_names_are_made_free(read):
     names, taken = ["Mast", "Mast", "Mast (3)", "Mast", "Yard"], {"Mast", "Mast (4)"}
     placed, notes = to_site_zones(read(collection(*(feature(name=name) for name in names))).zones, HOME, taken)
     assert [zone.name for zone in placed] == [free_name(name, taken) for name in names]
-    assert list(map(str, notes)) == ["numbered 4 zones whose name was taken, such as 'Mast (2)'"]
+    assert list(map(str, notes)) == ["numbered 4 zones whose names were taken, such as 'Mast (2)'"]
 
 
 def test_a_zone_round_the_antipode_does_not_swallow_the_site(read_one):

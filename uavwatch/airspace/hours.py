@@ -86,6 +86,10 @@ class Hours(Model):
     def follows_sun(self) -> bool:
         return bool(SunTime.parse(self.start) or SunTime.parse(self.end))
 
+    @property
+    def last_moment(self) -> float:
+        return self._moment(self.until, math.inf)
+
     def spans(self, first: float, last: float, place: Place | None = None) -> Iterator[Span]:
         """Every active span, in Unix seconds, that could overlap `first` to `last`."""
         since, until = self._moment(self.since, -math.inf), self._moment(self.until, math.inf)

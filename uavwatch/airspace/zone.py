@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from uavwatch.airspace.hours import Hours
 from uavwatch.airspace.model import Model, Number, Point, Positive
+from uavwatch.airspace.source import Source
 
 Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
 # What a height is measured from: z = 0, the ground below, sea level, the WGS-84 ellipsoid, or 1013 hPa.
@@ -96,7 +97,7 @@ class Zone(Area):
     """A named area, with any further `parts`, and the rule that a drone must keep there.
 
     With no `rule`, the drone must stay out or in, as `keep` says. With no `hours`, the zone is always active.
-    The editor will not move, reshape or delete one that is `locked`.
+    The editor will not move, reshape or delete one that is `locked`. One that is not `enabled` is drawn only.
     """
 
     name: str
@@ -109,6 +110,7 @@ class Zone(Area):
     rule: str | None = None
     hours: tuple[Hours, ...] = ()
     parts: tuple[Area, ...] = ()
+    source: Source | None = None
 
     @field_validator("name")
     @classmethod
@@ -120,6 +122,10 @@ class Zone(Area):
     @property
     def areas(self) -> tuple[Area, ...]:
         return (self, *self.parts)
+
+    def has_expired(self, time: float) -> bool:
+        """Whether the last of its hours is over."""
+        return bool(self.hours) and all(hours.last_moment < time for hours in self.hours)
 
     @cached_property
     def footprint(self) -> shapely.Polygon | shapely.MultiPolygon:

@@ -18,17 +18,20 @@ from uavwatch.support.files import decode_text, replacing_text
 from uavwatch.support.wording import plural
 from uavwatch.zone_files import (
     GeoZone,
+    ZoneFile,
     export_geo_zones,
     from_site_zone,
     looks_like_zones,
     read_zone_file,
     to_site_zones,
 )
+from uavwatch.zone_files.editions import earlier_edition
 from uavwatch.zone_files.geozone import heights_text
 from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.notes import Note, group_notes
+from uavwatch.zone_files.review import Review, place_edition, site_cautions
 from uavwatch.zone_files.schedules import hours_text
-from uavwatch.zone_files.text import one_line
+from uavwatch.zone_files.text import brief, one_line
 
 _SITE_KEY = re.compile(r"""(?:^|[{,])[ \t]*["']?(?:version|zones)["']?[ \t]*:""", re.MULTILINE)
 
@@ -49,6 +52,7 @@ def run(arguments: Namespace) -> None:
         raise UavwatchError("--within needs a point to measure from; give --lat and --lon, or --add-to")
 
     notes: list[Note] = []
+    read = None
     if source:
         zones = [from_site_zone(zone, _origin(source, arguments.file)) for zone in source.zones]
     else:
@@ -64,7 +68,11 @@ def run(arguments: Namespace) -> None:
         zones = near
 
     # Whatever can be refused is settled before either file is touched.
-    text = _enlarged(target, arguments.add_to, zones, notes) if target else None
+    text = None
+    if target and read:
+        text = _site_text(target, _imported(target, read, arguments, zones, notes), arguments.add_to, notes)
+    elif target:
+        text = _site_text(target, _enlarged(target, arguments.add_to, zones, notes), arguments.add_to, notes)
     if text:
         with replacing_text(arguments.add_to) as file:
             file.write(text)
@@ -109,16 +117,49 @@ def _origin(site: Site, path: Path) -> Origin:
     return site.origin
 
 
-def _enlarged(site: Site, path: Path, zones: Sequence[GeoZone], notes: list[Note]) -> str | None:
-    """The site file with `zones` added, if any are."""
+def _enlarged(site: Site, path: Path, zones: Sequence[GeoZone], notes: list[Note]) -> Site:
     added, changes = to_site_zones(zones, _origin(site, path), [zone.name for zone in site.zones])
     notes += [*changes, Note("", f"added {plural(len(added), 'zone')} to {path}")]
-    if not added:
-        return None
     try:
-        enlarged = revise(site, zones=(*site.zones, *added))
+        return revise(site, zones=(*site.zones, *added))
     except SiteError as error:
         raise SiteError(f"{path}: the zones cannot be added: {error}") from None
+
+
+def _imported(site: Site, file: ZoneFile, arguments: Namespace, listed: Sequence[GeoZone], notes: list[Note]) -> Site:
+    """Nobody is asked here, so no zone is removed, nor silenced unless the file or the site already says so."""
+    path = arguments.add_to
+    edition = place_edition(file, arguments.file.name, _origin(site, path))
+    review = Review(site, edition, earlier_edition(site.zones, [each.zone for each in edition.zones]))
+    wanted = set(listed)
+    for entry, published in zip(review.entries, edition.zones, strict=False):
+        if not entry.former:
+            entry.choice = "omit" if published.given not in wanted else "warn" if entry.zone.enabled else "draw"
+    for entry in review.entries:
+        if entry.status == "withdrawn":
+            entry.choice = "warn" if entry.zone.enabled else "draw"
+            notes.append(
+                Note(brief(entry.zone.name), entry.remark or "withdrawn from the file; kept until you delete it")
+            )
+        elif entry.status == "changed":
+            notes.append(Note(brief(entry.zone.name), entry.remark))
+    try:
+        imported, changes = review.outcome(None)
+    except SiteError as error:
+        raise SiteError(f"{path}: the zones cannot be added: {error}") from None
+    said = set(notes)
+    notes += [note for note in changes if note not in said]
+    notes += [Note("", caution) for caution in site_cautions(review.entries)]
+    if review.replaces:
+        notes.append(Note("", f"taken as another edition of {review.replaces}; local settings are kept"))
+    notes.append(Note("", f"added {plural(len(imported.zones) - len(site.zones), 'zone')} to {path}"))
+    return imported
+
+
+def _site_text(site: Site, enlarged: Site, path: Path, notes: list[Note]) -> str | None:
+    """None if the site file need not change."""
+    if enlarged == site:
+        return None
     notes[:0] = [Note("", doubt) for doubt in enlarged.assumptions()]
     text = site_text(enlarged)
     if len(text.encode()) > LARGEST_FILE:

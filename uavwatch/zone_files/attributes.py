@@ -6,6 +6,7 @@ from typing import Any
 
 from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.heights import ANY_HEIGHT, HUNDREDS_OF_FEET, Band, Stated, read_band
+from uavwatch.zone_files.kinds import plain_kind
 from uavwatch.zone_files.schedules import read_periods
 from uavwatch.zone_files.text import number, plain_text, section, words
 
@@ -13,6 +14,8 @@ _NESTED = ("uaszone", "verticallayer", "layer")
 _NAMES = ("name", "nameofarea", "title", "zonename", "label", "nom", "naam", "navn", "namn", "nombre", "nome")
 _IDENTIFIERS = ("identifier", "ident", "designator", "id")
 _DESCRIPTIONS = ("restriction", "type", "description", "message", "restrictionconditions", "otherreasoninfo", "comment")
+_REFERENCE_NUMBERS = ("uuid", "globalid", "notamkey", "refnr")
+_KINDS = ("restriction", "type", "zonetype", "typecode", "typeofarea", "category", "kind", "class", "legal", "layer")
 _UNITS = ("uom", "uomdimensions", "unit", "units")
 _UNREAD_TIMES = re.compile(
     "season|schedule|activation|valid(from|to|until)|(start|end)validity|itemd$|effective(start|end)"
@@ -46,6 +49,10 @@ class Attributes:
 
     def describe(self, draft: Draft) -> None:
         """Fill in everything but the name and the volumes."""
+        draft.id = self.identifier or words(self.get(*_REFERENCE_NUMBERS))
+        kinds = (words(self.get(key)) for key in _KINDS)
+        kind = next((kind for kind in kinds if kind not in ("", "COMMON", "CUSTOMIZED")), "")
+        draft.kind = plain_kind(kind, words(self.get("reason")))
         texts = (plain_text(words(self.get(key))) for key in _DESCRIPTIONS)
         draft.description = "\n".join(dict.fromkeys(text for text in texts if text not in ("", "COMMON", "CUSTOMIZED")))
         if words(self.get("restriction", "type")).upper().replace(" ", "_") == "NO_RESTRICTION":

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 
 from uavwatch.support.wording import plural
 from uavwatch.zone_files import limits
@@ -22,6 +23,8 @@ class Collector:
         self.zones: list[GeoZone] = []
         self.notes: list[Note] = []
         self.failures: list[str] = []
+        self.issued: date | None = None
+        self.valid_until: date | None = None
         self.member = ""  # the document within an archive, as a prefix for places
         self.progress = progress
         self._points: list[str] = []
@@ -35,6 +38,11 @@ class Collector:
     def fail(self, place: str, text: str) -> None:
         self.note(place, text)
         self.failures.append(str(self.notes[-1]))
+
+    def note_dates(self, issued: date | None, valid_until: date | None) -> None:
+        """An archive is as old as the oldest of its documents."""
+        self.issued = min(filter(None, (self.issued, issued)), default=None)
+        self.valid_until = min(filter(None, (self.valid_until, valid_until)), default=None)
 
     def expect(self, records: int) -> None:
         if self._records + records > limits.MOST_ZONES:

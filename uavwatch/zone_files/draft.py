@@ -17,7 +17,7 @@ from uavwatch.zone_files.heights import ANY_HEIGHT, Band
 from uavwatch.zone_files.limits import Flaw
 from uavwatch.zone_files.notes import Note
 from uavwatch.zone_files.repair import GRID, mend, polygons_of, rings_of
-from uavwatch.zone_files.text import brief, number
+from uavwatch.zone_files.text import brief, number, one_line
 
 _NEARLY_CLOSED = 0.1  # of a line's length
 _STRIP = 1.0  # m on each side of an outline with no area
@@ -28,7 +28,7 @@ class Draft:
 
     def __init__(self, name: str, spend: Callable[[int], None]) -> None:
         self.name = name
-        self.description = ""
+        self.description = self.id = self.kind = ""
         self.keep: Keep = "out"
         self.enabled = True
         self.hours: tuple[Hours, ...] = ()
@@ -121,6 +121,8 @@ class Draft:
             rule=self.rule,
             from_site=self.from_site,
             notes=notes,
+            id=one_line(self.id),
+            kind=one_line(self.kind),
         )
 
     def _add_rings(self, rings: list[Floats], band: Band) -> None:

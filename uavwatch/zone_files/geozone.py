@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Literal
 
@@ -56,6 +57,8 @@ class GeoZone:
     rule: str | None = None
     from_site: bool = False
     notes: tuple[Note, ...] = ()
+    id: str = ""
+    kind: str = ""
 
     @property
     def heights_text(self) -> str:
@@ -97,6 +100,8 @@ class ZoneFile:
     format: str
     zones: tuple[GeoZone, ...]
     all_notes: tuple[Note, ...]
+    issued: date | None = None
+    valid_until: date | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -45,10 +45,14 @@ def to_site_zones(
             parts = tuple(Area(**area) for area in areas[1:])
             placed.append(Zone(name=name, locked=True, parts=parts, **areas[0], **shared))
         notes += [Note(brief(zone.name), text) for text in dict.fromkeys(said)]
-    if renamed:
-        text = f"numbered {plural(len(renamed), 'zone')} whose name was taken, such as {brief(renamed[0])}"
-        notes.append(Note("", text))
-    return placed, notes
+    return placed, notes + numbering_notes(renamed)
+
+
+def numbering_notes(names: Sequence[str]) -> list[Note]:
+    """One note for all the zones that were given these numbered names."""
+    if len(names) > 1:
+        return [Note("", f"numbered {plural(len(names), 'zone')} whose names were taken, such as {brief(names[0])}")]
+    return [Note("", f"numbered the zone {brief(name)}, as its name was taken") for name in names]
 
 
 def _areas(zone: GeoZone, plane: Plane, origin: Origin, note: Callable[[str], None]) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ from uavwatch.support.errors import UavwatchError, ZoneFileError
 from uavwatch.support.files import LEGACY_ENCODING, decode_text, detect_encoding, doubtful_line, read_bytes
 from uavwatch.zone_files import archives, companions, limits, unsupported
 from uavwatch.zone_files.collecting import Collector
+from uavwatch.zone_files.dates import dates_of
 from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.formats import registry
 from uavwatch.zone_files.formats.base import Source
@@ -99,7 +100,7 @@ def _read(path: Path, progress: _Progress) -> ZoneFile:
         collector.note("", f"{fences} zones are keep-in; a drone must stay within every one of them")
     progress.start = 1
     progress(0)
-    return ZoneFile(kind, tuple(collector.zones), tuple(collector.notes))
+    return ZoneFile(kind, tuple(collector.zones), tuple(collector.notes), collector.issued, collector.valid_until)
 
 
 def _read_archive(data: bytes, collector: Collector, progress: _Progress) -> str:
@@ -149,6 +150,7 @@ def _read_document(source: Source, collector: Collector) -> str:
     if found is None:
         raise Unreadable(f"not a zone file; expected {registry.expected()}")
     found.read(document, collector)
+    collector.note_dates(*dates_of(document))
     if doubt:
         collector.note(f"line {doubt}", "the text is in an unknown encoding, so names may be garbled; save it as UTF-8")
     return found.name

@@ -1,6 +1,6 @@
 """Zones on the map: quiet ones, those in warning, and their inflated outlines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import nullcontext
 from functools import cache
 
@@ -65,16 +65,24 @@ class ZoneLayer:
         )
 
     def draw(self, canvas: Canvas, active: Flags | None) -> list[Label]:
-        """A zone that is disabled, or outside its hours, is only a faint dashed outline. Returns their names."""
+        """Only an outline is drawn of a zone outside its hours, dashed, or drawn only, dotted. Returns their names."""
         visible, ink = self._in_view(canvas), canvas.theme.zone
         on = {row: self.site.zones[row].enabled and (active is None or bool(active[row])) for row in visible}
         self._fill(canvas, [(row, ink) for row in visible if on[row]], _QUIET_FILL)
+        solid, dashed, dotted = pen(ink), pen(ink, opacity=0.4, dashed=True), pen(ink, opacity=0.9)
+        dotted.setDashPattern([1, 3])
         for row in visible:
-            self._outline(canvas, row, pen(ink) if on[row] else pen(ink, opacity=0.4, dashed=True))
+            self._outline(canvas, row, solid if on[row] else dashed if self.site.zones[row].enabled else dotted)
         if len(visible) > _MOST_LABELS:
             widths = (self._bounds[:, 2] - self._bounds[:, 0]) * canvas.view.scale
             visible = sorted((row for row in visible if widths[row] >= 12), key=lambda row: -widths[row])
         return [label for row in visible[:_MOST_LABELS] if (label := self._name(canvas, row, on[row]))]
+
+    def draw_selected(self, canvas: Canvas, names: Collection[str]) -> None:
+        outline = pen(canvas.theme.accent)
+        for row in self._in_view(canvas):
+            if self.site.zones[row].name in names:
+                self._outline(canvas, row, outline)
 
     def draw_warnings(self, canvas: Canvas, levels: Mapping[int, int]) -> list[Label]:
         """Returns the zones' names, the most urgent first."""
@@ -183,8 +191,8 @@ class ZoneLayer:
         """Why a drone may be in this zone, or near it, and yet be safe."""
         zone = self.site.zones[row]
         if not active:
-            return " (not now)" if zone.enabled else " (disabled)"
-        if self._is_open(row):
+            return " (not now)" if zone.enabled else " (drawn only)"
+        if zone.rule and self._is_open(row):
             return f" (no warning on {'exit' if zone.keep == 'in' else 'entry'})"
         limited = not zone.parts and (zone.floor or (zone.ceiling is not None and zone.ceiling <= _HIGH))
         words = ["keep in"] * self._keep_in[row] + [heights_text(zone, canvas.units)] * bool(limited)

@@ -13,7 +13,7 @@ class NoteList(QTreeWidget):
         super().__init__()
         self.setHeaderHidden(True)
         self.setWordWrap(True)
-        self.setMaximumHeight(160)
+        self.setMaximumHeight(90)
         self.setAccessibleName("Repairs, skips and assumptions")
 
     def show_notes(self, foremost: Iterable[str], notes: Iterable[Note]) -> None:
@@ -21,7 +21,7 @@ class NoteList(QTreeWidget):
         self.addTopLevelItems([_row(text) for text in foremost])
         for group in group_notes(notes):
             first, count = group.notes[0], len(group.notes)
-            row = _row(f"{count:,} cases, such as {first}" if count > 1 else str(first))
+            row = _row(f"{first} (and {count - 1:,} more like it)" if count > 1 else str(first))
             row.addChildren([_row(str(note)) for note in group.notes] if count > 1 else [])
             self.addTopLevelItem(row)
         if not self.topLevelItemCount():

@@ -2,17 +2,19 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QMenu, QToolBar
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from uavwatch.airspace.editing import Kind
-from uavwatch.gui.map.heights import heights_text
+from uavwatch.gui.map.canvas import Canvas
+from uavwatch.gui.map.fitting import bounds_of
 from uavwatch.gui.map.view import MapView
-from uavwatch.gui.widgets.actions import add_action
+from uavwatch.gui.widgets.actions import add_action, stacked
 from uavwatch.gui.widgets.dialogs import plain_label, present
-from uavwatch.gui.widgets.table import LiveTable, Row
-from uavwatch.gui.zones.boundary import open_boundary_text
 from uavwatch.gui.zones.editor import ZoneEditor
+from uavwatch.gui.zones.importing import export_site_zones
 from uavwatch.gui.zones.properties import ZoneProperties
+from uavwatch.gui.zones.table import ZoneTable
 from uavwatch.gui.zones.tool import ZoneTool
 from uavwatch.runtime.frame import Frame
 
@@ -23,22 +25,17 @@ _DRAWING: dict[Kind, tuple[str, str]] = {
 }
 _SELECTED = "Drag the zone or its handles. Drag an edge's dot to add a vertex; right-click a vertex to remove it."
 _LOCKED = "This zone is locked, so a drag only pans the map. Unlock lets you move, reshape or delete it."
+_MANY = "Several zones are selected. Warn, Drawn only, Lock and Delete apply to them all."
+_WIDEST_MARGIN = 100_000  # m
 _NOTHING = "Choose a shape to draw, or click a zone to select it. Monitoring goes on meanwhile."
 
 
-class ZonePanel(LiveTable):
+class ZonePanel(QWidget):
     def __init__(self, editor: ZoneEditor, view: MapView, menu: QMenu) -> None:
-        columns = {
-            "State": "active, locked",
-            "Zone": "",
-            "Keep": "Keep",
-            "Edge": "no warning",
-            "Heights": "888 – 88888 m",
-        }
-        super().__init__(columns, "No zones yet. Choose Edit zones above the map, or File, Import zones.")
+        super().__init__()
         self.setAccessibleName("Zones")
         self._editor, self._view = editor, view
-        self._active: list[bool] | None = None
+        self.table, self.summary = ZoneTable(editor, view), plain_label(name="hint", wrap=True)
         self.tool = ZoneTool(view, editor, self.open_properties)
         self.mode = add_action(
             menu, "&Edit zones", "Zones can be changed only in this mode", editor.set_editing, "Ctrl+E", False
@@ -50,42 +47,108 @@ class ZonePanel(LiveTable):
             for kind, (key, hint) in _DRAWING.items()
         }
         menu.addSeparator()
-        self._of_zone = [
-            add_action(
-                menu, "P&roperties…", "Name, rule, coordinates, heights and hours", self.open_properties, "Alt+Return"
-            ),
-            add_action(
-                menu,
-                "D&uplicate",
-                "Copy the selected zone",
-                lambda: editor.duplicate(view.viewport.round_length(40)),
-                "Ctrl+D",
-            ),
-            add_action(menu, "Disable", "A disabled zone is kept but never warns", editor.toggle_enabled),
-            add_action(menu, "&Delete", "Remove the selected zone", editor.delete, "Del"),
-            add_action(
-                menu, "Lock", "A locked zone cannot be moved, reshaped or deleted", editor.toggle_locked, "Ctrl+Shift+U"
-            ),
-        ]
+        self._properties = add_action(
+            menu, "P&roperties…", "Name, rule, coordinates, heights and hours", self.open_properties, "Alt+Return"
+        )
+        self._duplicate = add_action(
+            menu,
+            "D&uplicate",
+            "Copy the selected zone",
+            lambda: editor.duplicate(view.viewport.round_length(40)),
+            "Ctrl+D",
+        )
+        self._warn = add_action(
+            menu, "Set to warn", "The selected zones raise alarms", partial(editor.set_warning, True)
+        )
+        self._silence = add_action(
+            menu,
+            "Set to drawn only",
+            "The selected zones stay on the map, but raise no alarm",
+            partial(editor.set_warning, False),
+        )
+        self._margin = add_action(menu, "Set margin…", "One margin for all the selected zones", self._ask_margin)
+        self._delete = add_action(menu, "&Delete", "Remove the selected zones", editor.delete, "Del")
+        self._lock = add_action(
+            menu, "Lock", "A locked zone cannot be moved, reshaped or deleted", editor.toggle_locked, "Ctrl+Shift+U"
+        )
+        self._warn.setIconText("Warn")
+        self._silence.setIconText("Drawn only")
         add_action(menu, "C&ancel", "Give up the shape or drag in hand", self.tool.cancel, "Esc")
         self.tools, self.hint = QToolBar("Zones"), plain_label(name="editing", wrap=True)
         self.tools.setAccessibleName("Zone tools")
-        self.tools.addActions([*self._shapes.values(), self._of_zone[-1], *self._of_zone[:-1]])
+        self.tools.addActions(
+            [
+                *self._shapes.values(),
+                self._lock,
+                self._properties,
+                self._duplicate,
+                self._warn,
+                self._silence,
+                self._delete,
+            ]
+        )
         for kind, action in self._shapes.items():
             action.setIconText(kind.capitalize())
         editor.document.disable_while_locked(self.mode, *self._shapes.values())
-        self.picked.connect(editor.select)
-        self.doubleClicked.connect(self._go_to_selected)
+        self._assemble()
+        self.table.opened.connect(self._go_to_selected)
+        self.table.shown.connect(self._show_summary)
         editor.changed.connect(self._follow_editor)
-        view.units_changed.connect(self._show_zones)
+        view.overlays.append(self._paint_selection)
 
     def show_frame(self, frame: Frame) -> None:
         document = self._editor.document
         current = frame.site is document.site or bool(frame.remote)  # a console's own has its background added
-        active = frame.snapshot.active_zones().tolist() if frame.snapshot and current else None
-        if active != self._active:
-            self._active = active
-            self._show_zones()
+        snapshot = frame.snapshot if current else None
+        self.table.show_moment(snapshot.active_zones() if snapshot else None, snapshot.time if snapshot else None)
+
+    def _assemble(self) -> None:
+        editor, menu = self._editor, QMenu(self)
+        add_action(menu, "Select all", "Every zone that the search finds", self.table.selectAll)
+        self._looking = [
+            add_action(menu, "Show on the map", "Fit the map to the selected zones", self._go_to_selected),
+            add_action(
+                menu,
+                "Export selected…",
+                "As GeoJSON or KML",
+                lambda: export_site_zones(self.window(), editor.document.site, editor.selection),
+            ),
+        ]
+        menu.addSeparator()
+        menu.addActions(
+            [self.mode, self._warn, self._silence, self._margin, self._lock, self._delete, self._properties]
+        )
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.table.customContextMenuRequested.connect(lambda at: menu.popup(self.table.viewport().mapToGlobal(at)))
+        button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setText("Actions")
+        button.setMenu(menu)
+        button.setAccessibleName("Actions on the selected zones")
+        self.finder = QWidget()
+        row = QHBoxLayout(self.finder)
+        row.setContentsMargins(2, 2, 2, 2)
+        for widget, stretch in ((self.table.search, 1), (self.table.grouping, 0), (button, 0)):
+            row.addWidget(widget, stretch)
+        self.summary.setMargin(3)
+        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        stacked(self, self.finder, self.table, self.summary)
+        self.setFocusProxy(self.table)
+
+    def _ask_margin(self) -> None:
+        margins = {zone.margin or 0 for zone in self._editor.selection}
+        dialog = QInputDialog(self.window())
+        dialog.setWindowTitle("Set margin")
+        dialog.setLabelText(
+            "How near a drone may come before risk starts, in metres. Zero stands for the site's margin."
+        )
+        dialog.setDoubleRange(0, _WIDEST_MARGIN)
+        dialog.setDoubleValue(margins.pop() if len(margins) == 1 else 0)
+        dialog.doubleValueSelected.connect(lambda metres: self._editor.set_margin(metres or None))
+        present(dialog)
+
+    def _paint_selection(self, canvas: Canvas) -> None:
+        if len(self._editor.selected_names) > 1:  # the tool draws a single one
+            self._view.zones.draw_selected(canvas, self._editor.selected_names)
 
     def open_properties(self) -> None:
         editor, row = self._editor, self._editor.row
@@ -105,48 +168,37 @@ class ZonePanel(LiveTable):
             self._view.setFocus()
 
     def _go_to_selected(self) -> None:
-        if zone := self._editor.selected:
-            self._view.show_bounds(zone.footprint.bounds)
+        if zones := self._editor.selection:
+            self._view.show_bounds(bounds_of([zone.footprint.bounds for zone in zones]))
 
     def _follow_editor(self) -> None:
         editor, zone = self._editor, self._editor.selected
         self.mode.setChecked(editor.editing)
         for kind, action in self._shapes.items():
             action.setChecked(editor.drawing == kind)
-        for action in self._of_zone:
-            action.setEnabled(editor.editing and zone is not None)
-        self._of_zone[2].setText("Enable" if zone and not zone.enabled else "Disable")
-        self._of_zone[4].setText("Unlock" if zone and zone.locked else "Lock")
-        for action in self._of_zone:
+        zones = editor.selection
+        applies = {
+            self._properties: zone is not None,
+            self._duplicate: zone is not None,
+            self._warn: not all(each.enabled for each in zones),
+            self._silence: any(each.enabled for each in zones),
+            **dict.fromkeys((self._margin, self._delete, self._lock), bool(zones)),
+        }
+        self._lock.setText("Unlock" if any(each.locked for each in zones) else "Lock")
+        for action, can in applies.items():
+            action.setEnabled(editor.editing and can)
             if button := self.tools.widgetForAction(action):
                 button.setAccessibleName(f"{action.iconText()} zone")
-        hint = _NOTHING if not zone else _LOCKED if zone.locked else _SELECTED
+        for action in self._looking:
+            action.setEnabled(bool(zones))
+        hint = _MANY if len(zones) > 1 else _NOTHING if not zone else _LOCKED if zone.locked else _SELECTED
         hint = _DRAWING[editor.drawing][1] if editor.drawing else hint
         self.hint.setText(f"EDITING · {editor.refusal or hint}")
         self.tools.setVisible(editor.editing)
         self.hint.setVisible(editor.editing)
-        self._active = None
-        self._show_zones()
+        self.table.follow_editor()
 
-    def _show_zones(self) -> None:
-        site, active, selected = self._editor.document.site, self._active, self._editor.selected
-        zones = site.zones
-
-        def describe(row: int) -> Row:
-            zone = zones[row]
-            state = (
-                "disabled" if not zone.enabled else "active" if not zone.hours or (active and active[row]) else "timed"
-            )
-            heights = heights_text(zone, self._view.units)
-            is_open = site.leaves_boundary_open(zone)
-            lines = zone.name, "" if zone.parts else heights, open_boundary_text(zone) * is_open, zone.description[:600]
-            cells = (
-                state + ", locked" * zone.locked,
-                zone.name,
-                zone.keep,
-                "no warning" if is_open or not zone.enabled else "warns",
-                "by part" if zone.parts else heights or "all",
-            )
-            return Row(None, cells, "\n".join(filter(None, lines)))
-
-        self.show_rows([zone.name for zone in zones], describe, selected.name if selected else None)
+    def _show_summary(self) -> None:
+        self.summary.setText(self.table.summary())
+        self.finder.setVisible(bool(self._editor.document.site.zones))
+        self.summary.setVisible(bool(self.summary.text()))

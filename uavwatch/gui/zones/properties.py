@@ -1,5 +1,7 @@
 """Everything about one zone, checked as it is typed."""
 
+import time
+
 from PySide6.QtWidgets import QComboBox, QSpinBox, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from uavwatch.airspace.doubts import zone_doubts
@@ -8,13 +10,14 @@ from uavwatch.gui.widgets.forms import TEXT, CheckedDialog, Entry, Form
 from uavwatch.gui.zones.area_page import AreaPage
 from uavwatch.gui.zones.boundary import BoundaryOffer
 from uavwatch.gui.zones.hours_table import HoursTable
+from uavwatch.gui.zones.wording import about_text
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 
 _GENERAL = [
     Entry("name", "Name", "As the banner shows it", TEXT),
     Entry("keep", "Drones must", "Which side of the edge is forbidden", choices={"out": "keep out", "in": "keep in"}),
-    Entry("enabled", "Enabled", "A disabled zone is kept but never warns", None),
+    Entry("enabled", "Warns", "Otherwise the zone is drawn only, and raises no alarm", None),
     Entry("margin", "Margin (m)", "How near a drone may come before risk starts", placeholder="the site's"),
     Entry(
         "speed_margin",
@@ -70,6 +73,8 @@ class ZoneProperties(CheckedDialog):
         self.doubts = plain_label(name="hint", wrap=True)
         self.boundary = BoundaryOffer(zone)
         self.boundary.tick.clicked.connect(self.check)
+        if about := about_text(zone, time.time()):
+            self.column.addWidget(plain_label(about, "hint", wrap=True))
         self.column.addWidget(tabs)
         self.column.addWidget(self.boundary)
         self.column.addWidget(self.doubts)
@@ -82,7 +87,7 @@ class ZoneProperties(CheckedDialog):
         zone = (
             self.pages[0].value()
             | self.general.applied_to(self._document)
-            | {"hours": self.hours.value(), "parts": parts, "locked": zones[row].locked}
+            | {"hours": self.hours.value(), "parts": parts, "locked": zones[row].locked, "source": zones[row].source}
         )
         site = revise(self._site, zones=[*zones[:row], zone, *zones[row + 1 :]])
         if rule := self.boundary.consider(site, site.zones[row]):

@@ -57,6 +57,7 @@ def _read(document: Document, collector: Collector) -> None:
         name = attributes.name or words(feature.get("name")) or attributes.identifier or words(feature.get("id"))
         with collector.zone(f"feature {row + 1}", name, row / len(features)) as draft:
             attributes.describe(draft)
+            draft.id = draft.id or words(feature.get("id"))
             band = attributes.band(draft, "m" if follows_ed318(feature) else None)
             if geometry.get("type") == "Point" and "extent" not in geometry and attributes.get("radius"):
                 draft.note("a point with a radius is read as a circle, in metres")

@@ -38,6 +38,8 @@ def _read(document: Document, collector: Collector) -> None:
         name = placemark.child_text("name") or attributes.name or " / ".join(folders[-1:]) or attributes.identifier
         with collector.zone(f"line {placemark.line}", name, (1 + row / len(placemarks)) / 2) as draft:
             attributes.describe(draft)
+            draft.id = draft.id or placemark.attributes.get("id", "")
+            draft.kind = draft.kind or " / ".join(folders)
             described = plain_text(placemark.child_text("description")) or draft.description
             # A folder's name may be all that tells the kind of restriction.
             draft.description = "\n".join(filter(None, [" / ".join(folders), described]))

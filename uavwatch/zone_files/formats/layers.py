@@ -43,6 +43,7 @@ def add_layer(
         with collector.zone(f"{place}, feature {index + 1}".lstrip(", "), name, done) as draft:
             draft.name = draft.name or one_line(f"{title} {index + 1}")
             attributes.describe(draft)
+            draft.kind = draft.kind or title * bool(place)
             geometry = geometry_of(index)
             band = attributes.band(draft)
             for member in geometry.get("geometries", [geometry]):

@@ -17,6 +17,7 @@ from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.formats.base import Format
 from uavwatch.zone_files.geodesy import measure, sides, travel
 from uavwatch.zone_files.heights import Band, Stated, read_band
+from uavwatch.zone_files.kinds import airspace_kind
 from uavwatch.zone_files.limits import Flaw
 from uavwatch.zone_files.schedules import read_dates, unless_always
 from uavwatch.zone_files.text import brief, number, one_line
@@ -57,6 +58,8 @@ def _read(document: Document, collector: Collector) -> None:
         with collector.zone(f"line {block.line}", block.fields.get("AN", ""), block.line / len(lines)) as draft:
             labelled = (f"{label} {block.fields[key]}" for key, label in _LABELS.items() if block.fields.get(key))
             draft.description = one_line(", ".join(labelled))
+            draft.id = block.fields.get("AI", "")
+            draft.kind = airspace_kind(block.fields.get("AY") or block.fields.get("AC", ""))
             _read_times(draft, [value for _, key, value in block.records if key == "AA"])
             lower, upper = Stated(block.fields.get("AL"), "ft", "AMSL"), _ceiling(block.fields.get("AH", ""))
             pen = _Pen(draft, read_band(lower, upper, draft.note), centre)

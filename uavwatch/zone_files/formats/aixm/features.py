@@ -45,6 +45,7 @@ class State:
 class Feature:
     tag: str
     line: int
+    identifier: str = ""
     slices: list[Element] = field(default_factory=list)
 
     @cached_property
@@ -145,7 +146,7 @@ class Message:
         if slices := [each for child in element.children if child.tag == "timeslice" for each in child.children]:
             identifier = element.child_text("identifier").lower().removeprefix("urn:uuid:")
             if not isinstance(target := self._targets.get(identifier) or element, Feature):
-                target = self._targets[identifier or f"@{id(element)}"] = Feature(element.tag, element.line)
+                target = self._targets[identifier or f"@{id(element)}"] = Feature(element.tag, element.line, identifier)
                 self.airspaces += [target] if element.tag == "airspace" else []
             target.slices += slices
         elif element.tag == "airspace":
