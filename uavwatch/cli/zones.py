@@ -68,9 +68,9 @@ def run(arguments: Namespace) -> None:
         zones = near
 
     # Whatever can be refused is settled before either file is touched.
-    text = None
+    text, cautions = None, list[str]()
     if target and read:
-        text = _site_text(target, _imported(target, read, arguments, zones, notes), arguments.add_to, notes)
+        text = _site_text(target, _imported(target, read, arguments, zones, notes, cautions), arguments.add_to, notes)
     elif target:
         text = _site_text(target, _enlarged(target, arguments.add_to, zones, notes), arguments.add_to, notes)
     if text:
@@ -80,8 +80,8 @@ def run(arguments: Namespace) -> None:
     else:
         _export(zones, arguments.export)
     groups = group_notes(notes)
-    for group in groups:
-        say(one_line(f"{arguments.file}: {group}"))
+    for line in (*groups, *cautions):
+        say(one_line(f"{arguments.file}: {line}"))
     distances = [zone.distance(point.lat, point.lon) for zone in zones] if point else None
     _print_table(zones, distances, with_notes=any(group.is_shortened for group in groups))
 
@@ -126,7 +126,9 @@ def _enlarged(site: Site, path: Path, zones: Sequence[GeoZone], notes: list[Note
         raise SiteError(f"{path}: the zones cannot be added: {error}") from None
 
 
-def _imported(site: Site, file: ZoneFile, arguments: Namespace, listed: Sequence[GeoZone], notes: list[Note]) -> Site:
+def _imported(
+    site: Site, file: ZoneFile, arguments: Namespace, listed: Sequence[GeoZone], notes: list[Note], cautions: list[str]
+) -> Site:
     """Nobody is asked here, so no zone is removed, nor silenced unless the file or the site already says so."""
     path = arguments.add_to
     edition = place_edition(file, arguments.file.name, _origin(site, path))
@@ -149,7 +151,7 @@ def _imported(site: Site, file: ZoneFile, arguments: Namespace, listed: Sequence
         raise SiteError(f"{path}: the zones cannot be added: {error}") from None
     said = set(notes)
     notes += [note for note in changes if note not in said]
-    notes += [Note("", caution) for caution in site_cautions(review.entries)]
+    cautions += site_cautions(review.entries)
     if review.replaces:
         notes.append(Note("", f"taken as another edition of {review.replaces}; local settings are kept"))
     notes.append(Note("", f"added {plural(len(imported.zones) - len(site.zones), 'zone')} to {path}"))

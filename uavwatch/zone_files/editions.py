@@ -43,8 +43,9 @@ def checksums(zone: Zone) -> str:
 def _checksum(zone: Zone, aspect: str) -> str:
     holders = zone.areas if aspect in _OF_AREAS else (zone,)
     keys = set(_ASPECTS[aspect])
-    texts = (json.dumps(each.model_dump(mode="json", include=keys, exclude_defaults=True)) for each in holders)
-    return f"{zlib.crc32(''.join(dict.fromkeys(texts)).encode()):08x}"
+    texts = [json.dumps(each.model_dump(mode="json", include=keys, exclude_defaults=True)) for each in holders]
+    text = texts[0] if len(set(texts)) == 1 else "".join(texts)  # a further part at the same heights changes none
+    return f"{zlib.crc32(text.encode()):08x}"
 
 
 def source_of(zone: Zone) -> Source:

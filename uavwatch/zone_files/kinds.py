@@ -52,9 +52,14 @@ def plain_kind(code: str, reasons: str = "") -> str:
         listed = sorted({each.strip().upper() for each in one_line(reasons)[:_LONGEST].split(",")} - {""})
         why = ", ".join(_REASONS.get(each, each.replace("_", " ").lower()) for each in listed)
         return f"{restriction}: {why}" if why else restriction
-    if code in _AIRSPACES:
-        return _AIRSPACES[code]
+    code = code.removeprefix("OTHER:")
+    if airspace := _AIRSPACES.get(code.removesuffix("_P")):  # AIXM's mark of a part
+        return airspace
     return code.replace("_", " ").capitalize() if code.isupper() and re.search("[A-Z]{5}|[ _]", code) else code
+
+
+def aixm_kind(code: str) -> str:
+    return {"A": "Alert area", "D": "Danger area", "W": "Warning area"}.get(code) or plain_kind(code)
 
 
 def airspace_kind(code: str) -> str:

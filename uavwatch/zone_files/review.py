@@ -1,7 +1,7 @@
 """What importing a file would do to a site, zone by zone, with a suggested choice that the operator can change."""
 
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -16,10 +16,12 @@ from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.wording import zones_text
 from uavwatch.zone_files import editions
+from uavwatch.zone_files.band import Band
 from uavwatch.zone_files.editions import source_of
-from uavwatch.zone_files.geozone import GeoZone, ZoneFile
+from uavwatch.zone_files.geozone import GeoZone, ZoneFile, heights_text
 from uavwatch.zone_files.notes import Note
 from uavwatch.zone_files.placing import numbering_notes, to_site_zones
+from uavwatch.zone_files.schedules import hours_text
 from uavwatch.zone_files.text import brief, one_line
 
 Choice = Literal["warn", "draw", "omit"]
@@ -172,11 +174,19 @@ class Review:
         zone, changes, overruled = editions.merge(local, published.zone)
         if local.name in self._needed:
             zone = zone.model_copy(update={"name": local.name})
+        were = {
+            "name": source_of(local).name,
+            "kind": kind_of(local),
+            "heights": heights_text(map(Band.of, local.areas)),
+            "hours": hours_text(local.hours),
+        }
+        former = [text for aspect, text in were.items() if aspect in changes]
         remarks = {
             f"New {_listed(changes)}.": changes,
             "It is back in the file.": local.source and local.source.withdrawn,
-            f"It was: {kind_of(local)}.": "kind" in changes,
+            f"It was: {'; '.join(former)}.": former,
             f"This replaces your own change to its {_listed(overruled)}.": overruled,
+            "The file no longer has it in force.": "status" in changes and not published.zone.enabled,
             "It was drawn only, and is now in force.": zone.enabled and not local.enabled,
         }
         remark = " ".join(text for text, applies in remarks.items() if applies)
@@ -206,6 +216,11 @@ def _listed(words: Sequence[str]) -> str:
     return zones_text(words, len(words))
 
 
+def _named(names: list[str]) -> str:
+    """Published names repeat."""
+    return zones_text([f"{count} zones named {name}" if count > 1 else name for name, count in Counter(names).items()])
+
+
 def site_cautions(entries: Iterable[Entry]) -> list[str]:
     """What these zones, as chosen, mean for a drone over the site itself."""
     names: dict[tuple[str, Choice], list[str]] = defaultdict(list)
@@ -213,7 +228,7 @@ def site_cautions(entries: Iterable[Entry]) -> list[str]:
         if entry.choice != "omit" and entry.forbids_site:
             names[entry.zone.keep, entry.choice].append(brief(entry.zone.name))
     return [
-        f"The site lies {'inside' if keep == 'out' else 'outside the keep-in area'} {zones_text(each)}, "
+        f"The site lies {'inside' if keep == 'out' else 'outside the keep-in area'} {_named(each)}, "
         + ("so any drone over it may raise an alarm." if choice == "warn" else "which will be drawn only.")
         for (keep, choice), each in sorted(names.items(), key=lambda item: item[0][1] != "warn")
     ]

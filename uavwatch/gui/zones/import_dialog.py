@@ -6,7 +6,7 @@ from collections import Counter
 from functools import partial
 
 import shapely
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -27,7 +27,7 @@ from uavwatch.gui.map.view import MapView
 from uavwatch.gui.theme import pen
 from uavwatch.gui.widgets.dialogs import add_buttons, plain_label, tell
 from uavwatch.gui.zones.note_list import NoteList
-from uavwatch.gui.zones.review_tree import CHOICES, ReviewTree
+from uavwatch.gui.zones.review_tree import CHOICES, ReviewTree, details_of
 from uavwatch.runtime.frame import Frame
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
@@ -50,13 +50,10 @@ class ImportDialog(QDialog):
         self._origin = document.site.origin  # None if the import brings the site its first
         self._selected: list[Entry] = []
         site, source = self._site(), edition.source
-        self.review = Review(site, edition, earlier_edition(site.zones, [each.zone for each in edition.zones]))
         self.replaces = QComboBox()
+        self._files: list[str] | None = None
+        self.review = Review(site, edition, self._offer_editions(site))
         self.replaces.setAccessibleName("Whether this is a new edition")
-        self.replaces.addItem("Separate from earlier imports")
-        for file in zones_by_file(site.zones):
-            self.replaces.addItem(f"A new edition of {file}", file)
-        self.replaces.setCurrentIndex(max(self.replaces.findData(self.review.replaces), 0))
         self.replaces.setMaximumWidth(380)
         self.limit = QDoubleSpinBox(prefix="Within ", suffix=" km of the site", maximum=20_100, decimals=1)
         self.limit.setKeyboardTracking(False)
@@ -69,6 +66,7 @@ class ImportDialog(QDialog):
         self.preview.units = view.units
         self.preview.overlays.append(self._paint)
         self.count, self.cautions = plain_label(wrap=True), plain_label(name="problem", wrap=True)
+        self.details = plain_label(name="hint", wrap=True)
         self.quieten = QPushButton("Set these to drawn only", autoDefault=False)
         issued = f"issued {source.issued}" if source.issued else "no date of issue"
         self._assemble(f"{source.file}: {source.format}, {issued}")
@@ -109,12 +107,12 @@ class ImportDialog(QDialog):
         top.addWidget(plain_label(heading, wrap=True), 1)
         top.addWidget(self.replaces)
         top.addWidget(self.limit)
-        self.replaces.setVisible(self.replaces.count() > 1)
         caution.addWidget(self.cautions, 1)
         caution.addWidget(self.quieten)
         left, buttons = QVBoxLayout(), QHBoxLayout()
         left.addWidget(plain_label("Which kinds should warn? A zone that is drawn only raises no alarm.", wrap=True))
         left.addWidget(self.list, 1)
+        left.addWidget(self.details)
         left.addLayout(buttons)
         buttons.addWidget(plain_label("Selected rows:", "hint"))
         self.buttons = {choice: QPushButton(text, autoDefault=False) for choice, text in CHOICES.items()}
@@ -122,8 +120,8 @@ class ImportDialog(QDialog):
             button.clicked.connect(partial(self._choose_selected, choice))
             buttons.addWidget(button)
         buttons.addStretch()
-        middle.addLayout(left, 5)
-        middle.addWidget(self.preview, 3)
+        middle.addLayout(left, 7)
+        middle.addWidget(self.preview, 4)
         column.addLayout(top)
         column.addLayout(caution)
         column.addLayout(middle, 1)
@@ -155,12 +153,26 @@ class ImportDialog(QDialog):
             self.reject()
             tell(self._view.window(), "Nothing was imported", "The site's origin has changed. Import the file again.")
 
+    def _offer_editions(self, site: Site) -> str | None:
+        """The file that this one replaces. The operator's choice stands while the site has the same files."""
+        if (files := list(zones_by_file(site.zones))) != self._files:
+            self._files = files
+            earlier = earlier_edition(site.zones, [each.zone for each in self._edition.zones])
+            with QSignalBlocker(self.replaces):
+                self.replaces.clear()
+                self.replaces.addItem("Separate from earlier imports")
+                for file in files:
+                    self.replaces.addItem(f"A new edition of {file}", file)
+                self.replaces.setCurrentIndex(files.index(earlier) + 1 if earlier else 0)
+        return files[self.replaces.currentIndex() - 1] if self.replaces.currentIndex() else None
+
     def _review_again(self) -> None:
         def key(entry: Entry) -> object:
             return entry.former.name if entry.former else id(entry.zone)
 
         chosen = {key(each): each.choice for each in self.review.entries if each.choice != each.suggested}
-        self.review = Review(self._site(), self._edition, self.replaces.currentData())
+        site = self._site()
+        self.review = Review(site, self._edition, self._offer_editions(site))
         for entry in self.review.entries:
             entry.choice = chosen.get(key(entry), entry.choice)
         self._show_entries()
@@ -174,6 +186,7 @@ class ImportDialog(QDialog):
     def _show_entries(self) -> None:
         entries = self.review.within(self._metres)
         self._is_update = any(entry.former for entry in entries)
+        self.replaces.setVisible(bool(self._files))
         self._ok.setText("Update zones" if self._is_update else "Add zones")
         self.list.show_entries(entries, self._is_update)
         self._show_outcome()
@@ -189,6 +202,8 @@ class ImportDialog(QDialog):
         cautions = site_cautions(entries)
         if source.is_out_of_date(time.time()):
             cautions.append(f"This file expired on {source.valid_until}.")
+        if not self.review.replaces and self.replaces.findData(source.file) > 0:
+            cautions.append("The site has zones from a file of this name. If this replaces it, choose that above.")
         newest = max(filter(None, (source_of(zone).issued for zone in self.review.earlier)), default=None)
         if newest and source.issued and source.issued < newest:
             cautions.append(f"This file is older than the site's edition, which was issued on {newest}.")
@@ -223,6 +238,8 @@ class ImportDialog(QDialog):
         self._selected = self.list.selected_entries()
         for button in self.buttons.values():
             button.setEnabled(bool(self._selected))
+        self.details.setText(details_of(self._selected[0]) if len(self._selected) == 1 else "")
+        self.details.setVisible(len(self._selected) == 1)
         self.preview.update()
 
     def _paint(self, canvas: Canvas) -> None:

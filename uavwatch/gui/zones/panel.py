@@ -185,6 +185,8 @@ class ZonePanel(QWidget):
             **dict.fromkeys((self._margin, self._delete, self._lock), bool(zones)),
         }
         self._lock.setText("Unlock" if any(each.locked for each in zones) else "Lock")
+        self._warn.setVisible(applies[self._warn])  # a narrow toolbar has no room for both
+        self._silence.setVisible(applies[self._silence] or not zones)
         for action, can in applies.items():
             action.setEnabled(editor.editing and can)
             if button := self.tools.widgetForAction(action):

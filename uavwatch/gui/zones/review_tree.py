@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QTreeWidget, QTreeWidgetItem
 
 from uavwatch.gui.widgets.dialogs import plain_tooltip
 from uavwatch.gui.zones.wording import about_text, lapse_of
@@ -26,6 +27,18 @@ def _choice_text(choice: Choice, entry: Entry) -> str:
     return "Remove" if choice == "omit" and entry.former else CHOICES[choice]
 
 
+def details_of(entry: Entry) -> str:
+    zone = entry.zone
+    limits = f"{heights_text(map(Band.of, zone.areas))}; {hours_text(zone.hours)}"
+    return " ".join(filter(None, (entry.remark, f"Heights and hours: {limits}.", about_text(zone, time.time()))))
+
+
+class _ChoiceBox(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling the list must not silence the kinds that pass under the pointer."""
+        event.ignore()
+
+
 class ReviewTree(QTreeWidget):
     """A kind's zones are listed only once it is opened, as there may be thousands."""
 
@@ -39,10 +52,8 @@ class ReviewTree(QTreeWidget):
         self.setHeaderLabels(["Kind or zone", "Choice", "Zones", "Nearest", "Details"])
         self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.setUniformRowHeights(True)
-        for column, width in enumerate((290, 110, 50, 75)):
+        for column, width in enumerate((345, 110, 50, 80)):
             self.setColumnWidth(column, width)
-        self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(_DETAILS, QHeaderView.ResizeMode.ResizeToContents)
         self.itemExpanded.connect(self._fill)
 
     def show_entries(self, entries: Iterable[Entry], by_status: bool) -> None:
@@ -74,7 +85,7 @@ class ReviewTree(QTreeWidget):
         self.chosen.emit()
 
     def _box(self, title: str, members: list[Entry]) -> QComboBox:
-        box = QComboBox(placeholderText="Mixed")
+        box = _ChoiceBox(placeholderText="Mixed")
         box.setAccessibleName(f"Choice for {title}")
         box.addItems([_choice_text(choice, members[0]) for choice in CHOICES])
         box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -92,12 +103,11 @@ class ReviewTree(QTreeWidget):
             return
         for entry in self._entries[parent]:
             zone = entry.zone
-            limits = f"{heights_text(map(Band.of, zone.areas))}; {hours_text(zone.hours)}"
-            details = entry.remark or ": ".join(filter(None, (lapse_of(zone, time.time()), limits)))
+            details = entry.remark or lapse_of(zone, time.time()) or heights_text(map(Band.of, zone.areas))
             item = QTreeWidgetItem(
                 parent, [zone.name, _choice_text(entry.choice, entry), "", self._distance(entry), details]
             )
-            lines = [zone.name, entry.remark, limits, about_text(zone, time.time()), zone.description[:600]]
+            lines = [zone.name, details_of(entry), zone.description[:600]]
             tip = plain_tooltip("\n".join(filter(None, [*lines, *(f"Note: {note.text}" for note in entry.notes)])))
             item.setToolTip(_NAME, tip)
             item.setToolTip(_DETAILS, tip)

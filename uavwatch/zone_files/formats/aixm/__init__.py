@@ -8,7 +8,7 @@ from uavwatch.zone_files.formats.aixm.activation import read_activation
 from uavwatch.zone_files.formats.aixm.features import Message, State
 from uavwatch.zone_files.formats.aixm.volumes import Composer
 from uavwatch.zone_files.formats.base import Format
-from uavwatch.zone_files.kinds import plain_kind
+from uavwatch.zone_files.kinds import aixm_kind
 from uavwatch.zone_files.limits import Unreadable
 from uavwatch.zone_files.text import plain_text
 from uavwatch.zone_files.xml_tree import parse_xml
@@ -36,7 +36,7 @@ def _read(document: Document, collector: Collector) -> None:
                 draft.name = f"{kind} area" if name == kind != "" else draft.name
                 draft.description = _description(state)
                 draft.id = airspace.identifier or state.text("designator")
-                draft.kind = plain_kind("Q" if kind == "D" else kind)  # D is a danger area here, and not a class
+                draft.kind = aixm_kind(kind)
                 Composer(message, draft).draw(state)
                 read_activation(state, draft)
                 if kind in _REGIONS:
