@@ -13,6 +13,7 @@ from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject, transform
 
 from tests.basemaps.support import ZURICH, colour_at, painted_tile, png, source_of, tile_of, write_mbtiles
+from uavwatch.basemaps.opening import middle_of
 from uavwatch.basemaps.source import NOT_COVERED, Patch
 from uavwatch.basemaps.tile_files import read_only_uri
 from uavwatch.site.frame import Origin
@@ -86,6 +87,7 @@ def test_a_turned_geotiff_lies_where_it_belongs(tmp_path, crs, size):
     values = np.moveaxis(colour_at(lat, lon, WAVE).round().astype(np.uint8), -1, 0)
     found = errors(source_of(write_geotiff(tmp_path / "a.png", values, crs, to_crs)), NEAR, ZURICH, WAVE)
     assert len(found) > 4000
+    assert middle_of(tmp_path / "a.png") == ZURICH
     assert np.percentile(found, 97) < 4  # the rest are along its edge
 
 

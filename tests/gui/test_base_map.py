@@ -3,11 +3,11 @@ import math
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from tests.basemaps.support import ZURICH, png, tile_server, write_mbtiles  # noqa: F401
+from tests.basemaps.support import ZURICH, png, tile_of, tile_server, write_mbtiles  # noqa: F401
 from tests.gui.base_map import settle
-from tests.gui.support import Mouse, action, choose, dialog, fill, map_labels
+from tests.gui.support import Mouse, action, answer, choose, dialog, drop, fill, map_labels
 from uavwatch.gui.console import Opened
 from uavwatch.gui.map import view
 from uavwatch.gui.map.ruler import leg
@@ -87,10 +87,20 @@ def test_a_file_from_the_dialog_is_dimmed_in_both_themes(window, until, tmp_path
     choose(window, write_mbtiles(tmp_path / "a.mbtiles", {(0, 0, 0): png((255, 0, 0))}))
     until(lambda: window.console.document.site.background)
     settle(window)
-    for light, values in ((False, range(90)), (True, range(180, 256))):
+    for light, values in ((False, range(80)), (True, range(180, 256))):
         window.use_light_theme(light)
         colour = tint(window)
         assert (15 < colour.red() - colour.green() < 60, colour.value() in values) == (True, True)
+
+
+def test_a_site_that_is_nowhere_is_offered_the_middle_of_the_map(window, until, tmp_path):
+    window.console.show(Opened(make_site()))
+    drop(window, write_mbtiles(tmp_path / "a.mbtiles", {tile_of(-33.9, 151.2, 18): png((255, 0, 0))}))
+    until(lambda: dialog(window, QMessageBox))
+    answer(window, "Put the site there")
+    site = window.console.document.site
+    assert (site.origin.lat, site.origin.lon) == pytest.approx((-33.9, 151.2), abs=0.001)
+    assert site.background.file == str(tmp_path / "a.mbtiles")
 
 
 def test_the_ruler_by_mouse_and_by_keys_in_the_users_units(window):

@@ -1,10 +1,11 @@
 """Opening a site's base map. A file is known by what it holds, whatever its name."""
 
+import math
 import re
 from pathlib import Path
 
 from uavwatch.basemaps.images import driver_of
-from uavwatch.basemaps.rasters import NotPlacedError, is_georeferenced, open_geotiff, open_placed
+from uavwatch.basemaps.rasters import NotPlacedError, geotiff_middle, is_georeferenced, open_geotiff, open_placed
 from uavwatch.basemaps.source import Source
 from uavwatch.basemaps.tile_files import MBTiles, PMTiles
 from uavwatch.site.background import Background
@@ -21,6 +22,10 @@ _VECTOR_FILES = {
     rb"<kml[ >]": "KML",
     rb'"Feature(Collection)?"': "GeoJSON",
 }
+
+
+class NoOriginError(UavwatchError):
+    """A map that places itself, in a site that is nowhere."""
 
 
 def open_source(settings: Background, origin: Origin | None) -> Source:
@@ -60,8 +65,13 @@ def _open_file(path: Path, settings: Background, origin: Origin | None) -> Sourc
     raise NotPlacedError(f"{path}: is not MBTiles, PMTiles, GeoTIFF or a PNG, JPEG, WebP or BMP picture")
 
 
-class NoOriginError(UavwatchError):
-    pass
+def middle_of(path: Path) -> Origin:
+    """Of a file that places itself, for a site that has no origin yet."""
+    source = _open_file(path, Background(file=str(path)), Origin(lat=0, lon=0))
+    lat, lon = source.middle() if isinstance(source, MBTiles | PMTiles) else geotiff_middle(path)
+    if not (abs(lat) <= 90 and math.isfinite(lon)):
+        raise UavwatchError(f"{path}: does not lie on the Earth")
+    return Origin(lat=round(lat, 6), lon=round(math.remainder(lon, 360), 6))
 
 
 def _required(origin: Origin | None, subject: str) -> Origin:

@@ -80,6 +80,12 @@ def is_georeferenced(path: Path) -> bool:
         return bool(crs and (crs.is_geographic or crs.is_projected) and not dataset.transform.is_identity)
 
 
+def geotiff_middle(path: Path) -> tuple[float, float]:
+    with open_image(path, "GTiff") as dataset:
+        lon, lat = dataset.lnglat()
+    return lat, lon
+
+
 def open_geotiff(path: Path, origin: Origin) -> Raster:
     from pyproj import Transformer
     from pyproj.exceptions import ProjError

@@ -15,6 +15,7 @@ from uavwatch.site.frame import Origin
 CONNECTIONS = 2
 _SOONEST_AGAIN = 300.0  # s before a tile is asked for again, however short its life
 _MOST_HELD = 600
+_connections = threading.Semaphore(CONNECTIONS)  # a dialog may show a map of its own
 
 
 class ServerTiles(Tiles):
@@ -31,13 +32,15 @@ class ServerTiles(Tiles):
         self._waiting: list[Tile] = []
         self._asked: set[Tile] = set()
         self._threads: list[threading.Thread] = []
-        self._failure = self._disk_failure = ""
+        self._failure = self._failed_key = self._disk_failure = ""
         self._paused_until = 0.0
 
     def allow(self, key: str | None) -> None:
         """Allow downloads, with what stands for {key} in the address, or with None stop them."""
         with self._lock:
-            self._key, self._waiting, self._failure, self._paused_until = key, [], "", 0.0
+            self._key, self._waiting = key, []
+            if key not in (None, self._failed_key):
+                self._failure, self._paused_until = "", 0.0
             self.news += 1
 
     @property
@@ -110,23 +113,23 @@ class ServerTiles(Tiles):
 
     def _work(self) -> None:
         client = opener()
-        while True:
-            with self._lock:
-                if not self._waiting or (key := self._key) is None:
-                    self._threads.remove(threading.current_thread())
-                    return
-                self._asked.add(tile := self._waiting.pop(0))
-            address, old = self._address(tile), self._stored(tile)
-            try:
-                answer = download(client, address.replace("{key}", quote(key)), old if old and old.data else None)
-                self._keep(tile, *answer)
-            except DownloadError as error:
+        with _connections:
+            while True:
                 with self._lock:
-                    self._failure, self._paused_until = str(error), time.monotonic() + error.pause
-                    self._waiting = []
-            with self._lock:
-                self._asked.discard(tile)
-                self.news += 1
+                    if not self._waiting or (key := self._key) is None:
+                        self._threads.remove(threading.current_thread())
+                        return
+                    self._asked.add(tile := self._waiting.pop(0))
+                address, old = self._address(tile).replace("{key}", quote(key)), self._stored(tile)
+                try:
+                    self._keep(tile, *download(client, address, old if old and old.data else None))
+                except DownloadError as error:
+                    with self._lock:
+                        self._failure, self._paused_until = str(error), time.monotonic() + error.pause
+                        self._waiting, self._failed_key = [], key
+                with self._lock:
+                    self._asked.discard(tile)
+                    self.news += 1
 
     def _keep(self, tile: Tile, stored: Stored, may_store: bool) -> None:
         try:

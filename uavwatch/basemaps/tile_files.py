@@ -3,6 +3,7 @@
 import gzip
 import html
 import json
+import math
 import re
 import sqlite3
 import zlib
@@ -56,6 +57,13 @@ class MBTiles(Tiles):
             raise UavwatchError(f"{path}: holds vector tiles; {_RASTER_ONLY}")
         self.zooms, self.attribution = _zooms(path, low, high), _plain(about.get("attribution"))
 
+    def middle(self) -> tuple[float, float]:
+        """The latitude and longitude of the middle of its finest tiles."""
+        query, zoom = "SELECT AVG(tile_column), AVG(tile_row) FROM tiles WHERE zoom_level=?", self.zooms[-1]
+        with self._opened() as database:
+            east, north = ((mean + 0.5) / 2**zoom - 0.5 for mean in database.execute(query, (zoom,)).fetchone())
+        return math.degrees(math.atan(math.sinh(math.tau * min(max(north, -1), 1)))), 360 * east
+
     @contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:
         try:
@@ -96,6 +104,10 @@ class PMTiles(Tiles):
             about = json.loads(_unpacked(_part(file, header["metadata_offset"], header["metadata_length"])) or "{}")
         self.zooms = _zooms(path, header["min_zoom"], header["max_zoom"])
         self.attribution = _plain(about.get("attribution")) if isinstance(about, dict) else ""
+
+    def middle(self) -> tuple[float, float]:
+        lat, lon = ((self._header[f"min_{axis}_e7"] + self._header[f"max_{axis}_e7"]) / 2e7 for axis in ("lat", "lon"))
+        return lat, lon
 
     @contextmanager
     def _opened(self) -> Iterator[BinaryIO]:

@@ -60,7 +60,8 @@ class Tiles(Source):
             self.want([])
             return Rendering(None, NOT_COVERED)
         least, most = np.nanmin(world, axis=(1, 2)), np.nanmax(world, axis=(1, 2))
-        for zoom in range(int(np.clip(round(-math.log2(gap * TILE)), self.zooms[0], self.zooms[-1])), -1, -1):
+        wanted = round(-math.log2(gap * TILE) - 0.25)  # lettering bears being enlarged better than being shrunk
+        for zoom in range(min(max(wanted, self.zooms[0]), self.zooms[-1]), -1, -1):
             low, high = (np.floor(each * 2**zoom).astype(int) for each in (least, most))
             if np.prod(high - low + 1) <= _MOST_TILES:
                 break

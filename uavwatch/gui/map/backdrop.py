@@ -36,14 +36,15 @@ class Backdrop:
         layers: Collection[str],
     ) -> None:
         active, levels = (snapshot.active_zones(), warned_zones(snapshot)) if snapshot else (None, {})
+        background = background if "background" in layers else None
         looks = canvas.view, canvas.theme, canvas.units, canvas.ratio, canvas.font_key, frozenset(layers)
         if (key := (active is not None and active.tobytes(), background, zones, looks)) != self._quiet_for:
             self._quiet = canvas.new_picture(colour(canvas.theme.canvas))
             with canvas.on(self._quiet) as still:
-                if background and "background" in layers:
+                if background:
                     background.draw(still)
                 if "grid" in layers:
-                    draw_grid(still)
+                    draw_grid(still, background is not None)
                 if "rings" in layers:
                     draw_rings(still, zones.site)
                 sensors = draw_sensors(still, zones.site) if "sensors" in layers else []

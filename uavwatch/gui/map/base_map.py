@@ -113,7 +113,7 @@ class BaseMap(QObject):
             return [f"No base map: {self.failure}"]
         if not (server := self._server):
             return [self._problem] if self._problem else []
-        if not server.allowed:
+        if self._patch and not server.allowed:
             return [f"Map tiles are not fetched from {server.server} until you allow it in View, Base map."]
         if server.problem or not (self._problem and self.picture is None):
             return [server.problem] if server.problem else []

@@ -86,7 +86,7 @@ class BaseMapDialog(CheckedDialog):
             return None
         site = self._document.site
         if site.origin is None:
-            raise SiteError("A tile server's map needs the site's latitude and longitude. Give them in File, Settings.")
+            raise SiteError("First give the site a latitude and longitude. Rough ones will do.")
         if not (address := self._address()):
             raise SiteError("Type the address of the server's tiles.")
         settings = {key: self.form.value(key) for key in ("attribution", "max_zoom")}

@@ -21,7 +21,7 @@ _BAR_PIXELS = 170
 _LEGEND_SHARE = 0.05  # of the map: on a smaller one, the drones' labels need the room
 
 
-def draw_grid(canvas: Canvas) -> None:
+def draw_grid(canvas: Canvas, over_base_map: bool = False) -> None:
     painter, view = canvas.painter, canvas.view
     unit, (west, south, east, north) = _UNIT[canvas.units.lengths], view.bounds()
     spacing = view.round_length(_BAR_PIXELS, unit) * unit
@@ -29,7 +29,7 @@ def draw_grid(canvas: Canvas) -> None:
         for index in range(math.ceil(low / spacing), math.floor(high / spacing) + 1):
             at = view.point(index * spacing, index * spacing)
             x, y = round(at.x()) + 0.5, round(at.y()) + 0.5
-            painter.setPen(pen(canvas.theme.grid))
+            painter.setPen(pen(canvas.theme.muted, opacity=0.15) if over_base_map else pen(canvas.theme.grid))
             painter.drawLine(QLineF(x, 0, x, view.height) if vertical else QLineF(0, y, view.width, y))
             painter.setPen(colour(canvas.theme.muted, 0.7))
             if (x > 40) if vertical else (30 < y < view.height - 36):

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.widgets.dialogs import present
 from uavwatch.gui.widgets.forms import TEXT, CheckedDialog, Entry, Form
-from uavwatch.support.coordinates import parse_position
 from uavwatch.support.errors import UavwatchError
+from uavwatch.support.map_links import read_place
 from uavwatch.support.units import FOOT
 
 _NUMBER = r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)) ?(m|ft)?"
@@ -38,9 +38,12 @@ class GoToDialog(CheckedDialog):
             if math.hypot(x, y) > _FARTHEST:
                 raise UavwatchError("That is farther than the other side of the Earth.")
             return x, y
-        lat, lon = parse_position(text)
-        if math.isnan(lat):
-            raise UavwatchError(f"Type {self._wanted}.")
+        try:
+            lat, lon = read_place(text)
+        except UavwatchError:
+            if "://" in text:
+                raise
+            raise UavwatchError(f"Type {self._wanted}.") from None
         if self._origin is None:
             raise UavwatchError(f"The site has no latitude and longitude of its own. Type {self._wanted}.")
         x, y = map(float, self._origin.to_local(lat, lon))

@@ -28,7 +28,7 @@ class Picture:
         turn, corner = self._factor * canvas.view.scale, canvas.view.point(self._corner.real, self._corner.imag)
         painter = canvas.painter
         painter.save()
-        painter.setOpacity(0.28 if colour(canvas.theme.canvas).lightness() < 128 else 0.45)  # so that zones stand out
+        painter.setOpacity(0.22 if colour(canvas.theme.canvas).lightness() < 128 else 0.45)  # so that zones stand out
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.setTransform(QTransform(turn.real, -turn.imag, turn.imag, turn.real, corner.x(), corner.y()))
         painter.drawImage(0, 0, self._image)

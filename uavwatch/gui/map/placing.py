@@ -1,5 +1,6 @@
 """Choosing a background, and placing a picture by two points."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -7,18 +8,20 @@ from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QColor, QImage, QImageReader, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from uavwatch.basemaps.opening import NoOriginError, open_source
+from uavwatch.basemaps.opening import NoOriginError, middle_of, open_source
 from uavwatch.basemaps.rasters import NotPlacedError
 from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.gui.map.choosing import BaseMapDialog
 from uavwatch.gui.map.picture import read_picture
-from uavwatch.gui.widgets.dialogs import choose_file, plain_label, present, report_error
+from uavwatch.gui.widgets.dialogs import ask, choose_file, plain_label, present, report_error
 from uavwatch.gui.widgets.forms import NUMBERS, CheckedDialog, Entry, Form
-from uavwatch.gui.widgets.jobs import Job
+from uavwatch.gui.widgets.jobs import Job, Progress
 from uavwatch.site.background import Background
+from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError, UavwatchError
+from uavwatch.support.readout import METRIC
 
 BACKGROUND_FILES = "Maps and pictures (*.mbtiles *.pmtiles *.tif *.tiff *.geotiff *.png *.jpg *.jpeg *.webp *.bmp)"
 
@@ -32,22 +35,47 @@ def choose_base_map(window: QWidget, document: SiteDocument) -> None:
 def use_background(window: QWidget, document: SiteDocument, path: Path) -> None:
     background, origin = Background(file=str(path.absolute())), document.site.origin
 
-    def use(_: object) -> None:
-        document.edit(revise(document.site, background=background), "Change background")
-
-    def place_by_hand(error: Exception) -> None:
-        if not (isinstance(error, NotPlacedError | NoOriginError) and QImageReader(str(path)).canRead()):
-            report_error(window, error)
-            return
+    def read(_: Progress) -> Origin | None:
+        """Returns an origin to offer, if the site needs one."""
         try:
-            dialog = PlacePicture(window, document.site, path)
-        except UavwatchError as unreadable:
-            report_error(window, error if isinstance(error, NoOriginError) else unreadable)
-            return
-        dialog.accepted.connect(lambda: document.edit(dialog.build(), "Change background"))
-        present(dialog)
+            open_source(background, origin)
+        except NoOriginError:
+            return middle_of(path)
+        return None
 
-    Job(window, f"Reading {path.name}", lambda _: open_source(background, origin), use, place_by_hand)
+    def use(**changes: Origin) -> None:
+        document.edit(revise(document.site, background=background, **changes), "Change background")
+
+    def offer(middle: Origin | None) -> None:
+        if middle is None:
+            use()
+            return
+        question = (
+            f"{path.name} knows where it lies, but the site has no latitude and longitude yet. "
+            f"The middle of the map is at {METRIC.position(middle.lat, middle.lon)}."
+        )
+        answers: dict[str, Callable[[], None]] = {"Put the site there": partial(use, origin=middle)}
+        if QImageReader(str(path)).canRead():
+            answers["Place the map by two points"] = partial(_place_by_hand, window, document, path)
+        ask(window, "Where is the site?", question, answers)
+
+    def failed(error: Exception) -> None:
+        if isinstance(error, NotPlacedError) and QImageReader(str(path)).canRead():
+            _place_by_hand(window, document, path)
+        else:
+            report_error(window, error)
+
+    Job(window, f"Reading {path.name}", read, offer, failed)
+
+
+def _place_by_hand(window: QWidget, document: SiteDocument, path: Path) -> None:
+    try:
+        dialog = PlacePicture(window, document.site, path)
+    except UavwatchError as error:
+        report_error(window, error)
+        return
+    dialog.accepted.connect(lambda: document.edit(dialog.build(), "Change background"))
+    present(dialog)
 
 
 class _Marks(QWidget):

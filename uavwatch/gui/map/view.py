@@ -232,7 +232,7 @@ class MapView(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
-            self.base_map.rest(closing=True)
+            self.base_map.rest(closing=self.window().parent() is None)  # a dialog must not wait for a server
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         self._by_keys = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
