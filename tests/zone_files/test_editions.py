@@ -77,6 +77,7 @@ def test_a_new_edition_under_another_name_keeps_local_settings(review):
     )
     assert set(statuses(review(parse_site(site_text(after), None), *second)).values()) == {"unchanged"}
     assert not [line for line in plain_differences(site, after) if "Dam" in line]
+    assert plain_differences(EMPTY, after)[1] == "1 new zone drawn only, raising no alarm: Our jail"
     assert settings_of(after)["zones drawn only"] == "1, which raise no alarm: Our jail"
 
 

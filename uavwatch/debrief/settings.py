@@ -7,7 +7,7 @@ from typing import Any
 from uavwatch.airspace.zone import Zone
 from uavwatch.site.own_drones import OwnDrone
 from uavwatch.site.settings import Site
-from uavwatch.support.wording import zones_text
+from uavwatch.support.wording import plural, zones_text
 
 _MOST_DIFFERENCES, _MOST_NAMED = 12, 10
 _PLAIN = {("risk.policy", "robustness"): "worst case"}
@@ -63,6 +63,8 @@ def _zone_differences(old: Site, new: Site) -> list[str]:
     before, after = ({zone.name: zone for zone in site.zones} for site in (old, new))
     had, has = ({zone.source.edition_text: None for zone in site.zones if zone.source} for site in (old, new))
     found = [f"Zones imported from {edition}" for edition in has if edition not in had]
+    if silent := [name for name, zone in after.items() if name not in before and not zone.enabled]:
+        found.append(f"{plural(len(silent), 'new zone')} drawn only, raising no alarm: {zones_text(silent)}")
     for name in before | after:
         if name not in before or name not in after:
             found.append(f"Zone {name} {'added' if name in after else 'removed'}")
