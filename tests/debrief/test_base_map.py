@@ -30,7 +30,7 @@ def test_a_servers_tiles_come_from_the_cache_alone_with_their_attribution(tmp_pa
     wait_for(lambda: not viewed.busy)
     server.requests.clear()
     page = Page.of(debrief, tmp_path)
-    assert [each[128, 128, :3].tolist() for each in pictures(page)] == [pytest.approx([211, 159, 159], abs=4)] * 2
+    assert [each[128, 128, :3].tolist() for each in pictures(page)] == [pytest.approx([228, 196, 196], abs=4)] * 2
     assert (page.source.count('credit">© Survey &lt;office&gt;'), server.requests) == (2, [])
     assert "img-src data:" in page.source
 
@@ -40,7 +40,7 @@ def test_a_plan_beside_the_site_file_is_found_placed_and_missed(tmp_path):
     placed = "{file: plan.png, pixels: [[0, 50], [100, 50]], places: [[0, -50], [0, 50]]}"  # black is south
     (path := tmp_path / "site.yaml").write_text(f"version: 1\nbackground: {placed}\n")
     debrief = debrief_of(YARD, CROSSING, background=load_site(path).background)
-    assert pictures(Page.of(debrief, tmp_path))[0][[20, 235], 128, 0] == pytest.approx([255, 140], abs=4)
+    assert pictures(Page.of(debrief, tmp_path))[0][[20, 235], 128, 0] == pytest.approx([255, 205], abs=4)
     save_site(debrief.site, tmp_path / "again.yaml")
     assert str(tmp_path) not in (tmp_path / "again.yaml").read_text()
     (tmp_path / "plan.png").unlink()

@@ -87,7 +87,7 @@ def test_a_file_from_the_dialog_is_dimmed_in_both_themes(window, until, tmp_path
     choose(window, write_mbtiles(tmp_path / "a.mbtiles", {(0, 0, 0): png((255, 0, 0))}))
     until(lambda: window.console.document.site.background)
     settle(window)
-    for light, values in ((False, range(80)), (True, range(180, 256))):
+    for light, values in ((False, range(90)), (True, range(180, 256))):
         window.use_light_theme(light)
         colour = tint(window)
         assert (15 < colour.red() - colour.green() < 60, colour.value() in values) == (True, True)

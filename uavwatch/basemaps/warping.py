@@ -13,8 +13,6 @@ type Projection = Callable[[Floats, Floats], tuple[Floats, Floats]]
 _CELL = 16  # pixels between the places that are projected exactly
 _TOLERANCE = 0.003  # of a cell's diagonal
 _REACH = 19_950_000.0  # m: the local frame ends at the far side of the Earth
-SATURATION = 0.45
-_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
 def geographic(origin: Origin, project: Projection) -> Projection:
@@ -78,12 +76,3 @@ def sample(image: Pixels, columns: Floats, rows: Floats) -> Pixels:
         mixed |= ((top * (256 - down) + bottom * down) >> 8 & 0x00FF00FF) << shift
     mixed[~inside] = 0
     return mixed.view(np.uint8).reshape(*inside.shape, 4)
-
-
-def muted(pixels: Pixels) -> Pixels:
-    """With weak colours, as strong ones are kept for warnings."""
-    result = pixels.copy()
-    grey = sum(pixels[..., channel] * ((1 - SATURATION) * _LUMA[channel]) for channel in range(3))
-    for channel in range(3):
-        result[..., channel] = pixels[..., channel] * np.float32(SATURATION) + grey
-    return result

@@ -4,17 +4,16 @@ import base64
 
 import numpy as np
 
+from uavwatch.basemaps.dimming import muted, opacity_on
 from uavwatch.basemaps.images import encode_jpeg
 from uavwatch.basemaps.opening import open_source
 from uavwatch.basemaps.source import NOT_COVERED, Patch, Source
-from uavwatch.basemaps.warping import muted
 from uavwatch.debrief import svg
 from uavwatch.debrief.map_view import View
 from uavwatch.site.settings import Site
 from uavwatch.support.errors import UavwatchError
 
 _DETAIL = 1.5  # pixels for each of the figure's, for print
-_OPACITY = 0.45
 _NOT_SAVED = "The base map has only those tiles that this computer had saved."
 
 
@@ -51,7 +50,7 @@ class BaseMap:
             self._remarks["The base map does not cover every place." if problem == NOT_COVERED else problem] = None
         if pixels is None:
             return "", ""
-        tones = muted(pixels) * np.float32(_OPACITY)
+        tones = muted(pixels) * np.float32(opacity_on(255, pixels))
         picture = base64.b64encode(encode_jpeg((255 - tones[..., 3:] + tones[..., :3]).clip(0, 255).astype(np.uint8)))
         return svg.image(width, height, picture.decode()), view.credit(self._source.attribution)
 

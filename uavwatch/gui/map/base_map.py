@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QImage
 
+from uavwatch.basemaps.dimming import muted
 from uavwatch.basemaps.opening import open_source
 from uavwatch.basemaps.source import Patch, Rendering, Source
-from uavwatch.basemaps.warping import muted
 from uavwatch.gui.map.consent import TileConsent, consent_near
 from uavwatch.gui.map.picture import Picture, open_picture
 from uavwatch.gui.map.viewport import Bounds, Viewport

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtGui import QImage, QImageReader, QPainter, QTransform
 
+from uavwatch.basemaps.dimming import SATURATION, opacity_on
 from uavwatch.basemaps.rasters import placement
-from uavwatch.basemaps.warping import SATURATION
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour
 from uavwatch.site.background import Background
@@ -18,6 +18,8 @@ class Picture:
 
     def __init__(self, image: QImage, corner: complex, factor: complex) -> None:
         self._image, self._corner, self._factor = image, corner, factor
+        small = image.scaled(48, 48).convertToFormat(QImage.Format.Format_RGBA8888_Premultiplied)
+        self._thumbnail = np.frombuffer(bytes(small.constBits()), np.uint8).reshape(48, 48, 4)
 
     def bounds(self) -> tuple[float, ...]:
         width, height = self._image.width(), self._image.height()
@@ -28,7 +30,7 @@ class Picture:
         turn, corner = self._factor * canvas.view.scale, canvas.view.point(self._corner.real, self._corner.imag)
         painter = canvas.painter
         painter.save()
-        painter.setOpacity(0.22 if colour(canvas.theme.canvas).lightness() < 128 else 0.45)  # so that zones stand out
+        painter.setOpacity(opacity_on(colour(canvas.theme.canvas).lightness(), self._thumbnail))
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.setTransform(QTransform(turn.real, -turn.imag, turn.imag, turn.real, corner.x(), corner.y()))
         painter.drawImage(0, 0, self._image)
