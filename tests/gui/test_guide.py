@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QPushButton
 
 from tests.gui.support import Mouse, action, answer, choose, dialog, fill
 from tests.support import circle, free_address
+from tests.terrain import geographic, terrain
 from uavwatch.gui.console import Opened
 from uavwatch.gui.guide import trial as trial_page
 from uavwatch.gui.guide.readiness import FindingList
@@ -86,10 +87,27 @@ def test_a_position_makes_an_indoor_site_an_outdoor_one(window, document):
 def test_a_click_moves_the_site_and_may_leave_the_zones(window, document):
     document.edit(revise(document.site, origin={"lat": 47, "lon": 8}, zones=[circle("Yard", 0, 0, 10)]), "Start")
     turn_to(window, 2).pick.click()
+    dialog(window).reject()  # of the base map
     Mouse(window).click((0, 50))
     answer(window, "Leave them")
     assert document.site.origin.lat == pytest.approx(47 + 50 / 111_171, abs=1e-5)
     assert document.site.zones[0].circle.center == pytest.approx((0, -50), abs=1)
+
+
+def test_the_origin_that_stands_in_for_the_world_map_is_not_kept(window, document):
+    turn_to(window, 2).pick.click()
+    dialog(window).reject()
+    assert not window.guide.pages[1].done
+    turn_to(window, 3)
+    assert (document.site.origin, window.map.viewport.scale > 1) == (None, True)
+
+
+def test_a_moved_site_reads_its_terrain_again(window, document, tmp_path):
+    document.edit(revise(document.site, **terrain(tmp_path)), "Start")
+    before = document.site.origin
+    paste(turn_to(window, 2).place, "{:.7f}, {:.7f}".format(*geographic(100, 0)))
+    turn_to(window, 3)
+    assert document.site.ground.at_origin == pytest.approx(before.ground.at_origin + 20, abs=0.5)
 
 
 def test_a_sensor_that_cannot_be_simulated_still_leaves_a_trial(window, document, until):

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from tests.support import circle, run, straight
+from tests.terrain import terrain
 from uavwatch.feeds.health import Health
 from uavwatch.logs.player import Player
 from uavwatch.runtime.frame import Frame
@@ -80,6 +81,7 @@ def test_a_short_warning_is_a_problem_unless_another_sensor_gives_more():
     [
         ({"policy": "robustness"}, {}, "paper's policy", "policy"),
         ({"origin": None}, {}, "no position", "settings"),
+        ({"origin": {"lat": 0, "lon": 0}}, {}, "no position", "settings"),
         ({}, {"ceiling": 50, "ceiling_reference": "ground"}, "heights of Yard", "settings"),
         ({}, {"ceiling": 3000, "ceiling_reference": "pressure"}, "flight levels", "zone"),
         ({"origin": ORIGIN | {"alt": None}}, {"ceiling": 50}, "ground altitude", "settings"),
@@ -90,6 +92,13 @@ def test_each_fault_of_the_settings_leads_to_its_place(changes, limits, words, p
     site = site_of(circle("Yard", 0, 0, 100, **limits), radar=sensor(900), **changes)
     (problem,) = [each for each in check_site(site) if each.grade == Grade.PROBLEM]
     assert (words in problem.text, problem.place) == (True, place)
+
+
+def test_terrain_settles_heights_only_where_it_reaches(tmp_path):
+    limits = {"ceiling": 50, "ceiling_reference": "ground"}
+    near, far = (make_site(**terrain(tmp_path), zones=[circle("Yard", x, 0, 100, **limits)]) for x in (0, 9000))
+    assert "can be compared" in said(near, Grade.FINE)
+    assert ("terrain does not cover" in said(far, Grade.PROBLEM), said(far, Grade.FINE)) == (True, "")
 
 
 def test_only_a_sensor_that_has_been_heard_is_fine():

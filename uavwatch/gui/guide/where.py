@@ -16,13 +16,15 @@ from uavwatch.gui.theme import pen
 from uavwatch.gui.widgets.dialogs import ask
 from uavwatch.site.frame import Origin
 from uavwatch.site.moving import with_zones_anchored
-from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import UavwatchError
 from uavwatch.support.map_links import read_place
 
 _SLIP = 4  # pixels that a click may move and still be a click
 _SAME_GROUND = 1000.0  # m within which the ground altitude is kept
+_STAND_IN = Origin(lat=0, lon=0)
+_WORLD = -1.2e7, -8e6, 1.2e7, 8e6  # m
+_FAR_OUT = 0.02  # pixels a metre, at which no zone could be drawn
 
 
 class WherePage(Page):
@@ -38,9 +40,7 @@ class WherePage(Page):
         self.place.editingFinished.connect(self._use_text)
         self.column.addWidget(self.place)
         self.status = self.say()
-        _, self.pick = self.offer(
-            {"Base map…": lambda: choose_base_map(self.window(), self.document), "Click the map": self._show_cursor}
-        )
+        _, self.pick = self.offer({"Base map…": self._choose_base_map, "Click the map": self._start_picking})
         self.pick.setCheckable(True)
         self._hint = self.say(name="hint")
         self.column.addStretch()
@@ -49,15 +49,14 @@ class WherePage(Page):
 
     @property
     def done(self) -> bool:
-        return self.document.site.origin is not None
+        return self.document.site.origin not in (None, _STAND_IN)
 
     def show_site(self) -> None:
-        origin = self.document.site.origin
+        origin = self.document.site.origin if self.done else None
         self.place.setText(f"{origin.lat:.6f}, {origin.lon:.6f}" if origin else "")
         indoors = "An indoor site needs none. Giving one makes it an outdoor site."
         unplaced = indoors if self.document.site.preset == "indoor" else "The site has no position yet."
         self._report(f"The site is at {_spelt(origin.lat, origin.lon)}." if origin else unplaced)
-        self.pick.setEnabled(origin is not None)
         self._show_cursor()
 
     def enter(self) -> None:
@@ -68,6 +67,10 @@ class WherePage(Page):
         self._use_text()
         self.pick.setChecked(False)
         self._show_cursor()
+        if self.document.site.origin == _STAND_IN:
+            self.document.edit(revise(self.document.site, origin=None, terrain=None), "Leave the site unplaced")
+        if self._view.viewport.scale < _FAR_OUT:
+            self._view.fit()
         self._view.update()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -81,17 +84,17 @@ class WherePage(Page):
             ):
                 self.pick.setChecked(False)
                 lat, lon = origin.to_geographic(*self._view.viewport.metres(event.position()))
-                self._move_to(float(lat), float(lon))
+                self._move_to(float(lat), float(lon), keep_zoom=True)
                 self._show_cursor()
         return False
 
     def _show_cursor(self) -> None:
         if self.pick.isChecked():
             self._view.setCursor(Qt.CursorShape.CrossCursor)
-            self._hint.setText("Click the middle of the site. Drag to pan, and turn the wheel to zoom.")
+            self._hint.setText("Drag to pan and turn the wheel to zoom, then click the middle of the site.")
         else:
             self._view.unsetCursor()
-            self._hint.setText("" if self.done else "To click the map, first give a rough position or open a map file.")
+            self._hint.clear()
 
     def _paint(self, canvas: Canvas) -> None:
         if self.isVisible() and self.done and (at := canvas.pixel_if_shown(0, 0)):
@@ -118,29 +121,48 @@ class WherePage(Page):
             self.place.setModified(False)
             self._move_to(*place)
 
-    def _move_to(self, lat: float, lon: float) -> None:
-        site, old = self.document.site, self.document.site.origin
-        origin = Origin(lat=round(lat, 7), lon=round(lon, 7))
-        if old and math.hypot(*old.to_local(lat, lon)) < _SAME_GROUND:
-            origin = old.model_copy(update={"lat": origin.lat, "lon": origin.lon})
-        moved = revise(site if old else with_preset(site, "outdoor"), origin=origin)
-        if old and old != origin and site.zones:
+    def _move_to(self, lat: float, lon: float, keep_zoom: bool = False) -> None:
+        site, old = self.document.site, self.document.site.origin if self.done else None
+        kept = old.as_given().settings() if old and math.hypot(*old.to_local(lat, lon)) < _SAME_GROUND else {}
+        origin = Origin(**kept | {"lat": round(lat, 7), "lon": round(lon, 7)})
+
+        def apply(anchored: bool) -> None:
+            try:
+                placed = site if old else with_preset(site, "outdoor")
+                moved = with_zones_anchored(placed, origin) if anchored else revise(placed, origin=origin)
+            except UavwatchError as error:
+                self._report(str(error), wrong=True)
+                return
+            self.document.edit(moved, "Place the site")
+            self._view.show_frame(self.console.frame, None)
+            self._view.go_to(0, 0) if keep_zoom else self._view.fit()
+            if old and not kept and old.as_given() != Origin(lat=old.lat, lon=old.lon):
+                self._report(f"{self.status.text()} Give its ground altitude and relief again in Settings.", True)
+
+        if old and site.zones and (old.lat, old.lon) != (origin.lat, origin.lon):
             self.show_site()
-            answers = {
-                "Leave them": lambda: self._apply(with_zones_anchored(site, origin)),
-                "Move them too": lambda: self._apply(moved),
-            }
+            answers = {"Leave them": lambda: apply(True), "Move them too": lambda: apply(False)}
             ask(self.window(), "Move the site", "Should the zones stay where they are on the map?", answers)
         else:
-            self._apply(moved)
+            apply(False)
 
-    def _apply(self, site: Site) -> None:
-        old = self.document.site.origin
-        self.document.edit(site, "Place the site")
-        self._view.show_frame(self.console.frame, None)
-        self._view.fit()
-        if old and site.origin and old.alt is not None and site.origin.alt is None:
-            self._report(f"{self.status.text()} Give its ground altitude again in File, Settings.", wrong=True)
+    def _show_the_world(self) -> None:
+        """A base map is drawn about an origin, so one stands in until a place is chosen."""
+        if self.document.site.origin is None:
+            self.document.edit(revise(self.document.site, origin=_STAND_IN), "Show the world")
+            self._view.show_bounds(_WORLD)
+
+    def _choose_base_map(self) -> None:
+        if self.document.site.preset == "outdoor":  # indoors it is a floor plan
+            self._show_the_world()
+        choose_base_map(self.window(), self.document)
+
+    def _start_picking(self) -> None:
+        if self.pick.isChecked():
+            self._show_the_world()
+            if not self.document.site.background:
+                choose_base_map(self.window(), self.document)
+        self._show_cursor()
 
 
 def _spelt(lat: float, lon: float) -> str:

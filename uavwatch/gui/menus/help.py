@@ -10,11 +10,12 @@ from uavwatch.gui.widgets.actions import add_action, stacked
 from uavwatch.gui.widgets.dialogs import plain_label, present, tell
 from uavwatch.support.error_log import error_log_path
 
-_STEPS = """1. File, New site.
-2. Choose Circle, Box or Polygon above the map and draw a zone, or File, Import zones.
-3. Sensors, Add sensor. Then Start watch, or Simulate to try it with no hardware.
+_STEPS = """1. File, New site opens a guide beside the map: where the site is, its zones, a sensor, and a trial flight \
+that needs no hardware. File, Set up this site brings the guide back.
+2. File, Readiness check (F8) lists what stands between the site and a timely warning.
+3. Sensors, Start watch (F5) monitors and records.
 4. When the banner warns, press A or Acknowledge.
-5. File, Open recording replays the watch, and File, Export report writes the debrief."""
+5. File, History finds a flight again, and File, Export report writes the debrief."""
 _ABOUT = (
     f"uavwatch {__version__}\n\nIt tracks drones and warns before one enters a no-fly zone. "
     "It is a monitoring aid, not a certified safety system, and it commands nothing."

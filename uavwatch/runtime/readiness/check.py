@@ -8,6 +8,7 @@ from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.readiness.coverage import coverage_findings
 from uavwatch.runtime.readiness.findings import Finding, Grade, listed
 from uavwatch.site.settings import Site
+from uavwatch.site.terrain import terrain_notes
 
 
 def check_site(site: Site) -> list[Finding]:
@@ -15,7 +16,8 @@ def check_site(site: Site) -> list[Finding]:
     findings = [*coverage_findings(site, zones), *_heights(site, zones)]
     if not zones:
         findings.append(Finding(Grade.PROBLEM, "No zone warns.", "Draw a zone, or import some.", "zones"))
-    if site.preset == "outdoor" and not site.origin:
+    is_placed = site.origin and (site.origin.lat or site.origin.lon)  # 0, 0 is at sea, and only ever stands in
+    if site.preset == "outdoor" and not is_placed:
         text = "The site has no position, so latitudes and longitudes from sensors cannot be used."
         findings.append(Finding(Grade.PROBLEM, text, "Enter its origin.", "settings"))
     if site.preset == "outdoor" and site.risk.policy == "robustness":
@@ -72,15 +74,25 @@ def _heights(site: Site, zones: list[Zone]) -> Iterator[Finding]:
     for doubt, names in unplaced.items():
         text = f"The heights of {listed(names)} cannot be compared with a drone's: {doubt}."
         if " need " in doubt:
-            yield Finding(Grade.PROBLEM, text, "Give it in Settings. Until then that limit is ignored.", "settings")
+            yield Finding(
+                Grade.PROBLEM,
+                text,
+                "Give it, or a terrain file, in Settings. Until then that limit is ignored.",
+                "settings",
+            )
         else:
             yield Finding(Grade.PROBLEM, text, "Correct the zone's heights. That limit is ignored.", "zone", names[0])
     if guessed:
         text = f"The heights of {listed(guessed)} had to be guessed from their file."
         yield Finding(Grade.UNKNOWN, text, "Compare them with the published ones.", "zone", guessed[0])
+    notes = []
+    if site.origin and site.ground:
+        notes = terrain_notes(site.origin, site.ground, [zone for zone in zones if any(site.ground_limits(zone))])
+    for note in notes:
+        yield Finding(Grade.PROBLEM, f"{note[0].upper()}{note[1:]}.", "See the terrain in Settings.", "settings")
     is_limited = any(area.floor or area.ceiling is not None for zone in zones for area in zone.areas)
     if is_limited and site.origin and site.origin.alt is None:
         text = "The ground altitude is not given, so a drone's height above sea level cannot be compared with a zone's."
         yield Finding(Grade.PROBLEM, text, "Give it in Settings.", "settings")
-    elif is_limited and not unplaced and not guessed:
+    elif is_limited and not (unplaced or guessed or notes):
         yield Finding(Grade.FINE, "Every zone's floor and ceiling can be compared with a drone's height.")
