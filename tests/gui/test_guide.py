@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -9,6 +11,7 @@ from tests.terrain import geographic, terrain
 from uavwatch.gui.console import Opened
 from uavwatch.gui.guide import trial as trial_page
 from uavwatch.gui.guide.readiness import FindingList
+from uavwatch.gui.zones.import_dialog import ImportDialog
 from uavwatch.runtime.replay import Replay
 from uavwatch.simulation import trial
 from uavwatch.site.file import load_site
@@ -67,7 +70,7 @@ def test_from_the_demo_to_a_watched_site_that_has_alarmed(window, until, tmp_pat
     choose(window, tmp_path / "depot.yaml")
     site = load_site(tmp_path / "depot.yaml")
     assert (site.name, site.preset, site.risk.policy, site.origin.lon) == ("Depot", "outdoor", "probability", 8.56)
-    assert (guide.is_open, window.console.watching) == (False, True)
+    assert (guide.is_open, window.console.watching, window.focusWidget() is window.map) == (False, True, True)
 
 
 def test_a_position_makes_an_indoor_site_an_outdoor_one(window, document):
@@ -108,6 +111,24 @@ def test_a_moved_site_reads_its_terrain_again(window, document, tmp_path):
     paste(turn_to(window, 2).place, "{:.7f}, {:.7f}".format(*geographic(100, 0)))
     turn_to(window, 3)
     assert document.site.ground.at_origin == pytest.approx(before.ground.at_origin + 20, abs=0.5)
+
+
+def test_zones_are_imported_after_a_review(window, document, until, tmp_path):
+    ring = [[8.56, 47.45], [8.561, 47.45], [8.561, 47.451], [8.56, 47.45]]
+    feature = {
+        "type": "Feature",
+        "properties": {"name": "Pier"},
+        "geometry": {"type": "Polygon", "coordinates": [ring]},
+    }
+    (path := tmp_path / "zones.geojson").write_text(json.dumps(feature))
+    paste(turn_to(window, 2).place, "47.449, 8.56")
+    page = turn_to(window, 3)
+    press(page, "Import zones…")
+    choose(window, path)
+    until(lambda: dialog(window, ImportDialog))
+    dialog(window, ImportDialog).accept()
+    until(lambda: page.done)
+    assert page.status.text() == "1 zone: Pier."
 
 
 def test_a_sensor_that_cannot_be_simulated_still_leaves_a_trial(window, document, until):

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 
 from tests.support import circle, run, straight
@@ -9,7 +10,7 @@ from uavwatch.logs.player import Player
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.readiness.check import check_sensors, check_site, check_sound
 from uavwatch.runtime.readiness.findings import Grade, summary
-from uavwatch.simulation.trial import trial_log
+from uavwatch.simulation.trial import trial_flight, trial_log
 from uavwatch.site.validation import make_site
 
 ORIGIN = {"lat": 47.45, "lon": 8.56, "alt": 400}
@@ -101,6 +102,11 @@ def test_terrain_settles_heights_only_where_it_reaches(tmp_path):
     assert ("terrain does not cover" in said(far, Grade.PROBLEM), said(far, Grade.FINE)) == (True, "")
 
 
+def test_an_expired_zone_is_not_taken_to_warn():
+    site = site_of(circle("Fair", 0, 0, 100, hours=[{"until": "2020-01-01T00:00:00Z"}]), radar=sensor(900))
+    assert ("Fair are over" in said(site, Grade.PROBLEM), "No zone warns" in said(site, Grade.PROBLEM)) == (True, True)
+
+
 def test_only_a_sensor_that_has_been_heard_is_fine():
     site = site_of(a=sensor(), b=sensor(), c=sensor(), d=sensor())
     healths = Health("a", "receiving", age=0.1), Health("b", "silent", fault="b is silent"), Health("c", "receiving")
@@ -131,3 +137,11 @@ def test_the_trial_flight_starts_clear_and_ends_in_a_simulated_alarm(zones):
     alarmed = next(each for each in steps if each.verdicts["level"][0] >= 2)
     assert (alarmed.zone_name(alarmed.verdicts["zone"][0]), alarmed.simulated[0]) == ("Yard", True)
     assert alarmed.time < 12
+
+
+def test_a_trial_flown_once_leaves_no_lost_alarm():
+    site = site_of(circle("Yard", 0, 0, 35))
+    flight = trial_flight(site, once=True).at(np.arange(0, 60, 0.5), "camera")
+    steps = run(site, flight, straight((5000, 0), (1, 0), 38, 1, "other"))
+    assert max(each.verdicts["level"].max(initial=0) for each in steps) == 3
+    assert (steps[-1].names, steps[-1].alarms.standing.any()) == (("other",), False)

@@ -173,11 +173,11 @@ class Console(QObject):
             except UavwatchError as error:
                 report_error(self._window, error)
 
-    def start_simulating(self) -> None:
+    def start_simulating(self, once: bool = False) -> None:
         """Raises `UavwatchError`, and starts no watch, if a feed cannot be played onto."""
         self.simulate(False)
         site = self.document.site
-        simulation = BroadcastThread(Broadcast(site, [trial_flight(site)])) if site.fed_sensors else None
+        simulation = BroadcastThread(Broadcast(site, [trial_flight(site, once)])) if site.fed_sensors else None
         if not self.watching:
             self.toggle_watch()
         self._simulation = simulation

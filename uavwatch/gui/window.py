@@ -213,6 +213,8 @@ class MainWindow(QMainWindow):
             self.invitation.hide()
             for title in self.docks.lists:  # a small screen has no room for both
                 self.layouts.bring_up(title, False)
+        else:
+            self.map.setFocus()  # in a text field, A would not acknowledge
 
     def _serve_layout(self) -> None:
         opened = self.console.opened
@@ -239,7 +241,7 @@ class MainWindow(QMainWindow):
             WherePage(console, self.map),
             ZonesPage(console, self.editor, file.choose_zones),
             SensorPage(console),
-            TrialPage(console),
+            TrialPage(console, self.map),
             CheckPage(console, readiness),
         ]
         self.guide = Guide(console, pages)

@@ -26,8 +26,11 @@ def drone_sensors(site: Site) -> dict[str, Sensor]:
     return fed | made
 
 
-def trial_flight(site: Site) -> Flight:
-    """A loop that starts clear of a zone near the sensors, and crosses its edge within its heights."""
+def trial_flight(site: Site, once: bool = False) -> Flight:
+    """A loop that starts clear of a zone near the sensors, and crosses its edge within its heights.
+
+    Flown `once`, it then heads straight away, as a track that ends near a zone leaves a lost alarm behind.
+    """
     margin, height = site.risk.margin, 1.0 if site.preset == "indoor" else 30.0
     radius, edge, clear = _RADIUS * margin, 0j, 1 + 0j
     near = shapely.Point(next((sensor.place[:2] for sensor in drone_sensors(site).values()), (0, 0)))
@@ -39,7 +42,10 @@ def trial_flight(site: Site) -> Flight:
             height = (bottom + min(ceiling, bottom + 2 * height)) / 2
     start, length = edge + clear * (2 * radius - margin), math.tau * radius
     heading = cmath.phase(clear) + math.pi / 2
-    return fly("trial", (start.real, start.imag, height), heading, [Leg(length, math.tau, length / _LAP)], loops=True)
+    speed = length / _LAP
+    away = [Leg(0.75 * length, 0.75 * math.tau, speed), Leg(length, 0, 2 * speed)]
+    legs = away if once else [Leg(length, math.tau, speed)]
+    return fly("trial", (start.real, start.imag, height), heading, legs, loops=not once)
 
 
 def trial_log(site: Site) -> Log:

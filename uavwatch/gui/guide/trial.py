@@ -9,19 +9,21 @@ from uavwatch.alarms.board import is_simulated
 from uavwatch.alarms.levels import Level
 from uavwatch.gui.console import Console, Opened
 from uavwatch.gui.guide.page import Page
+from uavwatch.gui.map.view import MapView
 from uavwatch.gui.widgets.advice import for_window
 from uavwatch.simulation.trial import drone_sensors, trial_log
 from uavwatch.support.errors import UavwatchError
 
 _LOOK_MS = 200
-_PATIENCE = 45.0  # s: over two laps
+_PATIENCE = 45.0  # s: well over the flight's length
 
 
 class TrialPage(Page):
     title = "Trial flight"
 
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, view: MapView) -> None:
         super().__init__(console)
+        self._view = view
         self._began: float | None = None
         self._alarmed = self._replaying = False
         self.say("A simulated drone flies into a zone. The alarm is the engine's own, and is marked as simulated.")
@@ -59,6 +61,7 @@ class TrialPage(Page):
     def _land(self) -> None:
         self._timer.stop()
         self.console.simulate(False)
+        self._view.fit()  # it has widened after the drone
 
     def _forget(self) -> None:
         self._timer.stop()
@@ -69,7 +72,7 @@ class TrialPage(Page):
             self._fly_alone("The site has no sensor for drones yet. ")
             return
         try:
-            self.console.start_simulating()
+            self.console.start_simulating(once=True)
         except UavwatchError as error:
             self._fly_alone(f"The sensors could not be simulated: {for_window(str(error))}. ")
             return
@@ -104,8 +107,7 @@ class TrialPage(Page):
         alarms = rows[is_simulated(rows) & snapshot.alarms.standing & (rows["level"] >= Level.ALERT)]
         is_late = time.perf_counter() - self._began > _PATIENCE
         if self._alarmed:
-            # A drone that vanished in alarm would leave a lost alarm behind.
-            if is_late or not snapshot.verdicts["level"][snapshot.simulated].any():
+            if is_late or not snapshot.simulated.any():  # it is left to fly off
                 self._land()
         elif len(alarms):
             self._alarmed = True

@@ -1,5 +1,6 @@
 """The readiness check: what the settings show, and what only a running watch can."""
 
+import time
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -12,8 +13,12 @@ from uavwatch.site.terrain import terrain_notes
 
 
 def check_site(site: Site) -> list[Finding]:
-    zones = [zone for zone in site.zones if zone.enabled]
+    now, enabled = time.time(), [zone for zone in site.zones if zone.enabled]
+    zones = [zone for zone in enabled if not zone.has_expired(now)]
     findings = [*coverage_findings(site, zones), *_heights(site, zones)]
+    if expired := [zone.name for zone in enabled if zone.has_expired(now)]:
+        text = f"The hours of {listed(expired)} are over, so nothing warns there."
+        findings.append(Finding(Grade.PROBLEM, text, "Renew the hours, or delete the zone.", "zone", expired[0]))
     if not zones:
         findings.append(Finding(Grade.PROBLEM, "No zone warns.", "Draw a zone, or import some.", "zones"))
     is_placed = site.origin and (site.origin.lat or site.origin.lon)  # 0, 0 is at sea, and only ever stands in
