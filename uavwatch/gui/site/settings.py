@@ -234,20 +234,6 @@ class SettingsDialog(CheckedDialog):
         self.check()
 
 
-class NewSiteDialog(CheckedDialog):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, "New site")
-        self.form = Form(_NAME + _POSITION, {"name": "New site"})
-        self.column.addWidget(self.form)
-        self.column.addWidget(
-            plain_label("An origin is needed only for latitudes, published zones and maps.", "hint", True)
-        )
-        self.finish_layout(self.form)
-
-    def build(self) -> Site:
-        return make_site(**self.form.applied_to({}), risk={"policy": "probability"})
-
-
 class OriginDialog(CheckedDialog):
     def __init__(self, parent: QWidget, site: Site, suggested: Origin) -> None:
         super().__init__(parent, "Where is the site?")
