@@ -4,7 +4,7 @@ from functools import reduce
 
 import pytest
 import yaml
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tests.support import DATA, circle
@@ -193,6 +193,8 @@ _EDITS = st.one_of(
 )
 
 
+@example(COMMENTED, [((("zones", 0), None), False)] * 2)
+@example("", [((("sensors", "<<"), {}), False)])
 @given(st.sampled_from(["", COMMENTED, ALIASED, JSON]), st.lists(st.tuples(_EDITS, st.booleans()), max_size=5))
 def test_a_saved_site_loads_as_the_same_site_through_any_edits(text, edits):
     site = parse_site(text or "version: 1")

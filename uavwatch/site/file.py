@@ -132,7 +132,7 @@ def _build_section(node: yaml.MappingNode, as_text: bool, depth: int) -> dict[st
         if key.value in section:
             raise SiteError(f"line {line}: {key.value!r} is given twice; keep one")
         section[key.value] = _build(value, as_text or _holds_text(key.value, value), depth)
-    if isinstance(section.get("<<"), dict):
+    if isinstance(section.get("<<"), dict) and any(key.value == "<<" and not key.style for key, _ in node.value):
         return {**section.pop("<<"), **section}
     return section
 

@@ -16,6 +16,7 @@ from uavwatch.support.errors import SiteError
 
 _LINE = re.compile(r"[^\n\r\x85\u2028\u2029]*.", re.DOTALL)  # as the parser counts them
 _ALIAS = re.compile(r"[:\-\[,]\s+\*[\w-]+\s*(?:[,\]}#]|$)", re.MULTILINE)
+_BARE_KEY = re.compile(r"\A *\w+:(?=[ \t]*(?:#.*)?\n)")
 _LONGEST_ROUND_TRIP = 20_000  # characters, unless they have comments to keep
 
 
@@ -90,6 +91,8 @@ class Rewriter:
         is_block = is_own and isinstance(node, yaml.CollectionNode) and not node.flow_style
         if is_block and now and type(was) is type(now):
             return lead + self._nested(entry, was, now)
+        if is_block and type(was) is type(now) and _BARE_KEY.match(text):  # emptied, so only its headings are left
+            return lead + _BARE_KEY.sub(rf"\g<0> {now}", self._nested(entry, was, now))
         alone = re.sub(rf"^ {{0,{entry.column}}}", "", text, flags=re.MULTILINE)
         is_filled = not was and isinstance(now, list | dict) and "#" not in text
         changed = None if spells_out or is_filled else self._round_trip(alone, old, new)
