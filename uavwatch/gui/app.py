@@ -96,4 +96,7 @@ def _save_when_settled(window: MainWindow, path: Path) -> None:
         raise UavwatchError(f"monitoring stopped: {frame.stopped}")
     window.refresh()
     QApplication.processEvents()
+    while not window.map.base_map.settled:
+        QApplication.processEvents()
+        time.sleep(0.02)
     save_picture(window.grab(), path)

@@ -44,7 +44,8 @@ class Docks(QObject):
         dock = self.lists[title]
 
         def follow(shown: bool) -> None:
-            self._long_list = dock if shown else None
+            if shown or self._long_list is dock:  # the next may be shown before this one is hidden
+                self._long_list = dock if shown else None
             self._settling.start()
 
         dock.visibilityChanged.connect(follow)

@@ -287,6 +287,7 @@ class MainWindow(QMainWindow):
         self.layouts = Layouts(self, self.docks, self.preferences)
         self.layouts.switched.connect(self._follow_layout)
         self.docks.lengthen_for("Sensors")
+        self.docks.lengthen_for("Zones")
         self._follow_layout()
 
     def _follow_layout(self) -> None:

@@ -23,7 +23,6 @@ from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.gui.zones.importing import ZONE_FILES, export_site_zones, import_zones
 from uavwatch.logs.opening import looks_like_log
 from uavwatch.runtime.live import recordings_folder
-from uavwatch.site.validation import revise
 from uavwatch.zone_files import looks_like_zones
 
 _MOST_RECENT = 10
@@ -82,18 +81,6 @@ class FileMenu:
             )
         )
         add_action(menu, "E&xport zones…", "As GeoJSON or KML", lambda: export_site_zones(window, document.site))
-        add_action(
-            menu,
-            "&Background…",
-            "Map tiles, a floor plan or an aerial picture",
-            choose("Background", BACKGROUND_FILES, self._background),
-        )
-        add_action(
-            menu,
-            "Remove background",
-            "Show the plain grid",
-            lambda: document.edit(revise(document.site, background=None), "Remove background"),
-        )
         menu.addSeparator()
         before = len(menu.actions())
         self._exports = Exports(window, console, menu)

@@ -3,10 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from uavwatch.airspace.editing import reshaped, sketches_of
 from uavwatch.gui.site.outputs import OutputsForm
 from uavwatch.gui.site.terrain import TerrainForm
 from uavwatch.gui.widgets.dialogs import plain_label
@@ -14,10 +12,10 @@ from uavwatch.gui.widgets.forms import NUMBERS, TEXT, CheckedDialog, Entry, Form
 from uavwatch.logs.recording.folder import DELETED
 from uavwatch.sharing.cot.output import NEEDS_ORIGIN
 from uavwatch.site.frame import Origin
+from uavwatch.site.moving import with_zones_anchored
 from uavwatch.site.presets import PRESETS
-from uavwatch.site.settings import ReferencePoint, Site
+from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site, revise, validate_site
-from uavwatch.support.arrays import Floats
 from uavwatch.support.errors import SiteError
 
 _TRADE = (
@@ -213,15 +211,13 @@ class SettingsDialog(CheckedDialog):
         old, new = self._site.origin, site.origin
         if not (anchored and old and new and (old.lat, old.lon) != (new.lat, new.lon)):
             return site
-
-        def move(points: Floats) -> Floats:
-            return np.column_stack(new.to_local(*old.to_geographic(*points.T))).round(4)
-
-        zones = [reshaped(zone, [each.mapped(move) for each in sketches_of(zone)]) for zone in site.zones]
-        point, before = site.reference, self._site.reference
-        if point and before and point.position == before.position:  # one just typed is from the new origin
-            point = ReferencePoint(name=point.name, position=move(np.array([point.position]))[0].tolist())
-        return revise(site, zones=zones, reference=point)
+        moved, point, before = (
+            with_zones_anchored(site.model_copy(update={"origin": old}), new),
+            site.reference,
+            self._site.reference,
+        )
+        is_new = point and not (before and point.position == before.position)  # one just typed is from the new origin
+        return revise(site, zones=moved.zones, reference=point if is_new else moved.reference)
 
     def _use_preset(self, row: int) -> None:
         preset = _document(
