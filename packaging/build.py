@@ -118,8 +118,9 @@ def try_out(application: Path, scratch: Path) -> None:
     cache, log = scratch / "first-start", scratch / "demo.csv"
     for arguments in (["simulate", "--output", str(log)], ["assess", str(log), "--output", str(scratch / "table.csv")]):
         command = [str(application / "uavwatch"), *arguments]
-        if subprocess.call(command, env={**os.environ, "NUMBA_CACHE_DIR": str(cache)}, stderr=subprocess.DEVNULL):
-            sys.exit(f"build: the application's {command[1]} command fails")
+        run = subprocess.run(command, env={**os.environ, "NUMBA_CACHE_DIR": str(cache)}, capture_output=True, text=True)
+        if run.returncode:
+            sys.exit(f"{run.stderr}build: the application's {command[1]} command fails")
     if compiled := sorted(path.name for path in cache.rglob("*.kernel")):
         sys.exit(f"build: the application still compiles {', '.join(compiled)}")
 
