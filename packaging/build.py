@@ -35,7 +35,9 @@ def pinned_libraries() -> list[str]:
 
 
 def run_module(*command: str | Path) -> None:
-    if subprocess.call([sys.executable, "-m", *command], cwd=ROOT):
+    # A Python that brings its own OpenSSL needs that one in the application, and not the system's older one.
+    libraries = os.pathsep.join(filter(None, [str(Path(sys.base_prefix, "lib")), os.environ.get("LD_LIBRARY_PATH")]))
+    if subprocess.call([sys.executable, "-m", *command], cwd=ROOT, env={**os.environ, "LD_LIBRARY_PATH": libraries}):
         sys.exit(f"build: {command[0]} failed")
 
 

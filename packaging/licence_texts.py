@@ -30,16 +30,17 @@ def python_text() -> Path | None:
 
 
 def system_libraries(contents: Path) -> list[Path]:
-    """The files that PyInstaller's table of contents shows it to have taken from the system."""
+    """The files that PyInstaller's table of contents shows it to have taken from neither a wheel nor Python."""
     (entries,) = ast.literal_eval(contents.read_text(encoding="utf-8"))
-    return [Path(source) for _, source, kind in entries if kind == "BINARY" and source.startswith(("/lib", "/usr/lib"))]
+    binaries = (Path(source) for _, source, kind in entries if kind == "BINARY")
+    return [each for each in binaries if "site-packages" not in each.parts and "python" not in each.name]
 
 
 def debian_text(library: Path) -> Path | None:
-    """The copyright file of the package that holds a library."""
+    """The copyright file of the package that holds a library of this name."""
     if not shutil.which("dpkg-query"):
         return None
-    pattern = f"*/{library.parent.name}/{library.name}"  # /lib and /usr/lib are one folder under two names
+    pattern = f"*-linux-*/{library.name}"
     owner = subprocess.run(["dpkg-query", "--search", pattern], capture_output=True, text=True).stdout.partition(":")[0]
     text = Path("/usr/share/doc", owner, "copyright")
     return text if owner and text.is_file() else None

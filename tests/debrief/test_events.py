@@ -159,3 +159,14 @@ def test_steps_that_begin_just_after_a_drone_has_left_a_zone_are_told():
             finder.step(snapshot, ())
     assert "Alarm over for uav" in texts(finder.events.entries)[-1]
     assert any("has been out of Pad" in text for text in texts(finder.events.entries))
+
+
+def test_a_sensor_whose_fault_changes_is_not_said_to_be_well():
+    site, finder = make_site(sensors={"radar": {}, "camera": {}}), EventFinder()
+    finder.follow_faults(0, ("radar is silent", "camera is silent"), site)
+    finder.follow_faults(1, ("radar has failed: no answer",), site)
+    assert [event.text for event in finder.events.entries[2:]] == [
+        "Replaced by another fault: radar is silent",
+        "Fault over: camera is silent",
+        "FAULT radar has failed: no answer",
+    ]

@@ -180,7 +180,7 @@ def test_a_column_of_numbers_grows_to_fit_them(window, desk):
 def test_the_reference_point_is_set_in_the_dialog_and_stays_put_when_the_origin_moves(window):
     settings = SettingsDialog(window, make_site(origin={"lat": 0, "lon": 0}))
     fill(settings.forms["Site"], reference__name="Gate")
-    assert "reference.position" in settings.problem.text()
+    assert "Its x, y (m): is missing" in settings.problem.text()
     fill(settings.forms["Site"], reference__position="100, -50")
     settings = SettingsDialog(window, settings.build())
     fill(settings.forms["Site"], origin__lon="0.001")

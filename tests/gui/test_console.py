@@ -120,7 +120,7 @@ def test_sharing_is_set_in_the_site_settings(window, tmp_path):
     assert settings.build().share is None
     assert not form.rows.isRowVisible(form.widgets["share.name"])
     fill(form, share__mqtt="127.0.0.1:8883")
-    assert "share.name" in settings.problem.text()
+    assert "Under the name: is missing" in settings.problem.text()
     fill(form, share__name="harbour", share__user="watch", share__password__env="a secret")
     assert "not the password" in settings.problem.text()
     fill(form, share__password__env="WATCH_PASSWORD")

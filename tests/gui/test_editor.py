@@ -258,7 +258,7 @@ def test_properties_are_checked_as_they_are_typed(window, edit):
     edit(SQUARE, origin={"lat": 47, "lon": 8}).double_click((0, 0))
     form = dialog(window, ZoneProperties)
     fill(form.general, rule="always[0, 1] not insde")
-    assert form.problem.text() == "rule: column 18: unknown word 'insde'; did you mean 'inside'?"
+    assert form.problem.text() == "Rule: column 18: unknown word 'insde'; did you mean 'inside'?"
     for words in ready_made_rules(window.console.document.site):
         form.ready_made.textActivated.emit(words)
         assert form.problem.text() == ""

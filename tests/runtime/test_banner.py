@@ -6,7 +6,7 @@ from tests.alarms.test_alarms import YARD, banner
 from tests.support import run, straight
 from uavwatch.runtime.cards import Cards
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.headline import Headline
+from uavwatch.runtime.headline import Headline, entry_text
 from uavwatch.runtime.status import BannerChanges, Troubles
 from uavwatch.support.readout import METRIC
 
@@ -81,3 +81,12 @@ def test_a_reading_that_ticks_is_no_change_but_another_name_is(before, after, is
     assert [changes.is_news(Headline("fault", "FAULT", text)) for text in (before, after)] == [True, is_news]
     troubles.add("fault", (before, after))
     assert troubles.lines() == [f"fault: {before}"] * is_news + [f"fault: {after}"]
+
+
+@pytest.mark.parametrize(
+    ("risk", "chance", "text"), [(0.1, 0.02, "8.0 m away"), (0.1, 0.4, "entry in 6.4 s"), (0.8, 0.02, "entry in 6.4 s")]
+)
+def test_a_level_that_is_only_held_announces_no_unlikely_entry(inside, risk, chance, text):
+    alarm = inside.alarms.rows.copy()[0]
+    alarm["gap"], alarm["time_to_entry"], alarm["risk"], alarm["entry_probability"] = 8, 6.4, risk, chance
+    assert entry_text(inside, alarm) == text

@@ -85,7 +85,9 @@ class EventFinder:
         self._mended = {key: mended for key, mended in self._mended.items() if time - mended[0] < _SAME_FAULT}
         for key in [key for key in self._faults if key not in now]:
             first = self._faults.pop(key)
-            self._mended[key] = time, self._store.add(Event(time, "fault", f"Fault over: {first}", over=True)), first
+            subjects = tuple(f"{name} " for name in site.sensors if first.startswith(f"{name} "))
+            end = "Replaced by another fault" if any(each.startswith(subjects) for each in sentences) else "Fault over"
+            self._mended[key] = time, self._store.add(Event(time, "fault", f"{end}: {first}", over=True)), first
         for key, sentence in now.items():
             if key in self._mended:
                 _, number, self._faults[key] = self._mended.pop(key)

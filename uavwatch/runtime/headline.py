@@ -56,6 +56,7 @@ class Headline:
 
 
 _HEADLINE = TypeAdapter(Headline)
+_UNLIKELY = 0.2
 
 
 @cache
@@ -96,7 +97,9 @@ def entry_text(snapshot: Snapshot, verdict: np.void, units: Units = METRIC) -> s
     keep_in = verdict["zone"] >= 0 and snapshot.rule_table.rules["keep_in"][verdict["zone"]]
     if verdict["gap"] <= 0:
         return "OUTSIDE" if keep_in else "INSIDE"
-    if math.isfinite(verdict["time_to_entry"]):
+    # A level that is only being held, as when a drone has just left, must not announce an entry that is unlikely.
+    is_held = verdict["level"] > 0 and verdict["risk"] < snapshot.site.risk.levels.advisory
+    if math.isfinite(verdict["time_to_entry"]) and not (is_held and verdict["entry_probability"] < _UNLIKELY):
         return f"{'exit' if keep_in else 'entry'} in {max(verdict['time_to_entry'], 0.1):.1f} s"
     return f"{units.distance(verdict['gap'])} away" if math.isfinite(verdict["gap"]) else ""
 

@@ -60,7 +60,7 @@ def test_each_site_has_a_map_of_its_own_with_true_proportions(folder, capsys):
 
 def test_a_period_with_no_recording_is_not_called_quiet(folder, capsys):
     page = report(capsys, folder, "--since", "2026-05", "--until", "2026-05")
-    assert "No flights. Depot was not watched at all in this period." in page.text("summary")
+    assert "No flights. Depot was not watched at all in this period. There is no recording." in page.text("summary")
     (folder / "none").mkdir()
     assert "nothing is known to have been watched" in report(capsys, folder / "none").text("summary")
 

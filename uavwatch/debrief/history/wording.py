@@ -62,5 +62,7 @@ def coverage_text(coverage: Coverage, period: tuple[float, float]) -> str:
         spells = plural(len(coverage.unwatched), "spell")
         percent = f"{'under ' * (missed < share * length - 1e-6)}{100 * share:.1f} %"
         sentence = f"{coverage.site} was not watched for {span_text(missed)} ({percent} of the period), in {spells}."
+    if len(causes := {why for _, _, why in coverage.unwatched}) == 1:
+        sentence += f" {causes.pop()}."
     faults = f" While it was watched, a fault stood for {span_text(seconds_of(coverage.faults))}."
     return sentence + faults * bool(coverage.faults)

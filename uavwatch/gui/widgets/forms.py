@@ -96,6 +96,7 @@ class Form(QWidget):
         super().__init__()
         self.rows, self._entries = QFormLayout(self), entries
         self.widgets: dict[str, Any] = {}
+        self.labels = {entry.key: entry.label for entry in entries}
         for entry in entries:
             widget = self.widgets[entry.key] = self._make(entry)
             widget.setToolTip(entry.tip)
@@ -159,6 +160,9 @@ class Form(QWidget):
         return tick
 
 
+_KEY = re.compile(r"(?:^|(?<=; ))(?:sensors\.[^.:]+\.)?([\w.]+)(?=: )")  # a site file's, at the start of a fault
+
+
 class CheckedDialog(QDialog):
     """Checks its contents as they are typed, and can be accepted only while `build` succeeds."""
 
@@ -168,12 +172,14 @@ class CheckedDialog(QDialog):
         self.setMinimumWidth(560)
         self.column = QVBoxLayout(self)
         self.problem = plain_label(name="problem", wrap=True)
+        self._labels: dict[str, str] = {}
 
     def finish_layout(self, *forms: Form) -> None:
         self.column.addWidget(self.problem)
         self.buttons = add_buttons(self, self.column)
         for form in forms:
             form.edited.connect(self.check)
+            self._labels |= form.labels
         self.check()
 
     def build(self) -> object:
@@ -184,7 +190,8 @@ class CheckedDialog(QDialog):
             self.build()
             self.problem.clear()
         except UavwatchError as error:
-            self.problem.setText(re.sub(r"zones\[\d+\]\.?| \(zone '.*?'\)(?=:)", "", str(error)).lstrip(": "))
+            text = re.sub(r"zones\[\d+\]\.?| \(zone '.*?'\)(?=:)", "", str(error)).lstrip(": ")
+            self.problem.setText(_KEY.sub(lambda key: self._labels.get(key[1], key[0]), text))
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(not self.problem.text())
         if self.isVisible():  # Qt would squeeze the fields to make room for a second line
             self.resize(self.width(), max(self.height(), self.column.totalMinimumHeightForWidth(self.width())))
