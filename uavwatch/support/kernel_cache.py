@@ -1,7 +1,7 @@
 """Compiled kernels on disk. The cache only saves time: whatever is wrong with it, the kernel is compiled instead."""
 
 import hashlib
-import importlib
+import io
 import os
 import pickle
 import re
@@ -62,19 +62,14 @@ def cache_folder(module: str) -> Path | None:
     return Path(root) / "kernels" / digest.hexdigest()[:12]
 
 
-@cache
-def _prepare_runtime(context: BaseContext) -> None:
-    """Only what compiled code needs. Numba's own cache loads the whole compiler, which is a quarter of a start.
+class _KernelUnpickler(pickle.Unpickler):
+    """Numba would import each module that helped to compile a kernel, for globals that machine code never reads."""
 
-    That includes scipy.linalg, only to see whether BLAS is there. No kernel needs it.
-    """
-    rtsys.initialize(context)
-    if (blas := "scipy.linalg.cython_blas") not in sys.modules:
-        sys.modules[blas] = None  # type: ignore[assignment]
-        try:
-            importlib.import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[blas]
+    def find_class(self, module: str, name: str) -> object:
+        found = super().find_class(module, name)
+        if (module, name) == ("numba.core.environment", "_rebuild_env"):
+            return lambda home, *rest: found(home if home in sys.modules else "numba", *rest)
+        return found
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
@@ -88,14 +83,14 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._folder, self._name = folder, name
 
     def load_overload(self, signature: object, context: BaseContext) -> CompileResult | None:
-        _prepare_runtime(context)
+        rtsys.initialize(context)  # numba's own cache loads the whole compiler, which is a quarter of a start
         own = self._path(signature, context)
         for path in (own, _SHIPPED / self._folder.name / own.name):
             with suppress(Exception):  # unpickling can raise anything
                 stored = path.read_bytes()
                 checksum, contents = stored[:_CHECKSUM_SIZE], stored[_CHECKSUM_SIZE:]
                 if checksum == hashlib.sha256(contents).digest():
-                    compiled_for, parts = pickle.loads(contents)
+                    compiled_for, parts = _KernelUnpickler(io.BytesIO(contents)).load()
                     if compiled_for == signature:
                         return CompileResult._rebuild(context, *parts)
         return None

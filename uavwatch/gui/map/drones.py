@@ -9,12 +9,14 @@ from uavwatch.gui.theme import pen
 from uavwatch.intake.detections import Detections
 from uavwatch.support.arrays import Floats
 
+_MOST_ROUND = 100  # smooth round dots take ten times as long to paint as square ones
+
 
 def draw_dots(canvas: Canvas, points: Floats, ink: str, size: float, opacity: float = 1.0) -> None:
     dots = QPen(pen(ink, size, opacity))
-    dots.setCapStyle(Qt.PenCapStyle.RoundCap if len(points) < 300 else Qt.PenCapStyle.SquareCap)
+    dots.setCapStyle(Qt.PenCapStyle.RoundCap if len(points) < _MOST_ROUND else Qt.PenCapStyle.SquareCap)
     canvas.painter.setPen(dots)
-    canvas.painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(points) < 300)
+    canvas.painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(points) < _MOST_ROUND)
     canvas.painter.drawPoints(canvas.polyline(points[np.isfinite(points).all(axis=1)]))
     canvas.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 

@@ -36,7 +36,7 @@ class Unreadable(ValueError):
 class Part(BaseModel):
     """Unknown keys are passed over, so that a later release can add some within a version."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, strict=True)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, strict=True, defer_build=True)
 
 
 class Message(Part):
