@@ -34,7 +34,7 @@ WHEELS: dict[tuple[str, str], tuple[int, ...]] = {
     ("linux", "aarch64"): (2, 39),
     ("win32", "amd64"): (),
     ("win32", "arm64"): (),
-    ("darwin", "arm64"): (14,),
+    ("darwin", "arm64"): (15,),
 }
 
 # What Qt's wheel does not bring, as Debian's package and the library in it.

@@ -158,7 +158,7 @@ def test_mosquitto_is_installed_by_root_missed_by_others_and_required_in_ci(laun
         ("linux", "aarch64", "2.36", (3, 14, 8), "need glibc 2.39"),
         ("linux", "armv7l", "2.40", (3, 14, 8), "no wheels for linux on armv7l"),
         ("darwin", "arm64", "15.2.1", (3, 14, 8), None),
-        ("darwin", "arm64", "13.6", (3, 14, 8), "need macOS 14"),
+        ("darwin", "arm64", "13.6", (3, 14, 8), "need macOS 15"),
         ("win32", "AMD64", "", (3, 14, 8), None),
         ("win32", "AMD64", "", (3, 15, 1), "only Python 3.14 has a wheel of every pinned library"),
     ],
