@@ -163,6 +163,9 @@ from uavwatch.logs.player import Player
 from uavwatch.runtime.history import History
 from uavwatch.runtime.preparation import prepare_kernels
 from uavwatch.simulation.scenarios import SCENARIOS
+from uavwatch.site.validation import revise
+
+hall = SCENARIOS["hall"]()
 
 def ready():
     kernels = [each for each in gc.get_objects() if isinstance(each, numba.core.dispatcher.Dispatcher)]
@@ -176,6 +179,9 @@ for make in SCENARIOS.values():
         history.add(snapshot)
         AssessmentWriter(io.StringIO(), scenario.site).write(snapshot)
         sentences = [explain(snapshot, alarm) for alarm in snapshot.alarms.rows]
+# A site that understates the noise, and has room for few tracks, brings conflicts, advice and refusals.
+strict = revise(hall.site, sensors={}, default_sensor={"position_sigma": 0.004}, tracks={"limit": 2})
+assert any([snapshot.advice for snapshot in itertools.islice(Player(hall.generate(), strict), 600)])
 print(len(before) > 10, [name for name, _ in ready() - before])
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "True []\n"

@@ -24,17 +24,17 @@ _LEAST_SAMPLES = 3
 
 
 @kernel
-def _is_late(model: SensorModel, statistics: SensorStatistics) -> bool:
+def is_late(model: SensorModel, statistics: SensorStatistics) -> bool:
     return statistics.age > model.allowed_age
 
 
 @kernel
-def _is_noisy(statistics: SensorStatistics) -> bool:
+def is_noisy(statistics: SensorStatistics) -> bool:
     return statistics.samples >= _LEAST_SAMPLES and statistics.log_noise > _NOISY
 
 
 @kernel
-def _is_slow(statistics: SensorStatistics, timeout: float) -> bool:
+def is_slow(statistics: SensorStatistics, timeout: float) -> bool:
     return statistics.samples >= _LEAST_SAMPLES and statistics.interval > 0.8 * timeout
 
 
@@ -59,9 +59,7 @@ def _count(
         statistics = sensors.statistics[source]
         if math.isnan(sensors.models[source].jitter) and time % 1 < period - 1e-6:  # once a second
             news |= review_jitter(statistics, sensors.scatter[source], max(period, 1.0))
-        differs |= (
-            _is_late(sensors.models[source], statistics) or _is_noisy(statistics) or _is_slow(statistics, timeout)
-        )
+        differs |= is_late(sensors.models[source], statistics) or is_noisy(statistics) or is_slow(statistics, timeout)
     return any_plot, differs, news
 
 
@@ -139,13 +137,13 @@ class SensorTable:
     def _advice_on(self, name: str) -> list[str]:
         model, learnt = self.arrays.models[self.rows[name]], self.arrays.statistics[self.rows[name]]
         site, subject, advice = self._site, name or "The sensor", []
-        if _is_late(model, learnt):
+        if is_late(model, learnt):
             lateness = math.ceil(1.2 * learnt["age"] - site.sensor(name).latency)
             feed = site.sensor(name).feed
             clock = ", or its feed.clock to own if its clock is slow" * bool(feed and feed.clock == "auto")
             remedy = f"set tracks.lateness to {lateness}{clock}"
             advice.append(f"{subject} reports up to {learnt['age']:.0f} s late: {remedy}")
-        if _is_noisy(learnt):
+        if is_noisy(learnt):
             factor = math.exp(learnt["log_noise"] / 2)
             sigma = length_text(factor * math.sqrt(model["position_variance"]))
             remedy = (
@@ -154,7 +152,7 @@ class SensorTable:
                 else f"set its position_sigma to {sigma}"
             )
             advice.append(f"{subject} is {factor:.0f} times as noisy as the site says: {remedy}")
-        if _is_slow(learnt, site.tracks.timeout):
+        if is_slow(learnt, site.tracks.timeout):
             seconds = math.ceil(3 * learnt["interval"])
             keys = "tracks.timeout and its feed.silence" if site.sensor(name).feed else "tracks.timeout"
             advice.append(f"{subject} reports a drone only every {learnt['interval']:.0f} s: set {keys} to {seconds}")

@@ -14,7 +14,9 @@ _REJOINED = 3.0
 
 
 @kernel
-def _nearest(time: float, tunings: Records, arrays: TrackArrays, rows: Ints, fixes: Records, owners: Ints) -> None:
+def nearest_claimants(
+    time: float, tunings: Records, arrays: TrackArrays, rows: Ints, fixes: Records, owners: Ints
+) -> None:
     for at in range(len(fixes)):
         best, owners[at] = -np.inf, rows[0]
         for row in rows:
@@ -47,7 +49,7 @@ class Conflicts:
         for label in self.rivals.keys() & labels:
             own = np.flatnonzero([each == label for each in labels])
             nearest = np.empty(len(own), np.int64)
-            _nearest(time, tuning, self._table.arrays, np.array(self.claimants(label)), fixes[own], nearest)
+            nearest_claimants(time, tuning, self._table.arrays, np.array(self.claimants(label)), fixes[own], nearest)
             owners[own] = nearest
 
     def end_rejoined(self, living: Flags) -> bool:

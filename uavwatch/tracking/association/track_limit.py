@@ -13,7 +13,7 @@ _NEARER = 0.7  # of the distance, so that tracks do not take turns
 
 
 @kernel
-def _distances(bounds: Floats, xs: Floats, ys: Floats, out: Floats) -> None:
+def zone_distances(bounds: Floats, xs: Floats, ys: Floats, out: Floats) -> None:
     """To the forbidden side of the nearest zone's bounding box. `bounds` is west, south, east, north and keep-in."""
     for at in range(len(xs)):
         out[at] = math.inf
@@ -60,5 +60,5 @@ class TrackLimit:
             rows = [(*area.geometry.bounds, zone.keep == "in") for zone in zones for area in zone.areas]
             self._bounds = np.array(rows, float).reshape(-1, 5)
         distances = np.empty(len(records))
-        _distances(self._bounds, records["x"].copy(), records["y"].copy(), distances)
+        zone_distances(self._bounds, records["x"].copy(), records["y"].copy(), distances)
         return distances
