@@ -85,6 +85,8 @@ def freeze(wheel: Path, scratch: Path) -> Path:
         f"--additional-hooks-dir={scratch}",
         f"--add-data={unpacked / 'uavwatch' / '_bundled'}:uavwatch/_bundled",
         "--hidden-import=tzdata",  # for systems with no time zones of their own
+        *(f"--collect-submodules={name}" for name in ("attr", "rasterio", "rosbags")),  # they import by name
+        "--collect-data=rasterio",
         "--exclude-module=tkinter",
         "--exclude-module=readline",  # unused, and under the GPL
         *(f"--copy-metadata={name}" for name in pinned_libraries()),  # some look up their own version
@@ -115,14 +117,31 @@ def add_licences(application: Path, scratch: Path) -> None:
         print(f"build: add licence texts for these before passing it on: {', '.join(lacking)}", file=sys.stderr)
 
 
+def write_site_with_terrain(folder: Path) -> Path:
+    import numpy as np
+    import rasterio
+
+    shape = {"width": 4, "height": 4, "count": 1, "dtype": "float32"}
+    place = {"crs": "EPSG:3857", "transform": rasterio.Affine(30, 0, -60, 0, -30, 60)}
+    with rasterio.open(folder / "ground.tif", "w", driver="GTiff", **shape, **place) as file:
+        file.write(np.ones((1, 4, 4), np.float32))
+    (site := folder / "site.yaml").write_text("version: 1\norigin: {lat: 0, lon: 0}\nterrain: {file: ground.tif}\n")
+    return site
+
+
 def try_out(application: Path, scratch: Path) -> None:
-    """A first start must work, and find every kernel compiled."""
-    cache, log = scratch / "first-start", scratch / "demo.csv"
-    for arguments in (["simulate", "--output", str(log)], ["assess", str(log), "--output", str(scratch / "table.csv")]):
-        command = [str(application / "uavwatch"), *arguments]
+    """A first start must work and find every kernel compiled, and libraries that load late must be whole."""
+    cache, demo, cases = scratch / "first-start", scratch / "demo.csv", ROOT / "tests" / "logs" / "formats" / "cases"
+    runs: list[list[str | Path]] = [
+        ["simulate", "--output", demo],
+        ["assess", demo, "--site", write_site_with_terrain(scratch)],
+        *(["assess", cases / name] for name in ("px4.ulg", "ros1.bag", "ros2_mcap", "ros2_sqlite", "track.gpx")),
+    ]
+    for arguments in runs:
+        command = [application / "uavwatch", *arguments]
         run = subprocess.run(command, env={**os.environ, "NUMBA_CACHE_DIR": str(cache)}, capture_output=True, text=True)
         if run.returncode:
-            sys.exit(f"{run.stderr}build: the application's {command[1]} command fails")
+            sys.exit(f"{run.stderr}build: the application fails at: {' '.join(map(str, arguments))}")
     if compiled := sorted(path.name for path in cache.rglob("*.kernel")):
         sys.exit(f"build: the application still compiles {', '.join(compiled)}")
 

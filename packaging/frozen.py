@@ -1,5 +1,6 @@
 """Where the one-folder application starts."""
 
+import multiprocessing
 import os
 import sys
 
@@ -7,6 +8,7 @@ from uavwatch.cli.main import main
 from uavwatch.support.processor import portable_target
 
 if __name__ == "__main__":
+    multiprocessing.freeze_support()  # the progress bar's lock starts a helper process, which is this program again
     # The loader has read this by now. The system's sound player must not inherit it and load our libraries.
     os.environ.pop("LD_LIBRARY_PATH", None)
     if usual := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
