@@ -135,8 +135,9 @@ def try_out(application: Path, scratch: Path) -> None:
     runs: list[list[str | Path]] = [
         ["simulate", "--output", demo],
         ["assess", demo, "--site", write_site_with_terrain(scratch)],
-        *(["assess", cases / name] for name in ("px4.ulg", "ros1.bag", "ros2_mcap", "ros2_sqlite", "track.gpx")),
     ]
+    for name in ("px4.ulg", "ros1.bag", "ros2_mcap", "ros2_sqlite", "track.gpx"):
+        runs.append(["assess", cases / name])
     for arguments in runs:
         command = [application / "uavwatch", *arguments]
         run = subprocess.run(command, env={**os.environ, "NUMBA_CACHE_DIR": str(cache)}, capture_output=True, text=True)

@@ -92,6 +92,8 @@ class Sources:
         name, kind, encoding = stored.topic
         try:
             message = _decoder(encoding)(_unpacked(stored.data), _TREES[0] if kind in _TREES else kind)
+        except ImportError:  # a broken installation must not pass for a damaged bag
+            raise
         except Exception:  # rosbags raises errors of every kind for bytes that do not fit their type
             self._add(name, kind, stored.time, None, (math.inf,) * 3)
             return
