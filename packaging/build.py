@@ -19,6 +19,7 @@ ICON = ROOT / "resources" / "icons" / "uavwatch.svg"
 # Source files, rather than PyInstaller's archive: numba keys its cache on a kernel's file, and without
 # one falls back on the working directory.
 HOOK = 'module_collection_mode = "py"\n'
+IMPORTING_BY_NAME = "asterix", "attr", "rasterio", "rosbags", "sapient_msg"  # PyInstaller cannot follow that
 COMPILE_KERNELS = """
 import os
 from uavwatch.support.processor import portable_target
@@ -85,7 +86,7 @@ def freeze(wheel: Path, scratch: Path) -> Path:
         f"--additional-hooks-dir={scratch}",
         f"--add-data={unpacked / 'uavwatch' / '_bundled'}:uavwatch/_bundled",
         "--hidden-import=tzdata",  # for systems with no time zones of their own
-        *(f"--collect-submodules={name}" for name in ("attr", "rasterio", "rosbags")),  # they import by name
+        *(f"--collect-submodules={name}" for name in IMPORTING_BY_NAME),
         "--collect-data=rasterio",
         "--exclude-module=tkinter",
         "--exclude-module=readline",  # unused, and under the GPL
