@@ -19,7 +19,8 @@ from uavwatch.site.validation import make_site
 
 def site_with(start="00:00", end="23:59"):
     hours = [{"start": start, "end": end, "timezone": "UTC"}]
-    return make_site(preset="outdoor", zones=[circle("Yard", 0, 0, 50, hours=hours)])
+    one_part = {"roll_minutes": 1440}  # the tests replay one file, and a jump of hours would begin another
+    return make_site(preset="outdoor", zones=[circle("Yard", 0, 0, 50, hours=hours)], recording=one_part)
 
 
 def clear(_):
