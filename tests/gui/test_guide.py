@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPushButton
 
-from tests.gui.support import Mouse, action, answer, choose, dialog, fill
+from tests.gui.support import Mouse, action, answer, choose, dialog, drop, fill
 from tests.support import circle, free_address
 from tests.terrain import geographic, terrain
 from uavwatch.gui.console import Opened
@@ -98,9 +98,7 @@ def test_a_click_moves_the_site_and_may_leave_the_zones(window, document):
 
 
 def test_the_origin_that_stands_in_for_the_world_map_is_not_kept(window, document):
-    turn_to(window, 2).pick.click()
-    dialog(window).reject()
-    assert not window.guide.pages[1].done
+    assert not show_the_world(window).done
     turn_to(window, 3)
     assert (document.site.origin, window.map.viewport.scale > 1) == (None, True)
 
@@ -113,7 +111,8 @@ def test_a_moved_site_reads_its_terrain_again(window, document, tmp_path):
     assert document.site.ground.at_origin == pytest.approx(before.ground.at_origin + 20, abs=0.5)
 
 
-def test_zones_are_imported_after_a_review(window, document, until, tmp_path):
+@pytest.fixture
+def pier(tmp_path):
     ring = [[8.56, 47.45], [8.561, 47.45], [8.561, 47.451], [8.56, 47.45]]
     feature = {
         "type": "Feature",
@@ -121,10 +120,54 @@ def test_zones_are_imported_after_a_review(window, document, until, tmp_path):
         "geometry": {"type": "Polygon", "coordinates": [ring]},
     }
     (path := tmp_path / "zones.geojson").write_text(json.dumps(feature))
+    return path
+
+
+def show_the_world(window):
+    (page := turn_to(window, 2)).pick.click()
+    dialog(window).reject()  # of the base map
+    return page
+
+
+def test_zones_wait_for_a_place_while_the_world_is_shown(window, document, until, pier):
+    page = show_the_world(window)
+    assert (action(window, "Import zones…").isEnabled(), action(window, "Save site").isEnabled()) == (False, False)
+    assert window.why_locked.isVisible()
+    for attempt in (lambda: drop(window, pier), lambda: window.editor.draw("circle")):
+        attempt()
+        assert "has no position yet" in dialog(window).text()
+        dialog(window).reject()
+    paste(page.place, "47.449, 8.56")
+    QTest.keyClick(page.place, Qt.Key.Key_Return)
+    assert not window.why_locked.isVisible()
+    drop(window, pier)
+    until(lambda: dialog(window, ImportDialog))
+    dialog(window, ImportDialog).accept()
+    assert document.site.zones[0].footprint.bounds == pytest.approx((0, 111.2, 75.4, 222.4), abs=0.5)
+
+
+def test_undo_never_leads_to_the_origin_that_stood_in(window, document):
+    paste(turn_to(window, 1).name, "Depot")
+    show_the_world(window)
+    document.undo.undo()
+    assert (document.site.origin, document.locked) == (None, "")
+    turn_to(window, 3)
+    page = show_the_world(window)
+    tiles = {"tiles": f"http://{free_address()}/{{z}}/{{x}}/{{y}}.png", "attribution": "Ours"}
+    document.edit(revise(document.site, background=tiles), "Change background")
+    paste(page.place, "47.45, 8.56")
+    turn_to(window, 3)
+    assert (document.site.origin.lat, document.site.background.attribution) == (47.45, "Ours")
+    while document.undo.canUndo():
+        document.undo.undo()
+        assert document.site.origin is None
+
+
+def test_zones_are_imported_after_a_review(window, document, until, pier):
     paste(turn_to(window, 2).place, "47.449, 8.56")
     page = turn_to(window, 3)
     press(page, "Import zones…")
-    choose(window, path)
+    choose(window, pier)
     until(lambda: dialog(window, ImportDialog))
     dialog(window, ImportDialog).accept()
     until(lambda: page.done)

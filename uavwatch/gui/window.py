@@ -106,6 +106,7 @@ class MainWindow(QMainWindow):
         self.console.document.touched.connect(self._show_title)
         self.zones.mode.toggled.connect(lambda on: self.layouts.bring_up("Zones", on and not self.guide.is_open))
         self.guide.toggled.connect(self._follow_guide)
+        self.console.document.lock_changed.connect(self._show_lock)
         name_controls(self)
         self.map.setFocus()
 
@@ -201,11 +202,14 @@ class MainWindow(QMainWindow):
         self._show_title()
         self._redraw()
         self.editor.set_editing(False)
-        self.why_locked.setText(self.console.document.locked)
-        self.why_locked.setVisible(bool(self.console.document.locked))
+        self._show_lock()
         self._serve_layout()
         self.select()
         self.map.start_over(flown_bounds(opened.log) if opened.log else None)
+
+    def _show_lock(self) -> None:
+        self.why_locked.setText(self.console.document.locked)
+        self.why_locked.setVisible(bool(self.console.document.locked))
 
     def _follow_guide(self) -> None:
         self._serve_layout()

@@ -66,6 +66,11 @@ class SiteDocument(QObject):
             self.locked = reason
             self.lock_changed.emit()
 
+    def swap(self, site: Site, lock: str = "") -> None:
+        """Put a stand-in in place of the site, or the site back. It is no step to undo."""
+        self._apply(site)
+        self.lock(lock)
+
     def disable_while_locked(self, *actions: QAction, why: str = "") -> None:
         """Meanwhile their tooltips say why."""
         tips = {action: action.toolTip() for action in actions}

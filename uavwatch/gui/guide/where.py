@@ -16,6 +16,7 @@ from uavwatch.gui.theme import pen
 from uavwatch.gui.widgets.dialogs import ask
 from uavwatch.site.frame import Origin
 from uavwatch.site.moving import with_zones_anchored
+from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import UavwatchError
 from uavwatch.support.map_links import read_place
@@ -25,6 +26,10 @@ _SAME_GROUND = 1000.0  # m within which the ground altitude is kept
 _STAND_IN = Origin(lat=0, lon=0)
 _WORLD = -1.2e7, -8e6, 1.2e7, 8e6  # m
 _FAR_OUT = 0.02  # pixels a metre, at which no zone could be drawn
+_PLACE_FIRST = (
+    "The site has no position yet, so it cannot take zones or other changes. Click the site on the map, or type its "
+    "coordinates in the guide. To go on without a position, press Next."
+)
 
 
 class WherePage(Page):
@@ -33,6 +38,7 @@ class WherePage(Page):
     def __init__(self, console: Console, view: MapView) -> None:
         super().__init__(console)
         self._view, self._pressed_at = view, QPointF()
+        self._unplaced: Site | None = None  # the site as it was, while the world is shown
         self.say("Paste the site's coordinates, or a link from Google, OpenStreetMap, Apple or Bing maps.")
         self.place = QLineEdit(placeholderText="47.45, 8.56")
         self.place.setAccessibleName("Coordinates or a map link")
@@ -46,6 +52,8 @@ class WherePage(Page):
         self.column.addStretch()
         view.installEventFilter(self)
         view.overlays.append(self._paint)
+        self.document.edited.connect(self._follow_stand_in)
+        console.changed.connect(self._follow_stand_in)
 
     @property
     def done(self) -> bool:
@@ -67,8 +75,7 @@ class WherePage(Page):
         self._use_text()
         self.pick.setChecked(False)
         self._show_cursor()
-        if self.document.site.origin == _STAND_IN:
-            self.document.edit(revise(self.document.site, origin=None, terrain=None), "Leave the site unplaced")
+        self._hide_the_world()
         if self._view.viewport.scale < _FAR_OUT:
             self._view.fit()
         self._view.update()
@@ -122,6 +129,7 @@ class WherePage(Page):
             self._move_to(*place)
 
     def _move_to(self, lat: float, lon: float, keep_zoom: bool = False) -> None:
+        self._hide_the_world()
         site, old = self.document.site, self.document.site.origin if self.done else None
         kept = old.as_given().settings() if old and math.hypot(*old.to_local(lat, lon)) < _SAME_GROUND else {}
         origin = Origin(**kept | {"lat": round(lat, 7), "lon": round(lon, 7)})
@@ -147,10 +155,27 @@ class WherePage(Page):
             apply(False)
 
     def _show_the_world(self) -> None:
-        """A base map is drawn about an origin, so one stands in until a place is chosen."""
-        if self.document.site.origin is None:
-            self.document.edit(revise(self.document.site, origin=_STAND_IN), "Show the world")
+        """A base map is drawn about an origin, so one stands in. The lock keeps anything from being placed by it."""
+        if (site := self.document.site).origin is None:
+            self.document.swap(revise(site, origin=_STAND_IN), _PLACE_FIRST)
+            self._unplaced = site
             self._view.show_bounds(_WORLD)
+
+    def _hide_the_world(self) -> None:
+        """Only the base map that was chosen meanwhile is kept."""
+        if site := self._unplaced:
+            background, self._unplaced = self.document.site.background, None
+            self.document.swap(site)
+            self.document.edit(revise(site, background=background), "Change background")
+
+    def _follow_stand_in(self) -> None:
+        """Undo or another site takes the stand-in away, and opening a log lifts every lock."""
+        if self._unplaced and self.document.site.origin == _STAND_IN:
+            self.document.lock(_PLACE_FIRST)
+        elif self._unplaced:
+            self._unplaced = None
+            if self.document.locked == _PLACE_FIRST:
+                self.document.lock("")
 
     def _choose_base_map(self) -> None:
         if self.document.site.preset == "outdoor":  # indoors it is a floor plan
