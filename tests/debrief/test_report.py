@@ -46,6 +46,19 @@ def test_the_map_has_equal_axes_and_a_true_scale_bar_and_ignores_far_zones(tmp_p
     assert "Zones not drawn: 50" in page.text("map")
 
 
+def test_a_zone_that_is_drawn_only_is_dotted_on_the_maps_and_not_tinted(tmp_path):
+    name = "Allotments north of the old railway"
+    silent = [circle(name, 3, 0, 0.5) | {"enabled": False}, circle("Far", 9000, 0, 1) | {"enabled": False}]
+    page = Page.of(debrief_of([PAD, *silent], ACROSS), tmp_path)
+    for section in ("map", "incidents"):
+        (dotted,), (tint,) = (map(points_of, page.find(section, "path", style)) for style in ("drawn-only", "tint"))
+        radius = np.ptp(tint[:, 0]) / 2  # of the pad
+        assert dotted[:, 0].min() == pytest.approx(tint[:, 0].min() - 1.5 * radius, abs=0.6)
+        assert np.ptp(dotted, axis=0) == pytest.approx([radius] * 2, abs=0.6)
+    for words in ("… (drawn only)", "is drawn only, and raised no alarm", "Zones not drawn: 1."):
+        assert words in page.text("map")
+
+
 def test_a_vast_zone_does_not_shrink_the_flight(tmp_path):
     page = Page.of(debrief_of([box("County", 50_008, 0, 100_000, 100_000)], ACROSS), tmp_path)
     assert np.ptp(points_of(page.find("map", "path", "flown safe")[0])[:, 0]) > 350

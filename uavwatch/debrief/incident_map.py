@@ -26,8 +26,10 @@ def draw_incident_map(encounter: Encounter, base_map: BaseMap) -> str:
     zones = [*(each.zone for each in met.values()), *(zone for name, zone in near.items() if name not in met)]
     zones = view.showing(zones)[:_MOST_ZONES]
     keep_in = {zone.name for zone in zones if zone.keep == "in" or (zone.name in met and met[zone.name].keep_in)}
+    dotted = view.showing([zone for zone in worst.site.zones if not (zone.enabled or zone.name in met)])
     picture, credit = base_map.draw(view)
     parts = [picture, view.fill([zone.footprint for zone in zones if zone.name not in keep_in])]
+    parts += [view.rings(zone.footprint, "drawn-only") for zone in dotted[: _MOST_ZONES - len(zones)]]
     for zone in zones:
         style = "zone" + " keep-in" * (zone.name in keep_in) + " worst" * (zone is worst.zone)
         parts.append(view.rings(zone.footprint, style))

@@ -21,7 +21,7 @@ _MOST_ZONES, _MOST_NAMED, _MOST_NUMBERED, _MOST_MARKED = 400, 30, 30, 2000
 
 
 class Map(NamedTuple):
-    """`zones` are those drawn, the ones with incidents first."""
+    """`zones` are those on it that could warn, the ones with incidents first."""
 
     svg: str
     caption: str
@@ -39,9 +39,11 @@ def draw_map(debrief: Debrief, base_map: BaseMap) -> Map | None:
     zones, final = in_view[:_MOST_ZONES], {_shape(zone) for zone in debrief.sites[-1][1].zones if zone.enabled}
     keep_in = {incident.zone.name for incident in debrief.incidents if incident.keep_in}
     keep_in |= {zone.name for zone in zones if zone.keep == "in"}
+    silent = [zone for zone in debrief.sites[-1][1].zones if _shape(zone) not in every]
+    dotted = view.showing(silent)[: _MOST_ZONES - len(zones)]
     picture, credit = base_map.draw(view)
     tinted = [zone.footprint for zone in zones if zone.name not in keep_in and _shape(zone) in final]
-    parts = [picture, view.fill(tinted)]
+    parts = [picture, view.fill(tinted), *(view.rings(zone.footprint, "drawn-only") for zone in dotted)]
     parts += [_outline(view, zone, zone.name in keep_in, _shape(zone) in final) for zone in zones]
     masks = [*{(sensor, mask.name, mask.geometry): None for _, site in debrief.sites for sensor, mask in site.masks}]
     masks = [mask for mask in masks if mask[2].intersects(view.area)]
@@ -58,21 +60,24 @@ def draw_map(debrief: Debrief, base_map: BaseMap) -> Map | None:
         parts.append(svg.path((view.lines(line) for at, line in debrief.paths if at == level), f"flown {level}"))
     places = view.pixels(np.array([each.worst.place for each in debrief.real_encounters]).reshape(-1, 2))
     names = [view.name(zone.name, zone.footprint, places, zone.keep == "in") for zone in zones[:_MOST_NAMED]]
-    names += [view.name(f"{name} (mask, {sensor})", shape, places) for sensor, name, shape in masks[:_MOST_NAMED]]
+    names += [view.name(name, shape, places, remark=f"mask, {sensor}") for sensor, name, shape in masks[:_MOST_NAMED]]
     marks, numbered = _marks(view, debrief)
+    names += [view.name(zone.name, zone.footprint, places, remark="drawn only") for zone in dotted[:_MOST_NAMED]]
     parts += [*marks, *names, credit, view.frame(), *view.foot()]
+    left_out = len(every) + len(silent) - len(zones) - len(dotted)
     remarks = {
         "A mark is where the drone came closest or went deepest.": debrief.real_encounters,
         f"{numbered} of the {len(debrief.real_encounters):,} incidents are numbered, the most serious first.": (
             numbered < len(debrief.real_encounters)
         ),
         "A dashed zone was later changed or removed.": any(_shape(zone) not in final for zone in zones),
-        "A dotted outline is a mask, in which one sensor's reports started no track.": masks,
+        "A zone with a dotted grey outline is drawn only, and raised no alarm.": dotted,
+        "A dotted green outline is a mask, in which one sensor's reports started no track.": masks,
         "A broad grey-blue path is the truth.": truths,
         "A dashed grey path is a forecast, with no reports.": unseen,
         "Dashed blue paths are of simulated drones.": simulated,
         "Faint paths are of tracks set aside as not drones.": others,
-        f"Zones not drawn: {len(every) - len(zones):,}.": len(every) > len(zones),
+        f"Zones not drawn: {left_out:,}.": left_out > 0,
         f"Paths are simplified by about {debrief.path_tolerance:.2g} m.": debrief.path_tolerance * view.scale > 1,
     }
     caption = " ".join(remark for remark, applies in remarks.items() if applies)

@@ -61,9 +61,10 @@ class View:
         rings = shapely.get_rings(shapely.get_parts(shape.intersection(self.area)))
         return svg.path(map(self.lines, rings), style, closed=True)
 
-    def name(self, name: str, shape: BaseGeometry, marks: Floats, keep_in: bool = False) -> str:
+    def name(self, name: str, shape: BaseGeometry, marks: Floats, keep_in: bool = False, remark: str = "") -> str:
         """In the shape, or else just above or below it, wherever it hides no mark."""
         name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+        name += f" ({remark})" * bool(remark)
         shown = shape.intersection(self.area)
         inner = shown.representative_point()
         x, y = self.pixels((inner.x, inner.y))
