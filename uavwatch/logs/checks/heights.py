@@ -6,9 +6,8 @@ import numpy as np
 
 from uavwatch.intake.heights import NEAR_GROUND, deepest, is_absurd, is_below_ground, zero_of
 from uavwatch.intake.kinds import Kind
-from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import Reports
-from uavwatch.logs.checks.streams import Streams, rough_places
+from uavwatch.logs.checks.streams import Streams, places_from
 from uavwatch.logs.remarks import warning
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats
@@ -40,8 +39,9 @@ def check_heights(reports: Reports, site: Site | None) -> list[str]:
     for field in fields:
         check.zeros(field)
     for field in fields:
-        check.frozen(field, [other for other in fields if other != field])
+        check.constant_in_a_climb(field)
         if field != "z":
+            check.constant_on_the_move(field)
             check.too_quick(field)
         if site and site.origin:
             check.against_ground(field)
@@ -72,41 +72,45 @@ class _Check:
                 return  # there it is an offset
             self._drop(field, np.isnan(nearest) & (streams.travel > _CLEAR_TRAVEL), "is always 0")
 
-    def frozen(self, field: str, others: list[str]) -> None:
-        """A drone may hold its height, so one that never changes stands, unless a warning hangs on it."""
+    def constant_in_a_climb(self, field: str) -> None:
         streams, values = self._streams, self._numbers[field]
         if not (constant := streams.spread(values) == 0).any():
             return
         known = np.isfinite(values)
         climbs = streams.total(known & (np.abs(self._reports["vz"]) > 1)) > np.maximum(streams.total(known) / 10, 4)
-        for other in others if field != "z" else ():
+        for other in (self._numbers.keys() & _TITLES.keys()) - {field} if field != "z" else ():
             climbs |= streams.spread(np.where(known, self._numbers[other], np.nan)) > _CLEAR_CLIMB
         self._drop(field, constant & climbs, "never changes, though the drone climbs")
-        moving = constant & (streams.travel > _CLEAR_TRAVEL)
-        if field != "z":
-            self._drop(field, moving & np.isin(streams.least(values), _PLACEHOLDERS), "is a stand-in for none")
+
+    def constant_on_the_move(self, field: str) -> None:
+        """A drone may hold its height, so one that never changes stands, unless it is unlikely or spares a warning."""
+        streams, values = self._streams, self._numbers[field]
+        if not (constant := streams.spread(values) == 0).any():
+            return
+        moving, level = constant & (streams.travel > _CLEAR_TRAVEL), streams.least(values)
+        z = level + zero_of(field, self._origin)
+        self._drop(field, moving & np.isin(level, _PLACEHOLDERS), "is a stand-in for none")
         if field == "height":
-            self._drop(
-                field, moving & (streams.least(values) < _AT_REST), "stays at the ground, though the drone moves"
-            )
-        if field in ("alt", "ellipsoid"):
-            z = streams.least(values) + zero_of(field, self._origin)
+            self._drop(field, moving & (z < _AT_REST), "stays at the ground, though the drone moves")
+        else:
             self._drop(field, moving & (np.abs(z) < 1), "stays that of the ground, though the drone moves")
-        if field != "z":
-            is_crewed = streams.total(self._reports["kind"] == Kind.AIRCRAFT) > 0  # autopilots do hold a flight level
-            decisive = self._spares_a_warning(streams.least(values) + zero_of(field, self._origin))
-            self._drop(field, moving & decisive & ~is_crewed, "never changes, and would clear it of a zone")
-        if field in ("alt", "ellipsoid"):
-            values = self._numbers[field][streams.sound]
-            if (moving & (z > 0)).any() and np.ptp(values) == 0:
-                finding = f"the {_TITLES[field]} is {values[0]:g} m throughout, and was taken as true"
-                self._notes.append(f"{finding}; pass --column {field}= if it was not measured")
+        is_crewed = streams.total(self._reports["kind"] == Kind.AIRCRAFT) > 0  # autopilots do hold a flight level
+        self._drop(
+            field, moving & self._spares_a_warning(z) & ~is_crewed, "never changes, and would clear it of a zone"
+        )
+        if field != "height" and (moving & (z > 0)).any():
+            self._note_if_constant(field)
+
+    def _note_if_constant(self, field: str) -> None:
+        if np.ptp(values := self._numbers[field][self._streams.sound]) == 0:
+            finding = f"the {_TITLES[field]} is {values[0]:g} m throughout, and was taken as true"
+            self._notes.append(f"{finding}; pass --column {field}= if it was not measured")
 
     def too_quick(self, field: str) -> None:
         streams, values = self._streams, self._numbers[field]
         if not (wide := streams.spread(values) > _FASTEST_CLIMB * _SUSTAINED).any():
             return
-        rows = streams.in_order(wide[streams.codes] & np.isfinite(values) & self._named())
+        rows = streams.in_order(wide[streams.codes] & np.isfinite(values) & streams.named)
         time = self._reports["time"]
         rows = rows[np.diff(np.floor(time[rows]), prepend=np.nan) != 0]
         rates = np.where(np.diff(streams.codes[rows]) == 0, np.diff(values[rows]) / np.diff(time[rows]), 0)
@@ -131,7 +135,7 @@ class _Check:
             return
         buried = streams.total(z < -deepest(origin, *self._places)) / np.maximum(streams.total(np.isfinite(z)), 1)
         # One sensor's unnamed reports may be of many things, and a radar's heights are rough.
-        underground = buried > np.where((streams.total(self._named()) > 0) & (field != "z"), 0.1, 0.5)
+        underground = buried > np.where((streams.total(streams.named) > 0) & (field != "z"), 0.1, 0.5)
         if field == "alt" and is_below_ground(zero, origin):
             self._above_take_off(underground)
         self._drop(field, underground, "is underground", _IF_TERRAIN if origin.ground else _IF_VALLEY)
@@ -139,7 +143,7 @@ class _Check:
     def at_odds(self, field: str) -> None:
         """An altitude less the height is the ground, which changes only as the land does. Either may be false."""
         streams, relief = self._streams, self._origin.relief if self._origin else None
-        ground = np.where(self._named(), self._numbers[field] - self._numbers["height"], np.nan)
+        ground = np.where(streams.named, self._numbers[field] - self._numbers["height"], np.nan)
         allowed = _DRIFT + (_HILLY * streams.travel if relief is None else 2 * relief + _GENTLE * streams.travel)
         if self._site and self._site.ground:
             allowed = np.fmax(allowed, _DRIFT + streams.spread(self._ground))
@@ -183,13 +187,7 @@ class _Check:
 
     @cached_property
     def _places(self) -> tuple[Floats, Floats]:
-        """From the site's origin. On a slope, a rough place would give the wrong ground."""
-        origin, (x, y, lat, lon) = self._origin, (self._reports[field] for field in ("x", "y", "lat", "lon"))
-        if origin is None or origin.ground is None:
-            return rough_places(x, y, lat, lon, (origin.lat, origin.lon) if origin else None)
-        fixed, x, y = is_fix(lat, lon), x.copy(), y.copy()
-        x[fixed], y[fixed] = origin.to_local(lat[fixed], lon[fixed])
-        return x, y
+        return places_from(self._origin, *(self._reports[field] for field in ("x", "y", "lat", "lon")))
 
     @cached_property
     def _ground(self) -> Floats:
@@ -227,7 +225,3 @@ class _Check:
         if rows.any():
             self._numbers[field] = np.where(rows, np.nan, self._numbers[field])
             self._dropped.append((rows, f"the {_TITLES[field]}{self._streams.of_whom(rows)} {fault}", advice))
-
-    def _named(self) -> Flags:
-        targets = self._reports.targets
-        return np.array(list(map(bool, targets.names)))[targets.codes]

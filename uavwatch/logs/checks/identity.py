@@ -92,8 +92,7 @@ def _successors(reports: Reports, streams: Streams) -> dict[int, int]:
     first = np.flatnonzero(np.diff(streams.codes[rows], prepend=-1))
     last = np.append(first[1:], len(rows)) - 1
     target, sensor = reports.targets.codes[rows[first]], reports.sensors.codes[rows[first]]
-    is_named = np.array(list(map(bool, reports.targets.names)))[target]
-    able = np.flatnonzero((np.bincount(target)[target] == 1) & is_named & (time[last] > time[first]))
+    able = np.flatnonzero((np.bincount(target)[target] == 1) & streams.named[rows[first]] & (time[last] > time[first]))
     able = able[np.argsort(time[first[able]], kind="stable")]
     begins, pairs = time[first[able]], []
     for old in able.tolist():

@@ -7,6 +7,7 @@ import numpy as np
 from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import Reports
 from uavwatch.logs.remarks import listed
+from uavwatch.site.frame import Origin
 from uavwatch.support.arrays import Flags, Floats, Ints
 from uavwatch.support.units import EARTH_RADIUS
 
@@ -51,6 +52,12 @@ class Streams:
         return chosen[np.lexsort((self._reports["time"][chosen], self.codes[chosen]))]
 
     @cached_property
+    def named(self) -> Flags:
+        """The rows that name their target."""
+        targets = self._reports.targets
+        return np.array(list(map(bool, targets.names)), bool)[targets.codes]
+
+    @cached_property
     def places(self) -> tuple[Floats, Floats]:
         return rough_places(self._reports["x"], self._reports["y"], self._reports["lat"], self._reports["lon"])
 
@@ -64,6 +71,15 @@ class Streams:
         targets = self._reports.targets
         names = [targets.names[code] for code in np.unique(targets.codes[rows]).tolist()]
         return f" of {listed(names)}" if all(names) and len(names) < sum(map(bool, targets.names)) else ""
+
+
+def places_from(origin: Origin | None, x: Floats, y: Floats, lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
+    """Metres east and north of the origin. They are exact on terrain, where a rough place would have another ground."""
+    if origin is None or origin.ground is None:
+        return rough_places(x, y, lat, lon, (origin.lat, origin.lon) if origin else None)
+    fixed, x, y = is_fix(lat, lon), x.copy(), y.copy()
+    x[fixed], y[fixed] = origin.to_local(lat[fixed], lon[fixed])
+    return x, y
 
 
 def rough_places(

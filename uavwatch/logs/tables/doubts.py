@@ -26,7 +26,7 @@ def tell_drones_apart(reports: Reports, reading: Reading) -> bool:
     """Takes a name off its rows if one sensor gives it to several drones, so that they are associated by position."""
     streams, targets = Streams(reports), reports.targets
     x, y = streams.places
-    rows = streams.in_order(np.isfinite(x) & np.array(list(map(bool, targets.names)), bool)[targets.codes])
+    rows = streams.in_order(np.isfinite(x) & streams.named)
     coarsest = _COARSEST_FIX if "lat" in reports.numbers else _COARSEST_METRES
     shared = {
         int(targets.codes[own[0]])
