@@ -15,6 +15,7 @@ from tests.support import wait_for
 from uavwatch.intake.fates import Fate
 from uavwatch.logs.opening import open_log
 from uavwatch.logs.player import Player
+from uavwatch.logs.recording.sites import recorded_site
 from uavwatch.logs.recording.space import SpaceWarning
 from uavwatch.site.validation import make_site
 
@@ -111,3 +112,18 @@ def test_there_must_be_room_for_an_hour_at_the_present_rate(tmp_path, monkeypatc
         path.write_bytes(bytes(1000 * second))
         warning.look(path, second, least=0)
     assert bool(warning.text) == warned
+
+
+@pytest.mark.parametrize("query", ["key={}", "style=dark&apiKey={}&lang=en", "access_token={}", "subscription-key={}"])
+def test_a_tile_servers_key_is_not_recorded(tmp_path, query):
+    tiles = "http://127.0.0.1:9/{z}/{x}/{y}.png?"
+    site = make_site(background={"tiles": tiles + query.format("s3cret"), "attribution": "Survey"})
+    with HandFedWatch(site, tmp_path / "watch.mcap") as watch:
+        watch.run(1, lambda _: {"a": (0, 0)})
+    assert not any(b"s3cret" in each.data for topic in messages(tmp_path / "watch.mcap").values() for *_, each in topic)
+    assert open_log(tmp_path / "watch.mcap")[1].background.tiles == tiles + query.format("{key}")
+
+
+def test_a_site_that_was_recorded_with_its_key_still_opens():
+    background = {"tiles": "http://127.0.0.1:9/{z}/{x}/{y}.png?key=s3cret", "attribution": "Survey"}
+    assert recorded_site({"site": {"version": 1, "background": background}}).background.tiles == background["tiles"]

@@ -4,11 +4,15 @@ from typing import Any
 
 from uavwatch.site.settings import Site
 from uavwatch.site.terrain import as_recorded
+from uavwatch.site.tile_keys import without_key
 from uavwatch.site.validation import validate_settings
 
 
 def site_message(time: float, site: Site) -> dict[str, Any]:
-    message = {"time": time, "site": site.model_dump(mode="json", exclude_none=True)}
+    settings = site.model_dump(mode="json", exclude_none=True)
+    if site.background and site.background.tiles:  # recordings are passed on to others
+        settings["background"]["tiles"] = without_key(site.background.tiles)
+    message = {"time": time, "site": settings}
     if site.origin and site.ground:
         message["terrain"] = {"checksum": site.ground.checksum, "gave_alt": site.origin.alt_is_from_terrain}
     return message

@@ -1,0 +1,10 @@
+"""A key that was typed into a tile server's address, in place of {key}."""
+
+import re
+
+_TYPED_KEY = re.compile(r"([?&](?:[\w.-]*(?:key|token|secret|password)|app_?id|tk)=)([^&#{}]+)", re.IGNORECASE)
+
+
+def without_key(address: str) -> str:
+    """A key within the path cannot be told from the name of a layer, and stays."""
+    return _TYPED_KEY.sub(r"\1{key}", address)
