@@ -86,9 +86,8 @@ def _successors(reports: Reports, streams: Streams) -> dict[int, int]:
     rows = streams.in_order(np.isfinite(x))
     if not len(rows):
         return {}
-    time, points = reports["time"][rows], np.column_stack([x[rows], y[rows], reports["z"][rows]])
-    for field in reports.numbers.keys() & {"alt", "ellipsoid", "height"} if "z" not in reports.numbers else ():
-        points[:, 2] = reports[field][rows]
+    fullest = max(("z", "alt", "ellipsoid", "height"), key=lambda field: np.isfinite(reports[field]).sum())
+    time, points = reports["time"][rows], np.column_stack([x[rows], y[rows], reports[fullest][rows]])
     first = np.flatnonzero(np.diff(streams.codes[rows], prepend=-1))
     last = np.append(first[1:], len(rows)) - 1
     target, sensor = reports.targets.codes[rows[first]], reports.sensors.codes[rows[first]]

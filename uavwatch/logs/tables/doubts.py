@@ -8,17 +8,18 @@ from uavwatch.intake.identity import quoted
 from uavwatch.intake.report import Labels, Reports
 from uavwatch.intake.vocabulary import altitude_rank, height_rank, points_down
 from uavwatch.logs.checks.identity import LEAST_JUMPS, alternates
-from uavwatch.logs.checks.streams import Streams
+from uavwatch.logs.checks.streams import Streams, places_from
 from uavwatch.logs.remarks import warning
 from uavwatch.logs.tables.motion import Motion
 from uavwatch.logs.tables.options import Reading
-from uavwatch.support.arrays import Floats
+from uavwatch.support.arrays import Flags, Floats
 from uavwatch.support.units import FOOT
 
 _FASTEST_AIRCRAFT = 400.0  # m/s
 _COARSEST_FIX, _COARSEST_METRES = 12.0, 1.0  # m
 _NEAR_SITE = 0.5  # degrees
 _CLEARLY_BELOW = 0.5  # m
+_MOST_PLACES = 10_000
 _HIGHEST_FLIGHT = 150.0  # m above take-off, as most laws have it
 
 
@@ -61,8 +62,24 @@ def contradicts_units(motion: Motion, vx: Floats, vy: Floats, reading: Reading) 
     return True
 
 
-def is_no_height(field: str, values: Floats, heading: Heading, reading: Reading) -> bool:
-    """Whether the column that was read as "z" or "height" may well be something else, and is better unknown."""
+def fall_of_ground(x: Floats, y: Floats, lat: Floats, lon: Floats, sound: Flags, reading: Reading) -> float:
+    """How far below the site's origin the ground falls under a path: by the terrain, and off it by the relief."""
+    if not (origin := reading.site and reading.site.origin):
+        return 0.0
+    if origin.ground is None:
+        return origin.relief or 0.0
+    rows = np.flatnonzero(sound)[:: 1 + len(sound) // _MOST_PLACES]
+    x, y = places_from(origin, x[rows], y[rows], lat[rows], lon[rows])
+    placed = np.isfinite(x + y)
+    lowest = origin.ground_between(x[placed], y[placed])[0]
+    return float(np.where(np.isnan(lowest), origin.relief or 0.0, -lowest).max(initial=0.0))
+
+
+def is_no_height(field: str, values: Floats, heading: Heading, fall: float, reading: Reading) -> bool:
+    """Whether the column that was read as "z" or "height" may well be something else, and is better unknown.
+
+    `fall` is that of the ground under the path.
+    """
     if not len(known := values[np.isfinite(values)]):
         return False
     if field not in reading.options.columns and _may_be_above_sea(float(known.min()), heading, reading):
@@ -70,10 +87,10 @@ def is_no_height(field: str, values: Floats, heading: Heading, reading: Reading)
         reading.note(warning(f"{finding}; pass --column alt=HEADER or --column {field}=HEADER to say which"))
         return True
     if field == "z":
-        return _may_point_down(known, heading, reading)
+        return _may_point_down(known, heading, fall, reading)
     if field in reading.options.columns or is_absurd(known).any():
         return False
-    if is_negated := _only_sinks(known, NEAR_GROUND, reading):
+    if is_negated := _only_sinks(known, NEAR_GROUND, fall):
         finding = f"{quoted(heading.text)} goes down to {known.min():.1f} m and hardly above 0, so it was not used"
         reading.note(warning(f"{finding}; pass --column height=HEADER if the drone did fly below its take-off point"))
     return is_negated
@@ -113,11 +130,10 @@ def _ground(reading: Reading) -> float | None:
     return reading.site.origin.alt if reading.site and reading.site.origin else None
 
 
-def _only_sinks(known: Floats, depth: float, reading: Reading) -> bool:
-    """Whether heights lie this far below 0, further than the site's relief explains, and hardly above it."""
+def _only_sinks(known: Floats, depth: float, fall: float) -> bool:
+    """Whether heights lie this far below 0, further than the ground's `fall` explains, and hardly above it."""
     low, high = np.quantile(known, [0.1, 0.98])
-    relief = reading.site.origin.relief if reading.site and reading.site.origin else None
-    return bool(low <= -depth and high <= -low / 20 and (relief or 0) < -low)
+    return bool(low <= -depth and high <= -low / 20 and fall < -low)
 
 
 def _may_be_above_sea(lowest: float, heading: Heading, reading: Reading) -> bool:
@@ -128,11 +144,11 @@ def _may_be_above_sea(lowest: float, heading: Heading, reading: Reading) -> bool
     return height_rank(heading) in (2, 3) and ground > _HIGHEST_FLIGHT
 
 
-def _may_point_down(known: Floats, heading: Heading, reading: Reading) -> bool:
+def _may_point_down(known: Floats, heading: Heading, fall: float, reading: Reading) -> bool:
     """A z that is never above the ground. In a valley it would not start from zero."""
     if reading.options.axes or "z" not in heading.words or points_down(heading) or known.min() > -_CLEARLY_BELOW:
         return False
-    if not _only_sinks(known, _CLEARLY_BELOW, reading):
+    if not _only_sinks(known, _CLEARLY_BELOW, fall):
         return False
     is_unknown = bool(reading.site and abs(known[0]) < -np.quantile(known, 0.1) / 10)
     outcome = ", so heights are unknown" * is_unknown

@@ -126,14 +126,13 @@ class _Flight:
                 self.reading.note(guess("x, y, z were read as north, east, down; pass --axes enu if they are not"))
 
     def check_heights(self) -> None:
+        sound = self.faults.sound
         for field in ("z", "height"):
             if field in self.values and field in self.headings and not self._is_ned():
-                values = self[field][self.faults.sound]
-                if doubts.is_no_height(field, values, self.headings[field], self.reading):
+                fall = doubts.fall_of_ground(self["x"], self["y"], self["lat"], self["lon"], sound, self.reading)
+                if doubts.is_no_height(field, self[field][sound], self.headings[field], fall, self.reading):
                     self.values[field] = self.absent
-        if "alt" in self.headings and doubts.may_be_feet(
-            self["alt"][self.faults.sound], self.headings["alt"], self.reading
-        ):
+        if "alt" in self.headings and doubts.may_be_feet(self["alt"][sound], self.headings["alt"], self.reading):
             for field in ("alt", "height"):
                 if field in self.headings and not self.headings[field].unit:
                     self.values[field] = self.absent
