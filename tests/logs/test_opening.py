@@ -154,3 +154,13 @@ def test_a_radar_keeps_its_place_however_its_name_is_cased_and_never_loses_it_in
     log, site = open_log(path, make_site(preset="outdoor", sensors={"mast": {"position": [100, 0]}}))
     assert list(Player(log, site))[-1].tracks[["x", "y"]][0].item() == pytest.approx((x, 50), abs=0.1)
     assert [note in each for each in log.notes] == [True] * bool(note)
+
+
+def test_a_folders_name_does_not_make_a_table_binary(tmp_path):
+    (path := tmp_path / "binary data" / "flight.csv").parent.mkdir()
+    path.write_text("frame,x,y\n0,1,2\n")
+    with pytest.raises(LogError, match="pass --rate"):
+        open_log(path)
+    path.write_bytes(bytes(range(1, 9)) * 100)
+    with pytest.raises(LogError, match="binary data, and none of the logs that open"):
+        open_log(path)

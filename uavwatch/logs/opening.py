@@ -11,6 +11,7 @@ from uavwatch.logs.formats.unreadable import known_by_signature, known_by_text
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import TableOptions, read_table
 from uavwatch.logs.tables.options import Reading, TableError
+from uavwatch.logs.tables.text import NotText
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 from uavwatch.support.errors import LogError
@@ -60,7 +61,7 @@ def read_log(
     except TableError as error:
         if cause := known_by_text(start, error.preview[0] if error.preview else []):
             raise LogError(f"{path}: {cause}") from None
-        if "binary data" not in str(error):
+        if not isinstance(error, NotText):
             raise
         raise LogError(f"{path}: binary data, and none of the logs that open: {registry.expected()}") from None
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from uavwatch.intake.identity import quoted
-from uavwatch.logs.tables.options import Reading
+from uavwatch.intake.identity import printable, quoted
+from uavwatch.logs.tables.options import Reading, TableError
 from uavwatch.support.files import LEGACY_ENCODING, detect_encoding
 
 LARGEST_FILE = 1 << 30  # bytes
@@ -23,6 +23,10 @@ _SIGNATURES = {
     b"PK\x03\x04": "a zip archive, or a spreadsheet that is cut short; unpack it, or save it again",
     b"\x1f\x8b": "compressed; unpack it first",
 }
+
+
+class NotText(TableError):
+    """The file holds binary data."""
 
 
 class Chunk(NamedTuple):
@@ -45,7 +49,7 @@ def read_chunks(reading: Reading, progress: Callable[[float], None] | None = Non
             if not text:
                 return
             if first == 1 and len(_CONTROL.findall(start := text[:4096].rstrip("\0"))) > 8 + len(start) // 20:
-                raise reading.error("line 1: binary data, not a CSV or JSON Lines log")
+                raise NotText(printable(f"{reading.path}: line 1: binary data, not a CSV or JSON Lines log"), [])
             lines = _repaired(text, reading).removesuffix("\n").split("\n")
             reading.ends_mid_line = not text.endswith("\n")
             if progress:
