@@ -348,3 +348,10 @@ def test_adsb_gives_the_callsign_that_its_flag_vouches_for():
     sent = [message("adsb_vehicle", lat=10**8, callsign=b"EIN1  ", emitter_type=3, flags=flags) for flags in (17, 1)]
     named, bare = decoder("mavlink").decode(pack(*sent))
     assert (named.identity.label, named.kind, bare.identity) == ("EIN1", Kind.AIRCRAFT, None)
+
+
+@pytest.mark.parametrize(("emitter_type", "listed"), [(3, []), (18, []), (14, ["ABC123"]), (0, ["ABC123"])])
+def test_adsb_with_no_position_is_listed_only_if_it_may_be_a_drone(emitter_type, listed):
+    reader = decoder("mavlink")
+    assert reader.decode(pack(message("adsb_vehicle", ICAO_address=0xABC123, emitter_type=emitter_type))) == []
+    assert (list(reader.tally.unlocated), reader.tally.declined) == (listed, {Fate.NO_FIX: 1})

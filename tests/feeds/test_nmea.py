@@ -233,3 +233,11 @@ def test_the_site_supplies_only_what_the_radar_does_not(tmp_path, data, place):
 
 def test_a_heading_ages_in_a_log_as_it_does_live(tmp_path):
     assert len(placed(tmp_path, gga() + hdt(20) + hdt(30) + ttm() + gga(timestamp="120030") + ttm(70))) == 1
+
+
+@pytest.mark.parametrize("fix", [(), ("GPGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,,M,,",)])
+@pytest.mark.parametrize(("kind", "listed"), [("1", []), ("D", ["DD8F12"]), ("0", ["DD8F12"])])
+def test_flarm_traffic_with_no_bearing_is_listed_only_if_it_may_be_a_drone(fix, kind, listed):
+    reader = decoder("nmea")
+    assert reader.decode(nmea("PFLAU,0,1,1,1,0,,0,,", *fix, f"PFLAA,0,900,,30,2,dd8f12,,,,,{kind}")) == []
+    assert (list(reader.tally.unlocated), reader.tally.declined[Fate.NO_FIX]) == (listed, 1)

@@ -327,3 +327,10 @@ def test_antsdrs_old_firmware(length):
     (report,) = in_pieces(reader, frame(b"SN1", 52, 55) + frame(b"\x93\x07", 12.5, 3e200), 9)
     assert (report.target, report.lat, report.height, report.vx, report.identity.pilot_lon) == ("SN1", 52, 55, 3, 5.1)
     assert (reader.tally.declined, reader.tally.silence) == ({Fate.NO_FIX: 1}, math.inf)
+
+
+@pytest.mark.parametrize("protocol", MAKES)
+def test_a_drone_a_hair_from_zero_is_listed_with_no_position(protocol):
+    reader = decoder(protocol, "udp")
+    assert reader.decode(MAKES[protocol](lat=2e-5, lon=1e-5)) == []
+    assert (list(reader.tally.unlocated), reader.tally.declined) == ([SERIAL], {Fate.NO_FIX: 1})

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from uavwatch.feeds.protocols.recognition import advice, other_protocol
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import LONGEST_NAME
+from uavwatch.intake.kinds import Kind
 from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import Report
 from uavwatch.site.sensors import MESSAGE_TRANSPORTS, FeedSettings
@@ -121,6 +122,13 @@ class Decoder:
             self.decline(Fate.SIMULATED)
         else:
             self.no_position(report.target)
+
+    def emit_traffic(self, report: Report) -> None:
+        """As `emit_fix`, where the protocol says what a thing is. Only what may be a drone is listed as unlocated."""
+        if report.kind > Kind.DRONE and not (report.simulated or is_fix(report.lat, report.lon)):
+            self.decline(Fate.NO_FIX)
+        else:
+            self.emit_fix(report)
 
     def no_position(self, target: str) -> None:
         """Decline a report of a drone that gives no position."""

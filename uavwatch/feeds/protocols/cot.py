@@ -119,10 +119,7 @@ class CotDecoder(Decoder):
         report = event.report(kind, self._pilot_of(flight_of(event.uid)))._replace(target=target_name(event.uid))
         if report.simulated:
             self._hints.simulated(report.target)
-        if kind == Kind.AIRCRAFT:  # one with no position is not an unlocated drone
-            self.emit(report)
-        else:
-            self.emit_fix(report)
+        self.emit_traffic(report)
 
 
 class CotEncoder(Encoder):

@@ -107,7 +107,7 @@ class MavlinkDecoder(Decoder):
             report = report._replace(ellipsoid=frames.scaled(alt, 1e3, frames.INT32_MAX))
         if report.simulated:
             self._hints.simulated(report.target)
-        self.emit_fix(report)
+        self.emit_traffic(report)
 
 
 class MavlinkEncoder(Encoder):

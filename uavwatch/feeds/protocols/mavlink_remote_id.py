@@ -63,7 +63,7 @@ class RemoteId:
         given = address.rstrip(b"\0").hex()
         broadcast = broadcast._replace(address=given or header.emitter)
         if report := self._radios.take(broadcast, given or f"rid{header.system}"):
-            self._decoder.emit_fix(report)
+            self._decoder.emit_traffic(report)
 
 
 def _unpack_location(part: bytes) -> Broadcast:

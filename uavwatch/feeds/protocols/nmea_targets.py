@@ -68,10 +68,7 @@ class Targets:
         name, climb = fields[5].partition("!")[0].upper(), number(fields[9])
         report = Report(name, NAN, east, north, up, vx, vy, climb, alt=self._platform.alt, north_up=True)
         report = report._replace(kind=_FLARM_KINDS.get("".join(fields[10:11]).upper(), Kind.UNKNOWN))
-        if math.isnan(self._platform.lat):
-            self._decoder.no_position(name)
-        else:
-            self._emit(self._platform.locate(report))
+        self._emit(report._replace(x=NAN) if math.isnan(self._platform.lat) else self._platform.locate(report))
 
     def take_undecoded(self, address: str, fields: list[str]) -> None:
         """Any other sentence. If it may carry a target, the operator must know that it is not read."""
@@ -91,10 +88,12 @@ class Targets:
             self._decoder.reject(f"{address} sentences carry positions, but are not decoded", Fate.UNSUPPORTED)
 
     def _emit(self, report: Report) -> None:
-        if math.isnan(report.x + report.y):
-            self._decoder.no_position(report.target)
-        else:
+        if not math.isnan(report.x + report.y):
             self._decoder.emit(report)
+        elif report.kind > Kind.DRONE:
+            self._decoder.decline(Fate.NO_FIX)
+        else:
+            self._decoder.no_position(report.target)
 
     def _name(self, text: str) -> str:
         return self._decoder.local_name(int(text)) if text else ""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from uavwatch.feeds.protocols.base import clean_name, east_and_north
 from uavwatch.feeds.protocols.encoder import known, speed_and_course
 from uavwatch.intake.kinds import Kind
+from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import NAN, Identity, Report
 from uavwatch.support.bounded import MOST_NAMES
 
@@ -57,7 +58,7 @@ class Location(NamedTuple):
 
     @property
     def is_fix(self) -> bool:
-        return abs(self.lat) <= 90 and abs(self.lon) <= 180 and bool(self.lat or self.lon)
+        return bool(is_fix(self.lat, self.lon))
 
     def report(self, name: str = "", kind: float = NAN, emitter: str = "", identity: Identity | None = None) -> Report:
         lat, lon, ellipsoid, height, time, course, speed, climb, radius = self

@@ -8,9 +8,7 @@ from uavwatch.feeds.protocols.base import Decoder, clean_name, east_and_north
 from uavwatch.feeds.protocols.encoder import Encoder, known, speed_and_course
 from uavwatch.feeds.protocols.lines import LineDecoder
 from uavwatch.feeds.protocols.protocol import Protocol
-from uavwatch.intake.fates import Fate
 from uavwatch.intake.kinds import Kind
-from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import NAN, Identity, Report
 from uavwatch.support.bounded import remember
 from uavwatch.support.units import FOOT, KNOT
@@ -78,10 +76,7 @@ class SbsReader:
             report = report._replace(height=0.0)
         elif cells[_ALTITUDE].endswith("H"):
             report = report._replace(ellipsoid=altitude)
-        if is_drone or is_fix(lat, lon):
-            self._decoder.emit_fix(report)
-        else:  # an aircraft with no position is not an unlocated drone
-            self._decoder.decline(Fate.NO_FIX)
+        self._decoder.emit_traffic(report)
 
     def _report(self, address: str, heard: _Heard) -> Report:
         """A velocity goes with one position only, as a filter would take a repeat for a new measurement."""

@@ -18,7 +18,6 @@ from uavwatch.feeds.protocols.framing import FramedDecoder
 from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.feeds.protocols.roster import Member, Roster
 from uavwatch.intake.fates import Fate
-from uavwatch.intake.kinds import Kind
 from uavwatch.intake.plausibility import is_fix
 from uavwatch.intake.report import NAN, Report
 from uavwatch.support.units import DAY
@@ -120,10 +119,8 @@ class AsterixDecoder(FramedDecoder):
             self._pass_over(report, Fate.WITHDRAWN)
         elif math.isfinite(report.x):
             self._roster.emit_from_site_position(self, radar, report)
-        elif report.kind > Kind.DRONE and not is_fix(report.lat, report.lon):
-            self._pass_over(report, Fate.NO_FIX)
         else:
-            self.emit_fix(report)
+            self.emit_traffic(report)
 
     def _named(self, report: Report, radar: Radar, number: int | None, time_of_day: float) -> Report:
         """A plot or a tentative track has no name, so that it must earn a track as any unnamed report does."""

@@ -14,7 +14,6 @@ from uavwatch.feeds.protocols.sapient.messages import LENGTH_SIZE, LIKELY_START,
 from uavwatch.feeds.protocols.sapient.nodes import Node
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.identity import quoted
-from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import NAN, Identity, Report
 from uavwatch.support.bounded import remember
 
@@ -100,10 +99,8 @@ class SapientDecoder(FramedDecoder):
             report = self._with_velocity(report, detection.enu_velocity, node)
         if math.isfinite(report.azimuth):
             self._roster.emit_relative(self, node, report)
-        elif report.kind > Kind.DRONE and not report.located:
-            self.decline(Fate.NO_FIX)
         else:
-            self.emit_fix(report)
+            self.emit_traffic(report)
 
     def _with_velocity(self, report: Report, velocity: Any, node: Node) -> Report:
         vx, vy = (number(velocity, field) * node.mode.speed for field in ("east_rate", "north_rate"))
