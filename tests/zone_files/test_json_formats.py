@@ -164,9 +164,23 @@ def test_a_projected_crs_is_converted_and_an_unknown_one_refused(read_one):
     projected = collection(feature(polygon(corners)), crs={"properties": {"name": "urn:ogc:def:crs:EPSG::32632"}})
     zone, notes = read_one(projected)
     assert distance(zone) == pytest.approx(-100, abs=0.01)
-    assert "EPSG:32632" in notes
+    assert "converted from 'WGS 84 / UTM zone 32N'" in notes
     with pytest.raises(ZoneFileError, match="crs: 'Local grid' is not a known"):
         read_one(projected | {"crs": {"properties": {"name": "Local grid"}}})
+
+
+def test_degrees_under_a_projected_crs_are_not_taken_for_its_metres(read_one):
+    zone, notes = read_one(collection(feature(polygon(square(100))), crs={"properties": {"name": "EPSG:3857"}}))
+    assert distance(zone) == pytest.approx(-100, abs=0.01)
+    assert "but holds degrees" in notes
+
+
+def test_a_bad_position_in_a_projected_crs_costs_only_itself(read_one):
+    corners = [Transformer.from_crs(4326, 2056, always_xy=True).transform(*corner) for corner in square(100)]
+    ring = polygon([corners[0], (None, None), *corners[1:]])
+    zone, notes = read_one(collection(feature(ring), crs={"properties": {"name": "EPSG:2056"}}))
+    assert (len(zone.volumes[0].rings[0]), distance(zone)) == (4, pytest.approx(-100, abs=0.05))
+    assert "dropped 1 bad position" in notes
 
 
 def test_a_plan_keeps_each_side_and_ignores_surveys(read):

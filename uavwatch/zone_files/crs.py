@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Note = Callable[[str], None]
 DEGREE = math.radians(EARTH_RADIUS)  # m
+SAMPLED = 20  # features of a layer whose positions are checked against its system
 _LONGEST_EDGE = 2000.0  # m: below 70° of latitude, a straight edge this long is within 0.25 m of its geodesic
 _NOTABLE_ERROR = 2.0  # m
 _OVERREACH = 3.0  # degrees by which a grid is often used beyond its own area
@@ -75,7 +76,7 @@ class Conversion:
 
 def subdivide(line: Floats, unit: float) -> Floats:
     """`line` with its long edges cut into equal pieces. One that leaps the antimeridian, or is absurd, is left."""
-    steps = np.diff(np.nan_to_num(line).clip(-1e12, 1e12), axis=0)
+    steps = np.nan_to_num(np.diff(line.clip(-1e12, 1e12), axis=0))
     lengths = np.hypot(*steps.T) * unit
     counts = np.where(lengths < limits.WIDEST, lengths // _LONGEST_EDGE + 1, 1).astype(int)
     if not len(counts) or counts.max() == 1 or counts.sum() > limits.MOST_VERTICES:

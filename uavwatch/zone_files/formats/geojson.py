@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,14 @@ import numpy as np
 from uavwatch.zone_files import extension
 from uavwatch.zone_files.attributes import Attributes
 from uavwatch.zone_files.collecting import Collector
+from uavwatch.zone_files.crs import SAMPLED, Conversion, layer_conversion
 from uavwatch.zone_files.document import Document
-from uavwatch.zone_files.draft import Draft, as_positions
+from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.formats.base import Format
 from uavwatch.zone_files.geodesy import grid_bow, measure
 from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.limits import Flaw, Unreadable
-from uavwatch.zone_files.text import brief, listed, section, words
+from uavwatch.zone_files.text import brief, listed, number, section, words
 
 Convert = Callable[[Any], Any]
 _NOTABLE_BOW = 200.0  # m
@@ -51,7 +53,7 @@ def _recognises(document: Document) -> bool:
 def _read(document: Document, collector: Collector) -> None:
     features = document.json.records
     collector.expect(len(features))
-    convert = _conversion(document.json.root.get("crs"), collector)
+    convert = _conversion(document.json.root.get("crs"), features, collector)
     for row, feature in enumerate(map(section, features)):
         attributes, geometry = Attributes(section(feature.get("properties"))), _geometry_of(feature)
         name = attributes.name or words(feature.get("name")) or attributes.identifier or words(feature.get("id"))
@@ -111,28 +113,27 @@ def _note_long_edges(draft: Draft) -> None:
                 draft.note("its long edges are read as geodesics; a web map may draw them 200 m or more away")
 
 
-def _conversion(crs: Any, collector: Collector) -> Convert:
+def _conversion(crs: Any, features: list[Any], collector: Collector) -> Convert:
     properties = section(section(crs).get("properties"))
     name = words(properties.get("name") or properties.get("code") or (crs if isinstance(crs, str) else None))
     if not name or re.search(r"CRS:?84|WGS ?84$|\b(4326|4979|4258)$", name, re.IGNORECASE):
         return unchanged
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
-    refusal = Unreadable(f"crs: {brief(name)} is not a known coordinate system; save the file in WGS-84")
     code = re.fullmatch(r"(?:.*EPSG.*[:/])?([0-9]{4,6})", name[:200], re.IGNORECASE)
-    if not code:
-        raise refusal
-    try:
-        transformer = Transformer.from_crs(int(code[1]), 4326, always_xy=True)
-    except ProjError:
-        raise refusal from None
-    collector.note("crs", f"positions are converted from EPSG:{code[1]} to WGS-84")
+    if not code or not Conversion.of(definition := f"EPSG:{code[1]}"):
+        raise Unreadable(f"crs: {brief(name)} is not a known coordinate system; save the file in WGS-84")
+    sample = [first_position(_geometry_of(section(each))) for each in features[:: len(features) // SAMPLED + 1]]
+    conversion = layer_conversion([definition], np.reshape(sample, (-1, 2)), "", partial(collector.note, "crs"))
+    return lambda line: conversion.line(line).tolist()
 
-    def convert(positions: Any) -> list[tuple[float, float]]:
-        return list(zip(*transformer.transform(*as_positions(positions).T.tolist()), strict=True))
 
-    return convert
+def first_position(geometry: dict[str, Any]) -> list[float]:
+    """NaN if it has none."""
+    while members := listed(geometry.get("geometries")):
+        geometry = section(members[0])
+    found = listed(geometry.get("coordinates"))
+    while found and isinstance(found[0], list):
+        found = found[0]
+    return [number(each) for each in (*found[:2], None, None)[:2]]
 
 
 FORMAT = Format(

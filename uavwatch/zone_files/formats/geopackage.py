@@ -9,8 +9,9 @@ import numpy as np
 
 from uavwatch.zone_files import limits
 from uavwatch.zone_files.collecting import Collector
-from uavwatch.zone_files.crs import layer_conversion
+from uavwatch.zone_files.crs import SAMPLED, layer_conversion
 from uavwatch.zone_files.formats.base import BinaryFormat, Source
+from uavwatch.zone_files.formats.geojson import first_position
 from uavwatch.zone_files.formats.layers import add_layer
 from uavwatch.zone_files.headings import Headings
 from uavwatch.zone_files.limits import Flaw, OverLimit, Unreadable
@@ -19,7 +20,6 @@ from uavwatch.zone_files.wkb import read_wkb
 
 _ENVELOPES = (0, 32, 48, 48, 64)  # bytes, by the code in a geometry's flags
 _EMPTY = 0x10
-_SAMPLED = 20
 _STEPS_PER_BYTE = 20  # of SQLite's machine: a layer may be a view that never ends
 _LAYERS = """SELECT g.table_name, g.column_name, s.organization, s.organization_coordsys_id, s.definition
     FROM gpkg_geometry_columns g LEFT JOIN gpkg_spatial_ref_sys s ON g.srs_id = s.srs_id"""
@@ -87,9 +87,9 @@ def _read_layer(
     if shapes is None:
         raise Unreadable(f"it has no column {brief(column)}")
     sample = []
-    for row in rows[:: len(rows) // _SAMPLED + 1]:
+    for row in rows[:: len(rows) // SAMPLED + 1]:
         with suppress(Flaw):
-            sample += _first_position(_geometry(row[shapes], 1.0))
+            sample += first_position(_geometry(row[shapes], 1.0))
     is_undefined = code in ("0", "-1") and "undefined" in definition.lower()
     conversion = layer_conversion(
         [] if is_undefined else [f"{authority}:{code}" if authority.upper() in ("EPSG", "ESRI") else "", definition],
@@ -119,15 +119,6 @@ def _geometry(blob: Any, unit: float) -> dict[str, Any]:
     if not isinstance(blob, bytes) or len(blob) < 8 or blob[:2] != b"GP" or blob[3] >> 1 & 7 >= len(_ENVELOPES):
         raise Flaw("its geometry is damaged")
     return {} if blob[3] & _EMPTY else read_wkb(blob[8 + _ENVELOPES[blob[3] >> 1 & 7] :], unit)
-
-
-def _first_position(geometry: dict[str, Any]) -> list[float]:
-    while geometry.get("geometries"):
-        geometry = geometry["geometries"][0]
-    found: list[Any] = geometry.get("coordinates", [])
-    while found and isinstance(found[0], list):
-        found = found[0]
-    return found[:2]
 
 
 FORMAT = BinaryFormat(name="GeoPackage", title="GeoPackage", suffixes=(".gpkg",), recognises=_recognises, read=_read)

@@ -16,7 +16,7 @@ import shapely
 from uavwatch.support.arrays import Floats
 from uavwatch.support.files import LEGACY_ENCODING, decode_text, doubtful_line
 from uavwatch.zone_files.collecting import Collector
-from uavwatch.zone_files.crs import layer_conversion
+from uavwatch.zone_files.crs import SAMPLED, layer_conversion
 from uavwatch.zone_files.formats.base import BinaryFormat, Source
 from uavwatch.zone_files.formats.layers import add_layer
 from uavwatch.zone_files.headings import Headings
@@ -25,7 +25,6 @@ from uavwatch.zone_files.limits import Flaw, Unreadable
 _MAGIC = b"\x00\x00\x27\x0a"
 _HEADER = 100  # bytes
 _POINTS, _LINES, _MULTIPATCH = (1, 8, 11, 18, 21, 28), (3, 13, 23), 31
-_SAMPLED = 20
 # The code pages that byte 29 of a dBASE table stands for.
 _LANGUAGE_DRIVERS = {
     **{0x01: 437, 0x02: 850, 0x13: 932, 0x1F: 852, 0x26: 866, 0x4D: 936, 0x4E: 949, 0x4F: 950, 0x50: 874, 0x64: 852},
@@ -65,7 +64,7 @@ def _read(source: Source, collector: Collector) -> None:
             return reader.shape(row)
 
     sample = []
-    for row in range(0, len(offsets), len(offsets) // _SAMPLED + 1):
+    for row in range(0, len(offsets), len(offsets) // SAMPLED + 1):
         with suppress(Flaw):
             sample += [point[:2] for point in shape_at(row).points[:1]]
     prj = source.beside(".prj")
