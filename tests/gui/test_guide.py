@@ -103,6 +103,27 @@ def test_the_origin_that_stands_in_for_the_world_map_is_not_kept(window, documen
     assert (document.site.origin, window.map.viewport.scale > 1) == (None, True)
 
 
+def test_a_click_on_the_world_places_the_site_and_a_drag_does_not(window, document):
+    show_the_world(window)
+    Mouse(window).drag((0, 0), (0, -2e6))
+    assert document.locked
+    Mouse(window).click((0, 4_984_944))  # along the meridian to 45° north
+    assert (document.site.origin.lat, document.site.origin.lon) == pytest.approx((45, 0), abs=0.5)
+    assert not document.locked
+
+
+def test_another_site_is_not_left_locked_by_the_world_map(window, document):
+    show_the_world(window)
+    window.console.show(Opened(document.site))
+    assert document.locked
+    window.console.show(Opened(other := make_site(name="Other")))
+    assert (document.site, document.locked) == (other, "")
+    window.guide.open()
+    turn_to(window, 2)
+    turn_to(window, 3)
+    assert document.site is other
+
+
 def test_a_moved_site_reads_its_terrain_again(window, document, tmp_path):
     document.edit(revise(document.site, **terrain(tmp_path)), "Start")
     before = document.site.origin

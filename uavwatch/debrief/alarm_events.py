@@ -26,6 +26,10 @@ class _State(NamedTuple):
     def rank(self) -> tuple[bool, int]:
         return not self.suppressed, self.severity
 
+    @property
+    def level(self) -> int:
+        return 0 if self.suppressed else min(self.severity, Level.CRITICAL)
+
 
 class _Entry(NamedTuple):
     number: int
@@ -85,8 +89,7 @@ class AlarmEvents:
                 entry.zones.extend(name for name in names if name not in entry.zones)
                 self._store.reword(entry.number, _rise_text(drone.name, state, entry.zones), zone_details(entry.zones))
             elif not any(told.rank > state.rank for told in drone.entries) or state.severity == ENTERED:
-                level = 0 if state.suppressed else min(state.severity, Level.CRITICAL)
-                number = self._write(time, drone, _rise_text(drone.name, state, names), names, level)
+                number = self._write(time, drone, _rise_text(drone.name, state, names), names, state.level)
                 drone.entries[state] = _Entry(number, time, names)
 
     def _note_return(self, snapshot: Snapshot, number: int, zones: dict[str, _State]) -> None:
@@ -113,7 +116,7 @@ class AlarmEvents:
             zones = [zone for zone, state in drone.zones.items() if state == worst]
             where = _side(worst) if worst.severity == ENTERED else f"in {Level(worst.severity)} for"
             text = f"LOST {drone.name}, last {where} {zones_text(zones, 1)}{_SUPPRESSIONS[worst.suppressed]}"
-            self._write(snapshot.time, drone, text, zones, 0 if worst.suppressed else min(worst.severity, 3))
+            self._write(snapshot.time, drone, text, zones, worst.level)
             return
         removed = not any(zone.enabled and zone.name in drone.zones for zone in snapshot.site.zones)
         text = f"Alarm over for {drone.name}" + ", as its zone was removed or disabled" * removed

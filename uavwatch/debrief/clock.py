@@ -59,7 +59,7 @@ def moment_of(time: float, utc: bool = False) -> datetime:
 def iso_text(time: float | None) -> str:
     if time is None or not is_calendar_time(time):
         return ""
-    return (_EPOCH + timedelta(milliseconds=round(time * 1000))).isoformat(timespec="milliseconds")[:23] + "Z"
+    return moment_of(time, utc=True).isoformat(timespec="milliseconds")[:23] + "Z"
 
 
 def duration_text(seconds: float) -> str:

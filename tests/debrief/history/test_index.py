@@ -154,7 +154,7 @@ def test_a_recording_is_followed_as_it_grows(tmp_path):
 def test_what_a_recording_holds_that_is_worth_keeping(folder, reads):
     quiet = folder / "watch.mcap"  # only its simulated drone is in alarm
     assert (holds_incidents_or_notes(quiet), holds_incidents_or_notes(folder / "watch-2.mcap")) == (False, True)
-    assert not holds_incidents_or_notes(quiet, folder)
+    assert not holds_incidents_or_notes(quiet)
     assert len(reads) == 2
     (folder / "cut.mcap").write_bytes(quiet.read_bytes()[:-20])
     write_notes(quiet, [Action("note", text="Seen", time=NOON)])

@@ -80,16 +80,15 @@ def read_history(folder: Path, progress: Progress = lambda *_: None, read_new: b
     return History(folder, readable, join_flights(recordings), sorted(remarks) + [index.trouble] * bool(index.trouble))
 
 
-def holds_incidents_or_notes(recording: Path, folder: Path | None = None) -> bool:
+def holds_incidents_or_notes(recording: Path) -> bool:
     """Whether a real track had an alarm in it, or anyone has made a note, in it or beside it.
 
-    It is also true of a file that cannot be read whole, of which nothing can be ruled out. `folder` is the one whose
-    index to use, if not the recording's own. A recording that is new to the index is read, which takes seconds.
+    It is also true of a file that cannot be read whole, of which nothing can be ruled out. A recording that is new to
+    the index is read, which takes seconds.
     """
     recording = recording.absolute()
-    folder = folder.absolute() if folder else recording.parent
     try:
-        held = recording_in(folder, str(recording.relative_to(folder)))
+        held = recording_in(recording.parent, recording.name)
         noted = recording.with_name(recording.name + NOTES_SUFFIX).exists()
     except OSError:
         return True

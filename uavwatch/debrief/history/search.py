@@ -15,8 +15,12 @@ from uavwatch.debrief.history.records import Flight
 from uavwatch.support.errors import UavwatchError
 from uavwatch.support.wording import plural
 
-UNCOUNTED = {"own": "of the site's own drones", "aircraft": "of aircraft", "other": "not of drones"}
-UNCOUNTED["simulated"] = "simulated"
+_UNCOUNTED = {
+    "own": "of the site's own drones",
+    "aircraft": "of aircraft",
+    "other": "not of drones",
+    "simulated": "simulated",
+}
 _TICK = 0.0005  # s: flights are timed to a millisecond
 
 
@@ -122,7 +126,7 @@ def totals(flights: Sequence[Flight]) -> list[str]:
     levels = ", ".join(f"{tally['', level]:,} {level}" for level in reversed(Level) if level and tally["", level])
     sentences = [f"{plural(counted, 'flight')}: {levels or 'none raised a warning'}." if counted else "No flights."]
     others = []
-    for category, words in UNCOUNTED.items():
+    for category, words in _UNCOUNTED.items():
         if count := sum(tally[category, level] for level in Level):
             warned = count - tally[category, 0]
             others.append(f"{count:,} {words}" + f" ({warned:,} with a warning)" * bool(warned))

@@ -21,14 +21,13 @@ from uavwatch.site.validation import revise
 from uavwatch.support.errors import UavwatchError
 from uavwatch.support.map_links import read_place
 
-_SLIP = 4  # pixels that a click may move and still be a click
 _SAME_GROUND = 1000.0  # m within which the ground altitude is kept
 _STAND_IN = Origin(lat=0, lon=0)
 _WORLD = -1.2e7, -8e6, 1.2e7, 8e6  # m
 _FAR_OUT = 0.02  # pixels a metre, at which no zone could be drawn
 _PLACE_FIRST = (
-    "The site has no position yet, so it cannot take zones or other changes. Click the site on the map, or type its "
-    "coordinates in the guide. To go on without a position, press Next."
+    "The site has no position yet, so it cannot take zones or other changes. Give it one in the guide, or press Next "
+    "to go on without one."
 )
 
 
@@ -37,7 +36,7 @@ class WherePage(Page):
 
     def __init__(self, console: Console, view: MapView) -> None:
         super().__init__(console)
-        self._view, self._pressed_at = view, QPointF()
+        self._view = view
         self._unplaced: Site | None = None  # the site as it was, while the world is shown
         self.say("Paste the site's coordinates, or a link from Google, OpenStreetMap, Apple or Bing maps.")
         self.place = QLineEdit(placeholderText="47.45, 8.56")
@@ -81,18 +80,17 @@ class WherePage(Page):
         self._view.update()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QMouseEvent) and self.pick.isChecked() and (origin := self.document.site.origin):
-            if event.type() == QEvent.Type.MouseButtonPress:
-                self._pressed_at = event.position()
-            elif (
-                event.type() == QEvent.Type.MouseButtonRelease
-                and event.button() == Qt.MouseButton.LeftButton
-                and (event.position() - self._pressed_at).manhattanLength() <= _SLIP
-            ):
-                self.pick.setChecked(False)
-                lat, lon = origin.to_geographic(*self._view.viewport.metres(event.position()))
-                self._move_to(float(lat), float(lon), keep_zoom=True)
-                self._show_cursor()
+        if (
+            isinstance(event, QMouseEvent)
+            and (event.type(), event.button()) == (QEvent.Type.MouseButtonRelease, Qt.MouseButton.LeftButton)
+            and self.pick.isChecked()
+            and (origin := self.document.site.origin)
+            and self._view.end_press()
+        ):
+            self.pick.setChecked(False)
+            lat, lon = origin.to_geographic(*self._view.viewport.metres(event.position()))
+            self._move_to(float(lat), float(lon), keep_zoom=True)
+            self._show_cursor()
         return False
 
     def _show_cursor(self) -> None:
