@@ -7,7 +7,7 @@ from pyproj import Transformer
 from tests.zone_files.samples import LAT, LON, TEXTS, at, collection, distance, ed269, feature, polygon, square, volume
 from uavwatch.airspace.hours import active_spans
 from uavwatch.support.errors import ZoneFileError
-from uavwatch.zone_files.heights import Band
+from uavwatch.zone_files.band import Band
 
 
 def is_active(zone, moment):

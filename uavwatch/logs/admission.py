@@ -14,13 +14,12 @@ from uavwatch.intake.report import Reports
 from uavwatch.logs.checks.clocks import check_clocks
 from uavwatch.logs.checks.heights import check_heights
 from uavwatch.logs.log import Log
-from uavwatch.logs.remarks import ranked, warning
+from uavwatch.logs.remarks import listed, ranked, warning
 from uavwatch.monitor import SLACK
 from uavwatch.site.frame import Origin
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats
 
-_MOST_NOTED = 5
 _USUAL_PERIOD = 0.1
 _LONGEST_GAP = 30.0  # s
 _FAR = 200e3  # m
@@ -109,6 +108,6 @@ def _sensor_notes(log: Log, spellings: Sequence[str], names: Sequence[str], site
         sensors = log.detections.sensors
         unlisted &= {*(sensors if any_placed else sensors[np.isfinite(log.detections.values["azimuth"])]).tolist()}
     if unlisted:
-        listed = ", ".join(map(quoted, sorted(unlisted)[:_MOST_NOTED])) + " and more" * (len(unlisted) > _MOST_NOTED)
-        notes.append(f"the site does not list {listed}, which is taken to stand at the origin and face north")
+        who = listed(sorted(unlisted))
+        notes.append(f"the site does not list {who}, which is taken to stand at the origin and face north")
     return notes

@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from uavwatch.zone_files.band import ANY_HEIGHT, Band
 from uavwatch.zone_files.draft import Draft
-from uavwatch.zone_files.heights import ANY_HEIGHT, HUNDREDS_OF_FEET, Band, Stated, read_band
+from uavwatch.zone_files.heights import HUNDREDS_OF_FEET, Stated, read_band
 from uavwatch.zone_files.kinds import plain_kind
 from uavwatch.zone_files.schedules import read_periods
 from uavwatch.zone_files.text import number, plain_text, section, words

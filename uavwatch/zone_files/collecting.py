@@ -76,8 +76,8 @@ class Collector:
         if draft.has_point:
             self._points.append(self.member + place)
 
-    def account_for_points(self) -> None:
-        """Called once the whole file is read, which is also when its fences can be compared."""
+    def finish(self) -> None:
+        """Once the whole file is read: compare its fences, and account for its points."""
         self.zones = join_fences(self.zones, lambda text: self.note("", text))
         if self._points:
             named = ", ".join(self._points[:_POINTS_NAMED]) + (", ..." if len(self._points) > _POINTS_NAMED else "")

@@ -1,7 +1,6 @@
 """Positions in any coordinate reference system, as WGS-84 longitude and latitude."""
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -12,12 +11,12 @@ from uavwatch.support.units import EARTH_RADIUS
 from uavwatch.zone_files import limits
 from uavwatch.zone_files.draft import as_positions
 from uavwatch.zone_files.limits import Unreadable
+from uavwatch.zone_files.notes import AddNote
 from uavwatch.zone_files.text import brief
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
-Note = Callable[[str], None]
 DEGREE = math.radians(EARTH_RADIUS)  # m
 SAMPLED = 20  # features of a layer whose positions are checked against its system
 _LONGEST_EDGE = 2000.0  # m: below 70° of latitude, a straight edge this long is within 0.25 m of its geodesic
@@ -86,7 +85,7 @@ def subdivide(line: Floats, unit: float) -> Floats:
     return np.vstack([line[edge] + steps[edge] * share[:, None], line[-1:]])
 
 
-def layer_conversion(definitions: list[str], sample: Floats, lack: str, note: Note) -> Conversion:
+def layer_conversion(definitions: list[str], sample: Floats, lack: str, note: AddNote) -> Conversion:
     """The system that a layer declares, checked against a `sample` of its positions.
 
     `lack` says in what way the layer declares none, if that turns out to be so.

@@ -11,9 +11,9 @@ from uavwatch.airspace.hours import Hours
 from uavwatch.support.arrays import Floats
 from uavwatch.support.wording import plural
 from uavwatch.zone_files import limits
+from uavwatch.zone_files.band import ANY_HEIGHT, Band
 from uavwatch.zone_files.geodesy import Plane, measure
 from uavwatch.zone_files.geozone import FINE, GeoZone, Keep, Volume
-from uavwatch.zone_files.heights import ANY_HEIGHT, Band
 from uavwatch.zone_files.limits import Flaw
 from uavwatch.zone_files.notes import Note
 from uavwatch.zone_files.repair import GRID, mend, polygons_of, rings_of
@@ -108,7 +108,7 @@ class Draft:
             for ring, band in self._flat:
                 self.add_strip(ring, _STRIP, band)
 
-    def finish(self, unnamed: str, notes: tuple[Note, ...] = ()) -> GeoZone:
+    def finish(self, unnamed: str, notes: tuple[Note, ...]) -> GeoZone:
         return GeoZone(
             name=self.name or unnamed,
             volumes=tuple(self.volumes),

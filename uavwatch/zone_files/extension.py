@@ -11,10 +11,10 @@ from uavwatch.airspace.model import Model, Number, Point, Positive
 from uavwatch.airspace.zone import Reference, SecondLimit
 from uavwatch.stl.parser import parse_rule
 from uavwatch.support.errors import RuleError
+from uavwatch.zone_files.band import Band
 from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.geodesy import Plane
 from uavwatch.zone_files.geozone import GeoZone, Keep, Volume, footprint
-from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.repair import polygons_of, rings_of
 from uavwatch.zone_files.text import as_markup, brief, one_line, plain_text
 

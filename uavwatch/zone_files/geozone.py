@@ -12,15 +12,15 @@ from shapely.geometry.base import BaseGeometry
 
 from uavwatch.airspace.hours import Hours
 from uavwatch.support.arrays import Floats
+from uavwatch.support.listing import first_few
+from uavwatch.zone_files.band import Band
 from uavwatch.zone_files.geodesy import Plane, measure, rim
-from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.notes import Note, group_notes
 from uavwatch.zone_files.repair import join, mend
 from uavwatch.zone_files.schedules import hours_text
 
 Keep = Literal["out", "in"]
 FINE = 0.05  # m that a straight line may stray from the curve it stands for
-_MOST_BANDS_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +117,4 @@ def footprint(volumes: Iterable[Volume], plane: Plane) -> BaseGeometry:
 
 
 def heights_text(bands: Iterable[Band]) -> str:
-    shown = list(dict.fromkeys(map(str, bands)))
-    if len(shown) > _MOST_BANDS_SHOWN:
-        shown[_MOST_BANDS_SHOWN:] = [f"and {len(shown) - _MOST_BANDS_SHOWN} more"]
-    return "; ".join(shown)
+    return first_few(list(dict.fromkeys(map(str, bands))))

@@ -10,10 +10,10 @@ from typing import Any, Literal, NamedTuple
 
 from uavwatch.airspace.zone import Reference, SecondLimit
 from uavwatch.support.units import FOOT
-from uavwatch.zone_files.band import ANY_HEIGHT, FLIGHT_LEVEL, REFERENCE_WORDS, Band
+from uavwatch.zone_files.band import FLIGHT_LEVEL, REFERENCE_WORDS, Band
 from uavwatch.zone_files.text import brief, words
 
-__all__ = ["ANY_HEIGHT", "HUNDREDS_OF_FEET", "Band", "Stated", "read_band"]
+__all__ = ["HUNDREDS_OF_FEET", "Band", "Stated", "read_band"]
 
 HUNDREDS_OF_FEET = "HFT"
 _UNITS = {

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from uavwatch.support.wording import plural
 
+AddNote = Callable[[str], None]
 _EXAMPLES = 3
 _PARTICULARS = re.compile(r"(?<!\w)'.*?'(?!\w)|-?[0-9][0-9,.]*")
 # By their words, so that every format's notes find their place. The first that matches counts; the rest are doubts.

@@ -95,7 +95,7 @@ def _read(path: Path, progress: _Progress) -> ZoneFile:
         kind = _read_document(source, collector)
     if collector.failures and not collector.zones:
         raise Unreadable(f"no zone can be read: {collector.failures[0]}")
-    collector.account_for_points()
+    collector.finish()
     if (fences := sum(zone.keep == "in" and not zone.from_site for zone in collector.zones)) > 1:
         collector.note("", f"{fences} zones are keep-in; a drone must stay within every one of them")
     progress.start = 1

@@ -1,16 +1,17 @@
 """Active hours from ED-269 and ED-318 periods, and in words."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from uavwatch.airspace.hours import DAYS, Day, Hours
 from uavwatch.airspace.sun import SunTime
+from uavwatch.support.listing import first_few
 from uavwatch.support.units import DAY
+from uavwatch.zone_files.notes import AddNote
 from uavwatch.zone_files.text import brief, listed, section, words
 
-Note = Callable[[str], None]
 _CLOCK = re.compile(
     r"T?([01]?[0-9]|2[0-4]):?([0-5][0-9])(?::?([0-5][0-9])(?:\.[0-9]*)?)? ?"
     r"(Z|UTC|([-+])(0[0-9]|1[0-4]):?([0-5][0-9])?)?"
@@ -29,7 +30,7 @@ _DAY_OR_NIGHT = {"HJ": ("SR", "SS"), "HN": ("SS", "SR")}
 _MOST_SHOWN = 2
 
 
-def read_periods(periods: Any, note: Note) -> tuple[Hours, ...]:
+def read_periods(periods: Any, note: AddNote) -> tuple[Hours, ...]:
     """Nothing, meaning always, if any one period does not limit."""
     hours = [each for period in listed(periods) for each in _read_period(period, note)]
     return unless_always(hours)
@@ -39,7 +40,7 @@ def unless_always(hours: Sequence[Hours]) -> tuple[Hours, ...]:
     return tuple(dict.fromkeys(hours)) if all(map(_in_words, hours)) else ()
 
 
-def read_dates(first: Any, last: Any, note: Note) -> dict[str, Any]:
+def read_dates(first: Any, last: Any, note: AddNote) -> dict[str, Any]:
     """The `since` and `until` of an `Hours`."""
     since, until = _moment(first, "start", note), _moment(last, "end", note)
     if since and until and since.timestamp() >= until.timestamp():
@@ -48,7 +49,7 @@ def read_dates(first: Any, last: Any, note: Note) -> dict[str, Any]:
     return {"since": since, "until": until}
 
 
-def _moment(value: Any, which: str, note: Note) -> datetime | None:
+def _moment(value: Any, which: str, note: AddNote) -> datetime | None:
     text = words(value).upper()
     if text in ("", "NONE"):
         return None
@@ -64,7 +65,7 @@ def _moment(value: Any, which: str, note: Note) -> datetime | None:
     return moment.replace(tzinfo=moment.tzinfo or UTC) if 1970 < moment.year < 3000 else None
 
 
-def _read_period(period: Any, note: Note) -> list[Hours]:
+def _read_period(period: Any, note: AddNote) -> list[Hours]:
     fields = {key.lower(): value for key, value in section(period).items()}
     first, last = fields.get("startdatetime"), fields.get("enddatetime")
     schedule = listed(fields.get("schedule") or fields.get("dailyperiod"))
@@ -80,7 +81,7 @@ def _read_period(period: Any, note: Note) -> list[Hours]:
     return [Hours(**dates, **daily) for entry in schedule for daily in _read_daily(entry, note)] or [Hours(**dates)]
 
 
-def _read_daily(entry: Any, note: Note) -> list[dict[str, Any]]:
+def _read_daily(entry: Any, note: AddNote) -> list[dict[str, Any]]:
     if not isinstance(entry, dict):
         note(f"the schedule {brief(entry)} is not understood; active all day")
         return [{}]
@@ -95,7 +96,7 @@ def _read_daily(entry: Any, note: Note) -> list[dict[str, Any]]:
     return [daily for first in starts for last in ends for daily in _read_between(first, last, days, note)]
 
 
-def _read_between(first: str, last: str, days: tuple[Day, ...], note: Note) -> list[dict[str, Any]]:
+def _read_between(first: str, last: str, days: tuple[Day, ...], note: AddNote) -> list[dict[str, Any]]:
     if last in ("", first):
         first, last = _DAY_OR_NIGHT.get(first, (first, last))
     opens, closes = _CLOCK.fullmatch(first), _CLOCK.fullmatch(last)
@@ -140,7 +141,7 @@ def _timezone(offset: int) -> str:
     return f"{'-' if offset < 0 else '+'}{_clock(abs(offset))}" if offset else "UTC"
 
 
-def _read_days(value: Any, note: Note) -> tuple[Day, ...]:
+def _read_days(value: Any, note: AddNote) -> tuple[Day, ...]:
     names = set(re.findall(r"[^\s,;]+", words(value).lower()))
     unknown = {name for name in names if not name.isalpha() or name[:3] not in DAYS}
     if unknown - {"any"}:
@@ -161,10 +162,7 @@ def _clock(seconds: int) -> str:
 
 
 def hours_text(hours: Sequence[Hours]) -> str:
-    shown = [_in_words(each) for each in unless_always(hours)]
-    if len(shown) > _MOST_SHOWN:
-        shown[_MOST_SHOWN:] = [f"and {len(shown) - _MOST_SHOWN} more"]
-    return "; ".join(shown) or "always"
+    return first_few([_in_words(each) for each in unless_always(hours)], _MOST_SHOWN) or "always"
 
 
 def _in_words(hours: Hours) -> str:

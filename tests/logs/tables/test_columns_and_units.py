@@ -20,6 +20,10 @@ def question(read, content):
     return caught.value
 
 
+def choices(asked):
+    return [TableOptions().with_answer(changes) for _, changes in asked.questions[0].answers]
+
+
 @pytest.mark.parametrize(
     ("header", "expected"),
     [
@@ -52,7 +56,7 @@ def test_two_positions_are_a_question(read, header):
     asked = question(read, content)
     assert "--column x=" in str(asked)
     assert asked.preview == [line.split(",") for line in content.splitlines()]
-    assert [read(content, **vars(options)).detections.values["y"][0] for _, options in asked.choices] == [
+    assert [read(content, **vars(options)).detections.values["y"][0] for options in choices(asked)] == [
         2,
         4,
     ]
@@ -60,7 +64,7 @@ def test_two_positions_are_a_question(read, header):
 
 def test_a_file_with_no_header_is_a_question(read):
     content = "0.0 1 2 3 9\n0.1 1 2 3 9\n"
-    log = read(content, **vars(question(read, content).choices[0][1]))
+    log = read(content, **vars(choices(question(read, content))[0]))
     assert log.detections.values[["time", "z"]].tolist() == [(0, 3), (0.1, 3)]
 
 
@@ -75,7 +79,7 @@ def test_an_impossible_speed_is_a_question(read):
     content = table("time,pos_x,pos_y", lambda t: (900 * t, 0))
     asked = question(read, content)
     assert "--length-unit" in str(asked)
-    assert asked.choices[0] == ("Millimetres", TableOptions(length_unit="mm"))
+    assert asked.questions[0].answers[0] == ("Millimetres", {"length_unit": "mm"})
     assert read(content, length_unit="mm").detections.values["x"][10] == pytest.approx(0.9)
 
 
@@ -88,14 +92,15 @@ def test_our_own_names_are_metres_at_any_speed(read):
 def test_choices_keep_earlier_answers(read):
     with pytest.raises(AmbiguousLog) as caught:
         read("frame,x,y\n0,1,2", length_unit="cm")
-    assert caught.value.choices[0][1] == TableOptions(length_unit="cm", rate=100)
+    (asked,) = caught.value.questions
+    assert TableOptions(length_unit="cm").with_answer(asked.answers[0][1]) == TableOptions(length_unit="cm", rate=100)
 
 
 def test_a_comma_before_three_digits_is_a_question(read):
     content = "time\tx\ty\n0\t1,250\t2\n"
     asked = question(read, content)
     assert "line 2" in str(asked)
-    assert [read(content, **vars(options)).detections.values["x"][0] for _, options in asked.choices] == [
+    assert [read(content, **vars(options)).detections.values["x"][0] for options in choices(asked)] == [
         1.25,
         1250,
     ]
@@ -153,7 +158,7 @@ def test_day_and_month_are_a_question(read):
     content = "time,x,y\n01/02/1970 00:00:00,1,2"
     asked = question(read, content)
     assert "--date-order" in str(asked)
-    days = [read(content, **vars(options)).detections.values["time"][0] / 86400 for _, options in asked.choices]
+    days = [read(content, **vars(options)).detections.values["time"][0] / 86400 for options in choices(asked)]
     assert days == [31, 1]
 
 

@@ -2,9 +2,9 @@
 
 from uavwatch.feeds.protocols.base import Decoder
 from uavwatch.support.bounded import remember
+from uavwatch.support.listing import first_few
 
 _SHOWN_FOR = 10.0  # s
-_MOST_SHOWN = 3
 
 
 class Hints:
@@ -24,5 +24,4 @@ class Hints:
             return
         for hint in [hint for hint, at in self._given.items() if self._decoder.arrival - at >= _SHOWN_FOR]:
             del self._given[hint]
-        shown, more = sorted(self._given)[:_MOST_SHOWN], len(self._given) - _MOST_SHOWN
-        self._decoder.tally.hint = "; ".join([*shown, f"and {more} more"] if more > 0 else shown)
+        self._decoder.tally.hint = first_few(sorted(self._given))

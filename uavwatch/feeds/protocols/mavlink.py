@@ -134,7 +134,7 @@ class MavlinkEncoder(Encoder):
 
 
 def _is_one_frame_or_more(data: bytes) -> bool:
-    overhead = {frames.V2: 12, 0xFE: 8}.get(data[0], 0) if len(data) > 1 else 0
+    overhead = {frames.V2: 12, frames.V1: 8}.get(data[0], 0) if len(data) > 1 else 0
     return bool(overhead) and data[data[1] + overhead :][:1] in (b"", data[:1]) and len(data) >= data[1] + overhead
 
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import pynmea2
 
 from uavwatch.feeds.protocols.base import Decoder
-from uavwatch.feeds.protocols.encoder import Encoder
+from uavwatch.feeds.protocols.encoder import Encoder, speed_and_course
 from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.feeds.protocols.nmea_fields import number
 from uavwatch.feeds.protocols.nmea_fixes import TIME_FIELD, OwnFixes
@@ -139,11 +139,8 @@ class NmeaEncoder(Encoder):
             if len(self.names) > 1:
                 messages.append(_sentence("RATLL", number, where, "", clock, "T", ""))
                 continue
-            speed, course = (
-                math.hypot(report.vx, report.vy) / KNOT,
-                math.degrees(math.atan2(report.vx, report.vy)) % 360,
-            )
-            motion = f"{speed:.3f},{course:.2f}" if math.isfinite(speed) else ","
+            speed, course = speed_and_course(report)
+            motion = f"{speed / KNOT:.3f},{course:.2f}" if math.isfinite(speed) else ","
             altitude = f"{report.alt:.2f}" if math.isfinite(report.alt) else ""
             messages.append(_sentence("GPGGA", clock, where, "1,12,0.9", altitude, "M,,M,,"))
             messages.append(_sentence("GPRMC", clock, "A", where, motion, moment.strftime("%d%m%y"), ",,A"))

@@ -6,10 +6,11 @@ import math
 from uavwatch.feeds.protocols.base import Decoder
 from uavwatch.feeds.protocols.hints import Hints
 from uavwatch.intake.report import NAN, Report
+from uavwatch.support.units import EARTH_RADIUS
 
 FRESH = 10.0  # s for which a fix, a heading or a stated accuracy is current
 _SETTLING = 60.0  # s without moving after which a platform is taken to be fixed
-_METRES_PER_DEGREE = 111_195.0
+_METRES_PER_DEGREE = math.radians(EARTH_RADIUS)
 _WANDER, _SWING = 30.0, math.radians(3)  # how far a fix (m) and a heading may stray at rest
 
 

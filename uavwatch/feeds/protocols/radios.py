@@ -9,12 +9,13 @@ from uavwatch.feeds.protocols.remote_id import REGISTRATION, SERIAL_NUMBER, UNDE
 from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import Identity, Report
 from uavwatch.support.bounded import remember
+from uavwatch.support.units import EARTH_RADIUS
 
 _LOCATION_LASTS = 10.0  # s
 _COMPARABLE = 2.0  # s between two radios' fixes
 _FIX_LASTS = 1.0  # s: a drone takes a new one at least this often
 _SEARCHES, _SEARCH_EVERY = 3, 8  # a new or renamed radio is compared with the others at its first fixes, then seldom
-_METRES_IN_DEGREE = 111_195.0
+_METRES_IN_DEGREE = math.radians(EARTH_RADIUS)
 _FAR = 200.0  # m
 _NEAR = _FAR / _METRES_IN_DEGREE
 _ROUNDING, _TIMING, _ACCELERATION, _HEIGHT_APART = 0.5, 0.1, 5.0, 3.0  # m, s, m/s² and m

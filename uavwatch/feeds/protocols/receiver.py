@@ -16,6 +16,7 @@ from uavwatch.intake.fates import Fate
 from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import Report
 from uavwatch.support.bounded import remember
+from uavwatch.support.listing import first_few
 
 _FIXES_KEPT = 16
 _SAME_FIX, _SLOWER_RADIO = 0.8, 2.0  # s. A drone takes a new fix at least once a second
@@ -118,7 +119,7 @@ class ReceiverDecoder(Decoder):
                 faults.append(f"the receiver {name} {fault}" if name else f"it {fault}")
         if self.tally.silence != math.inf:
             self.tally.silence = max(silences)
-        self.tally.fault = "; ".join(faults[:3] + [f"and {len(faults) - 3} more"] * (len(faults) > 3))
+        self.tally.fault = first_few(faults)
 
 
 class ForeignMessage(ValueError):

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from uavwatch.feeds.protocols.base import Decoder
 from uavwatch.intake.fates import Fate
 from uavwatch.intake.report import NAN, Report
+from uavwatch.support.listing import first_few
 
 _MISSED, _LEAST_SILENCE = 2.5, 2.0  # intervals, and s
-_MOST_MEMBERS, _MOST_SHOWN = 256, 3
+_MOST_MEMBERS = 256
 _JUDGED_EVERY = 0.25  # s
 
 
@@ -88,8 +89,7 @@ class Roster[Each: Member]:
                     del self._members[member.tag]
                 elif trouble:
                     faults.append(f"{member.title} {trouble}")
-            more = len(faults) - _MOST_SHOWN
-            decoder.tally.fault = "; ".join(faults[:_MOST_SHOWN] + [f"and {more} more"] * (more > 0))
+            decoder.tally.fault = first_few(faults)
             decoder.tally.silence = min(filter(None, (each.silence for each in self._members.values())), default=None)
         warnings = [f"{each.title} {each.warning}" for each in members if each.warning]
         if holder := self._at_site_position:

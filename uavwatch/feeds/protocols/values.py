@@ -8,10 +8,11 @@ from uavwatch.feeds.protocols.remote_id import RADII
 from uavwatch.intake.moments import read_moment
 from uavwatch.intake.report import NAN
 from uavwatch.support.bounded import MOST_NAMES
+from uavwatch.support.units import NAUTICAL_MILE
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(m|m/s|deg|degrees|°)?\s*")
 _BOUND = re.compile(r"\s*<?=?\s*(\d+\.?\d*)\s*(km|nm|m)\b", re.IGNORECASE)
-_METRES = {"m": 1.0, "km": 1000.0, "nm": 1852.0}
+_METRES = {"m": 1.0, "km": 1000.0, "nm": NAUTICAL_MILE}
 _MINUTES = re.compile(r"\s*(\d+) min (\d+\.?\d*) s")
 _NO_TEXT = frozenset({"unknown", "undefined", "none", "null", "n/a"})
 

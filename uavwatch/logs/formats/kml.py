@@ -3,7 +3,6 @@
 import math
 import re
 import zipfile
-import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,9 +25,9 @@ from uavwatch.logs.tables.options import Reading
 from uavwatch.support.arrays import Floats
 from uavwatch.support.files import decode_text
 from uavwatch.support.wording import plural
+from uavwatch.support.workbook import ZIP_DAMAGE
 
 _ZIP = b"PK\x03\x04"
-_ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 _COLUMNS = ("line", "time", "lat", "lon", "alt", "height")
 _DATUMS = {"absolute": "alt", "relativetoground": "height", "relativetoseafloor": "height"}
 _MODEL_PLACE = ("longitude", "latitude", "altitude")
@@ -178,7 +177,7 @@ def _read(reading: Reading, progress: Progress) -> Log:
             check_size(unzipped := unzipped + size, reading)
             for element in elements(file, size, reading, progress):
                 found.take(element)
-    except _ZIP_DAMAGE as error:
+    except ZIP_DAMAGE as error:
         raise reading.error(f"the KMZ cannot be unzipped ({error})") from None
     kinds = {"track": found.tracks, "set of timed points": found.points, "line with no times": found.lines}
     flights = next(filter(None, kinds.values()), [])
@@ -198,14 +197,14 @@ def _recognises(start: Start) -> bool:
         return root_of(start.text) == "kml"
     try:
         return any(True for _ in _documents(start.path))
-    except _ZIP_DAMAGE:
+    except ZIP_DAMAGE:
         return b".kml" in start.head[:200].lower()
 
 
 def _holds_flight(path: Path) -> bool:
     try:
         text = next((decode_text(file.read(_LOOK_AHEAD)) for file, _ in _documents(path)), "")
-    except _ZIP_DAMAGE:
+    except ZIP_DAMAGE:
         return False
     times, points = text.count("<when>") + text.count("<begin>"), text.count("<Point") + text.count("<Model")
     has_timed_points = min(times, points) >= _FEWEST_POINTS

@@ -10,10 +10,10 @@ from uavwatch.logs.formats.base import Format, Progress
 from uavwatch.logs.log import Log
 from uavwatch.logs.remarks import warning
 from uavwatch.logs.tables.capture import read_capture
-from uavwatch.logs.tables.capture_layout import Capture, Triple
+from uavwatch.logs.tables.capture_layout import Capture, Triple, stated_rate
 from uavwatch.logs.tables.delimited import delimited_sheet, split_line, trimmed
 from uavwatch.logs.tables.numbers import first_number, is_number
-from uavwatch.logs.tables.options import RATE_RANGE, Reading
+from uavwatch.logs.tables.options import Reading
 from uavwatch.logs.tables.senders import DEFAULT_TARGET
 from uavwatch.logs.tables.text import Chunk, read_chunks
 
@@ -47,12 +47,11 @@ def _read(reading: Reading, progress: Progress) -> Log:
         # Frame numbers and times are both optional, so each row is given its count.
         rows = _counted(chain([below], chunks), delimiter, first_number("".join(settings["NO_OF_FRAMES"])), reading)
         sheet = delimited_sheet(["", *header], below.first - 1, delimiter, rows)
-        rate = first_number("".join(settings.get("FREQUENCY", [])[:1]))
+        rate = stated_rate("".join(settings.get("FREQUENCY", [])[:1]))
         time = next((column for column, cell in enumerate(sheet.header[:3]) if cell.lower() == "time"), None)
         bodies = _bodies(sheet.header, settings, reading)
         reading.preview = [row[1:] for row in sheet.preview()]
-        stated = rate if RATE_RANGE[0] <= rate <= RATE_RANGE[1] else None
-        return read_capture(Capture(sheet, bodies, "mm", stated, 0, time), reading)
+        return read_capture(Capture(sheet, bodies, "mm", rate, 0, time), reading)
 
 
 def _counted(chunks: Iterator[Chunk], delimiter: str, frames: float, reading: Reading) -> Iterator[Chunk]:

@@ -121,7 +121,7 @@ def _vicon(top: _Top, rest: Iterator[Chunk], reading: Reading) -> Capture:
         reading.note(f"unlabelled markers were left out: {unlabelled}")
     column = next(iter(bodies.values()))[0][0]
     unit = units[column].lower().strip("[]()") or headings[column].unit
-    rate = next((_rate(row[0]) for row in reversed(above) if len(row) == 1 and is_number(row[0])), None)
+    rate = next((stated_rate(row[0]) for row in reversed(above) if len(row) == 1 and is_number(row[0])), None)
     sheet = delimited_sheet(header, line, delimiter, _until_next_section(chain([below], rest)))
     return Capture(sheet, bodies, unit if unit in LENGTHS else "", rate, first_frame=1)
 
@@ -151,7 +151,7 @@ def _motive(top: _Top, rest: Iterator[Chunk], reading: Reading) -> Capture:
     if not rigid and not marked:
         raise reading.error(f"line {line}: no rigid body or labelled marker has a position in this take")
     time = next((column for column, cell in enumerate(header) if parse_heading(cell).name == "time"), None)
-    unit, rate = settings.get("length units", "").lower(), _rate(settings.get("export frame rate", ""))
+    unit, rate = settings.get("length units", "").lower(), stated_rate(settings.get("export frame rate", ""))
     sheet = delimited_sheet(header, line, delimiter, chain([below], rest))
     return Capture(sheet, rigid or marked, unit if unit in LENGTHS else "", rate, 0, time, y_up=True)
 
@@ -170,6 +170,6 @@ def _unused(subject: str, part: str, bodies: dict[str, list[Triple]]) -> str:
     return name if name not in bodies else f"{name}:{printable(part).strip()}#{len(bodies) + 1}".replace(":#", "#")
 
 
-def _rate(cell: str) -> float | None:
+def stated_rate(cell: str) -> float | None:
     rate = first_number(cell)
     return rate if RATE_RANGE[0] <= rate <= RATE_RANGE[1] else None

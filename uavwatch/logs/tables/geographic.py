@@ -49,12 +49,12 @@ def note_heights(alt: Floats, height: Floats, origin: Origin, reading: Reading) 
         reading.note(f"{note} above take-off" if np.isfinite(height).any() else warning(f"{note} unknown"))
 
 
-def place_by_reference(values: dict[str, Floats], reference: Sequence[Floats], reading: Reading) -> bool:
+def place_by_reference(values: dict[str, Floats], reference: Sequence[Floats], reading: Reading) -> None:
     """Turns x, y and z into a fix and its heights, if the file says where they are measured from."""
     lat, lon, alt = reference
     rows = np.flatnonzero(is_fix(lat, lon) & np.isfinite(values["x"]))
     if not len(rows) or (reading.site and not reading.site.origin):
-        return False
+        return
     x, y = values.pop("x"), values.pop("y")
     # The reference moves only when the estimator is reset. Rows from before the first one go with it.
     starts = rows[(np.diff(lat[rows], prepend=np.nan) != 0) | (np.diff(lon[rows], prepend=np.nan) != 0)][:_MOST_RESETS]
@@ -66,7 +66,6 @@ def place_by_reference(values: dict[str, Floats], reference: Sequence[Floats], r
     if "z" in values:
         values["height"] = values.pop("z")
         values["alt"] = np.where(np.isfinite(ground), ground, np.nan) + values["height"]
-    return True
 
 
 def _first_sound(points: Floats, reach: float) -> int:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
-from functools import reduce
 from pathlib import Path
 from typing import Any, Literal, Self, get_args
 
@@ -75,28 +74,13 @@ class Question:
 
 
 class AmbiguousLog(TableError):
-    """The file can be read in more than one way.
+    """The file can be read in several ways. Each of `questions` was found with the likeliest answers so far."""
 
-    Attributes
-    ----------
-    questions : all that is open. Each was found with the likeliest answers to those before it.
-    options : the answers that had been given already.
-    question, choices : the first question alone, with the complete options to read the file with for each answer.
-    """
-
-    def __init__(
-        self, path: Path, questions: Sequence[Question], options: TableOptions, preview: list[list[str]]
-    ) -> None:
+    def __init__(self, path: Path, questions: Sequence[Question], preview: list[list[str]]) -> None:
         causes = " ".join(f"({number}) {each.cause}." for number, each in enumerate(questions, 1)).removesuffix(".")
         message = f"{len(questions)} things are not clear. {causes}" if len(questions) > 1 else questions[0].cause
         super().__init__(printable(f"{path}: {message}"), preview)
-        self.questions, self.options, self.question = tuple(questions), options, questions[0].text
-        self.choices = [(label, options.with_answer(changes)) for label, changes in questions[0].answers]
-
-    def answered(self, picks: Sequence[int]) -> TableOptions:
-        """The options to read the file with, given the place of the answer picked for each question."""
-        answers = (question.answers[pick][1] for question, pick in zip(self.questions, picks, strict=True))
-        return reduce(TableOptions.with_answer, answers, self.options)
+        self.questions = tuple(questions)
 
 
 @dataclass
@@ -135,11 +119,6 @@ class Reading:
     def error(self, cause: str) -> LogError:
         return TableError(printable(f"{self.path}: {cause}"), self.preview)
 
-    def ask(self, cause: str, question: str, answers: Iterable[Answer]) -> AmbiguousLog:
-        """The error for a question without whose answer the reading cannot go on."""
-        self.defer(cause, question, answers)
-        return AmbiguousLog(self.path, self.questions, self.options, self.preview)
-
     def defer(self, cause: str, question: str, answers: Iterable[Answer]) -> None:
         """Keep a question for `asking`. The caller goes on with the first answer, so that the others are found too."""
         new = Question(cause, question, list(answers))
@@ -158,4 +137,4 @@ class Reading:
 
     def raise_questions(self) -> None:
         if self.questions:
-            raise AmbiguousLog(self.path, self.questions, self.options, self.preview)
+            raise AmbiguousLog(self.path, self.questions, self.preview)

@@ -9,13 +9,13 @@ import numpy as np
 
 from uavwatch.zone_files import extension
 from uavwatch.zone_files.attributes import Attributes
+from uavwatch.zone_files.band import Band
 from uavwatch.zone_files.collecting import Collector
 from uavwatch.zone_files.crs import SAMPLED, Conversion, layer_conversion
 from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.formats.base import Format
 from uavwatch.zone_files.geodesy import grid_bow, measure
-from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.limits import Flaw, Unreadable
 from uavwatch.zone_files.text import brief, listed, number, section, words
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from uavwatch.zone_files import extension
 from uavwatch.zone_files.attributes import Attributes
-from uavwatch.zone_files.band import LOWEST_DRAWN_CEILING
+from uavwatch.zone_files.band import ANY_HEIGHT, LOWEST_DRAWN_CEILING, Band
 from uavwatch.zone_files.collecting import Collector
 from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.formats.base import Format
-from uavwatch.zone_files.heights import ANY_HEIGHT, Band, Stated, read_band
+from uavwatch.zone_files.heights import Stated, read_band
 from uavwatch.zone_files.text import brief, number, one_line, plain_text
 from uavwatch.zone_files.xml_tree import Element, parse_xml
 

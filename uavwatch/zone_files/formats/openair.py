@@ -11,12 +11,13 @@ from uavwatch.airspace.hours import Hours
 from uavwatch.support.coordinates import parse_latitude, parse_longitude
 from uavwatch.support.units import NAUTICAL_MILE
 from uavwatch.zone_files import limits
+from uavwatch.zone_files.band import Band
 from uavwatch.zone_files.collecting import Collector
 from uavwatch.zone_files.document import Document
 from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.formats.base import Format
 from uavwatch.zone_files.geodesy import measure, sides, travel
-from uavwatch.zone_files.heights import Band, Stated, read_band
+from uavwatch.zone_files.heights import Stated, read_band
 from uavwatch.zone_files.kinds import airspace_kind
 from uavwatch.zone_files.limits import Flaw
 from uavwatch.zone_files.schedules import read_dates, unless_always

@@ -6,12 +6,13 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from uavwatch.zone_files.band import ANY_HEIGHT, Band
 from uavwatch.zone_files.draft import Draft
 from uavwatch.zone_files.formats.aixm.curves import Tracer, read_length
 from uavwatch.zone_files.formats.aixm.features import Feature, Message, State
 from uavwatch.zone_files.geodesy import Plane
 from uavwatch.zone_files.geozone import Volume, footprint
-from uavwatch.zone_files.heights import ANY_HEIGHT, Band, Stated, read_band
+from uavwatch.zone_files.heights import Stated, read_band
 from uavwatch.zone_files.limits import Flaw
 from uavwatch.zone_files.repair import GRID, polygons_of, rings_of
 from uavwatch.zone_files.text import brief, number
