@@ -14,7 +14,9 @@ from uavwatch.cli.terminal import has_display
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import headline
-from uavwatch.runtime.live import Live, new_recording_path
+from uavwatch.runtime.live import Live
+from uavwatch.runtime.preparation import start_preparing_kernels
+from uavwatch.runtime.recording_paths import new_recording_path
 from uavwatch.runtime.site_changes import taken_note, usable_part
 from uavwatch.runtime.worker import Worker
 from uavwatch.site.file import load_site
@@ -97,6 +99,7 @@ def run(arguments: Namespace) -> None:
             if arguments.headless:
                 _watch_headless(live, is_over, SiteFollower(arguments.site, site))
             else:
+                start_preparing_kernels()
                 from uavwatch.gui.app import run_window
                 from uavwatch.gui.console import Opened
 

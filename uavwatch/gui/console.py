@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
@@ -18,17 +18,19 @@ from uavwatch.gui.widgets.jobs import Job
 from uavwatch.logs.log import Log
 from uavwatch.logs.tables import TableOptions
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.live import Live, new_recording_path
+from uavwatch.runtime.recording_paths import new_recording_path
 from uavwatch.runtime.replay import Replay
 from uavwatch.runtime.worker import Worker
-from uavwatch.sharing.consoles.remote import Remote
-from uavwatch.sharing.outputs import all_outputs
-from uavwatch.simulation.broadcast import Broadcast, BroadcastThread
 from uavwatch.simulation.scenarios import SCENARIOS
 from uavwatch.simulation.trial import trial_flight
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 from uavwatch.support.errors import UavwatchError
+
+if TYPE_CHECKING:  # feeds, outputs and the broker are loaded only for a watch
+    from uavwatch.runtime.live import Live
+    from uavwatch.sharing.consoles.remote import Remote
+    from uavwatch.simulation.broadcast import BroadcastThread
 
 _ELSEWHERE = (
     "This is a console. Zones, sensors and settings are changed at the watch's own window, or in its site file."
@@ -60,7 +62,9 @@ class Console(QObject):
         self.document.filed.connect(self._pass_on_path)
         self.notebook = Notebook(window)
         self._worker: Worker | None = None
-        self._source: Replay | Live | Remote | None = None
+        self._replay: Replay | None = None
+        self._live: Live | None = None
+        self.remote: Remote | None = None
         self._remote_site: tuple[str, Site | None] = "", None  # with the watch that it is from
         self._simulation: BroadcastThread | None = None
 
@@ -75,11 +79,7 @@ class Console(QObject):
     @property
     def watching(self) -> bool:
         """Whether a live watch is shown, be it this window's own or another computer's."""
-        return isinstance(self._source, Live | Remote)
-
-    @property
-    def remote(self) -> Remote | None:
-        return self._source if isinstance(self._source, Remote) else None
+        return bool(self._live or self.remote)
 
     @property
     def simulating(self) -> bool:
@@ -92,16 +92,20 @@ class Console(QObject):
             if paused_at is not None:
                 replay.play(False)
                 replay.seek(paused_at)
-        self._run(opened, replay)
+        self._run(opened, replay=replay)
 
     def watch(self, opened: Opened, live: Live | None = None) -> None:
+        from uavwatch.runtime.live import Live
+        from uavwatch.sharing.outputs import all_outputs
+
         site, path = opened.site, opened.site_path
-        self._run(opened, live or Live(site, new_recording_path(site, path), outputs=all_outputs(), site_path=path))
+        live = live or Live(site, new_recording_path(site, path), outputs=all_outputs(), site_path=path)
+        self._run(opened, live=live)
 
     def follow(self, remote: Remote) -> None:
         """Become a console of a watch on another computer."""
         self._remote_site = "", None
-        self._run(Opened(remote.no_site), remote)
+        self._run(Opened(remote.no_site), remote=remote)
 
     def switch_watch(self, name: str) -> None:
         if self._worker and (remote := self.remote):
@@ -175,6 +179,8 @@ class Console(QObject):
 
     def start_simulating(self, once: bool = False) -> None:
         """Raises `UavwatchError`, and starts no watch, if a feed cannot be played onto."""
+        from uavwatch.simulation.broadcast import Broadcast, BroadcastThread
+
         self.simulate(False)
         site = self.document.site
         simulation = BroadcastThread(Broadcast(site, [trial_flight(site, once)])) if site.fed_sensors else None
@@ -184,9 +190,8 @@ class Console(QObject):
 
     def steer(self, command: Callable[..., None], *arguments: Any) -> None:
         """Call a method of `Replay` on the worker's thread, if a log is playing."""
-        source = self._source
-        if self._worker and isinstance(source, Replay):
-            self._worker.send(lambda: command(source, *arguments))
+        if self._worker and (replay := self._replay):
+            self._worker.send(lambda: command(replay, *arguments))
 
     def recompute(self, recomputed: bool) -> None:
         """Let today's engine judge the open recording, as a what-if, or go back to what was shown."""
@@ -197,28 +202,31 @@ class Console(QObject):
 
     def give_way(self) -> None:
         """Hold back background work until what is about to be drawn has been painted."""
-        if isinstance(source := self._source, Replay):
-            source.give_way(True)
-            QTimer.singleShot(1, lambda: source.give_way(False))
+        if replay := self._replay:
+            replay.give_way(True)
+            QTimer.singleShot(1, lambda: replay.give_way(False))
 
     def act(self, action: Action) -> None:
-        source, signed = self._source, replace(action, operator=self.preferences.operator)
+        source, signed = self._replay or self._live or self.remote, replace(action, operator=self.preferences.operator)
         if self._worker and source:
             self._worker.send(lambda: source.act(signed))
 
     def report_site_file(self, fault: str) -> None:
         """Why the site's file is not the site that is watched, or ""."""
-        if self._worker and isinstance(source := self._source, Live):
-            self._worker.send(lambda: source.report_site_file(fault))
+        if self._worker and (live := self._live):
+            self._worker.send(lambda: live.report_site_file(fault))
 
     def close(self) -> None:
         for job in self._window.findChildren(Job):
             job.cancel()
         self._stop()
 
-    def _run(self, opened: Opened, source: Replay | Live | Remote | None) -> None:
+    def _run(
+        self, opened: Opened, *, replay: Replay | None = None, live: Live | None = None, remote: Remote | None = None
+    ) -> None:
         self._stop()
-        self._opened, self._source, self._worker = opened, source, Worker(source) if source else None
+        self._opened, self._replay, self._live, self.remote = opened, replay, live, remote
+        self._worker = Worker(source) if (source := replay or live or remote) else None
         if opened.site is not self.document.site:
             self.document.load(opened.site, opened.site_path)
         self.document.lock(_ELSEWHERE if self.remote else "")
@@ -229,17 +237,17 @@ class Console(QObject):
         self.simulate(False)
         if self._worker:
             self._worker.stop()
-        self._worker = self._source = None
+        self._worker = self._replay = self._live = self.remote = None
 
     def _pass_on_path(self) -> None:
         """A watch is restored after a crash, and offered for resuming, by its site's file."""
         path = self.document.path
-        if self._worker and isinstance(source := self._source, Live):
-            self._worker.send(lambda: source.file_under(path))
+        if self._worker and (live := self._live):
+            self._worker.send(lambda: live.file_under(path))
 
     def _pass_on_edit(self) -> None:
-        site, source = self.document.site, self._source
-        if isinstance(source, Remote):
+        site, source = self.document.site, self._replay or self._live
+        if self.remote:
             keep_background(self.preferences.stored, self._remote_site[0], site)
         elif self.watching and not site.can_replace(self._opened.site):
             self.watch(self.opened)

@@ -13,7 +13,6 @@ from uavwatch.feeds.hub import FeedHub
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.intake.detections import Detections
 from uavwatch.logs.log import LevelChange
-from uavwatch.logs.recording.folder import default_folder, name_prefix
 from uavwatch.logs.recording.writer import Recorder
 from uavwatch.monitor import Monitor, step_at_or_after
 from uavwatch.runtime.changes import LevelChanges
@@ -22,6 +21,7 @@ from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.history import History
 from uavwatch.runtime.interruptions import Backlog, Interruptions
 from uavwatch.runtime.preparation import load_solvers
+from uavwatch.runtime.recording_paths import recordings_folder
 from uavwatch.runtime.restart.keeper import Keeper
 from uavwatch.runtime.retention import Retention
 from uavwatch.runtime.transcript import Transcript
@@ -32,16 +32,6 @@ _CONNECT_WAIT = 2.5  # s that the first step may wait for feeds to open
 _BEHIND = 0.5  # s of lag that is worth telling the operator
 _GIVE_UP = 30.0  # s of lag beyond which the missed steps are not worth taking
 _TRUTH_STEPS = 50
-
-
-def recordings_folder(site: Site, site_path: Path | None) -> Path:
-    if site.recording.folder is None:
-        return default_folder()
-    return (site_path.parent if site_path else Path()) / Path(site.recording.folder).expanduser()
-
-
-def new_recording_path(site: Site, site_path: Path | None) -> Path:
-    return recordings_folder(site, site_path) / f"{name_prefix(site.name)}-{time.strftime('%Y%m%d-%H%M%S')}.mcap"
 
 
 class Output(Protocol):

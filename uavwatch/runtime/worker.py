@@ -2,22 +2,20 @@
 
 import logging
 import queue
-import sys
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.live import Live
-from uavwatch.runtime.preparation import load_solvers, prepare_kernels, prepare_panels
+from uavwatch.runtime.preparation import load_solvers, prepare_kernels, prepare_panels, share_interpreter
 from uavwatch.runtime.watch_events import WatchEvents
 
 STALL_SECONDS = 2.0
-_SWITCH_INTERVAL = 0.0005  # s: painting a frame retakes the GIL about ninety times
+_FIRST_FRAME = 0.5  # s that the window is given to draw it
 _log = logging.getLogger(__name__)
 
 
@@ -32,9 +30,27 @@ class Source(Protocol):
     def close(self) -> None: ...
 
 
+@runtime_checkable
+class RelayingSource(Protocol):
+    def relay(self, frame: Frame) -> None:
+        """Given each frame as it is shown here, to pass on to operators elsewhere."""
+
+
+@contextmanager
+def _loading_solvers() -> Iterator[None]:
+    """On a thread, once the first frame is drawn. A watch has loaded them by then; a replay may come to need them."""
+    timer = threading.Timer(_FIRST_FRAME, load_solvers)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+
+
 class Worker:
     def __init__(self, source: Source) -> None:
-        sys.setswitchinterval(_SWITCH_INTERVAL)
+        share_interpreter()
         self._source, self._events = source, WatchEvents()
         self._frame = source.frame()
         self._heartbeat: float | None = None
@@ -66,14 +82,14 @@ class Worker:
     def _run(self) -> None:
         try:
             try:
-                with ThreadPoolExecutor(1, "uavwatch-imports") as background:
-                    if self._frame.remote:
-                        prepare_panels()
-                    else:
-                        prepare_kernels()
-                        self._prepare_protocols()
-                        background.submit(load_solvers)
+                if self._frame.remote:
+                    prepare_panels()
                     self._serve()
+                else:
+                    prepare_kernels()
+                    self._prepare_protocols()
+                    with _loading_solvers():
+                        self._serve()
             finally:
                 self._source.close()
         except Exception as error:  # whatever it is, the operator must not be left looking at "safe"
@@ -95,7 +111,7 @@ class Worker:
             rest = self._source.advance(now)
             # In this order, so that the frame from before a pause is never taken for a fresh one.
             self._frame, self._heartbeat = self._events.added_to(self._source.frame()), now
-            if isinstance(self._source, Live):
+            if isinstance(self._source, RelayingSource):
                 self._source.relay(self._frame)
             try:
                 # Even a busy engine rests a moment, or the window would starve for the GIL.

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QMenu, QVBoxLa
 
 from uavwatch.gui.console import Console
 from uavwatch.gui.files.answers import Answers
-from uavwatch.gui.files.kinds import LOG_FILES
+from uavwatch.gui.files.kinds import log_files
 from uavwatch.gui.files.log_format import Read
 from uavwatch.gui.files.reading import LogReading
 from uavwatch.gui.widgets.actions import add_action
@@ -90,7 +90,7 @@ class FurtherLogs:
 
         def choose(title: str, role: Role) -> None:
             choose_file(
-                self._window, title, LOG_FILES, partial(self.add, role), opened.log_path and opened.log_path.parent
+                self._window, title, log_files(), partial(self.add, role), opened.log_path and opened.log_path.parent
             )
 
         tip = "Draw it, and compare the tracks with it in the report. No warning changes"

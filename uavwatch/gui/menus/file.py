@@ -1,4 +1,4 @@
-"""The File menu, and dropped files."""
+"""The File menu, and dropped files. Its larger dialogs are imported when they are chosen, to keep the start short."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,20 +10,17 @@ from PySide6.QtWidgets import QMenu, QWidget
 from uavwatch.gui.console import Console
 from uavwatch.gui.documents.site import SITE_FILES
 from uavwatch.gui.files.exports import Exports
-from uavwatch.gui.files.kinds import LOG_FILES
+from uavwatch.gui.files.kinds import log_files, zone_files
 from uavwatch.gui.files.opener import Opener
 from uavwatch.gui.history.launching import open_history
 from uavwatch.gui.map.placing import BACKGROUND_FILES, use_background
 from uavwatch.gui.map.view import MapView
-from uavwatch.gui.remote.dialog import ask_to_connect
-from uavwatch.gui.site.settings import SettingsDialog
 from uavwatch.gui.widgets.actions import add_action
 from uavwatch.gui.widgets.dialogs import choose_file, present, tell
 from uavwatch.gui.zones.editor import ZoneEditor
-from uavwatch.gui.zones.importing import ZONE_FILES, export_site_zones, import_zones
+from uavwatch.gui.zones.exporting import export_site_zones
 from uavwatch.logs.opening import looks_like_log
-from uavwatch.runtime.live import recordings_folder
-from uavwatch.zone_files import looks_like_zones
+from uavwatch.runtime.recording_paths import recordings_folder
 
 _MOST_RECENT = 10
 
@@ -34,16 +31,14 @@ class FileMenu:
     ) -> None:
         self._window, self._console, self._preferences = window, console, preferences
         self._opener, document = Opener(window, console), console.document
-        self._import = partial(import_zones, window, document, view)
-        self.choose_zones = partial(choose_file, window, "Import zones", ZONE_FILES, self._import)
+        self._view = view
         self._background = partial(use_background, window, document)
-        choose = partial(partial, choose_file, window)
         self._menu = menu
         add_action(
             menu,
             "&Open site…",
             "Load zones, sensors and settings",
-            choose("Open site", SITE_FILES, self._opener.open_site),
+            partial(choose_file, window, "Open site", SITE_FILES, self._opener.open_site),
             "Ctrl+O",
         )
         self.recent = menu.addMenu("Open r&ecent")
@@ -61,15 +56,14 @@ class FileMenu:
             menu,
             "Open &log…",
             "Replay a flight log against the open site",
-            choose("Open log", LOG_FILES, self._opener.open_log),
+            lambda: choose_file(window, "Open log", log_files(), self._opener.open_log),
             "Ctrl+L",
         )
         add_action(menu, "Log &format…", "The open log's units and columns", self._opener.change_format)
         self._opener.further.add_menu(menu)
         add_action(menu, "Open &recording…", "Replay a watch as it was shown", self._open_recording, "Ctrl+R")
         add_action(menu, "&History…", "Search every recorded flight. A watch goes on", self._open_history, "Ctrl+F")
-        connect = partial(ask_to_connect, window, console)
-        add_action(menu, "&Connect to a shared watch…", "Be a console of a watch on another computer", connect)
+        add_action(menu, "&Connect to a shared watch…", "Be a console of a watch on another computer", self._connect)
         menu.addSeparator()
         document.disable_while_locked(
             add_action(
@@ -104,6 +98,8 @@ class FileMenu:
 
     def open_files(self, paths: list[Path]) -> None:
         """Open one file of any kind, or a log together with its site."""
+        from uavwatch.zone_files import looks_like_zones
+
         sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml") and not looks_like_log(path)]
         others = [path for path in paths if path not in sites]
         if len(sites) > 1 or len(others) > 1:
@@ -118,14 +114,29 @@ class FileMenu:
             self._background(others[0])
         elif not sites and not looks_like_log(others[0]) and looks_like_zones(others[0]):
             if not self._console.document.refuses_changes():
-                self._import(others[0])
+                self._import_zones(others[0])
         else:
             self._opener.open_log(others[0], site_path=next(iter(sites), None))
 
+    def choose_zones(self) -> None:
+        choose_file(self._window, "Import zones", zone_files(), self._import_zones)
+
     def edit_settings(self) -> None:
+        from uavwatch.gui.site.settings import SettingsDialog
+
         dialog = SettingsDialog(self._window, self._console.document.site, self._console.document.path)
         dialog.accepted.connect(lambda: self._console.document.edit(dialog.build(), "Change settings"))
         present(dialog)
+
+    def _import_zones(self, path: Path) -> None:
+        from uavwatch.gui.zones.importing import import_zones
+
+        import_zones(self._window, self._console.document, self._view, path)
+
+    def _connect(self) -> None:
+        from uavwatch.gui.remote.dialog import ask_to_connect
+
+        ask_to_connect(self._window, self._console)
 
     def _open_recording(self) -> None:
         folder = recordings_folder(self._console.document.site, self._console.document.path)

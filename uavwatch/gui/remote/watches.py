@@ -1,6 +1,8 @@
 """The row of a broker's watches, each with its worst level."""
 
 from functools import partial
+from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
@@ -9,7 +11,9 @@ from PySide6.QtWidgets import QToolBar
 from uavwatch.gui.console import Console
 from uavwatch.gui.widgets.dialogs import plain_label, plain_tooltip
 from uavwatch.gui.widgets.symbols import tone_icon
-from uavwatch.sharing.consoles.directory import Watch, by_urgency
+
+if TYPE_CHECKING:
+    from uavwatch.sharing.consoles.directory import Watch
 
 _KEPT_IN_PLACE = 4  # more than these may not fit, so the worst then come first
 
@@ -31,7 +35,11 @@ class WatchRow(QToolBar):
         self.setVisible(bool(remote and remote.watches))
         if not remote:
             return
-        watches = remote.watches if len(remote.watches) <= _KEPT_IN_PLACE else tuple(by_urgency(remote.watches))
+        watches = (
+            remote.watches
+            if len(remote.watches) <= _KEPT_IN_PLACE
+            else tuple(sorted(remote.watches, key=attrgetter("rank")))
+        )
         if (watches, remote.name) == self._shown:
             return
         self._shown = watches, remote.name

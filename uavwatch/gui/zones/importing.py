@@ -1,26 +1,18 @@
-"""Importing published zones, with a review, and exporting the site's."""
+"""Importing published zones, with a review."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from uavwatch.airspace.zone import Zone
 from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.site.settings import OriginDialog
-from uavwatch.gui.widgets.dialogs import choose_new_file, present, tell
+from uavwatch.gui.widgets.dialogs import present, tell
 from uavwatch.gui.widgets.jobs import Job
 from uavwatch.gui.zones.import_dialog import ImportDialog
 from uavwatch.site.frame import Origin
-from uavwatch.site.settings import Site
-from uavwatch.zone_files import ZoneFile, export_zones, read_zone_file
-from uavwatch.zone_files.formats.registry import FORMATS
+from uavwatch.zone_files import ZoneFile, read_zone_file
 from uavwatch.zone_files.review import Edition, place_edition
-
-ZONE_FILES = (
-    f"Zone files ({' '.join(dict.fromkeys(f'*{suffix}' for each in FORMATS for suffix in each.suffixes))} *.zip)"
-)
 
 
 def import_zones(window: QWidget, document: SiteDocument, view: MapView, path: Path) -> None:
@@ -47,16 +39,3 @@ def import_zones(window: QWidget, document: SiteDocument, view: MapView, path: P
             present(dialog)
 
     Job(window, f"Reading {path.name}", lambda progress: read_zone_file(path, progress), locate)
-
-
-def export_site_zones(window: QWidget, site: Site, zones: Sequence[Zone] = ()) -> None:
-    """These of its zones, or else all."""
-    origin = site.origin
-    if origin is None:
-        tell(window, "No origin", "Exported zones need a latitude and longitude. Give the site an origin in Settings.")
-        return
-
-    def write(path: Path) -> None:
-        Job(window, f"Writing {path.name}", lambda _: export_zones(zones or site.zones, origin, path), lambda _: None)
-
-    choose_new_file(window, "Export zones", "GeoJSON (*.geojson);;KML (*.kml)", Path("zones.geojson"), write)

@@ -12,7 +12,7 @@ from uavwatch.gui.map.view import MapView
 from uavwatch.gui.widgets.actions import add_action, stacked
 from uavwatch.gui.widgets.dialogs import plain_label, present
 from uavwatch.gui.zones.editor import ZoneEditor
-from uavwatch.gui.zones.importing import export_site_zones
+from uavwatch.gui.zones.exporting import export_site_zones
 from uavwatch.gui.zones.properties import ZoneProperties
 from uavwatch.gui.zones.table import ZoneTable
 from uavwatch.gui.zones.tool import ZoneTool

@@ -27,7 +27,7 @@ _INVENTED = re.compile(r"T\d+|.* \(\d+\)")  # the tracker's names for a drone wi
 _Level = Annotated[int, Field(ge=0, le=3)]
 
 
-class SavedAlarm(BaseModel):
+class SavedAlarm(BaseModel, defer_build=True):
     """`figures` are the finite ones of its ALARM record."""
 
     drone: str
@@ -43,12 +43,12 @@ class SavedAlarm(BaseModel):
     identity: dict[str, Any] = {}
 
 
-class SavedException(BaseModel):
+class SavedException(BaseModel, defer_build=True):
     action: Action
     holder: Holder | None
 
 
-class SavedWatch(BaseModel):
+class SavedWatch(BaseModel, defer_build=True):
     """As of the step at `time`. `reusable` are the names in it that may be given to another drone."""
 
     version: Literal[1] = 1

@@ -23,6 +23,11 @@ class Watch(NamedTuple):
     text: str
     was_alive: bool = False
 
+    @property
+    def rank(self) -> int:
+        """The most urgent has the least."""
+        return _BY_URGENCY.index(self.tone)
+
 
 @dataclass
 class _Heard:
@@ -81,7 +86,3 @@ def _listed(name: str, heard: _Heard, now: float, link_failure: str) -> Watch:
     if not (status or problem or heard.problem) and now - heard.since < STALE:
         return Watch(name, "neutral", "CONNECTING", "")
     return Watch(name, "fault", "FAULT", problem or heard.problem or SILENT, status is not None)
-
-
-def by_urgency(watches: tuple[Watch, ...]) -> list[Watch]:
-    return sorted(watches, key=lambda watch: _BY_URGENCY.index(watch.tone))
