@@ -60,6 +60,8 @@ def test_the_review_leaves_the_banner_free_and_follows_the_site(window, review):
     window.map.show_bounds((-1000, -1000, 1000, 1000))
     window.refresh()
     assert "Airport (drawn only)" in map_labels(window)
+    window.map.show_bounds((-4000, -4000, 4000, 4000))
+    assert "Zürich fair (expired)" in map_labels(window)
 
 
 def test_two_reviews_of_one_file_do_not_double_its_zones(window, review):

@@ -4,21 +4,19 @@ import math
 import os
 import time
 from argparse import Namespace
-from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
 from uavwatch.cli.announcing import Announcer, BannerNews
 from uavwatch.cli.console_arguments import broker_keys
+from uavwatch.cli.headless import run_headless
 from uavwatch.cli.output import check_outputs, file_output, say
 from uavwatch.cli.terminal import has_display
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.worker import Worker
 from uavwatch.sharing.consoles.connecting import checked_broker
 from uavwatch.sharing.consoles.remote import Remote
 from uavwatch.site.broker import BrokerSettings
 from uavwatch.support.errors import UavwatchError
-from uavwatch.support.stopping import on_stop_signal
 
 _LOGIN_FILES = ("password_file", "key_password_file", "ca", "certificate", "key")
 
@@ -93,23 +91,10 @@ def run(arguments: Namespace) -> None:
 
             run_console(remote, is_over, picture)
         else:
-            _follow_headless(remote, is_over)
+            run_headless(remote, "the console", is_over)
         announcer.announce()
         if announcer.error:
             raise announcer.error
     if not progress.has_connected:
-        say(f"The console never connected to {settings.mqtt}: {remote.frame().stopped or 'it was stopped first'}")
-
-
-def _follow_headless(remote: Remote, is_over: Callable[[Frame], bool]) -> None:
-    signals: list[bool] = []
-    on_stop_signal(lambda: signals.append(True))
-    worker = Worker(remote)
-    try:
-        while not signals and not is_over(worker.frame):
-            if not worker.alive:
-                is_over(worker.frame)  # it may have died since its frame was last read
-                raise UavwatchError(f"the console stopped: {worker.frame.stopped}")
-            time.sleep(0.02)
-    finally:
-        worker.stop()
+        cause = remote.frame().stopped or "it was stopped first"
+        raise UavwatchError(f"the console never connected to {settings.mqtt}: {cause}")

@@ -9,6 +9,7 @@ from functools import partial
 from typing import TextIO
 
 from uavwatch.cli.announcing import Announcer, FollowedLive
+from uavwatch.cli.headless import run_headless
 from uavwatch.cli.output import check_outputs, file_output, say
 from uavwatch.cli.terminal import has_display
 from uavwatch.logs.assessment import AssessmentWriter
@@ -25,7 +26,6 @@ from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.errors import UavwatchError
 from uavwatch.support.service import ServiceManager
-from uavwatch.support.stopping import on_stop_signal
 
 
 class _Table:
@@ -140,18 +140,15 @@ def _finishing(stack: ExitStack, failures: list[UavwatchError]) -> Iterator[None
 
 
 def _watch_headless(live: Live, is_over: Callable[[Frame], bool], follower: SiteFollower) -> None:
-    signals: list[bool] = []
-    on_stop_signal(lambda: signals.append(True))
-    site, worker = live.frame().site, Worker(live)
-    with closing(follower), ExitStack() as stack:
-        stack.callback(worker.stop)
-        while not signals and not is_over(worker.frame):
-            if not worker.alive:
-                is_over(worker.frame)  # it may have died since its frame was last read
-                raise UavwatchError(f"monitoring stopped: {worker.frame.stopped}")
-            if version := follower.news():
-                site = _take_up(version, site, live, worker)
-            time.sleep(0.01)
+    site = live.frame().site
+
+    def follow_site_file(worker: Worker) -> None:
+        nonlocal site
+        if version := follower.news():
+            site = _take_up(version, site, live, worker)
+
+    with closing(follower):
+        run_headless(live, "monitoring", is_over, follow_site_file)
 
 
 def _take_up(version: Version, site: Site, live: Live, worker: Worker) -> Site:

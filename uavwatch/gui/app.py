@@ -6,7 +6,8 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from PySide6.QtCore import QMessageLogContext, QSettings, QTimer, QtMsgType, qInstallMessageHandler
@@ -25,18 +26,12 @@ def run_window(
     start: Callable[[Console], None], screenshot: Path | None = None, until: Callable[[Frame], bool] | None = None
 ) -> None:
     application = start_qt()
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        # A screenshot neither depends on the operator's layout nor changes it.
-        ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
-        window = MainWindow(
-            QSettings(f"{scratch}/a.ini", ini) if screenshot else QSettings(ini, user, "uavwatch", "window")
-        )
+    with scratch_settings() if screenshot else nullcontext(user_settings()) as settings:
+        window = MainWindow(settings)
         on_disk = SiteOnDisk(window, window.console)
         try:
-            if screenshot and application.platformName() == "offscreen":
-                window.showNormal()
-                window.resize(1366, 768)
-                window.reset_layout()
+            if screenshot:
+                size_if_offscreen(window)
             window.show()
             start(window.console)
             if screenshot:
@@ -45,14 +40,37 @@ def run_window(
                 on_stop_signal(lambda: QTimer.singleShot(0, window.quit))
                 window.drafts.offer()
                 if until:
-                    watchman = QTimer(window, interval=50)
-                    watchman.timeout.connect(lambda: window.quit() if until(window.console.frame) else None)
-                    watchman.start()
+                    call_when(window, until, window.quit)
                 application.exec()
         finally:
             on_disk.stop()
             window.console.close()
             window.preferences.sync()
+
+
+def user_settings() -> QSettings:
+    return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "uavwatch", "window")
+
+
+@contextmanager
+def scratch_settings() -> Iterator[QSettings]:
+    """A screenshot neither depends on the operator's layout nor changes it."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        yield QSettings(f"{scratch}/window.ini", QSettings.Format.IniFormat)
+
+
+def size_if_offscreen(window: MainWindow) -> None:
+    if QApplication.platformName() == "offscreen":
+        window.showNormal()
+        window.resize(1366, 768)
+        window.reset_layout()
+
+
+def call_when(window: MainWindow, condition: Callable[[Frame], bool], then: Callable[[], None]) -> QTimer:
+    timer = QTimer(window, interval=50)
+    timer.timeout.connect(lambda: then() if condition(window.console.frame) else None)
+    timer.start()
+    return timer
 
 
 def start_qt() -> QApplication:

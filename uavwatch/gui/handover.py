@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QPushButton, QToolB
 from uavwatch.alarms.actions import Action
 from uavwatch.gui.console import Console
 from uavwatch.gui.widgets.actions import add_action
-from uavwatch.gui.widgets.dialogs import plain_label
+from uavwatch.gui.widgets.dialogs import cut_short, plain_label
 
 _LONGEST_NAME, _LONGEST_SHOWN = 60, 18
 
@@ -66,5 +66,5 @@ class OperatorQuestion(QWidget):
 
     def _show_name(self) -> None:
         name = self._console.preferences.operator
-        shown = name[:_LONGEST_SHOWN] + "…" * (len(name) > _LONGEST_SHOWN)
+        shown = cut_short(name, _LONGEST_SHOWN)
         self._hand_over.setIconText(shown.replace("&", "&&") or "Operator…")

@@ -35,6 +35,10 @@ class Theme:
     def series_colour(self, index: int) -> str:
         return self.series[index % len(self.series)]
 
+    def sensor_colour(self, index: int) -> str:
+        """By its place in the site's list. The first two of the series are too like the text and the tracks."""
+        return self.series_colour(index + 2)
+
 
 THEMES = {
     "dark": Theme(

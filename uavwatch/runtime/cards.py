@@ -12,7 +12,7 @@ from uavwatch.runtime.entries import DroneEntry, entries_of
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import SIMULATED, Tone, coasting, entry_text, tone_of, unlocated_names
 from uavwatch.runtime.identities import claimed_facts, line_count, pilot_facts
-from uavwatch.runtime.standing import LostDrone, lost_drone, standing_of
+from uavwatch.runtime.standing import LostDrone, lost_drone, recent_sensors, standing_of
 from uavwatch.runtime.traffic import own_facts, proximities_by_name, proximity_facts
 from uavwatch.runtime.whereabouts import Fact, age_fact, motion_facts, place_facts, plain_fact
 from uavwatch.snapshot import Snapshot
@@ -121,13 +121,13 @@ class Cards:
 
 def _tracked(snapshot: Snapshot, row: int, entry: DroneEntry | None, units: Units) -> Card:
     track, verdict = snapshot.tracks[row], snapshot.verdicts[row]
-    x, y, z, vx, vy, seen, interval = track[["x", "y", "z", "vx", "vy", "seen", "interval"]].item()
+    x, y, z, vx, vy, seen = track[["x", "y", "z", "vx", "vy", "seen"]].item()
     facts = place_facts(snapshot.site, x, y, units) | motion_facts(snapshot.site, (x, y, z), vx, vy, units)
     if coasting(snapshot)[row]:  # or the forecast would be passed on as the place of the last report
         bearing, position = facts["bearing"], facts["position"]
         facts["bearing"] = Fact(bearing.brief, f"forecast to be {bearing.spoken}")
         facts["position"] = Fact(f"{position.brief} (forecast)", position.spoken)
-    sensors = ", ".join(snapshot.sightings.holders(row, seen - max(2.5, 3 * interval)))
+    sensors = recent_sensors(snapshot, row)
     facts["sensors"] = Fact(sensors, sensors and f"seen by {sensors.replace(', ', ' and ')}")
     facts["age"] = age_fact(snapshot.time, snapshot.time - seen)
     zones, nearest = _zones(snapshot, entry, units) if entry else (), None

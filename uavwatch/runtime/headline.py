@@ -135,9 +135,7 @@ def _judge(frame: Frame, units: Units) -> Headline:
             "neutral", "IDLE", "Not monitoring", detail="Start a watch from the Sensors menu, or open a log"
         )
     if snapshot is None:
-        return Headline(
-            "neutral", "PREPARING", "Not monitoring yet", detail="The first start takes two or three minutes"
-        )
+        return Headline("neutral", "PREPARING", "Not monitoring yet", detail="A first start can take about two minutes")
     if isinstance(snapshot, ShownSnapshot) and snapshot.banner:
         return _HEADLINE.validate_python(snapshot.banner)
     line, remarks = _running(frame, snapshot, units), [*snapshot.alarms.notices, *snapshot.advice]

@@ -18,11 +18,12 @@ from uavwatch.logs.cells import text_cell
 from uavwatch.logs.notes import notes_path
 from uavwatch.logs.recording.folder import DELETED, name_prefix
 from uavwatch.site.settings import Site
+from uavwatch.support.units import DAY
 
 _EVERY = 600.0  # s
 _IN_USE = 600.0  # s since its last change, within which a watch may still be writing a file
 _WORK, _REST = 0.01, 0.04  # s: reading a recording must leave the engine its time
-_DAY, _GB = 86_400.0, 1e9
+_GB = 1e9
 _COLUMNS = "deleted,recording,start,end,flights,bytes,reason\n"
 _log = logging.getLogger(__name__)
 
@@ -79,7 +80,7 @@ class Retention:
 
     def _sweep(self, site: Site, now: float) -> str:
         settings, files, failure = site.recording, self._files(site), ""
-        too_old = now - _DAY * (settings.keep_days or math.inf)
+        too_old = now - DAY * (settings.keep_days or math.inf)
         excess = sum(file.size for file in files) - _GB * (settings.keep_gb or math.inf)
         for file in files:
             if file.modified > now - _IN_USE or (file.modified >= too_old and excess <= 0):

@@ -68,6 +68,12 @@ def standing_of(snapshot: Snapshot, row: int) -> Standing:
     return Standing("neutral", "tracked")
 
 
+def recent_sensors(snapshot: Snapshot, row: int) -> str:
+    """Those that reported a track shortly before its last report, with commas between."""
+    track = snapshot.tracks[row]
+    return ", ".join(snapshot.sightings.holders(row, track["seen"] - max(2.5, 3 * track["interval"])))
+
+
 def _unjudged(snapshot: Snapshot, rows: slice) -> bool:
     table = snapshot.rule_table
     return bool(unjudged(table.limits, table.rules, snapshot.tracks[rows], snapshot.verdicts[rows])[0])

@@ -36,7 +36,8 @@ class WatchEvents:
                 finder.act(action)
             finder.step(snapshot, frame.faults)
         if frame.stopped:
-            standing = (*frame.faults, *(snapshot.account.faults if snapshot else ()))
-            finder.follow_faults(time.time(), (*standing, f"Monitoring has stopped: {frame.stopped}"), frame.site)
+            finder.follow_faults(
+                time.time(), (*frame.all_faults, f"Monitoring has stopped: {frame.stopped}"), frame.site
+            )
         self._last = frame
         return replace(frame, events=finder.events)

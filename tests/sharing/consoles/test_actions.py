@@ -177,10 +177,11 @@ def test_a_viewer_can_look_and_cannot_acknowledge_or_pass_for_the_watch(guarded,
     ],
 )
 def test_the_command_logs_in_or_says_why_not(guarded, options, said, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("uavwatch.cli.console.on_stop_signal", lambda _: None)
+    monkeypatch.setattr("uavwatch.cli.headless.on_stop_signal", lambda _: None)
     monkeypatch.setenv("SECRET", "viewer's secret")
     monkeypatch.chdir(tmp_path)
-    assert main(["console", guarded[0].address, "--headless", "--duration", "0.01", *options.split()]) == 0
+    status = main(["console", guarded[0].address, "--headless", "--duration", "0.01", *options.split()])
+    assert status == (0 if said == "^watching" else 2)
     assert re.search(said, capsys.readouterr().err)
 
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from uavwatch.debrief.doubts import doubts_of
-from uavwatch.gui.widgets.dialogs import plain_tooltip
+from uavwatch.gui.widgets.dialogs import cut_short, plain_tooltip
 from uavwatch.snapshot import Snapshot
 
 _MOST_LINES, _LONGEST = 4, 240
@@ -24,6 +24,6 @@ class Notices(QLabel):
             self._lines = lines
             shown = lines if len(lines) <= _MOST_LINES else lines[: _MOST_LINES - 1]
             more = [f"Point here to read {len(lines) - len(shown)} more."] * (shown is not lines)
-            self.setText("\n".join([*(line[:_LONGEST] + "…" * (len(line) > _LONGEST) for line in shown), *more]))
+            self.setText("\n".join([*(cut_short(line, _LONGEST) for line in shown), *more]))
             self.setToolTip(plain_tooltip("\n".join(lines)))
         self.setVisible(bool(lines))

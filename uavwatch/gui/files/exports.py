@@ -4,15 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices, QPixmap
+from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QMenu, QWidget
 
 from uavwatch.alarms.actions import Action
 from uavwatch.gui.console import Console
 from uavwatch.gui.widgets.actions import add_action
-from uavwatch.gui.widgets.dialogs import ask, choose_new_file, report_error, tell
-from uavwatch.gui.widgets.jobs import Job, Progress
+from uavwatch.gui.widgets.dialogs import choose_new_file, report_error, tell
+from uavwatch.gui.widgets.exporting import export_file
+from uavwatch.gui.widgets.jobs import Progress
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.fitting import moved_to
 from uavwatch.logs.log import Log
@@ -73,28 +73,19 @@ class Exports:
     def _export(self, write: Writer, name: str) -> None:
         """Of the open log as it is being judged, or of a running watch's recording so far."""
         opened, frame = self._console.opened, self._console.frame
-        source, suffix = opened.log_path or frame.recording, Path(name).suffix
+        source = opened.log_path or frame.recording
         actions = [*self._console.notebook.notes, *(frame.playback.actions if frame.playback else ())]
         if not (opened.log or frame.recording):
             tell(self._window, "Nothing to export", "Open a log or a recording, or start a watch.")
             return
 
-        def work(path: Path, progress: Progress) -> Path:
+        def work(path: Path, progress: Progress) -> None:
             if source and path.exists() and path.samefile(source):
                 raise UavwatchError(f"{path}: is the log itself; choose another name")
             log, site = (moved_to(opened.site, opened.log), opened.site) if opened.log else open_log(Path(str(source)))
             write(log, site, actions, path, progress)
-            return path
 
-        def start(path: Path) -> None:
-            Job(self._window, f"Writing {path.name}", partial(work, path), self._offer)
-
-        suggested = source.with_name(f"{source.stem}-{name}") if source else Path(name)
-        choose_new_file(self._window, "Export", f"{suffix[1:].upper()} (*{suffix})", suggested, start)
-
-    def _offer(self, path: Path) -> None:
-        show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
-        ask(self._window, "Exported", f"Saved as {path}", {"Open it": show}, "Close")
+        export_file(self._window, source.with_name(f"{source.stem}-{name}") if source else Path(name), work)
 
     def _export_view(self) -> None:
         picture = self._window.grab()

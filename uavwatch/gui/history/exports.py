@@ -4,16 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
 
 from uavwatch.debrief.history.folder import History, refuse_recording
 from uavwatch.debrief.history.report import write_period_report
 from uavwatch.debrief.history.search import Search
 from uavwatch.debrief.history.table import write_flights
-from uavwatch.gui.widgets.dialogs import ask, choose_new_file, present
-from uavwatch.gui.widgets.jobs import Job, Progress
+from uavwatch.gui.widgets.dialogs import present
+from uavwatch.gui.widgets.exporting import export_file
+from uavwatch.gui.widgets.jobs import Progress
 from uavwatch.support.files import replacing_text
 
 
@@ -43,17 +42,8 @@ def show_remarks(window: QWidget, history: History) -> None:
 
 
 def _export(window: QWidget, name: str, write: Callable[[Path], None]) -> None:
-    def work(path: Path, _: Progress) -> Path:
+    def work(path: Path, _: Progress) -> None:
         refuse_recording(path)
         write(path)
-        return path
 
-    def offer(path: Path) -> None:
-        show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(path)))
-        ask(window, "Exported", f"Saved as {path}", {"Open it": show}, "Close")
-
-    def start(path: Path) -> None:
-        Job(window, f"Writing {path.name}", partial(work, path), offer)
-
-    suffix = Path(name).suffix
-    choose_new_file(window, "Export", f"{suffix[1:].upper()} (*{suffix})", Path.home() / name, start)
+    export_file(window, Path.home() / name, work)

@@ -13,6 +13,7 @@ from uavwatch.debrief.history.chart import SiteMap
 from uavwatch.debrief.history.records import Flight
 from uavwatch.gui.map import furniture
 from uavwatch.gui.map.canvas import Canvas
+from uavwatch.gui.map.keys import ARROWS, PAN_PIXELS, ZOOMS
 from uavwatch.gui.map.pilots import draw_pilot
 from uavwatch.gui.map.viewport import Viewport
 from uavwatch.gui.theme import TONES, Theme, colour, pen
@@ -22,7 +23,6 @@ from uavwatch.support.readout import Units
 
 _REACH, _CLICK = 8, 4  # px
 _MOST_NAMED, _MOST_SYMBOLS = 30, 40
-_KEY_ZOOMS = {"+": 1.5, "=": 1.5, "-": 1 / 1.5}
 
 
 class HistoryMap(QWidget):
@@ -92,12 +92,11 @@ class HistoryMap(QWidget):
         self._move(self.view.zoomed(1.002 ** event.angleDelta().y(), event.position()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key = Qt.Key
-        steps = {key.Key_Left: (60, 0), key.Key_Right: (-60, 0), key.Key_Up: (0, 60), key.Key_Down: (0, -60)}
-        if step := {int(each): by for each, by in steps.items()}.get(event.key()):
-            self._move(self.view.dragged(QPointF(*step)))
-        elif event.text() in _KEY_ZOOMS:
-            self._move(self.view.zoomed(_KEY_ZOOMS[event.text()], QPointF(self.rect().center())))
+        if (key := event.key()) in ARROWS:
+            east, north = ARROWS[key]
+            self._move(self.view.dragged(QPointF(-east, north) * PAN_PIXELS))
+        elif key in ZOOMS:
+            self._move(self.view.zoomed(ZOOMS[key], QPointF(self.rect().center())))
         elif event.text() == "0":
             self._moved = False
             self._fit()

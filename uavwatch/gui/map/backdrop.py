@@ -1,5 +1,6 @@
 """The layers that seldom change, kept as pictures and drawn again only when they would look different."""
 
+import time
 from collections.abc import Collection
 
 from PySide6.QtGui import QPixmap
@@ -35,10 +36,11 @@ class Backdrop:
         background: Picture | None,
         layers: Collection[str],
     ) -> None:
-        active, levels = (snapshot.active_zones(), warned_zones(snapshot)) if snapshot else (None, {})
+        expired = zones.expired_by(snapshot.time if snapshot else time.time())
+        active, levels = (snapshot.active_zones(), warned_zones(snapshot)) if snapshot else (~expired, {})
         background = background if "background" in layers else None
         looks = canvas.view, canvas.theme, canvas.units, canvas.ratio, canvas.font_key, frozenset(layers)
-        if (key := (active is not None and active.tobytes(), background, zones, looks)) != self._quiet_for:
+        if (key := (active.tobytes(), expired.tobytes(), background, zones, looks)) != self._quiet_for:
             self._quiet = canvas.new_picture(colour(canvas.theme.canvas))
             with canvas.on(self._quiet) as still:
                 if background:
@@ -48,7 +50,7 @@ class Backdrop:
                 if "rings" in layers:
                     draw_rings(still, zones.site)
                 sensors = draw_sensors(still, zones.site) if "sensors" in layers else []
-                names = zones.draw(still, active) if "zones" in layers else []
+                names = zones.draw(still, active, expired) if "zones" in layers else []
                 self._quiet_labels = [
                     *draw_masks(still, zones.site),
                     *draw_reference(still, zones.site),

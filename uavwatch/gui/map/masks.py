@@ -12,7 +12,7 @@ from uavwatch.site.settings import Site
 def draw_masks(canvas: Canvas, site: Site) -> list[Label]:
     painter, view, labels = canvas.painter, canvas.view, []
     for sensor, mask in site.masks:
-        ink, path = canvas.theme.series_colour([*site.sensors].index(sensor) + 2), canvas.path(mask.geometry)
+        ink, path = canvas.theme.sensor_colour([*site.sensors].index(sensor)), canvas.path(mask.geometry)
         painter.setPen(pen(ink, dashed=True))
         painter.setBrush(QBrush(colour(ink, 0.35), Qt.BrushStyle.BDiagPattern))
         painter.drawPath(path)

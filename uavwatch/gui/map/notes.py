@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QMessageBox
 from uavwatch.gui.console import Console
 from uavwatch.gui.map.consent import TileConsent
 from uavwatch.gui.map.view import MapView
-from uavwatch.gui.widgets.dialogs import plain_tooltip, tell
+from uavwatch.gui.widgets.dialogs import cut_short, plain_tooltip, tell
 from uavwatch.logs.remarks import ASSUMED, WARNING, ranked
 
 _LONGEST = 260
@@ -54,7 +54,7 @@ class Notes(QLabel):
         more = f" (click for all {len(self._notes)} notes)" * (
             len(self._notes) > 1 and (is_cut or len(shown) < len(self._notes))
         )
-        self.setText(f"{'▲ Check' if is_warning else 'Note'}: {text[:_LONGEST]}{'…' * is_cut}{more}")
+        self.setText(f"{'▲ Check' if is_warning else 'Note'}: {cut_short(text, _LONGEST)}{more}")
         self.setStyleSheet("font-weight: bold" * is_warning)
         self.setToolTip(plain_tooltip(grouped(self._notes)))
         self.setVisible(bool(text))

@@ -4,9 +4,10 @@ import math
 from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QMouseEvent
 
 from uavwatch.gui.map.canvas import Canvas
+from uavwatch.gui.map.keys import take_tool_key
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.theme import colour, pen
 from uavwatch.site.frame import Origin
@@ -14,7 +15,6 @@ from uavwatch.support.readout import Units, bearing_of
 
 type Place = tuple[float, float]
 
-_KEYS = Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Backspace
 _HELP = "Click, or press Enter, to add a point. Backspace takes one back. Esc ends."
 _FAR = 10_000.0  # m, from which a length is given only in the larger unit
 
@@ -70,12 +70,9 @@ class Ruler(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         view, kind = self._view, event.type()
-        if isinstance(event, QKeyEvent) and event.key() in _KEYS:
-            event.accept()  # or Esc would go to the menu entry that has it as a shortcut
-            if kind == QEvent.Type.KeyPress:
-                self._take_key(event.key())
-        elif not isinstance(event, QMouseEvent):
-            return False
+        if not isinstance(event, QMouseEvent):
+            if not take_tool_key(event, self._points, self._stop, lambda: self._add(view.aim())):
+                return False
         elif kind == QEvent.Type.MouseMove:
             view.mouseMoveEvent(event)
         elif kind != QEvent.Type.MouseButtonRelease:
@@ -87,14 +84,6 @@ class Ruler(QObject):
 
     def _stop(self) -> None:
         self.switch(False)
-
-    def _take_key(self, key: int) -> None:
-        if key == Qt.Key.Key_Escape:
-            self._stop()
-        elif key == Qt.Key.Key_Backspace:
-            del self._points[-1:]
-        else:
-            self._add(self._view.aim())
 
     def _add(self, place: Place) -> None:
         if self._points[-1:] != [place]:

@@ -132,7 +132,7 @@ def _draw_reports(canvas: Canvas, snapshot: Snapshot, history: History) -> list[
     faint = reports["set_aside"] != 0
     for index, sensor in enumerate(list(site.sensors | sources)[:_MOST_SENSORS]):
         if sensor in sources:
-            ink, own = canvas.theme.series_colour(index + 2), reports["source"] == sources[sensor]
+            ink, own = canvas.theme.sensor_colour(index), reports["source"] == sources[sensor]
             drones.draw_dots(canvas, positions(reports)[own & ~faint], ink, 3.5, 0.85)
             drones.draw_dots(canvas, positions(reports)[own & faint], ink, 2.5, 0.2)
             latest = reports["time"] >= reports["time"][own].max(initial=-np.inf)

@@ -34,7 +34,7 @@ def _beyond_the_view(canvas: Canvas, x: float, y: float) -> float:
 def draw_sensors(canvas: Canvas, site: Site) -> list[Label]:
     painter, labels = canvas.painter, []
     for index, name, sensor in placed_sensors(site):
-        ink, (x, y, _), coverage = canvas.theme.series_colour(index + 2), sensor.place, sensor.coverage
+        ink, (x, y, _), coverage = canvas.theme.sensor_colour(index), sensor.place, sensor.coverage
         if coverage.range or coverage.field_of_view:
             width, reach = coverage.field_of_view or math.tau, coverage.range or _beyond_the_view(canvas, x, y)
             angles = math.pi / 2 + sensor.rotation + np.linspace(-width / 2, width / 2, 180)

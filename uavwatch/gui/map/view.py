@@ -45,7 +45,6 @@ from uavwatch.support.wording import plural
 
 _PICK_PIXELS = 20
 _DRAG_PIXELS = 4
-_PAN_PIXELS, _FINE_PAN_PIXELS = 60, 4
 _BUTTON_PIXELS = 30  # at the top
 
 
@@ -243,7 +242,9 @@ class MapView(QWidget):
             east, north = keys.ARROWS[key]
             self.follow(False)
             finely = event.modifiers() & Qt.KeyboardModifier.ControlModifier
-            self._move(self.viewport.dragged(QPointF(-east, north) * (_FINE_PAN_PIXELS if finely else _PAN_PIXELS)))
+            self._move(
+                self.viewport.dragged(QPointF(-east, north) * (keys.FINE_PAN_PIXELS if finely else keys.PAN_PIXELS))
+            )
         elif key in keys.ZOOMS:
             self.zoom(keys.ZOOMS[key])
         elif key in keys.STEPS:

@@ -46,9 +46,13 @@ class ZoneLayer:
         self._index = shapely.STRtree(self._shapes)
         self._paths: dict[int, QPainterPath] = {}
         self._inflated_paths: dict[tuple[float, ...], QPainterPath] = {}
-        self._names: dict[tuple[int, bool], Label | None] = {}
+        self._names: dict[tuple[int, str], Label | None] = {}
         self._kept_for: object = None
         self._bounds = shapely.bounds(self._shapes).reshape(-1, 4)
+        self._ends = np.array([max((each.last_moment for each in zone.hours), default=np.inf) for zone in site.zones])
+
+    def expired_by(self, time: float) -> Flags:
+        return self._ends < time
 
     def zone_at(self, point: Floats, reach: float, favoured: int | None) -> str | None:
         """The smallest zone at a point. One that drones stay in is taken by its edge, unless it is `favoured`."""
@@ -64,10 +68,10 @@ class ZoneLayer:
             else None
         )
 
-    def draw(self, canvas: Canvas, active: Flags | None) -> list[Label]:
+    def draw(self, canvas: Canvas, active: Flags, expired: Flags) -> list[Label]:
         """Only an outline is drawn of a zone outside its hours, dashed, or drawn only, dotted. Returns their names."""
         visible, ink = self._in_view(canvas), canvas.theme.zone
-        on = {row: self.site.zones[row].enabled and (active is None or bool(active[row])) for row in visible}
+        on = {row: self.site.zones[row].enabled and bool(active[row]) for row in visible}
         self._fill(canvas, [(row, ink) for row in visible if on[row]], _QUIET_FILL)
         solid, dashed, dotted = pen(ink), pen(ink, opacity=0.4, dashed=True), pen(ink, opacity=0.9)
         dotted.setDashPattern([1, 3])
@@ -76,7 +80,10 @@ class ZoneLayer:
         if len(visible) > _MOST_LABELS:
             widths = (self._bounds[:, 2] - self._bounds[:, 0]) * canvas.view.scale
             visible = sorted((row for row in visible if widths[row] >= 12), key=lambda row: -widths[row])
-        return [label for row in visible[:_MOST_LABELS] if (label := self._name(canvas, row, on[row]))]
+        names = (
+            self._name(canvas, row, "" if on[row] else self._why_off(row, expired)) for row in visible[:_MOST_LABELS]
+        )
+        return [label for label in names if label]
 
     def draw_selected(self, canvas: Canvas, names: Collection[str]) -> None:
         outline = pen(canvas.theme.accent)
@@ -91,7 +98,7 @@ class ZoneLayer:
         self._fill(canvas, inks, _WARNING_FILL)
         for row, ink in inks:
             self._outline(canvas, row, pen(ink, 2))
-        names = (self._name(canvas, row, True) for row in rows[::-1][:_MOST_WARNING_LABELS])
+        names = (self._name(canvas, row, "") for row in rows[::-1][:_MOST_WARNING_LABELS])
         return [label._replace(still=False) for label in names if label]  # an intruder may stay on top of it
 
     def draw_inflated(self, canvas: Canvas, snapshot: Snapshot, track: int, only_worst: bool) -> None:
@@ -167,31 +174,32 @@ class ZoneLayer:
             self._paths[row] = canvas.path(self._shapes[row])
         return self._paths[row]
 
-    def _name(self, canvas: Canvas, row: int, active: bool) -> Label | None:
-        if (row, active) not in self._names:
-            self._names[row, active] = self._make_name(canvas, row, active)
-        return self._names[row, active]
+    def _name(self, canvas: Canvas, row: int, why_off: str) -> Label | None:
+        if (row, why_off) not in self._names:
+            self._names[row, why_off] = self._make_name(canvas, row, why_off)
+        return self._names[row, why_off]
 
-    def _make_name(self, canvas: Canvas, row: int, active: bool) -> Label | None:
+    def _make_name(self, canvas: Canvas, row: int, why_off: str) -> Label | None:
         view, name = canvas.view, self.site.zones[row].name
         visible = shapely.clip_by_rect(self._shapes[row], *view.bounds())
         if visible.is_empty:
             return None
-        remark, (west, _, east, north) = self._remark(canvas, row, active), visible.bounds
+        remark, (west, _, east, north) = f" ({why_off})" if why_off else self._remark(canvas, row), visible.bounds
         if visible.area * view.scale**2 > 0.9 * view.width * view.height:  # the middle is for the drones
             at, slots = QPointF(view.width / 2, 44), BELOW
         elif canvas.label_size(name, remark)[0] < 0.8 * (east - west) * view.scale and not self._keep_in[row]:
             at, slots = view.point(*shapely.get_coordinates(visible.point_on_surface())[0]), CENTRED
         else:
             at, slots = view.point((west + east) / 2, north), ABOVE
-        ink = canvas.theme.text if active else canvas.theme.muted
+        ink = canvas.theme.muted if why_off else canvas.theme.text
         return Label(("zone", name), name, remark, (at.x(), at.y()), slots, ink, still=True)
 
-    def _remark(self, canvas: Canvas, row: int, active: bool) -> str:
+    def _why_off(self, row: int, expired: Flags) -> str:
+        return "drawn only" if not self.site.zones[row].enabled else "expired" if expired[row] else "not now"
+
+    def _remark(self, canvas: Canvas, row: int) -> str:
         """Why a drone may be in this zone, or near it, and yet be safe."""
         zone = self.site.zones[row]
-        if not active:
-            return " (not now)" if zone.enabled else " (drawn only)"
         if zone.rule and self._is_open(row):
             return f" (no warning on {'exit' if zone.keep == 'in' else 'entry'})"
         limited = not zone.parts and (zone.floor or (zone.ceiling is not None and zone.ceiling <= _HIGH))

@@ -4,12 +4,13 @@ from typing import Literal
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QMouseEvent
 
 from uavwatch.airspace.editing import Sketch
 from uavwatch.gui.documents.site import SiteDocument
 from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.map.drones import draw_dots, draw_line
+from uavwatch.gui.map.keys import take_tool_key
 from uavwatch.gui.map.view import MapView
 from uavwatch.gui.masks.editor import with_new_mask
 from uavwatch.gui.widgets.dialogs import plain_label
@@ -22,7 +23,6 @@ GESTURES: dict[Shape, str] = {
     "circle": "Drag from the centre to well beyond the false reports.",
     "polygon": "Click each corner; double-click or Enter finishes. Backspace takes one back.",
 }
-_KEYS = Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Backspace
 
 
 class MaskTool(QObject):
@@ -55,28 +55,16 @@ class MaskTool(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if self._shape is None:
             return False
-        if isinstance(event, QKeyEvent) and event.key() in _KEYS:
-            event.accept()  # or Esc would go to the menu entry that has it as a shortcut
-            if event.type() == QEvent.Type.KeyPress:
-                self._take_key(event.key())
-        elif isinstance(event, QMouseEvent):
+        if isinstance(event, QMouseEvent):
             viewport = self._view.viewport
             self._pointer = np.round(viewport.metres(event.position()), int(np.ceil(np.log10(viewport.scale))))
             if event.button() != Qt.MouseButton.LeftButton:
                 return False  # the map follows the pointer, and pans with the other buttons
             self._take_button(event.type())
-        else:
+        elif not take_tool_key(event, self._points, self.stop, self._close_polygon):
             return False
         self._view.update()
         return True
-
-    def _take_key(self, key: int) -> None:
-        if key == Qt.Key.Key_Escape:
-            self.stop()
-        elif key == Qt.Key.Key_Backspace:
-            del self._points[-1:]
-        else:
-            self._close_polygon()
 
     def _take_button(self, kind: QEvent.Type) -> None:
         if kind == QEvent.Type.MouseButtonRelease:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QSizePolicy
 from uavwatch.gui.sensors.meanings import HARMLESS, MEANINGS
 from uavwatch.gui.sensors.standing import Standing
 from uavwatch.gui.theme import TONES
+from uavwatch.gui.widgets.dialogs import cut_short
 from uavwatch.support.wording import plural
 
 _REDRAW_MS = 250  # laying out text is slow, and nobody reads faster
@@ -73,4 +74,4 @@ def _page(standing: Standing) -> str:
 
 
 def _brief(text: str) -> str:
-    return escape(text[:_LONGEST] + "…" * (len(text) > _LONGEST))
+    return escape(cut_short(text, _LONGEST))

@@ -10,7 +10,7 @@ from uavwatch.intake.kinds import Kind
 from uavwatch.intake.report import Identity
 from uavwatch.runtime.headline import SIMULATED, brief_entry_text, by_urgency, coasting, entry_text
 from uavwatch.runtime.identities import claimed_facts, pilot_facts
-from uavwatch.runtime.standing import standing_of
+from uavwatch.runtime.standing import recent_sensors, standing_of
 from uavwatch.runtime.traffic import own_facts, proximities_by_name
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.readout import METRIC, Units
@@ -93,7 +93,7 @@ def _describe(snapshot: Snapshot, row: int, units: Units) -> Row:
         + name,
         *threat,
         units.speed(math.hypot(track["vx"], track["vy"])).split()[0],
-        age if coasting(snapshot)[row] else _holders(snapshot, row),
+        age if coasting(snapshot)[row] else recent_sensors(snapshot, row),
         *_who_cells(snapshot.identity(row), units),
     )
     lines = (
@@ -107,13 +107,8 @@ def _describe(snapshot: Snapshot, row: int, units: Units) -> Row:
     return Row(tone, cells, "\n".join(filter(None, lines)))
 
 
-def _holders(snapshot: Snapshot, row: int) -> str:
-    track = snapshot.tracks[row]
-    return ", ".join(snapshot.sightings.holders(row, track["seen"] - max(2.5, 3 * track["interval"])))
-
-
 def _whereabouts(snapshot: Snapshot, row: int, units: Units) -> str:
     z = snapshot.tracks["z"][row]
     height = f"height {units.height(z)}" if math.isfinite(z) else "height unknown"
     kind = _KINDS[snapshot.kind(row)] + ", so it raises no zone alarm" * bool(snapshot.tracks["set_aside"][row])
-    return "; ".join(filter(None, (f"seen by {_holders(snapshot, row)}", height, kind)))
+    return "; ".join(filter(None, (f"seen by {recent_sensors(snapshot, row)}", height, kind)))

@@ -27,6 +27,10 @@ def plain_tooltip(text: str) -> str:
     return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>'
 
 
+def cut_short(text: str, longest: int) -> str:
+    return text[:longest] + "…" * (len(text) > longest)
+
+
 def plain_label(text: str = "", name: str = "", wrap: bool = False) -> QLabel:
     label = QLabel()
     label.setTextFormat(Qt.TextFormat.PlainText)
