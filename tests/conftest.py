@@ -10,7 +10,9 @@ from hypothesis import settings
 
 from tests.broker import broker, start_broker  # noqa: F401
 from uavwatch.runtime.preparation import prepare_kernels
+from uavwatch.support.kernels import verify_monomorphic_calls
 
+verify_monomorphic_calls()
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

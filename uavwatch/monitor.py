@@ -18,10 +18,11 @@ from uavwatch.risk.assessment import assess_tracks
 from uavwatch.risk.deadlines import Trails
 from uavwatch.risk.doubts import Doubter
 from uavwatch.risk.rule_table import build_rule_table
-from uavwatch.risk.verdict import set_aside
+from uavwatch.risk.verdict import VERDICT, set_aside
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import State
+from uavwatch.support.pool import ArrayPool
 
 SLACK = 1e-6  # s: a report this little after a step still belongs to it
 _NOTHING: Declined = {}
@@ -45,7 +46,7 @@ class Monitor:
         self.site = site
         self._trackers = Trackers(site)
         self._doubter, self._trails = Doubter(site), Trails()
-        self._rule_table = build_rule_table(site)
+        self._rule_table, self._verdicts = build_rule_table(site), ArrayPool(VERDICT)
         self._board, self._ledger = AlarmBoard(site), Ledger(site)
         self._last_step: int | None = None
         self._own_drones, self._separation = OwnDrones(site), Separation()
@@ -120,13 +121,14 @@ class Monitor:
         picture = trackers.step(time, detections, is_simulated)
         tracks, tubes, knots = picture.tracks, picture.tubes, picture.knots
         rules = self._rule_table = with_active_hours(self._rule_table, self.site, time)
-        verdicts, pairs = assess_tracks(rules, time, tracks, tubes, knots, self._trails.step(rules, time, tracks))
-        if trackers.may_set_aside:
+        trails = self._trails.step(rules, time, tracks)
+        verdicts, pairs = assess_tracks(rules, time, tracks, tubes, knots, trails, self._verdicts)
+        if may_set_aside := trackers.may_set_aside:
             pairs = set_aside(tracks, verdicts, pairs)
         # A simulated drone's warning must not explain away a real report in the same zone.
         real_pairs = pairs if tracks is picture.real.tracks else pairs[pairs["track"] < len(picture.real.names)]
         doubts = self._doubter.doubts(time, rules, picture.real, tracker.reported(time), real_pairs)
-        trackers.feed_back(verdicts["risk"])
+        trackers.feed_back(verdicts)
         identities = trackers.identities
         own: dict[int, Own] = {}
         if self.site.own_drones:
@@ -139,7 +141,7 @@ class Monitor:
             self._own = _with_lost({number: Own(each.name) for number, each in self._own.items()}, own, alarms)
             alarms = replace(alarms, notices=(*suspension_notices(own), *alarms.notices))
         proximities: tuple[Proximity, ...] = ()
-        if trackers.may_set_aside:
+        if may_set_aside:
             proximities = self._separation.step(time, self.site.separation, picture.names, tracks, verdicts)
         return Snapshot(
             time=time,

@@ -10,7 +10,7 @@ from uavwatch.intake.detections import Detections
 from uavwatch.intake.report import Identity
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Records, State
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import brief_kernel, monomorphic
 from uavwatch.tracking.claims import Claim
 from uavwatch.tracking.estimates import Estimates, Sightings
 from uavwatch.tracking.records import FIRST_SIMULATED
@@ -31,7 +31,8 @@ class Picture(NamedTuple):
     knots: Records
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def any_simulated(detections: Records) -> bool:
     found = False
     for row in range(len(detections)):
@@ -98,10 +99,10 @@ class Trackers:
             return self._simulated[0].claims.of(number - FIRST_SIMULATED)
         return self.real.claims.of(number)
 
-    def feed_back(self, risks: Floats) -> None:
-        self.real.feed_back(risks[: self._real_count])
-        if self._simulated and len(risks) > self._real_count:
-            self._simulated[0].feed_back(risks[self._real_count :])
+    def feed_back(self, verdicts: Records) -> None:
+        self.real.feed_back(verdicts)  # the real tracks come first
+        if self._simulated and len(verdicts) > self._real_count:
+            self._simulated[0].feed_back(verdicts[self._real_count :])
 
     def state(self) -> State:
         simulated = self._simulated[0].state() if self._simulated else None

@@ -1,7 +1,7 @@
 """What the monitor knows after one step."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, field
 from functools import cached_property
 
 import numpy as np
@@ -17,10 +17,11 @@ from uavwatch.risk.predicted_robustness import outlook_of
 from uavwatch.risk.rule_table import RuleTable
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Records
+from uavwatch.support.immutable import immutable
 from uavwatch.tracking.estimates import Sightings
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable
 class Snapshot:
     """One row per confirmed track in every array. The monitor never touches a snapshot again.
 
@@ -41,6 +42,7 @@ class Snapshot:
     stored_outlook : what a recording has for `outlook`.
     """
 
+    _: KW_ONLY
     time: float
     site: Site
     rule_table: RuleTable

@@ -1,7 +1,6 @@
 """The alarms: one for each drone and zone, with what operators have done about them."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,10 +8,11 @@ from uavwatch.alarms.actions import LONGEST_SHELF, Action
 from uavwatch.alarms.exceptions import Exceptions, Holder
 from uavwatch.alarms.hysteresis import ALARM, AUTHORISED, EXCEPTION, SHELVED, TIMING, Policy, step_alarms
 from uavwatch.alarms.overlaps import Overlaps
-from uavwatch.risk.verdict import Assessment
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, Records, State, restored
-from uavwatch.support.kernels import kernel
+from uavwatch.support.immutable import immutable
+from uavwatch.support.kernels import brief_kernel, monomorphic
+from uavwatch.support.pool import ArrayPool
 from uavwatch.tracking.records import FIRST_SIMULATED
 
 MOST_LOST = 500
@@ -20,7 +20,7 @@ _DOUBT_MEMORY = 120.0  # s: longer than any report is late
 _SAME_DOUBT = 2.0  # s within which a doubt that is renewed is still the one that the operator saw
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Alarms:
     """ALARM records, the drone's name for each track number, and the shelvings and authorisations in force.
 
@@ -60,7 +60,8 @@ def is_simulated(alarms: Records | np.void) -> Flags:
     return np.asarray(alarms["number"] >= FIRST_SIMULATED)
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def _any_doubted(tracks: Records, since: float) -> bool:
     found = False
     for row in range(len(tracks)):
@@ -71,12 +72,11 @@ def _any_doubted(tracks: Records, since: float) -> bool:
 class AlarmBoard:
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._rows = np.zeros(0, ALARM)
+        self._rows, self._pool = np.zeros(0, ALARM), ArrayPool(ALARM)
         self._drones: dict[int, str] = {}
         self._exceptions = Exceptions()
         self._doubts: dict[int, float] = {}
         self._names: tuple[str, ...] | None = None
-        self._packed = np.zeros(0, EXCEPTION)
         self.retune(site)
 
     def retune(self, site: Site) -> None:
@@ -85,9 +85,8 @@ class AlarmBoard:
         rows = self._rows.copy()
         rows["zone"] = [self._zone_rows.get(self._site.zones[zone].name, -1) for zone in rows["zone"].tolist()]
         levels = site.risk.levels
-        self._timing = np.array(
-            [(site.alarms.hold, site.alarms.deadband, levels.advisory, levels.alert, levels.critical)], TIMING
-        )
+        timing = site.alarms.hold, site.alarms.deadband, levels.advisory, levels.alert, levels.critical
+        self._policy = Policy(np.array([timing], TIMING), np.zeros(0, EXCEPTION))
         self._overlaps = Overlaps(site.zones)
         self._site, self._rows, self._names = site, rows[rows["zone"] >= 0], None
 
@@ -115,13 +114,12 @@ class AlarmBoard:
                 self._names = None
         if names is not self._names:
             self._follow_names(names, tracks)
-        old = len(self._rows)
-        if old or len(pairs):
-            rows = np.frombuffer(bytearray(self._rows.tobytes()) + bytes(len(pairs) * ALARM.itemsize), ALARM)
-            policy = Policy(self._timing, self._packed)
-            count, any_new = step_alarms(time, policy, tracks, Assessment(worst, pairs), rows)
+        if most := len(self._rows) + len(pairs):
+            rows = self._pool.take(most)
+            count, any_new, any_acknowledged = step_alarms(time, self._policy, tracks, worst, pairs, self._rows, rows)
             self._rows = rows[:count]
-            self._overlaps.spread_acknowledgements(self._rows)
+            if any_acknowledged:
+                self._overlaps.spread_acknowledgements(self._rows)
             if any_new:
                 owners = self._rows[["number", "track"]].tolist()
                 self._drones = {number: self._drones[number] if row < 0 else names[row] for number, row in owners}
@@ -175,7 +173,7 @@ class AlarmBoard:
             for (track, zone), action in self._exceptions.actions.items()
             if track in number_of and zone in self._zone_rows
         ]
-        self._packed = np.array(packed, EXCEPTION)
+        self._policy = self._policy._replace(exceptions=np.array(packed, EXCEPTION))
         if not len(self._rows):
             return
         rows, tracked = self._rows.copy(), {number: name for name, number in number_of.items()}

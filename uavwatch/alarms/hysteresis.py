@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavwatch.risk.verdict import Assessment, Verdict
+from uavwatch.risk.verdict import Verdict
 from uavwatch.support.arrays import Record, Records, dtype_of
-from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.support.kernels import allocating_kernel, kernel, monomorphic
 from uavwatch.tracking.records import Track
 
 ENTERED = 4  # a severity above critical: the drone is on the forbidden side
@@ -178,17 +178,20 @@ def _match(time: float, tracks: Records, pairs: Records, alarms: Records, count:
     return count
 
 
+@monomorphic
 @allocating_kernel
 def step_alarms(
-    time: float, policy: Policy, tracks: Records, assessment: Assessment, alarms: Records
-) -> tuple[int, bool]:
-    """Update the alarms in place, and put each track's shown level in its worst verdict.
+    time: float, policy: Policy, tracks: Records, worst: Records, pairs: Records, before: Records, alarms: Records
+) -> tuple[int, bool, bool]:
+    """Fill `alarms` from those `before`, and put each track's shown level in its `worst` verdict.
 
-    `alarms` ends in a spare row for every pair. Returns the new count, and whether any alarm is new.
+    `alarms` also has a spare row for every pair. Returns their count, whether any is new, and whether any is
+    acknowledged.
     """
-    timing, exceptions, (worst, pairs) = policy.timing[0], policy.exceptions, assessment
-    old = len(alarms) - len(pairs)
-    count, kept = _match(time, tracks, pairs, alarms, old), 0
+    timing, exceptions, old = policy.timing[0], policy.exceptions, len(before)
+    for place in range(old):
+        alarms[place] = before[place]
+    count, kept, any_acknowledged = _match(time, tracks, pairs, alarms, old), 0, False
     for row in range(len(tracks)):
         worst[row].level = 0
     for place in range(count):
@@ -208,4 +211,5 @@ def step_alarms(
         standing = alarm.level > 0 and (alarm.track >= 0 or not seen)
         if standing or (not seen and time - alarm.ended < RETURNED_SECONDS):
             alarms[kept], kept = alarm, kept + 1
-    return kept, count > old
+            any_acknowledged |= alarm.acknowledged > 0
+    return kept, count > old, any_acknowledged

@@ -17,8 +17,6 @@ class Overlaps:
 
     def spread_acknowledgements(self, alarms: Records) -> None:
         """Silence, in place, each alarm that is no worse than one acknowledged for the same drone and place."""
-        if not any(alarms["acknowledged"].tolist()):
-            return
         seen: dict[int, list[tuple[int, int]]] = {}
         for number, zone, severity in alarms[["number", "zone", "acknowledged"]][alarms["acknowledged"] > 0].tolist():
             seen.setdefault(number, []).append((zone, severity))

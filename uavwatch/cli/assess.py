@@ -14,9 +14,11 @@ from uavwatch.cli.truth import say_comparisons
 from uavwatch.debrief.truth import TruthComparer
 from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.logs.player import Player
+from uavwatch.risk.verdict import VERDICT
 from uavwatch.runtime.frame import frame_of
 from uavwatch.runtime.headline import headline
 from uavwatch.runtime.status import BannerChanges, StatusWriter
+from uavwatch.support.arrays import joined
 from uavwatch.support.stopping import ignoring_hang_up
 from uavwatch.support.wording import plural
 
@@ -26,7 +28,7 @@ def run(arguments: Namespace) -> None:
     check_outputs(outputs, arguments.log, arguments.site)
     names: set[str] = set()
     assumed = 0
-    levels = [0] * len(Level)
+    levels = np.zeros(len(Level), np.int64)
     summary, changes = Summary(), BannerChanges()
     with ExitStack() as stack:
         if any(outputs.values()):
@@ -40,18 +42,19 @@ def run(arguments: Namespace) -> None:
         progress = stack.enter_context(
             tqdm(total=len(log.detections), unit=" reports", disable=None, leave=False, delay=1)
         )
-        for snapshot in Player(log, site):
-            writer.write(snapshot)
-            truths.add(snapshot)
-            frame = frame_of(log, snapshot) if status or log.recorded else None
-            summary.add(snapshot, frame.faults if frame else ())
-            if status and frame and changes.is_news(line := headline(frame)):
-                status.write(snapshot.time, line)
-            names.update(snapshot.names)
-            for level in snapshot.verdicts["level"].tolist():
-                levels[level] += 1
-            assumed += int(np.count_nonzero(snapshot.verdicts["height_assumed"]))
-            progress.update(len(snapshot.detections))
+        for snapshots in Player(log, site).batches():
+            writer.write(*snapshots)
+            for snapshot in snapshots:
+                truths.add(snapshot)
+                frame = frame_of(log, snapshot) if status or log.recorded else None
+                summary.add(snapshot, frame.faults if frame else ())
+                if status and frame and changes.is_news(line := headline(frame)):
+                    status.write(snapshot.time, line)
+                names.update(snapshot.names)
+            verdicts = joined((snapshot.verdicts for snapshot in snapshots), VERDICT)
+            levels += np.bincount(verdicts["level"], minlength=len(Level))
+            assumed += int(np.count_nonzero(verdicts["height_assumed"]))
+            progress.update(sum(len(snapshot.detections.values) for snapshot in snapshots))
         if account:
             summary.write_account(account)
     counts = ", ".join(f"{count:,} {level}" for level, count in zip(Level, levels, strict=True))

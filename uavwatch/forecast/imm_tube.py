@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from uavwatch.airspace.ellipse import ellipse_of
-from uavwatch.support.arrays import Floats, Record, Records, dtype_of
-from uavwatch.support.kernels import allocating_kernel, fast_kernel, kernel
+from uavwatch.support.arrays import Floats, Ints, Record, Records, dtype_of
+from uavwatch.support.kernels import allocating_kernel, fast_kernel, kernel, monomorphic
 from uavwatch.tracking.filter import imm
 from uavwatch.tracking.filter.altitude import coast_altitude
 from uavwatch.tracking.filter.models import AX, AY, VX, VY, ModelSet, X, Y
 from uavwatch.tracking.records import Track, Tuning
+from uavwatch.tracking.track_table import Mixtures
 
 
 class Coast(Record):
@@ -101,26 +102,20 @@ def _switch_on(switching: Floats, shares: Floats, by_model: Floats) -> None:
             by_model[m, step] = shares[step, m]
 
 
+@monomorphic
 @allocating_kernel
 def forecast_tracks(
-    tunings: Records,
-    table: Records,
-    tracks: Records,
-    switching: Floats,
-    weights: Floats,
-    states: Floats,
-    covariances: Floats,
-    tubes: Records,
+    tunings: Records, table: Records, tracks: Records, table_rows: Ints, mixtures: Mixtures, tubes: Records
 ) -> None:
     """Fill `tubes` (tracks, steps + 1). Step 0 is the estimate."""
-    count, points = table.shape
+    (count, points), (switching, weights, states, covariances) = table.shape, mixtures
     # With the steps side by side, the compiler turns the sums into vector arithmetic.
     shares, by_model, sums = np.empty((points, count)), np.empty((count, points)), np.empty((7, points))
     starts, start_covariances = np.empty((count, 6)), np.empty((count, 6, 6))
     for row in range(len(tracks)):
-        track, matrix = tracks[row], switching[row]
-        imm.mix(matrix, weights[row], states[row], covariances[row], shares[1], starts, start_covariances)
-        _switch_on(matrix, shares, by_model)
+        track, own = tracks[row], table_rows[row]
+        imm.mix(switching[own], weights[own], states[own], covariances[own], shares[1], starts, start_covariances)
+        _switch_on(switching[own], shares, by_model)
         sums.fill(0.0)
         for m in range(count):
             # Moments are taken about the present position, so that large coordinates cost no precision.

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from copy import deepcopy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,8 @@ from uavwatch.intake.fates import Declined, Fate, with_every_fate
 from uavwatch.intake.reliability import FAR, GRAVE, Reliability, hold_after
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, State
+from uavwatch.support.immutable import immutable
+from uavwatch.support.kernels import brief_kernel, monomorphic
 
 _SLOT = 0.5  # s
 _MEMORY = 30.0  # s for which a fault is remembered, to tell how often it recurs
@@ -32,7 +34,7 @@ class TrackerCounts(NamedTuple):
     counts: Ints
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Account:
     """Since monitoring began. `faults` says which sensors cannot be relied on now, in the banner's words."""
 
@@ -53,6 +55,16 @@ class Account:
         return sum(count for _, own, count in self.rows() if own == fate)
 
 
+@monomorphic
+@brief_kernel
+def _next_refused(before: Ints, now: Ints, first: int) -> int:
+    """The first sensor from `first` on that has had more reports refused for the limit on tracks, or −1."""
+    for row in range(first, len(now)):
+        if now[row, _OVER_LIMIT] > (before[row, _OVER_LIMIT] if row < len(before) else 0):
+            return row
+    return -1
+
+
 class Ledger:
     """Keeps the account from step to step, and judges the sensors by it.
 
@@ -63,7 +75,6 @@ class Ledger:
     def __init__(self, site: Site) -> None:
         self._declined: Declined = {}
         self._tracked = TrackerCounts({}, np.zeros((0, len(Fate)), np.int64))
-        self._refused: list[int] = []  # each sensor's count over the limit on tracks
         self._slot: int | None = None
         self._slot_declined: dict[tuple[str, Fate], int] = {}
         self._slot_start: list[list[int]] = []  # the tracker's counts when the slot began
@@ -94,11 +105,10 @@ class Ledger:
             self._slot = slot
             if self._standing:
                 self._publish(slot * _SLOT)
-        if (refused := tracked.counts[:, _OVER_LIMIT].tolist()) != self._refused:
-            for sensor, row in tracked.sensors.items():
-                if sum(refused[row : row + 1]) > sum(self._refused[row : row + 1]):
-                    self._raise(sensor, Fate.TRACK_LIMIT, slot * _SLOT)
-        self._tracked, self._refused = tracked, refused
+        row = -1
+        while (row := _next_refused(self._tracked.counts, tracked.counts, row + 1)) >= 0:
+            self._raise(list(tracked.sensors)[row], Fate.TRACK_LIMIT, slot * _SLOT)
+        self._tracked = tracked
         if declined:
             self._declined = totals = dict(self._declined)  # earlier accounts keep their own
             for key, count in declined.items():
@@ -106,9 +116,8 @@ class Ledger:
                 self._slot_declined[key] = self._slot_declined.get(key, 0) + count
                 if count and key[1] in GRAVE:
                     self._raise(*key, slot * _SLOT)
-        if len(detections.values):
-            for sensor in self._extent.far_outside(detections):
-                self._raise(sensor, FAR, slot * _SLOT)
+        for sensor in self._extent.far_outside(detections):
+            self._raise(sensor, FAR, slot * _SLOT)
         return Account(self._declined, tracked, self._faults)
 
     def state(self) -> State:
@@ -128,7 +137,6 @@ class Ledger:
         self._tracked = TrackerCounts(
             dict(sensors), with_every_fate(np.array(counts, np.int64, ndmin=2))[: len(counts)]
         )
-        self._refused = self._tracked.counts[:, _OVER_LIMIT].tolist()
         self._slot_start = [[*row, *[0] * (len(Fate) - len(row))] for row in start]
         self._sensors = {name: Reliability(**deepcopy(saved)) for name, saved in state["sensors"].items()}
         self._standing = {(sensor, cause): _Fault(*fault) for sensor, cause, *fault in state["standing"]}

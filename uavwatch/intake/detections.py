@@ -1,12 +1,12 @@
 """Sensor reports in the site's frame: what logs, feeds and simulations give the monitor."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from uavwatch.support.arrays import Flags, Ints, Names, Record, Records, dtype_of
+from uavwatch.support.immutable import immutable
 
 
 class Detection(Record):
@@ -31,7 +31,7 @@ DETECTION = dtype_of(Detection)
 LARGEST_VALUE = 1e8  # m or m/s: nothing on Earth, and small enough to square safely
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Detections:
     """A batch of reports, one per row.
 
@@ -50,6 +50,10 @@ class Detections:
     sensors: Names
     targets: Names
     identities: Names | None = None
+
+    def __post_init__(self) -> None:
+        if not self.values.flags.carray:  # monomorphic kernels need it contiguous and writable
+            object.__setattr__(self, "values", self.values.copy())
 
     @classmethod
     def of(

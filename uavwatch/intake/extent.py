@@ -8,21 +8,22 @@ from uavwatch.intake.detections import Detections
 from uavwatch.intake.kinds import Kind
 from uavwatch.site.protocols import PROTOCOLS
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Ints, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.arrays import Records
+from uavwatch.support.kernels import brief_kernel, monomorphic
 
 _OUTDOOR_REACH, _LEAST_REACH = 20_000.0, 200.0  # m
 _INDOOR_SPANS = 20
 
 
-@kernel
-def _list_beyond(reports: Records, east: float, north: float, near: float, rows: Ints) -> int:
-    count = 0
-    for row in range(len(reports)):
+@monomorphic
+@brief_kernel
+def _next_beyond(reports: Records, east: float, north: float, near: float, first: int) -> int:
+    """The first row from `first` on that is not plainly near the point, or −1."""
+    for row in range(first, len(reports)):
         report = reports[row]
         if abs(report.x - east) > near or abs(report.y - north) > near or abs(report.z) > near or report.range > near:
-            rows[count], count = row, count + 1
-    return count
+            return row
+    return -1
 
 
 class Extent:
@@ -45,11 +46,11 @@ class Extent:
 
     def far_outside(self, detections: Detections) -> list[str]:
         """The sensor of each position that is beyond all reach."""
-        values, doubtful = detections.values, np.empty(len(detections.values), np.int64)
-        if not (count := _list_beyond(values, *self._anchor, self._near, doubtful)):
-            return []
-        rows = doubtful[:count].tolist()
-        return [detections.sensors[row] for row in rows if self._is_far(detections.sensors[row], values[row])]
+        values, sensors, row = detections.values, [], -1
+        while (row := _next_beyond(values, self._anchor[0], self._anchor[1], self._near, row + 1)) >= 0:
+            if self._is_far(detections.sensors[row], values[row]):
+                sensors.append(detections.sensors[row])
+        return sensors
 
     def _is_far(self, name: str, detection: np.void) -> bool:
         x, y, z, distance, azimuth = detection[["x", "y", "z", "range", "azimuth"]].item()

@@ -12,7 +12,7 @@ from uavwatch.logs.cells import text_cell
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Floats, Ints, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import brief_kernel
 from uavwatch.tracking.filter.models import model_names
 
 _LENGTH, _SMALL = "%.5f", "%.7g"
@@ -36,22 +36,25 @@ class AssessmentWriter:
         self._file, self._generated = file, generated
         columns = _NUMBERS | {f"p_{name}": _SMALL for name in model_names(site.filter)}
         self._format, self._width = ",".join(columns.values()), len(columns)
-        self._numbers, self._codes = np.empty((0, self._width)), np.empty((0, 4), np.int64)
         header = "time", "track", "level", "zone", *columns, "lat", "lon", "kind", "simulated", *_WHO
         file.write(",".join(header) + "\n")
 
-    def write(self, snapshot: Snapshot) -> None:
-        if (count := len(snapshot.names)) != len(self._numbers):
-            self._numbers, self._codes = np.empty((count, self._width)), np.empty((count, 4), np.int64)
-        numbers, codes = self._numbers, self._codes
-        _gather(snapshot.time, snapshot.tracks, snapshot.verdicts, snapshot.tubes, snapshot.weights, numbers, codes)
-        rows = zip(snapshot.names, codes.tolist(), numbers.tolist(), _places(snapshot), _who(snapshot), strict=True)
-        time = repr(snapshot.time)
+    def write(self, *snapshots: Snapshot) -> None:
+        owners = [snapshot for snapshot in snapshots for _ in snapshot.names]
+        numbers, codes = np.empty((len(owners), self._width)), np.empty((len(owners), 4), np.int64)
+        times, names, places, whos = list[str](), list[str](), list[str](), list[str]()
+        for each in snapshots:
+            _gather(each.time, each.tracks, each.verdicts, each.tubes, each.weights, len(names), numbers, codes)
+            times += [repr(each.time)] * len(each.names)
+            names += each.names
+            places += _places(each)
+            whos += _who(each)
+        rows = zip(owners, times, names, codes.tolist(), numbers.tolist(), places, whos, strict=True)
         lines = [
             f"{time},{text_cell(name)},{_LEVELS[level]},{text_cell(snapshot.zone_name(zone))},"
             f"{(self._format % tuple(row)).replace('nan', '')},{place},{_KINDS[kind]},"
             f"{_FLAGS[bool(simulated) or self._generated]},{who}\n"
-            for name, (level, zone, kind, simulated), row, place, who in rows
+            for snapshot, time, name, (level, zone, kind, simulated), row, place, who in rows
         ]
         self._file.write("".join(lines))
 
@@ -81,10 +84,19 @@ def _identity_cells(who: Identity) -> str:
     return ",".join([place, *map(text_cell, (who.serial, who.operator, who.model, who.label))])
 
 
-@kernel
+@brief_kernel
 def _gather(
-    time: float, tracks: Records, verdicts: Records, tubes: Records, weights: Floats, out: Floats, codes: Ints
+    time: float,
+    tracks: Records,
+    verdicts: Records,
+    tubes: Records,
+    weights: Floats,
+    first: int,
+    out: Floats,
+    codes: Ints,
 ) -> None:
+    """Fill the rows from `first` on."""
+    out, codes = out[first:], codes[first:]
     for row in range(len(tracks)):
         track, verdict, end = tracks[row], verdicts[row], tubes[row, -1]
         codes[row, 0], codes[row, 1], codes[row, 2], codes[row, 3] = (

@@ -47,7 +47,11 @@ class EngineRun:
 
     @property
     def next_time(self) -> float | None:
-        return round(self._step * self._period, 6) if self._step <= self._last else None
+        return None if self.is_over else round(self._step * self._period, 6)
+
+    @property
+    def is_over(self) -> bool:
+        return self._step > self._last
 
     def add_action(self, action: Action) -> None:
         self._actions[step := self._step_of(action.time)].append(action)
@@ -70,14 +74,16 @@ class EngineRun:
             monitor.act(action)
         detections = self._log.detections[self._batches.get(step, slice(0))]
         snapshot = monitor.step_to(step, detections, self._declined.get(step, {}))
-        self.continue_after(snapshot)
+        self._continue_after(step)
         if monitor.at_rest and step < self._last:
             self._step = self._events[bisect_right(self._events, step)]
         return snapshot
 
     def continue_after(self, snapshot: Snapshot) -> None:
         """Take the very next step, even if the engine has nothing to do in it."""
-        step = self._step_of(snapshot.time)
+        self._continue_after(self._step_of(snapshot.time))
+
+    def _continue_after(self, step: int) -> None:
         self._step = max(step + 1, self._gaps.get(step, step))
 
     def _step_of(self, time: float) -> int:

@@ -13,6 +13,8 @@ from uavwatch.logs.run import Bookmark, Plotted, Run
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 
+_BATCH_SIZE = 256
+
 
 class Player:
     """An iterator of snapshots, which passes over steps at which nothing happens.
@@ -57,11 +59,25 @@ class Player:
     def go_to(self, bookmark: Bookmark) -> None:
         self._run.go_to(bookmark)
 
+    def batches(self) -> Iterator[list[Snapshot]]:
+        """The remaining steps, a few hundred tracks' worth at a time.
+
+        For those who do several things with each step: doing each for many steps keeps the processor's caches warm.
+        """
+        batch, size = list[Snapshot](), 0
+        for snapshot in self:
+            batch.append(snapshot)
+            if (size := size + 1 + len(snapshot.names)) >= _BATCH_SIZE:
+                yield batch
+                batch, size = [], 0
+        if batch:
+            yield batch
+
     def __iter__(self) -> Self:
         return self
 
     def __next__(self) -> Snapshot:
-        if self._run.next_time is None:
+        if self._run.is_over:
             raise StopIteration
         return self._run.take_step()
 

@@ -32,6 +32,9 @@ class Run(Protocol):
     def next_time(self) -> float | None:
         """That of the next step, or None after the last."""
 
+    @property
+    def is_over(self) -> bool: ...
+
     def take_step(self) -> Snapshot: ...
 
     def bookmark(self) -> Bookmark: ...

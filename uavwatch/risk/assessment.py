@@ -25,9 +25,10 @@ from uavwatch.risk.reach import NO_ZONE, Extent, extent_of, is_beyond, nearest_z
 from uavwatch.risk.rule_risk import fill_likely, risk_along, risk_by_paths, straight_from
 from uavwatch.risk.rule_table import Limits, Rule, RuleTable, ZoneIndex, Zones
 from uavwatch.risk.signals import Prediction, Wanted, evaluate_rule, is_active
-from uavwatch.risk.verdict import VERDICT, Assessment, Verdict
-from uavwatch.support.arrays import Floats, Ints, Records, empty_records
-from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
+from uavwatch.risk.verdict import Assessment, Verdict
+from uavwatch.support.arrays import Floats, Ints, Records
+from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel, monomorphic
+from uavwatch.support.pool import ArrayPool
 
 
 class _Forecasts(NamedTuple):
@@ -70,23 +71,25 @@ _DRAWN, _PAIRS = range(2)
 
 
 def assess_tracks(
-    table: RuleTable, time: float, tracks: Records, tubes: Records, knots: Records, trails: Floats
+    table: RuleTable, time: float, tracks: Records, tubes: Records, knots: Records, trails: Floats, pool: ArrayPool
 ) -> Assessment:
-    assessment = _assess_forecasts(table, _Forecasts(time, tracks, tubes, knots, trails))
+    """`pool` is of VERDICT records."""
+    assessment = _assess_forecasts(table, _Forecasts(time, tracks, tubes, knots, trails), pool)
     if table.heights_matter and len(rows := rows_without_height(tracks)):
         for held, held_tubes in at_last_heights(table, time, tracks[rows], tubes[rows]):
             forecasts = _Forecasts(time, held, held_tubes, knots[rows] if len(knots) else knots, trails[rows])
-            assessment = worse_of(assessment, _assess_forecasts(table, forecasts), rows)
+            assessment = worse_of(assessment, _assess_forecasts(table, forecasts, pool), rows)
     return assessment
 
 
-def _assess_forecasts(table: RuleTable, forecasts: _Forecasts) -> Assessment:
-    worst, count = empty_records(len(forecasts.tracks), VERDICT), 2 * len(forecasts.tracks)
+def _assess_forecasts(table: RuleTable, forecasts: _Forecasts, pool: ArrayPool) -> Assessment:
+    tracks, standard = len(forecasts.tracks), standard_paths(table.outdoors)
+    room = 2 * tracks  # for pairs
     while True:
-        pairs = empty_records(count, VERDICT)
-        count = _assess(table.zones, table.index, forecasts, standard_paths(table.outdoors), Assessment(worst, pairs))
-        if count <= len(pairs):
-            return Assessment(worst, pairs[:count])
+        verdicts = pool.take(tracks + room)
+        if (count := _assess(table.zones, table.index, forecasts, standard, verdicts)) <= room:
+            return Assessment(verdicts[:tracks], verdicts[tracks : tracks + count])
+        room = count
 
 
 @kernel
@@ -231,9 +234,11 @@ def _assess_track(
         _describe(verdict, zones, subject.prediction)
 
 
+@monomorphic
 @allocating_kernel
-def _assess(zones: Zones, index: ZoneIndex, forecasts: _Forecasts, standard: Floats, out: Assessment) -> int:
-    """Returns the number of pairs at risk, which may be more than there was room for."""
+def _assess(zones: Zones, index: ZoneIndex, forecasts: _Forecasts, standard: Floats, verdicts: Records) -> int:
+    """`verdicts` gets each track's worst, and then the pairs at risk. Returns their number, even if it is too great."""
+    out = Assessment(verdicts[: len(forecasts.tracks)], verdicts[len(forecasts.tracks) :])
     stack = np.empty((zones.limits[0].depth, forecasts.tubes.shape[1]))
     tube = np.empty(forecasts.tubes.shape[1], forecasts.tubes.dtype)
     work = _Workspace(stack, tube, empty_bundle(standard, forecasts.knots.shape[1]), np.zeros(2, np.int64))

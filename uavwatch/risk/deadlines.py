@@ -23,13 +23,15 @@ class Trails:
 
     def __init__(self) -> None:
         self._numbers, self._samples = np.zeros(0, np.int64), np.zeros((0, 0, 4))
-        self._period, self._tick = 0.0, 0
+        self._period, self._tick, self._no_samples = 0.0, 0, self._samples
 
     def step(self, table: RuleTable, time: float, tracks: Records) -> Floats:
         """(tracks, samples, 4), from before this step. There are no samples unless some rule has a deadline."""
         if not table.longest_deadline:
             self._period = 0.0
-            return np.empty((len(tracks), 0, 4))
+            if len(self._no_samples) != len(tracks):
+                self._no_samples = np.empty((len(tracks), 0, 4))
+            return self._no_samples
         is_running = self._period > 0
         self._follow(table, tracks)
         before, tick = self._samples, math.floor(time / self._period + 1e-3)

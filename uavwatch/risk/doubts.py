@@ -6,13 +6,14 @@ from uavwatch.risk.occupancy import Occupancy
 from uavwatch.risk.rule_table import RuleTable
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import brief_kernel, monomorphic
 from uavwatch.tracking.estimates import Estimates, Reported
 
 _MOST_LISTED = 5
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def _any_in_doubt(tracks: Records) -> bool:
     found = False
     for row in range(len(tracks)):

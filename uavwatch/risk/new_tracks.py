@@ -5,7 +5,7 @@ import math
 from uavwatch.risk.reach import NO_ZONE
 from uavwatch.risk.rule_table import Limits
 from uavwatch.support.arrays import Floats, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import brief_kernel, kernel
 from uavwatch.tracking.records import Track
 
 _TURNING = 0.2  # rad: the doubt about a heading that the turning models keep up between reports
@@ -37,7 +37,7 @@ def fill_settledness(limits: Records, tracks: Records, out: Floats) -> None:
         out[row] = settledness(limits[0], tracks[row])
 
 
-@kernel
+@brief_kernel
 def unjudged(limits: Records, rules: Records, tracks: Records, verdicts: Records) -> tuple[int, int]:
     """The count and the first row of the new tracks that raise no alert, but could at a speed not yet ruled out."""
     count, first = 0, 0

@@ -13,7 +13,7 @@ from uavwatch.risk.rule_table import RuleTable, ZoneIndex, Zones
 from uavwatch.risk.signals import is_active
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Record, Records, State, dtype_of, restored
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import kernel, monomorphic
 from uavwatch.tracking.estimates import Reported
 from uavwatch.tracking.filter.contacts import LONGEST_INTERVAL
 from uavwatch.tracking.records import CONTACT_SLOTS, SAME_SCAN, Fix
@@ -123,6 +123,7 @@ def _note_reports(
             place = _next_zone(time, zones, index, fix, z, place + 1)
 
 
+@monomorphic
 @kernel
 def _step(
     time: float,

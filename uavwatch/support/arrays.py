@@ -23,11 +23,6 @@ def dtype_of(record: type[Record]) -> np.dtype[np.void]:
     return np.dtype([(name, "f8" if kind is float else "i8") for name, kind in get_type_hints(record).items()])
 
 
-def empty_records(count: int, kind: np.dtype[np.void]) -> Records:
-    """`np.empty` looks at every field, which takes several times as long."""
-    return np.frombuffer(np.empty(count * kind.itemsize, np.uint8), kind)
-
-
 def joined(batches: Iterable[Records], kind: np.dtype[np.void]) -> Records:
     """Joining the bytes is many times quicker than joining structured arrays."""
     return np.frombuffer(bytearray().join(batch.tobytes() for batch in batches), kind)

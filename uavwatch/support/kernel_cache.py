@@ -11,11 +11,13 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+import llvmlite.binding as llvm
 import numba
 import platformdirs
 from numba.core.base import BaseContext
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.funcdesc import FunctionDescriptor
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
@@ -25,6 +27,7 @@ _ROOT = Path(__file__).parents[2]
 _SHIPPED = bundled("kernels")  # only the one-folder application has it
 _IMPORT = re.compile(r"^ *(?:from (uavwatch[\w.]*) import (\([^)]*\)|.*)|import (uavwatch[\w.]*))", re.MULTILINE)
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
+_Library = tuple[str, str, tuple[bytes, bytes]]
 
 
 @cache
@@ -72,6 +75,21 @@ class _KernelUnpickler(pickle.Unpickler):
         return found
 
 
+@cache
+def _empty_bitcode() -> bytes:
+    return bytes(llvm.parse_assembly("").as_bitcode())
+
+
+def _rebuild(context: BaseContext, library: _Library, function: FunctionDescriptor, *rest: object) -> CompileResult:
+    """The bitcode takes longer to read than the machine code, and only serves to compile another kernel's call."""
+    name, kind, (machine_code, bitcode) = library
+    # Numba looks for no function whose name it has not seen in the bitcode.
+    context.codegen()._engine._defined_symbols |= {function.llvm_func_name, function.llvm_cpython_wrapper_name}
+    compiled = CompileResult._rebuild(context, (name, kind, (machine_code, _empty_bitcode())), function, *rest)
+    compiled.library._get_module_for_linking = cache(lambda: llvm.parse_bitcode(bitcode))
+    return compiled
+
+
 class KernelCache(NullCache):  # type: ignore[misc]
     """One file for each signature of a kernel, which starts with a checksum of the rest.
 
@@ -92,7 +110,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 if checksum == hashlib.sha256(contents).digest():
                     compiled_for, parts = _KernelUnpickler(io.BytesIO(contents)).load()
                     if compiled_for == signature:
-                        return CompileResult._rebuild(context, *parts)
+                        return _rebuild(context, *parts)
         return None
 
     def save_overload(self, signature: object, compiled: CompileResult) -> None:

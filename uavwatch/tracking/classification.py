@@ -8,7 +8,7 @@ from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.intake.kinds import Kind
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats, Records, State
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import brief_kernel, kernel, monomorphic
 from uavwatch.tracking.filter.contacts import LONGEST_INTERVAL
 from uavwatch.tracking.filter.updater import Batch
 from uavwatch.tracking.records import SAME_SCAN, SENSOR_COLUMNS, Fix, Track
@@ -21,7 +21,8 @@ _LEAST_REPORTS = 3  # in a row, once anything else has been said
 _LAPSE, _LEAST_LAPSE = 2.5, 1.5  # of the classifying sensor's intervals, and s
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def _read(reports: Records, scales: Floats, sure: float, least_set_aside: int, fixes: Records) -> bool:
     """`scales` holds each sensor's full confidence: 1, or 100 once it has given more, or 0 if it has given none."""
     for at in range(len(fixes)):
@@ -67,7 +68,8 @@ def _hear(track: Track, fix: Fix, fits: bool) -> None:
     track.class_doubted, track.class_run = True, 0
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def _classify(batch: Batch, tracks: Records, least_set_aside: int) -> None:
     for at in range(len(batch.fixes)):
         if batch.owners[at] >= 0:

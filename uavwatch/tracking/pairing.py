@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from uavwatch.support.arrays import Ints, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import inline_kernel, kernel, monomorphic
 from uavwatch.tracking import links
 from uavwatch.tracking.filter.contacts import is_current
 from uavwatch.tracking.links import GATE, Link, Sample
@@ -32,6 +32,12 @@ class Review(NamedTuple):
     families: Ints
     pairs: Ints
     twins: Ints
+
+
+@inline_kernel
+def _family(review: Review, row: int) -> int:
+    """Zero also for a track that no sensor names."""
+    return review.families[row] if review.arrays.tracks[row].labelled_by else 0
 
 
 @kernel
@@ -85,7 +91,7 @@ def _is_possible(link: Link, sample: Sample) -> bool:
 @kernel
 def _may_be_one(review: Review, first: int, second: int, row: int, other: int) -> bool:
     arrays, tuning = review.arrays, review.tunings[0]
-    one, two, own, others = arrays.tracks[row], arrays.tracks[other], review.families[row], review.families[other]
+    one, two, own, others = arrays.tracks[row], arrays.tracks[other], _family(review, row), _family(review, other)
     noise = arrays.contacts[row, first % CONTACT_SLOTS].error + arrays.contacts[other, second % CONTACT_SLOTS].error
     reach = _reach(noise)
     if (one.x - two.x) ** 2 + (one.y - two.y) ** 2 > reach**2 or (own and others and own != others):
@@ -130,8 +136,8 @@ def _vote(review: Review, first: int, second: int, count: int) -> None:
     pairs = review.pairs
     for at in range(count):
         row, other = pairs[at, 0], pairs[at, 1]
-        sample, family = _sample(review, first, second, row, other), review.families[row]
-        pairs[at, 2] = row == other or (family != 0 and family == review.families[other])
+        sample, family = _sample(review, first, second, row, other), _family(review, row)
+        pairs[at, 2] = row == other or (family != 0 and family == _family(review, other))
         for each in range(count):
             if pairs[each, 0] != row and pairs[each, 1] != other:
                 pairs[at, 2] += _agree(sample, _sample(review, first, second, pairs[each, 0], pairs[each, 1]))
@@ -180,11 +186,11 @@ def _compare(review: Review, link: Link, first: int, second: int) -> bool:
     for at in range(count):
         row, other = review.pairs[at, 0], review.pairs[at, 1]
         one, two = arrays.contacts[row, first % CONTACT_SLOTS], arrays.contacts[other, second % CONTACT_SLOTS]
-        sample, family = _sample(review, first, second, row, other), review.families[row]
+        sample, family = _sample(review, first, second, row, other), _family(review, row)
         is_misled = row == other and not (_moves_as(review, one, sample) and _moves_as(review, two, sample))
         if is_misled or not _is_best(review, first, second, count, at):
             continue
-        is_named = family != 0 and family == review.families[other]
+        is_named = family != 0 and family == _family(review, other)
         is_named &= (arrays.tracks[row].labelled_by >> first % SENSOR_COLUMNS) & 1 != 0
         is_named &= (arrays.tracks[other].labelled_by >> second % SENSOR_COLUMNS) & 1 != 0
         if row != other or not (links.is_expected(link, sample) if link.samples else _is_nil(sample)):
@@ -203,6 +209,7 @@ def _compare(review: Review, link: Link, first: int, second: int) -> bool:
     return (learnt and links.settle(link)) or forgot
 
 
+@monomorphic
 @kernel
 def compare_sensors(review: Review, all_links: Records, learns: Ints) -> tuple[bool, bool]:
     """`all_links` is (first, second). Returns whether any correction has changed, and whether there are twins."""

@@ -3,6 +3,7 @@
 from uavwatch.support.arrays import Record, dtype_of
 
 TENTATIVE, CONFIRMED, DORMANT, ENDED = range(4)  # only confirmed tracks are shown and judged
+NO_TRACK = -1  # in place of a row
 SAME_SCAN = 0.004  # s within which a sensor's reports were made together
 SENSOR_COLUMNS = 32  # sensors beyond this many share the columns and bits that say who holds a track
 FIRST_SIMULATED = 1 << 40  # the number of the first simulated track, by which a lost one's alarm is known too

@@ -104,7 +104,6 @@ class Registration:
 
     def _families_of(self, rivals: dict[str, list[str]]) -> Ints:
         table = self._table
-        named = table.tracks["labelled_by"] != 0
         if self._families[0] is not table.names or rivals:
             is_local = ["/" in name and name.partition("/")[0] in self._sensors.rows for name in table.names]
             families = np.where(is_local, 0, np.arange(1, len(table) + 1))
@@ -112,7 +111,7 @@ class Registration:
                 rows = [table.row_of[name] for name in (label, *names) if name in table.row_of]
                 families[rows] = families[rows[:1]]
             self._families = None if rivals else table.names, families
-        return np.asarray(self._families[1] * named, np.int64)
+        return self._families[1]
 
     def _holders(self, tracks: Records, heard: Floats) -> Floats:
         columns = np.arange(len(self._sensors.rows)) % SENSOR_COLUMNS

@@ -7,7 +7,9 @@ import numpy as np
 from uavwatch.intake.fates import COLUMN_OF, Fate, with_every_fate
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats, Ints, Records, State, restored
-from uavwatch.support.kernels import kernel
+from uavwatch.support.bounded import FEW, remember
+from uavwatch.support.kernels import brief_kernel, kernel, monomorphic
+from uavwatch.support.pool import ArrayPool
 from uavwatch.support.wording import length_text
 from uavwatch.tracking import findings
 from uavwatch.tracking.filter.jitter import BINS, review_jitter
@@ -38,12 +40,16 @@ def is_slow(statistics: SensorStatistics, timeout: float) -> bool:
     return statistics.samples >= _LEAST_SAMPLES and statistics.interval > 0.8 * timeout
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def _count(
-    time: float, period: float, timeout: float, sensors: Sensors, batch: Batch, counts: Ints
+    time: float, period: float, timeout: float, sensors: Sensors, batch: Batch, before: Ints, counts: Ints
 ) -> tuple[bool, bool, bool]:
     """Returns whether a fix is left for the initiator, a sensor differs from the site's word, and a jitter is news."""
     any_plot = differs = news = False
+    for source in range(len(counts)):
+        for fate in range(counts.shape[1]):
+            counts[source, fate] = before[source, fate]
     for at in range(len(batch.fixes)):
         fix = batch.fixes[at]
         if batch.fates[at] == UNDECIDED:
@@ -66,13 +72,15 @@ def _count(
 class SensorTable:
     """`rows` gives each sensor's row of `arrays` and of `counts`, which has a column for each `Fate`.
 
-    `learnt` has a sensor's name with each sentence on its errors.
+    Each step has new `counts`, so a snapshot may keep them. `learnt` has a sensor's name with each sentence on its
+    errors.
     """
 
     def __init__(self, site: Site) -> None:
         self.rows: dict[str, int] = {}
         self.counts = np.zeros((0, len(Fate)), np.int64)
-        self._site, self._differs = site, False
+        self._site, self._differs, self._count_pool = site, False, ArrayPool(np.int64, len(Fate))
+        self._looked_up: dict[tuple[str, ...], Ints] = {}
         self._describe(np.zeros(0, STATISTICS), np.zeros((0, BINS)))
 
     def retune(self, site: Site) -> None:
@@ -80,20 +88,19 @@ class SensorTable:
         self._describe(self.arrays.statistics, self.arrays.scatter)
 
     def sources_of(self, names: list[str]) -> Ints:
-        if not self.rows.keys() >= set(names):
-            new = sorted(set(names).difference(self.rows))
-            self.rows = self.rows | {name: row for row, name in enumerate(new, len(self.rows))}
-            unheard = np.zeros(len(new), STATISTICS)
-            unheard["last"], unheard["jitter"], unheard["shown_jitter"] = -math.inf, 1.0, 1.0
-            self.counts = np.pad(self.counts, ((0, len(new)), (0, 0)))
-            statistics = np.concatenate([self.arrays.statistics, unheard], dtype=STATISTICS)
-            self._describe(statistics, np.pad(self.arrays.scatter, ((0, len(new)), (0, 0))))
-        return np.fromiter(map(self.rows.__getitem__, names), np.int64, len(names))
+        """The same lists keep coming, so answers are kept: do not change one."""
+        if (sources := self._looked_up.get(key := tuple(names))) is None:
+            if new := set(names).difference(self.rows):
+                self._add(sorted(new))
+            sources = np.fromiter(map(self.rows.__getitem__, names), np.int64, len(names))
+            remember(self._looked_up, key, sources, FEW)
+        return sources
 
     def count(self, time: float, batch: Batch) -> bool:
         """Settle and count a step's fates. Returns whether any of its positions is in no track."""
-        site = self._site
-        any_plot, self._differs, news = _count(time, site.period, site.tracks.timeout, self.arrays, batch, self.counts)
+        period, timeout, before = self._site.period, self._site.tracks.timeout, self.counts
+        self.counts = self._count_pool.take(len(before))
+        any_plot, self._differs, news = _count(time, period, timeout, self.arrays, batch, before, self.counts)
         if news:
             self._write_findings()
         return any_plot
@@ -111,11 +118,19 @@ class SensorTable:
         return {"names": list(self.rows), "counts": self.counts.copy(), **learnt}
 
     def restore(self, state: State) -> None:
-        self.rows = {name: row for row, name in enumerate(state["names"])}
+        self.rows, self._looked_up = {name: row for row, name in enumerate(state["names"])}, {}
         self.counts = restored(with_every_fate(np.asarray(state["counts"])), self.counts, len(self.rows))
         self._describe(
             *(restored(state[name], getattr(self.arrays, name), len(self.rows)) for name in ("statistics", "scatter"))
         )
+
+    def _add(self, new: list[str]) -> None:
+        self.rows = self.rows | {name: row for row, name in enumerate(new, len(self.rows))}
+        unheard = np.zeros(len(new), STATISTICS)
+        unheard["last"], unheard["jitter"], unheard["shown_jitter"] = -math.inf, 1.0, 1.0
+        self.counts = np.pad(self.counts, ((0, len(new)), (0, 0)))
+        statistics = np.concatenate([self.arrays.statistics, unheard], dtype=STATISTICS)
+        self._describe(statistics, np.pad(self.arrays.scatter, ((0, len(new)), (0, 0))))
 
     def _describe(self, statistics: Records, scatter: Floats) -> None:
         models = np.array([describe_sensor(self._site, name) for name in self.rows], SENSOR)

@@ -1,11 +1,24 @@
 """The arrays that hold every track, a row each, in order of birth."""
 
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uavwatch.support.arrays import Flags, Floats, Ints, Records, State, restored
-from uavwatch.tracking.records import CHECKPOINT, CONFIRMED, CONTACT, CONTACT_SLOTS, SENSOR_COLUMNS, TENTATIVE, TRACK
+from uavwatch.support.bounded import FEW, remember
+from uavwatch.tracking.records import (
+    CHECKPOINT,
+    CONFIRMED,
+    CONTACT,
+    CONTACT_SLOTS,
+    NO_TRACK,
+    SENSOR_COLUMNS,
+    TENTATIVE,
+    TRACK,
+)
 from uavwatch.tracking.report_history import ENTRIES, ENTRY
 from uavwatch.tracking.state_history import PAST
 
@@ -43,6 +56,15 @@ class TrackArrays(NamedTuple):
     saved_covariances: Floats
 
 
+class Mixtures(NamedTuple):
+    """Those of the TrackArrays that hold each track's IMM."""
+
+    switching: Floats
+    weights: Floats
+    states: Floats
+    covariances: Floats
+
+
 def _new_rows(count: int, models: int) -> TrackArrays:
     return TrackArrays(
         tracks=np.zeros(count, TRACK),
@@ -63,17 +85,16 @@ def _new_rows(count: int, models: int) -> TrackArrays:
 
 
 class TrackTable:
-    """`names` has "" for a track that is not yet confirmed. `aliases` maps other sensors' labels to a track's name."""
+    """`names` has "" for a track that is not yet confirmed. `aliases` maps other sensors' labels to a track's name.
+
+    `tracks` and `mixtures` are parts of `arrays`, and `rows` counts the tracks from zero.
+    """
 
     def __init__(self, model_count: int) -> None:
-        self.arrays = _new_rows(0, model_count)
+        self._hold(_new_rows(0, model_count))
         self.aliases: dict[str, str] = {}
         self._started = 0
         self.rename([])
-
-    @property
-    def tracks(self) -> Records:
-        return self.arrays.tracks
 
     @property
     def heard(self) -> Floats:
@@ -96,9 +117,7 @@ class TrackTable:
         born["status"] = [CONFIRMED if name else TENTATIVE for name in names]
         born["number"] = np.arange(self._started, self._started + count)
         self._started += count
-        self.arrays = TrackArrays._make(
-            np.concatenate(pair, dtype=pair[0].dtype) for pair in zip(self.arrays, new, strict=True)
-        )
+        self._hold(np.concatenate(pair, dtype=pair[0].dtype) for pair in zip(self.arrays, new, strict=True))
         self.rename([*self.names, *names])
         return np.arange(first, first + count)
 
@@ -111,7 +130,7 @@ class TrackTable:
         return contact
 
     def keep(self, kept: Flags) -> None:
-        self.arrays = TrackArrays._make(array[kept] for array in self.arrays)
+        self._hold(array[kept] for array in self.arrays)
         self.rename([name for name, stays in zip(self.names, kept.tolist(), strict=True) if stays])
 
     def carry_on(self, row: int, successor: int) -> None:
@@ -137,6 +156,14 @@ class TrackTable:
             label: name for label, name in self.aliases.items() if name in self.row_of and label not in self.row_of
         }
         self.row_of |= {label: self.row_of[name] for label, name in self.aliases.items()}
+        self._looked_up: dict[tuple[str, ...], Ints] = {}
+
+    def rows_of(self, labels: Sequence[str]) -> Ints:
+        """NO_TRACK for a label that has none. Sensors repeat their lists, so answers are kept: do not change one."""
+        if (rows := self._looked_up.get(key := tuple(labels))) is None:
+            rows = np.fromiter(map(self.row_of.get, labels, repeat(NO_TRACK)), np.int64, len(labels))
+            remember(self._looked_up, key, rows, FEW)
+        return rows
 
     def rename_one(self, row: int, name: str) -> None:
         self.aliases = {label: name if owner == self.names[row] else owner for label, owner in self.aliases.items()}
@@ -149,6 +176,9 @@ class TrackTable:
     def restore(self, state: State) -> None:
         self.aliases, self._started = dict(state["aliases"]), state["started"]
         self.rename(state["names"])
-        self.arrays = TrackArrays._make(
-            restored(state[name], like, len(self)) for name, like in self.arrays._asdict().items()
-        )
+        self._hold(restored(state[name], like, len(self)) for name, like in self.arrays._asdict().items())
+
+    def _hold(self, arrays: Iterable[NDArray[Any]]) -> None:
+        self.arrays = TrackArrays._make(arrays)
+        self.tracks, self.rows = self.arrays.tracks, np.arange(len(self.arrays.tracks))
+        self.mixtures = Mixtures._make(getattr(self.arrays, name) for name in Mixtures._fields)

@@ -9,7 +9,8 @@ from uavwatch.intake.detections import Detections
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Ints, Records, State, copied, joined
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import brief_kernel, monomorphic
+from uavwatch.support.pool import ArrayPool
 from uavwatch.tracking.aircraft import must_stay_apart, review_aircraft
 from uavwatch.tracking.association.births import Births
 from uavwatch.tracking.association.close_passes import ClosePasses
@@ -18,11 +19,11 @@ from uavwatch.tracking.association.deleter import review_tracks
 from uavwatch.tracking.association.initiator import Birth
 from uavwatch.tracking.claims import Claims
 from uavwatch.tracking.classification import Classifier
-from uavwatch.tracking.estimates import Estimates, Reported, Sightings
-from uavwatch.tracking.filter.measurement import to_fixes
+from uavwatch.tracking.estimates import EstimateCopier, Estimates, Reported, Sightings
+from uavwatch.tracking.filter.measurement import fill_fixes
 from uavwatch.tracking.filter.models import build_models
 from uavwatch.tracking.filter.predictor import build_filter, predict_tracks
-from uavwatch.tracking.filter.updater import Batch, update_tracks
+from uavwatch.tracking.filter.updater import Batch, Sensors, new_workspace, update_tracks
 from uavwatch.tracking.masking import Masks
 from uavwatch.tracking.records import CONFIRMED, FIX
 from uavwatch.tracking.registration import Registration
@@ -34,14 +35,22 @@ _UNCONFIRMED, _OUTLIER, _TRACK_LIMIT = (COLUMN_OF[fate] for fate in (Fate.UNCONF
 _MASKED, _NO_DRONE = COLUMN_OF[Fate.MASKED], COLUMN_OF[Fate.NO_DRONE]
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def _describe(batch: Batch, tracks: Records, heights: Floats, credible: Flags) -> None:
-    for at in range(len(heights)):
+    for at in range(len(batch.fixes)):
         fix, owner = batch.fixes[at], batch.owners[at]
         heights[at] = tracks[owner].z if math.isnan(fix.z) and owner >= 0 else fix.z
         is_tracked = owner >= 0 and batch.fates[at] != _OUTLIER
         is_harmless = tracks[owner].set_aside if is_tracked else fix.set_aside or (fix.masked and owner < 0)
         credible[at] = math.isfinite(fix.x) and not is_harmless
+
+
+@monomorphic
+@brief_kernel
+def _take_risks(verdicts: Records, rows: Ints, tracks: Records) -> None:
+    for place in range(min(len(rows), len(verdicts))):
+        tracks[rows[place]].risk = verdicts[place].risk
 
 
 class Tracker:
@@ -54,7 +63,9 @@ class Tracker:
         self._registration = Registration(site, self.table, self.sensors)
         self.claims = Claims(self.table)
         self._shown: Ints | None = None  # None when every track is
-        self._names: tuple[str, ...] = ()
+        self._copier, self._fix_pool = EstimateCopier(self.table), ArrayPool(FIX)
+        self._heights, self._credible = np.empty(0), np.empty(0, bool)
+        self._workspace, self._living = new_workspace(0), np.empty(0, bool)
         self.retune(site)
 
     def retune(self, site: Site) -> None:
@@ -68,7 +79,7 @@ class Tracker:
 
     @property
     def at_rest(self) -> bool:
-        return not len(self.table) and not self._associator.bearings.labels
+        return not self.table.names and not self._associator.bearings.labels
 
     @property
     def may_set_aside(self) -> bool:
@@ -77,14 +88,15 @@ class Tracker:
     def step(self, time: float, detections: Detections) -> None:
         table, sensors, associator, labels = self.table, self.sensors, self._associator, detections.targets.tolist()
         sources = sensors.sources_of(detections.sensors.tolist())
-        self._fixes = to_fixes(detections.values, sources, sensors.arrays.models)
+        self._fixes = self._fix_pool.take(len(labels))
+        fill_fixes(detections.values, sources, sensors.arrays.models, self._fixes)
         self._classifier.read(detections.values, self._fixes, len(sensors.rows))
         if self._registration.in_use:
             self._registration.correct(time, self._fixes)
         associator.initiator.forget(time)
         predict_tracks(time, self._filter, table.arrays)
         batch = self._associate(time, labels)
-        update_tracks(time, self._filter, sensors.arrays, table.arrays, batch, 0)
+        self._update(time, sensors.arrays, batch, 0)
         if detections.identities is not None:  # an outlier may be another drone that gives the same name
             self.claims.take(time, detections.identities, labels, np.where(batch.fates == _OUTLIER, -1, batch.owners))
         self._close_passes.forget(time)
@@ -95,7 +107,8 @@ class Tracker:
         self._classifier.classify(batch, table.tracks)
         if self._classifier.in_use:
             review_aircraft(table.arrays)
-        self._heights, self._credible = np.empty(len(labels)), np.empty(len(labels), bool)
+        if len(labels) > len(self._heights):
+            self._heights, self._credible = np.empty(2 * len(labels)), np.empty(2 * len(labels), bool)
         _describe(batch, table.tracks, self._heights, self._credible)
         any_plot = sensors.count(time, batch) or self._masked_plots is not None
         if any_plot and (births := self._initiate(time, batch, labels)):
@@ -108,24 +121,7 @@ class Tracker:
         self.claims.follow(associator.conflicts.rivals)
 
     def estimates(self) -> Estimates:
-        table, shown, arrays = self.table, self._shown, self.table.arrays
-        names = table.names if shown is None else tuple(table.names[row] for row in shown.tolist())
-        if names is not self._names and names != self._names:  # others notice a change by identity
-            self._names = names
-        rows = slice(None) if shown is None else shown
-        estimates = Estimates(
-            names=self._names,
-            tracks=copied(arrays.tracks) if shown is None else arrays.tracks.take(shown),
-            weights=arrays.weights[rows].copy(),
-            weight_sums=arrays.weight_sums[rows].copy(),
-            heard=arrays.heard[rows].copy(),
-            switching=arrays.switching[rows],
-            states=arrays.states[rows],
-            covariances=arrays.covariances[rows],
-            past=arrays.past,
-            reports=arrays.reports,
-            table_rows=np.arange(len(names)) if shown is None else shown,
-        )
+        estimates = self._copier.copy(self._shown)
         if self._registration.in_use:
             self._registration.widen(estimates.tracks, estimates.heard)
         return estimates
@@ -145,17 +141,17 @@ class Tracker:
         return Reported(fixes, self._heights, self._credible, suspects)
 
     def counts(self) -> TrackerCounts:
-        return TrackerCounts(self.sensors.rows, self.sensors.counts.copy())
+        return TrackerCounts(self.sensors.rows, self.sensors.counts)
 
-    def feed_back(self, risks: Floats) -> None:
-        """Each confirmed track's risk, which steers its next model switching."""
-        self.table.tracks["risk"][slice(None) if self._shown is None else self._shown] = risks
+    def feed_back(self, verdicts: Records) -> None:
+        """Take each confirmed track's `risk`, which steers its next model switching."""
+        _take_risks(verdicts, self.table.rows if self._shown is None else self._shown, self.table.tracks)
 
     def state(self) -> State:
         return {name: part.state() for name, part in self._parts().items()} | {"claims": self.claims.state()}
 
     def restore(self, state: State) -> None:
-        self._names = ()
+        self._copier.names = ()
         for name, part in self._parts().items():
             part.restore(state[name])
         self.claims.restore(state.get("claims", {}))
@@ -177,7 +173,7 @@ class Tracker:
         """Also finds the masked plots, from which the initiator may recover a track that has lost its drone."""
         self._masked_plots: Flags | None = None
         if not (self._masks.areas and labels):
-            batch = self._associator.associate(time, self._tuning, copied(self._fixes), labels)
+            batch = self._associator.associate(time, self._tuning, self._fixes, labels)
         else:
             echoes = self._masks.screen(time, self._tuning, self.sensors.rows, self._fixes, labels)
             offered = copied(self._fixes)
@@ -191,6 +187,12 @@ class Tracker:
         if self._classifier.in_use:
             batch.fates[(batch.fates == _TRACK_LIMIT) & (batch.fixes["set_aside"] != 0)] = _NO_DRONE
         return batch
+
+    def _update(self, time: float, sensors: Sensors, batch: Batch, first_row: int) -> None:
+        size = len(self.table.names) + len(batch.fixes) + len(sensors.models)
+        if size > len(self._workspace.plans):
+            self._workspace = new_workspace(2 * size)
+        update_tracks(time, self._filter, sensors, self.table.arrays, batch, first_row, self._workspace)
 
     def _initiate(self, time: float, batch: Batch, labels: list[str]) -> list[Birth]:
         """Hand the positions that are in no track to the initiator, by sensor and label."""
@@ -215,7 +217,7 @@ class Tracker:
         sensors = self.sensors.arrays
         if all(birth.label for birth in births):  # outliers say nothing of a sensor's usual pace and noise
             sensors = sensors._replace(statistics=sensors.statistics.copy())
-        update_tracks(time, self._filter, sensors, self.table.arrays, batch, first_row)
+        self._update(time, sensors, batch, first_row)
         self._classifier.classify(batch, self.table.tracks)
         for row, (birth, fates) in enumerate(
             zip(births, np.split(batch.fates, np.cumsum(sizes)), strict=False), first_row
@@ -242,7 +244,9 @@ class Tracker:
         return True
 
     def _delete(self, time: float) -> None:
-        table, associator, living = self.table, self._associator, np.empty(len(self.table), bool)
+        table, associator = self.table, self._associator
+        if len(living := self._living) != len(table.names):
+            living = self._living = np.empty(len(table.names), bool)
         changed, hidden = review_tracks(time, self._tuning, self.sensors.arrays.statistics, table.arrays, living)
         is_due = time % 1 < self._site.period - 1e-6  # once a second
         if is_due and len(self.sensors.rows) > 1 and len(table):

@@ -8,9 +8,10 @@ import numpy as np
 from uavwatch.forecast.learnt import fast_features
 from uavwatch.forecast.learnt.network import KNOTS, WIDTH, Singles, evaluate, read_knot, unit_of
 from uavwatch.support.arrays import Floats, Ints, Records
-from uavwatch.support.kernels import allocating_kernel
+from uavwatch.support.kernels import allocating_kernel, monomorphic
 
 
+@monomorphic
 @allocating_kernel
 def predict_knots(
     time: float,

@@ -6,10 +6,11 @@ import numpy as np
 
 from uavwatch.forecast.imm_tube import COAST, coasting_table, displacement
 from uavwatch.forecast.learnt.network import KNOTS, Knot
-from uavwatch.support.arrays import Floats, Records
-from uavwatch.support.kernels import allocating_kernel, kernel
+from uavwatch.support.arrays import Floats, Ints, Records
+from uavwatch.support.kernels import allocating_kernel, kernel, monomorphic
 from uavwatch.tracking.filter import imm
 from uavwatch.tracking.filter.models import AX, AY, VX, VY, ModelSet, X, Y
+from uavwatch.tracking.track_table import Mixtures
 
 # The filter's own forecast errs differently, so for the first seconds a mean of the two beats either.
 _FILTER_SHARES = np.interp(KNOTS[KNOTS < 2.5], [0, 0.3, 1, 2.5], [0, 0.35, 0.35, 0])
@@ -47,13 +48,13 @@ def _correct(period: float, table: Records, switching: Floats, shares: Floats, s
             _blend(knot, at, table, shares[step % 2], starts)
 
 
+@monomorphic
 @allocating_kernel
-def blend_and_widen(
-    period: float, table: Records, switching: Floats, weights: Floats, states: Floats, knots: Records
-) -> None:
+def blend_and_widen(period: float, table: Records, table_rows: Ints, mixtures: Mixtures, knots: Records) -> None:
     """The filter's part is the mean of `forecast_tracks`, without its costly covariances."""
-    count = weights.shape[1]
+    (switching, weights, states, _), count = mixtures, len(table)
     shares, starts = np.empty((2, count)), np.empty((count, 6))  # the rows of `shares` take turns
-    for row in range(len(knots)):
+    for place in range(len(knots)):
+        row = table_rows[place]
         imm.mix_states(switching[row], weights[row], states[row], shares[1], starts)
-        _correct(period, table, switching[row], shares, starts, knots[row])
+        _correct(period, table, switching[row], shares, starts, knots[place])

@@ -11,7 +11,7 @@ import numpy as np
 from uavwatch.forecast.learnt.field_features import COUNT, History, completed_entries, describe, new_scratch, newest_of
 from uavwatch.forecast.learnt.network import KNOT, KNOTS, WIDTH, Knot, Singles, evaluate, read_knot, unit_of
 from uavwatch.support.arrays import Floats, Ints, Records
-from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
+from uavwatch.support.kernels import allocating_kernel, brief_kernel, inline_kernel, kernel, monomorphic
 from uavwatch.tracking.estimates import Estimates
 
 SINCE_REPORT = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 5, 6.5, 8, 10, 13, 17, 23, 32])  # s
@@ -83,6 +83,7 @@ def _blend(knot: Knot, share: float, other: Knot) -> None:
     )
 
 
+@monomorphic
 @allocating_kernel
 def _predict(
     time: float, weights: Singles, histories: _Histories, rows: Ints, shares: Floats, kept: _Paths, knots: Records
@@ -117,7 +118,8 @@ def _predict(
                 _blend(knots[place, wanted], share, own[0])
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def fast_shares(time: float, tracks: Records, rows: Ints, shares: Floats) -> bool:
     """How far each track's first seconds are the fast network's: wholly while its reports are frequent and fresh."""
     total = 0.0

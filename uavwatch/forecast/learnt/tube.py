@@ -7,7 +7,7 @@ import numpy as np
 from uavwatch.forecast.imm_tube import add_reachable_sets
 from uavwatch.forecast.learnt.network import KNOTS, TAIL
 from uavwatch.support.arrays import Ints, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import brief_kernel, kernel, monomorphic
 
 # The covariance is that of the Gaussian whose 95 % ellipse is the Student t's, so that it can be read as usual.
 _COVER = TAIL * (0.05 ** (-2 / TAIL) - 1) / (-2 * math.log(0.05))
@@ -25,6 +25,7 @@ def _tangent(knots: Records, at: int) -> complex:
     )
 
 
+@monomorphic
 @kernel
 def fill_tubes(tunings: Records, tracks: Records, all_knots: Records, tubes: Records) -> None:
     """The mean follows a cubic through the knots, and the spread a straight line between them."""
@@ -53,7 +54,8 @@ def fill_tubes(tunings: Records, tracks: Records, all_knots: Records, tubes: Rec
         add_reachable_sets(tunings[0], tracks[row], tubes[row])
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def recentre(rows: Ints, knots: Records, tracks: Records, tubes: Records) -> None:
     """Move those tracks, and their tubes with them, to where the network puts them now."""
     for place in range(len(rows)):

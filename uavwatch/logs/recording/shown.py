@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, field, replace
 from functools import lru_cache
 from typing import NamedTuple, cast
 
@@ -30,6 +30,7 @@ from uavwatch.risk.verdict import VERDICT
 from uavwatch.site.settings import Site
 from uavwatch.snapshot import Snapshot
 from uavwatch.support.arrays import Floats, Records, State
+from uavwatch.support.immutable import immutable
 from uavwatch.tracking.estimates import Sightings
 from uavwatch.tracking.filter.models import model_names
 from uavwatch.tracking.records import FIX, SENSOR_COLUMNS, TRACK
@@ -49,7 +50,7 @@ class Words(NamedTuple):
     doubts: tuple[str, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable
 class ShownSnapshot(Snapshot):
     """A step from a recording. Its words, where it has them, are not to be worked out again.
 

@@ -24,7 +24,11 @@ class ShownRun:
 
     @property
     def next_time(self) -> float | None:
-        return self._steps.times[self._index] if self._index < len(self._steps.times) else None
+        return None if self.is_over else self._steps.times[self._index]
+
+    @property
+    def is_over(self) -> bool:
+        return self._index >= len(self._steps.times)
 
     def bookmark(self) -> Bookmark:
         return Bookmark(self._index, self._recorded.sites[0][1], {})

@@ -1,15 +1,14 @@
 """Giving each fix of a step to a track. A new label starts one at once, and so do bearings that cross."""
 
 import math
-from itertools import repeat
 
 import numpy as np
 
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, Records, State
-from uavwatch.support.bounded import remember
-from uavwatch.support.kernels import kernel
+from uavwatch.support.bounded import FEW, remember
+from uavwatch.support.kernels import brief_kernel, monomorphic
 from uavwatch.tracking.aircraft import closed_to
 from uavwatch.tracking.association.assignment import choose
 from uavwatch.tracking.association.conflicts import Conflicts
@@ -18,11 +17,11 @@ from uavwatch.tracking.association.identity import Identities, bit_of, is_better
 from uavwatch.tracking.association.initiator import Initiator
 from uavwatch.tracking.association.jpda import apply_jpda
 from uavwatch.tracking.association.track_limit import TrackLimit
-from uavwatch.tracking.association.track_score import NO_TRACK, Scan, note_scans, weigh_hits
+from uavwatch.tracking.association.track_score import Scan, note_scans, weigh_hits
 from uavwatch.tracking.association.triangulation import LoneBearings
 from uavwatch.tracking.filter.contacts import LONGEST_INTERVAL
 from uavwatch.tracking.filter.updater import Batch
-from uavwatch.tracking.records import CONFIRMED, ENDED, FIX, SENSOR_COLUMNS, TENTATIVE
+from uavwatch.tracking.records import CONFIRMED, ENDED, FIX, NO_TRACK, SENSOR_COLUMNS, TENTATIVE
 from uavwatch.tracking.sensor_table import UNDECIDED, SensorTable
 from uavwatch.tracking.track_table import TrackTable
 
@@ -32,12 +31,14 @@ _PARTS = "identities", "conflicts", "bearings", "initiator"
 _LATE = COLUMN_OF[Fate.LATE]
 
 
-@kernel
-def _prepare(time: float, batch: Batch, tracks: Records) -> bool:
-    """Note who names which track. Returns whether any fix is still to be placed."""
+@monomorphic
+@brief_kernel
+def _prepare(time: float, fixes: Records, owners: Ints, batch: Batch, tracks: Records) -> bool:
+    """Fill `batch`, and note who names which track. Returns whether any fix is still to be placed."""
     any_left = False
     for at in range(len(batch.fixes)):
-        fix, batch.fates[at] = batch.fixes[at], UNDECIDED
+        fix = fixes[at]
+        batch.fixes[at], batch.owners[at], batch.fates[at] = fix, owners[at], UNDECIDED
         if not time - fix.time < _OLDEST:
             batch.owners[at], batch.fates[at] = NO_TRACK, _LATE
         elif batch.owners[at] == NO_TRACK:
@@ -58,6 +59,7 @@ class DataAssociator:
         self.bearings, self.initiator = LoneBearings(), Initiator()
         self.proven: list[int] = []
         self.unnamed: Ints | None = None
+        self._batches: dict[int, Batch] = {}  # by size
         # The only report of each label whose track ended before a second came: source, time, x and y.
         self._lone_reports: dict[str, tuple[int, float, float, float]] = {}
         self.retune(site)
@@ -66,13 +68,13 @@ class DataAssociator:
         self._site, self.limit = site, TrackLimit(site)
 
     def associate(self, time: float, tuning: Records, fixes: Records, labels: list[str]) -> Batch:
-        """`fixes` may be rewritten, where tracks compete for them."""
+        """The batch is good until the next step. Its copies of `fixes` are rewritten where tracks compete for them."""
         table, self.proven, self.unnamed = self._table, [], None
         freed = self.identities.detach_strained(time, tuning, fixes, labels) if table.aliases else set()
-        batch = Batch(fixes, self._rows_of(labels), np.empty(len(fixes), np.int64))
+        batch, owners = self._batches.get(len(fixes)) or self._new_batch(len(fixes)), table.rows_of(labels)
         if self.conflicts.rivals:
-            self.conflicts.share_out(time, tuning, fixes, labels, batch.owners)
-        if _prepare(time, batch, table.tracks):
+            self.conflicts.share_out(time, tuning, fixes, labels, owners := owners.copy())
+        if _prepare(time, fixes, owners, batch, table.tracks):
             waiting = (batch.owners == NO_TRACK) & (batch.fates == UNDECIDED)
             usable, named = (
                 waiting & (np.isfinite(fixes["x"]) | (fixes["is_bearing"] != 0)),
@@ -80,7 +82,7 @@ class DataAssociator:
             )
             if (usable & named).any():
                 self._associate_new_labels(time, tuning, batch, labels, usable & named, freed)
-                batch.owners[waiting] = self._rows_of(labels)[waiting]
+                batch.owners[waiting] = table.rows_of(labels)[waiting]
             self._associate_unnamed(time, tuning, batch, usable & ~named)
             self.unnamed = np.flatnonzero(~named & (fixes["is_bearing"] == 0) & (batch.owners != NO_TRACK))
         if self.bearings.labels:
@@ -103,8 +105,10 @@ class DataAssociator:
         for name in _PARTS:
             getattr(self, name).restore(state[name])
 
-    def _rows_of(self, labels: list[str]) -> Ints:
-        return np.fromiter(map(self._table.row_of.get, labels, repeat(NO_TRACK)), np.int64, len(labels))
+    def _new_batch(self, size: int) -> Batch:
+        batch = Batch(np.empty(size, FIX), np.empty(size, np.int64), np.empty(size, np.int64))
+        remember(self._batches, size, batch, FEW)
+        return batch
 
     def _by_sensor(self, fixes: Records, wanted: Flags) -> list[tuple[int, Ints]]:
         """The wanted rows of each sensor; all positions come before any bearing, which needs a track to be there."""

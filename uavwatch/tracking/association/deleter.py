@@ -3,7 +3,7 @@
 import math
 
 from uavwatch.support.arrays import Flags, Floats, Records
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import brief_kernel, kernel, monomorphic
 from uavwatch.tracking.association.track_score import MISS
 from uavwatch.tracking.filter.contacts import longest_gap
 from uavwatch.tracking.records import CONFIRMED, DORMANT, ENDED, SENSOR_COLUMNS, TENTATIVE
@@ -23,7 +23,8 @@ def _may_return(silence: float, timeout: float, statistics: Records, heard: Floa
     return False
 
 
-@kernel
+@monomorphic
+@brief_kernel
 def review_tracks(
     time: float, tunings: Records, statistics: Records, arrays: TrackArrays, living: Flags
 ) -> tuple[bool, bool]:

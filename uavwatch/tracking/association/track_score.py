@@ -12,12 +12,20 @@ from uavwatch.tracking.association.clutter import NEIGHBOURS, SURROUNDINGS, Plot
 from uavwatch.tracking.association.gater import Candidate
 from uavwatch.tracking.association.initiator import FALSE_TRACK_EVERY
 from uavwatch.tracking.filter.updater import Sensors
-from uavwatch.tracking.records import CONFIRMED, SAME_SCAN, SENSOR_COLUMNS, Fix, SensorStatistics, Track, Tuning
+from uavwatch.tracking.records import (
+    CONFIRMED,
+    NO_TRACK,
+    SAME_SCAN,
+    SENSOR_COLUMNS,
+    Fix,
+    SensorStatistics,
+    Track,
+    Tuning,
+)
 from uavwatch.tracking.track_table import TrackArrays
 
 MISS = math.log(0.15)
 FULL_SCORE = 14.0  # a long life must not let a track outlast its drone on clutter
-NO_TRACK = -1
 _MEMORY = 30.0  # s over which false bearings are averaged
 _LEAST_GAIN, _LEAST_CONFIRMED_GAIN = -1.0, -4.0
 _MOST_MISSES = 6

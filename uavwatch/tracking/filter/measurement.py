@@ -4,9 +4,9 @@ import math
 
 from uavwatch.intake.detections import LARGEST_VALUE, Detection
 from uavwatch.site.settings import Site
-from uavwatch.support.arrays import Ints, Records, empty_records
-from uavwatch.support.kernels import kernel
-from uavwatch.tracking.records import FIX, Fix, SensorModel, Track
+from uavwatch.support.arrays import Ints, Records
+from uavwatch.support.kernels import brief_kernel, kernel, monomorphic
+from uavwatch.tracking.records import Fix, SensorModel, Track
 
 _BEST_ACCURACY = {
     "indoor": 0.0,
@@ -33,19 +33,14 @@ def describe_sensor(site: Site, name: str) -> tuple[float, ...]:
     return *(sigma**2 for sigma in sigmas), *geometry, allowed_age, least_variance, jitter, *sensor.bias
 
 
-def to_fixes(reports: Records, sources: Ints, sensors: Records) -> Records:
-    fixes = empty_records(len(reports), FIX)
-    _fill(reports, sources, sensors, fixes)
-    return fixes
-
-
 @kernel
 def _pair(x: float, y: float) -> tuple[float, float]:
     return (x, y) if abs(x) <= LARGEST_VALUE and abs(y) <= LARGEST_VALUE else (math.nan, math.nan)
 
 
-@kernel
-def _fill(reports: Records, sources: Ints, sensors: Records, fixes: Records) -> None:
+@monomorphic
+@brief_kernel
+def fill_fixes(reports: Records, sources: Ints, sensors: Records, fixes: Records) -> None:
     for row in range(len(reports)):
         report, sensor, fix = reports[row], sensors[sources[row]], fixes[row]
         fix.time, fix.source, fix.is_bearing, fix.z, fix.vz = report.time, sources[row], False, report.z, report.vz

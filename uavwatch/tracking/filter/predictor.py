@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.support.arrays import Floats, Records
-from uavwatch.support.kernels import inline_kernel, kernel
+from uavwatch.support.kernels import inline_kernel, kernel, monomorphic
 from uavwatch.tracking.filter import altitude, imm
 from uavwatch.tracking.filter.models import AX, AY, VX, VY, ModelSet, X, Y
 from uavwatch.tracking.records import Track, Tuning
@@ -58,6 +58,7 @@ def predict_track(time: float, shared: Filter, arrays: TrackArrays, row: int) ->
     altitude.predict_altitude(track, tuning, time)
 
 
+@monomorphic
 @kernel
 def predict_tracks(time: float, shared: Filter, arrays: TrackArrays) -> None:
     for row in range(len(arrays.tracks)):

@@ -11,7 +11,7 @@ import numpy as np
 
 from uavwatch.intake.fates import COLUMN_OF, Fate
 from uavwatch.support.arrays import Floats, Ints, Record, Records, dtype_of
-from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
+from uavwatch.support.kernels import inline_kernel, kernel, monomorphic
 from uavwatch.tracking.filter import altitude, drift, imm, predictor, screening
 from uavwatch.tracking.filter.components import components_of
 from uavwatch.tracking.filter.contacts import LONGEST_INTERVAL
@@ -54,6 +54,19 @@ class _Plan(Record):
 
 
 _PLAN = dtype_of(_Plan)
+
+
+class Workspace(NamedTuple):
+    """Scratch space for an update: each track's first fix, each fix's plan, and two counts for each sensor."""
+
+    firsts: Ints
+    plans: Records
+    tally: Ints
+
+
+def new_workspace(size: int) -> Workspace:
+    """For up to that many tracks, fixes and sensors."""
+    return Workspace(np.empty(size, np.int64), np.empty(size, _PLAN), np.empty((size, 2), np.int64))
 
 
 @kernel
@@ -151,20 +164,25 @@ def _plan_track(
 
 
 @kernel
-def _update_all(
-    time: float,
-    shared: Filter,
-    sensors: Sensors,
-    arrays: TrackArrays,
-    batch: Batch,
-    firsts: Ints,
-    plans: Records,
-    tally: Ints,
+def _chain(owners: Ints, firsts: Ints, plans: Records) -> None:
+    firsts.fill(_NONE)
+    for at in range(len(owners) - 1, -1, -1):
+        plan = plans[at]
+        plan.steps_back = plan.position = plan.motion = 0
+        if owners[at] >= 0:
+            plan.following, firsts[owners[at]] = firsts[owners[at]], at
+
+
+@monomorphic
+@kernel
+def update_tracks(
+    time: float, shared: Filter, sensors: Sensors, arrays: TrackArrays, batch: Batch, first_row: int, work: Workspace
 ) -> None:
-    """`firsts` gives the first fix of each of the last len(firsts) tracks."""
-    tuning, first_row = shared.tunings[0], len(arrays.tracks) - len(firsts)
+    """Apply each fix to its track and give it its fate, then combine the models. Earlier rows are left alone."""
+    tuning, (firsts, plans, tally) = shared.tunings[0], work
+    _chain(batch.owners, firsts[: len(arrays.tracks)], plans)
     for row in range(first_row, len(arrays.tracks)):
-        track, first, weights = arrays.tracks[row], firsts[row - first_row], arrays.weights[row]
+        track, first, weights = arrays.tracks[row], firsts[row], arrays.weights[row]
         states, covariances = arrays.states[row], arrays.covariances[row]
         is_new, seen, doubted = track.steps == 0, track.seen, track.doubted
         since = _MOST_STEPS_BACK if is_new else track.steps - arrays.checkpoints[row].steps
@@ -222,16 +240,3 @@ def _update_all(
             track.arrived = time
         if track.doubted > doubted:
             track.doubted = time  # when it became known
-
-
-@allocating_kernel
-def update_tracks(
-    time: float, shared: Filter, sensors: Sensors, arrays: TrackArrays, batch: Batch, first_row: int
-) -> None:
-    """Apply each fix to its track and give it its fate, then combine the models. Earlier rows are left alone."""
-    firsts, plans = np.full(len(arrays.tracks) - first_row, _NONE), np.zeros(len(batch.fixes), _PLAN)
-    for at in range(len(plans) - 1, -1, -1):
-        place = batch.owners[at] - first_row
-        if place >= 0:
-            plans[at].following, firsts[place] = firsts[place], at
-    _update_all(time, shared, sensors, arrays, batch, firsts, plans, np.empty((len(sensors.models), 2), np.int64))

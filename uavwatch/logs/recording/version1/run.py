@@ -71,7 +71,7 @@ class _Survey:
     entered: set[int] = field(default_factory=set)
 
     def work(self, deadline: float) -> bool:
-        while self.follower and self.follower.engine.next_time is not None:
+        while self.follower and not self.follower.engine.is_over:
             if time.perf_counter() > deadline:
                 return False
             today, _ = self.follower.take_step()
@@ -100,6 +100,10 @@ class WarningsRun:
     @property
     def next_time(self) -> float | None:
         return self._follower.engine.next_time
+
+    @property
+    def is_over(self) -> bool:
+        return self._follower.engine.is_over
 
     def prepare(self, deadline: float) -> bool:
         return self._survey.work(deadline)
