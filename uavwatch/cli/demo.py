@@ -6,7 +6,6 @@ from argparse import Namespace
 from uavwatch.cli.output import say
 from uavwatch.cli.terminal import has_display, print_banner
 from uavwatch.runtime.headline import headline
-from uavwatch.runtime.preparation import start_preparing_kernels
 from uavwatch.runtime.replay import Replay
 from uavwatch.runtime.status import BannerChanges
 from uavwatch.simulation.scenarios import delivery_hall
@@ -14,7 +13,6 @@ from uavwatch.simulation.scenarios import delivery_hall
 
 def run(_: Namespace) -> None:
     if has_display():
-        start_preparing_kernels()
         from uavwatch.gui.app import run_window
         from uavwatch.gui.site.starting import start_as_left
 

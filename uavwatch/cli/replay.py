@@ -6,7 +6,6 @@ from argparse import Namespace
 from uavwatch.cli.inputs import open_inputs, table_options
 from uavwatch.cli.output import refuse_overwriting
 from uavwatch.cli.terminal import has_display
-from uavwatch.runtime.preparation import start_preparing_kernels
 from uavwatch.support.errors import UavwatchError
 
 
@@ -21,7 +20,6 @@ def run(arguments: Namespace) -> None:
             raise UavwatchError("there is no display for the window; use --screenshot, or uavwatch assess")
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
-    start_preparing_kernels()
     from uavwatch.gui.app import run_window
     from uavwatch.gui.console import Opened
     from uavwatch.gui.widgets.advice import with_window_notes

@@ -16,7 +16,6 @@ from uavwatch.logs.assessment import AssessmentWriter
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import headline
 from uavwatch.runtime.live import Live
-from uavwatch.runtime.preparation import start_preparing_kernels
 from uavwatch.runtime.recording_paths import new_recording_path
 from uavwatch.runtime.site_changes import taken_note, usable_part
 from uavwatch.runtime.worker import Worker
@@ -99,7 +98,6 @@ def run(arguments: Namespace) -> None:
             if arguments.headless:
                 _watch_headless(live, is_over, SiteFollower(arguments.site, site))
             else:
-                start_preparing_kernels()
                 from uavwatch.gui.app import run_window
                 from uavwatch.gui.console import Opened
 

@@ -2,10 +2,6 @@
 
 import importlib
 import io
-import sys
-import threading
-from contextlib import suppress
-from functools import cache
 
 import numpy as np
 
@@ -36,34 +32,9 @@ from uavwatch.tracking.sensor_table import is_late, is_noisy, is_slow
 from uavwatch.tracking.track_table import TrackTable
 from uavwatch.tracking.tuning import tuning_of
 
-_SWITCH_INTERVAL = 0.0005  # s: painting a frame retakes the GIL about ninety times
-_preparing = threading.Lock()
-
-
-def share_interpreter() -> None:
-    """Keep a busy thread from holding the window up."""
-    sys.setswitchinterval(_SWITCH_INTERVAL)
-
-
-def start_preparing_kernels() -> None:
-    """On a thread, as most of that work needs no GIL and can go on while Qt loads."""
-
-    def prepare() -> None:
-        with suppress(Exception):  # the worker tries again, and tells the operator
-            prepare_kernels()
-
-    share_interpreter()
-    threading.Thread(target=prepare, name="uavwatch-kernels").start()
-
 
 def prepare_kernels() -> None:
-    """Compile or load every kernel, or wait for the thread that is doing so."""
-    with _preparing:
-        _call_every_kernel()
-
-
-@cache
-def _call_every_kernel() -> None:
+    """Compile or load every kernel."""
     zones = [
         {"name": "zone", "circle": {"center": [0, 0], "radius": 1}, "rule": "not inside and eventually[0, 1] speed < 9"}
     ]

@@ -2,6 +2,7 @@
 
 import logging
 import queue
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -11,10 +12,11 @@ from typing import Protocol, runtime_checkable
 
 from uavwatch.feeds.protocols import protocol_of
 from uavwatch.runtime.frame import Frame
-from uavwatch.runtime.preparation import load_solvers, prepare_kernels, prepare_panels, share_interpreter
+from uavwatch.runtime.preparation import load_solvers, prepare_kernels, prepare_panels
 from uavwatch.runtime.watch_events import WatchEvents
 
 STALL_SECONDS = 2.0
+_SWITCH_INTERVAL = 0.0005  # s: painting a frame retakes the GIL about ninety times
 _FIRST_FRAME = 0.5  # s that the window is given to draw it
 _log = logging.getLogger(__name__)
 
@@ -50,7 +52,7 @@ def _loading_solvers() -> Iterator[None]:
 
 class Worker:
     def __init__(self, source: Source) -> None:
-        share_interpreter()
+        sys.setswitchinterval(_SWITCH_INTERVAL)
         self._source, self._events = source, WatchEvents()
         self._frame = source.frame()
         self._heartbeat: float | None = None
