@@ -1,7 +1,7 @@
 """A step's tracks and forecasts. Real and simulated reports have a tracker each, so neither can affect the other."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from uavwatch.intake.detections import Detections
 from uavwatch.intake.report import Identity
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Floats, Records, State
+from uavwatch.support.immutable import immutable
 from uavwatch.support.kernels import brief_kernel, monomorphic
 from uavwatch.tracking.claims import Claim
 from uavwatch.tracking.estimates import Estimates, Sightings
@@ -18,7 +19,8 @@ from uavwatch.tracking.simulated import Namesakes, join_sightings
 from uavwatch.tracking.tracker import Tracker
 
 
-class Picture(NamedTuple):
+@immutable
+class Picture:
     """A row for each track: first those of `real`, then the simulated."""
 
     real: Estimates
@@ -29,6 +31,9 @@ class Picture(NamedTuple):
     weight_sums: Floats
     tubes: Records
     knots: Records
+
+
+_ARRAYS = "tracks", "weights", "weight_sums", "tubes", "knots"
 
 
 @monomorphic
@@ -82,7 +87,7 @@ class Trackers:
         names = self._namesakes.names(time, real.names, simulated.names)
         self._namesakes.doubt_successors(real.names, real.tracks)
         sightings = join_sightings(real.sightings, simulated.sightings, is_simulated)
-        pairs = zip(real[3:], simulated[3:], strict=True)
+        pairs = ((getattr(real, name), getattr(simulated, name)) for name in _ARRAYS)
         arrays: list[Any] = [np.concatenate(pair, dtype=pair[0].dtype) for pair in pairs]
         return Picture(real.real, names, sightings, *arrays)
 
@@ -120,5 +125,7 @@ def _picture(time: float, tracker: Tracker, forecaster: Forecaster, detections: 
     tracker.step(time, detections)
     estimates = tracker.estimates()
     tubes, knots = forecaster.forecast(time, estimates)
-    arrays = estimates.tracks, estimates.weights, estimates.weight_sums, tubes, knots
-    return Picture(estimates, estimates.names, tracker.sightings(estimates), *arrays)
+    sightings = tracker.sightings(estimates)
+    return Picture(
+        estimates, estimates.names, sightings, estimates.tracks, estimates.weights, estimates.weight_sums, tubes, knots
+    )

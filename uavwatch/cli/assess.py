@@ -4,11 +4,11 @@ from argparse import Namespace
 from contextlib import ExitStack
 
 import numpy as np
-from tqdm import tqdm
 
 from uavwatch.alarms.levels import Level
 from uavwatch.cli.inputs import open_inputs
 from uavwatch.cli.output import check_outputs, file_output, say, table_output
+from uavwatch.cli.progress import progress_bar
 from uavwatch.cli.summary import Summary
 from uavwatch.cli.truth import say_comparisons
 from uavwatch.debrief.truth import TruthComparer
@@ -39,9 +39,7 @@ def run(arguments: Namespace) -> None:
         status = StatusWriter(status_file) if status_file else None
         file = stack.enter_context(table_output(arguments.output, expendable=any(outputs.values())))
         writer = AssessmentWriter(file, site)
-        progress = stack.enter_context(
-            tqdm(total=len(log.detections), unit=" reports", disable=None, leave=False, delay=1)
-        )
+        advance = stack.enter_context(progress_bar(len(log.detections), " reports"))
         for snapshots in Player(log, site).batches():
             writer.write(*snapshots)
             for snapshot in snapshots:
@@ -54,7 +52,7 @@ def run(arguments: Namespace) -> None:
             verdicts = joined((snapshot.verdicts for snapshot in snapshots), VERDICT)
             levels += np.bincount(verdicts["level"], minlength=len(Level))
             assumed += int(np.count_nonzero(verdicts["height_assumed"]))
-            progress.update(sum(len(snapshot.detections.values) for snapshot in snapshots))
+            advance(sum(len(snapshot.detections.values) for snapshot in snapshots))
         if account:
             summary.write_account(account)
     counts = ", ".join(f"{count:,} {level}" for level, count in zip(Level, levels, strict=True))

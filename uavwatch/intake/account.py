@@ -24,7 +24,8 @@ _OVER_LIMIT = _FATES.index(Fate.TRACK_LIMIT)
 _UNNAMED = "the unnamed sensor"
 
 
-class TrackerCounts(NamedTuple):
+@immutable
+class TrackerCounts:
     """What the tracker has made of all its detections so far: a row for each sensor, a column for each `Fate`.
 
     Reports move from UNCONFIRMED or OUTLIER to USED when a track is started from them.

@@ -73,7 +73,8 @@ class Reported(NamedTuple):
     suspects: Records
 
 
-class Sightings(NamedTuple):
+@immutable
+class Sightings:
     """Who sees what. `heard` is when each sensor last reported each track.
 
     `fixes` are this step's reports in the site's frame, and `lines` the bearings that have lasted with no track.

@@ -66,7 +66,7 @@ def restate(today: Snapshot, drones: list[Drone], board: RecordedBoard, numbers:
         verdicts=verdicts,
         stored_outlook=chosen(today.outlook, 0.0),
         alarms=Alarms(np.array(alarms.rows, ALARM), alarms.names, tuple(board.exceptions.values())),
-        sightings=today.sightings._replace(heard=chosen(today.sightings.heard, -math.inf)),
+        sightings=replace(today.sightings, heard=chosen(today.sightings.heard, -math.inf)),
         account=replace(today.account, faults=()),
         doubts=(),
         advice=(),
