@@ -74,6 +74,14 @@ def test_adding_the_zones_near_a_site(zones, save, site, tmp_path):
     assert said[0].endswith("left out 1 zone beyond 1,000 m")
 
 
+def test_adding_zones_keeps_the_sites_comments_and_relative_paths(zones, save, site):
+    own = "# Agreed with the tower\nrecording:\n  folder: watches  # beside this file\n"
+    site.write_text(own + site.read_text())
+    assert zones(save(NEAR_AND_FAR), "--add-to", site)[0] == 0
+    assert site.read_text().startswith(own)
+    assert len(load_site(site).zones) == 3
+
+
 def test_a_site_is_listed_measured_and_exported(zones, site, tmp_path):
     status, rows, _ = zones(site.rename(tmp_path / "site.txt"), *POINT, "--export", tmp_path / "a.geojson")
     assert (status, rows[1][0], rows[1][5]) == (0, "Mast", "30.000")

@@ -10,7 +10,7 @@ from uavwatch.cli.output import refuse_overwriting, say, table_output
 from uavwatch.logs.cells import text_cell
 from uavwatch.site.file import LARGEST_FILE, load_site
 from uavwatch.site.frame import Origin
-from uavwatch.site.saving import site_text
+from uavwatch.site.saving import former_text, site_text
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError, UavwatchError
@@ -163,7 +163,7 @@ def _site_text(site: Site, enlarged: Site, path: Path, notes: list[Note]) -> str
     if enlarged == site:
         return None
     notes[:0] = [Note("", doubt) for doubt in enlarged.assumptions()]
-    text = site_text(enlarged)
+    text = site_text(enlarged, path.absolute().parent, former_text(path))
     if len(text.encode()) > LARGEST_FILE:
         raise SiteError(f"{path}: would pass the limit of {LARGEST_FILE >> 20} MB; add fewer zones with --within")
     return text
