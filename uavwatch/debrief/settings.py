@@ -7,6 +7,7 @@ from typing import Any
 from uavwatch.airspace.zone import Zone
 from uavwatch.site.own_drones import OwnDrone
 from uavwatch.site.settings import Site
+from uavwatch.site.tile_keys import without_key
 from uavwatch.support.wording import plural, zones_text
 
 _MOST_DIFFERENCES, _MOST_NAMED = 12, 10
@@ -28,6 +29,8 @@ def settings_of(site: Site) -> dict[str, str]:
 def _keyed_settings(site: Site) -> dict[str, str]:
     """By their keys in a site file. Of a sensor, only what is not the default."""
     document = site.model_dump(mode="json", exclude={"zones", "version"}, exclude_none=True)
+    if site.background and site.background.tiles:  # reports are passed on to others
+        document["background"]["tiles"] = without_key(site.background.tiles)
     document["sensors"] = {
         name: sensor.model_dump(mode="json", exclude_defaults=True) for name, sensor in site.sensors.items()
     }
