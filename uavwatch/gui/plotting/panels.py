@@ -8,6 +8,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QVBoxLayout
 
 from uavwatch.alarms.levels import Level
+from uavwatch.gui.plotting.plot import Plot
 from uavwatch.gui.plotting.smoothing import running_mean
 from uavwatch.gui.theme import TONES, Theme, pen
 from uavwatch.gui.widgets.dialogs import plain_label
@@ -68,46 +69,41 @@ class PlotPanel(pg.GraphicsLayoutWidget):
     def _averaged(self, values: Floats) -> Floats:
         return running_mean(values, round(_OUTDOOR_AVERAGING / self.site.period))
 
-    def _add_plot(
-        self, low: float, high: float, axis_width: int = 34, over_time: bool = True, **place: int
-    ) -> pg.PlotItem:
-        plot = self.ci.addPlot(enableMenu=False, **place)
-        plot.setMouseEnabled(False, False)
-        plot.hideButtons()
+    def _add_plot(self, low: float, high: float, axis_width: int = 34, over_time: bool = True, **place: int) -> Plot:
+        self.ci.addItem(plot := Plot(), **place)
         span = STEPS * self.site.period
-        plot.setRange(xRange=(-span, 0), yRange=(low, high), padding=0)
-        for side in ("left", "bottom"):
-            axis = plot.getAxis(side)
+        plot.view.setRange(xRange=(-span, 0), yRange=(low, high), padding=0)
+        for axis in (plot.left, plot.bottom):
             axis.setPen(self.theme.line)
             axis.setTextPen(self.theme.muted)
             axis.setStyle(tickFont=self._font, maxTickLevel=0, tickLength=3, hideOverlappingLabels=False)
-        plot.getAxis("left").setWidth(axis_width)
-        plot.getAxis("bottom").setHeight(18)
+        plot.left.setWidth(axis_width)
+        plot.bottom.setHeight(18)
 
         def mark_times() -> None:
-            times = (span * 2 / 3, span / 3) if plot.vb.width() > _ROOM_FOR_TWO_TIMES else (span / 2,)
-            self._ticks(plot, "bottom", {-ago: f"−{ago:.3g} s" for ago in times})
+            times = (span * 2 / 3, span / 3) if plot.view.width() > _ROOM_FOR_TWO_TIMES else (span / 2,)
+            self._ticks(plot.bottom, {-ago: f"−{ago:.3g} s" for ago in times})
 
         if over_time:
             mark_times()
-            plot.vb.sigResized.connect(mark_times)
+            plot.view.sigResized.connect(mark_times)
         return plot
 
-    def _ticks(self, plot: pg.PlotItem, side: str, labels: dict[float, str]) -> None:
-        plot.getAxis(side).setTicks([list(labels.items())])
+    def _ticks(self, axis: pg.AxisItem, labels: dict[float, str]) -> None:
+        axis.setTicks([list(labels.items())])
 
-    def _curve(self, plot: pg.PlotItem, ink: str) -> pg.PlotCurveItem:
+    def _curve(self, plot: Plot, ink: str) -> pg.PlotCurveItem:
         curve = pg.PlotCurveItem(pen=pen(ink), antialias=True, skipFiniteCheck=True)
-        plot.addItem(curve)
+        plot.view.addItem(curve)
         return curve
 
-    def _threshold(self, plot: pg.PlotItem, value: float, ink: str, text: str = "") -> None:
-        plot.addItem(pg.InfiniteLine(value, angle=0, pen=pen(ink, opacity=0.8, dashed=True)))
+    def _threshold(self, plot: Plot, value: float, ink: str, text: str = "") -> None:
+        plot.view.addItem(pg.InfiniteLine(value, angle=0, pen=pen(ink, opacity=0.8, dashed=True)))
         if text:
             label = pg.TextItem(text, color=self.theme.muted, anchor=(0, 0.15 if value == 0 else 0.85))
             label.setFont(self._font)
             label.setPos(-STEPS * self.site.period, value)
-            plot.addItem(label)
+            plot.view.addItem(label)
 
 
 class ModelPlot(PlotPanel):
@@ -127,19 +123,19 @@ class ModelPlot(PlotPanel):
         ]
         inks = [self.theme.series_colour(index) for index in range(len(names))]
         plot = self._add_plot(0, 1.02, 28)
-        self._ticks(plot, "left", {0: "0", 0.5: "0.5", 1: "1"})
+        self._ticks(plot.left, {0: "0", 0.5: "0.5", 1: "1"})
         self.curves = [] if self._outdoors else [self._curve(plot, ink) for ink in inks]
         self.bands, self._colours = pg.ImageItem(axisOrder="col-major"), _colours_of(inks)
-        plot.addItem(self.bands)
+        plot.view.addItem(self.bands)
         # The bars carry each model's name and colour, so they are the legend too.
         self._averages = self._add_plot(0.5 - len(names), 0.5, 42, over_time=False, col=1)
-        self._averages.setXRange(0, 0.6, padding=0)
-        self._ticks(self._averages, "left", {-index: name for index, name in enumerate(names)})
-        self._ticks(self._averages, "bottom", {0: "0", 0.5: "0.5", 1: "1"})
+        self._averages.view.setXRange(0, 0.6, padding=0)
+        self._ticks(self._averages.left, {-index: name for index, name in enumerate(names)})
+        self._ticks(self._averages.bottom, {0: "0", 0.5: "0.5", 1: "1"})
         self.bars = pg.BarGraphItem(
             x0=0, y=-np.arange(len(names)), height=0.6, width=0, brushes=inks, pen=pg.mkPen(None)
         )
-        self._averages.addItem(self.bars)
+        self._averages.view.addItem(self.bars)
         self._averages.setMaximumWidth(120)
         self._widest = 0.6
 
@@ -153,7 +149,7 @@ class ModelPlot(PlotPanel):
         self.bars.setOpts(width=averages)
         if (widest := 0.6 if averages.max() < 0.6 else 1.05) != self._widest:
             self._widest = widest
-            self._averages.setXRange(0, widest, padding=0)
+            self._averages.view.setXRange(0, widest, padding=0)
 
     def _show_bands(self, weights: Floats, ago: Floats) -> None:
         """The first model is on top, as in the legend. Above the sum of the probabilities nothing is drawn."""
@@ -173,7 +169,7 @@ class TurnPlot(PlotPanel):
     def _build(self) -> None:
         limit = self.site.filter.turn_rate_limit
         plot = self._add_plot(-1.08 * limit, 1.08 * limit, 30)
-        self._ticks(plot, "left", {value: f"{value:g}" for value in (-limit, 0, limit)})
+        self._ticks(plot.left, {value: f"{value:g}" for value in (-limit, 0, limit)})
         self._threshold(plot, 0, self.theme.line)
         self.curve = self._curve(plot, self.theme.accent)
 
@@ -193,7 +189,7 @@ class RobustnessPlot(PlotPanel):
         self._low, self._high = (margin * factor for factor in _ROBUSTNESS_RANGE)
         plot = self._add_plot(self._low - margin / 10, self._high + margin / 4)
         ticks = {margin * factor: f"{margin * factor:.3g}" for factor in (-1, 0, 1, 2, 3)}
-        self._ticks(plot, "left", ticks | {self._high: f"≥{self._high:.3g}"})
+        self._ticks(plot.left, ticks | {self._high: f"≥{self._high:.3g}"})
         self._threshold(plot, margin, self.theme.muted, "threshold")
         self._threshold(plot, 0, TONES["critical"][0], "boundary")
         self.curve = self._curve(plot, self.theme.accent)
@@ -208,18 +204,18 @@ class RiskPlot(PlotPanel):
 
     def _build(self) -> None:
         plot = self._add_plot(-0.03, 1.05, 62)
-        plot.hideAxis("bottom")
+        plot.bottom.hide()
         thresholds = self.site.risk.levels.model_dump()
-        self._ticks(plot, "left", {0: "0"} | {value: f"{value:g}" for value in thresholds.values()})
+        self._ticks(plot.left, {0: "0"} | {value: f"{value:g}" for value in thresholds.values()})
         for level, value in enumerate(thresholds.values(), Level.ADVISORY):
             self._threshold(plot, value, TONES[tone_of(level)][0])
         self.curve = self._curve(plot, self.theme.accent)
         strip = self._add_plot(-0.5, 3.5, 62, row=1, col=0)
         strip.setFixedHeight(76)
-        strip.getAxis("left").setStyle(textFillLimits=[(0, 9.0)])
-        self._ticks(strip, "left", {level.value: str(level) for level in Level})
+        strip.left.setStyle(textFillLimits=[(0, 9.0)])
+        self._ticks(strip.left, {level.value: str(level) for level in Level})
         self.levels = pg.ImageItem(axisOrder="col-major")
-        strip.addItem(self.levels)
+        strip.view.addItem(self.levels)
         self._colours = _colours_of([TONES[tone_of(level)][0] for level in Level])
 
     def show_series(self, series: Series, ago: Floats, averages: Floats) -> None:
@@ -238,9 +234,9 @@ class OutlookPlot(PlotPanel):
     def _build(self) -> None:
         horizon, levels = self.site.risk.horizon, self.site.risk.levels
         plot = self._add_plot(0, horizon, 44)
-        self._ticks(plot, "left", {0: "now"} | {horizon * share: f"+{horizon * share:.3g} s" for share in (0.5, 1)})
+        self._ticks(plot.left, {0: "now"} | {horizon * share: f"+{horizon * share:.3g} s" for share in (0.5, 1)})
         self.picture = pg.ImageItem(axisOrder="col-major")
-        plot.addItem(self.picture)
+        plot.view.addItem(self.picture)
         stops = [outlook.LOWEST, 1 - levels.critical, 1 - levels.alert, 1 - levels.advisory, 1.0, outlook.HIGHEST]
         warnings = [TONES["critical"][0], TONES["alert"][0], TONES["advisory"][0]]
         self._colours = pg.ColorMap(stops, ["#4d0a12", *warnings, self.theme.line, self.theme.grid])
