@@ -24,6 +24,18 @@ def test_names_stay_text(name):
     assert parse_site("version: 1\n" + ZONE.replace("A", name)).zones[0].name == name
 
 
+@pytest.mark.parametrize("text", ["007", "NO", "4E10", "15810000123456789012"])
+def test_ids_and_the_names_of_files_stay_text(text):
+    site = parse_site(
+        f"version: 1\n{ZONE.replace('A', text)}    source: {{file: a, id: {text}, kind: {text}}}\n"
+        f"own_drones: [{{id: {text}, zones: [{text}]}}]\n"
+        f"output: {{cot: 'tls://a:1', cot_id: {text}, cot_tls: {{ca: {text}, certificate: {text}, key: {text}}}}}"
+    )
+    (drone,), source, tls = site.own_drones, site.zones[0].source, site.output.cot_tls
+    assert {drone.id, *drone.zones, source.id, source.kind, site.output.cot_id} == {text}
+    assert {tls.ca, tls.certificate, tls.key} == {text}
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

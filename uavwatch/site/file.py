@@ -32,6 +32,15 @@ _TEXT_KEYS = {
     "topic",
     "user",
     "env",
+    "own_drones",
+    "id",
+    "cot_id",
+    "kind",
+    "attribution",
+    "ca",
+    "certificate",
+    "key",
+    "server_name",
 }
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _PASTED_SPACES = re.compile(r"^[ \xa0-]*(\w+:[ \xa0]+)?", re.MULTILINE)  # as copied from a web page
