@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.support import DATA, circle
 from uavwatch.site.file import load_site, parse_site
-from uavwatch.site.saving import save_site, site_text
+from uavwatch.site.saving import save_site, site_text, with_absolute_paths
 from uavwatch.site.validation import make_site, revise, validate_site
 from uavwatch.site.writing import rewriting
 from uavwatch.site.writing.round_trip import with_values
@@ -208,3 +208,11 @@ def test_a_saved_site_loads_as_the_same_site_through_any_edits(text, edits):
         former, text = text, site_text(site, former=text)
         assert parse_site(text) == site
         assert text.endswith("# The end.\n") == former.endswith("# The end.\n")
+
+
+@pytest.mark.parametrize("start", ["", "~/", "~nobody-here/"])
+def test_a_site_that_leaves_its_folder_still_names_the_same_files(tmp_path, start):
+    site = make_site(background={"file": f"{start}map.tif"}, recording={"folder": f"{start}watches"})
+    moved = with_absolute_paths(site, tmp_path)
+    expected = [start + name if start else str(tmp_path / name) for name in ("map.tif", "watches")]
+    assert [moved.background.file, moved.recording.folder] == expected

@@ -81,9 +81,12 @@ def with_absolute_paths(site: Site, folder: Path) -> Site:
     """For a site that leaves `folder`, which its relative paths start from."""
     changes: dict[str, Any] = {}
     if site.background and site.background.file:
-        changes["background"] = site.background.model_copy(update={"file": str(folder / site.background.file)})
+        changes["background"] = site.background.model_copy(update={"file": _whole(site.background.file, folder)})
     if site.recording.folder:
-        changes["recording"] = site.recording.model_copy(
-            update={"folder": str(folder / Path(site.recording.folder).expanduser())}
-        )
+        changes["recording"] = site.recording.model_copy(update={"folder": _whole(site.recording.folder, folder)})
     return site.model_copy(update=changes)
+
+
+def _whole(path: str, folder: Path) -> str:
+    """One that starts at a home folder is found from anywhere."""
+    return path if path.startswith("~") else str(folder / path)
