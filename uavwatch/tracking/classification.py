@@ -112,4 +112,4 @@ class Classifier:
         return {"in_use": self.in_use, "scales": self._scales.tolist()}
 
     def restore(self, state: State) -> None:
-        self.in_use, self._scales = state["in_use"], np.array(state["scales"], float)
+        self.in_use, self._scales = state["in_use"], np.fromiter(state["scales"], float)
