@@ -10,7 +10,7 @@ import numpy as np
 
 from uavwatch.intake.detections import Detections
 from uavwatch.intake.extent import Extent
-from uavwatch.intake.fates import Declined, Fate, with_every_fate
+from uavwatch.intake.fates import COLUMN_OF, Declined, Fate, with_every_fate
 from uavwatch.intake.reliability import FAR, GRAVE, Reliability, hold_after
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Flags, Ints, State
@@ -20,8 +20,8 @@ from uavwatch.support.kernels import brief_kernel, monomorphic
 _SLOT = 0.5  # s
 _MEMORY = 30.0  # s for which a fault is remembered, to tell how often it recurs
 _FATES = tuple(Fate)
-_OVER_LIMIT = _FATES.index(Fate.TRACK_LIMIT)
-_UNNAMED = "the unnamed sensor"
+_OVER_LIMIT = COLUMN_OF[Fate.TRACK_LIMIT]
+UNNAMED_SENSOR = "the unnamed sensor"
 
 
 @immutable
@@ -158,7 +158,7 @@ class Ledger:
         self._slot_start, self._slot_declined = rows, {}
         for name, own in counts.items():
             sensor = self._sensors.get(name) or self._sensors.setdefault(name, Reliability())
-            verdict = sensor.judge(name or _UNNAMED, time, own)
+            verdict = sensor.judge(name or UNNAMED_SENSOR, time, own)
             if verdict and verdict[0]:
                 self._standing[name, ""] = _Fault(verdict[0], time, verdict[1])
             elif verdict and (name, "") in self._standing:
@@ -169,7 +169,7 @@ class Ledger:
         if last is None or last.raised != time:
             until = time + hold_after(time - last.raised if last else 0.0)
             self._standing[sensor, cause] = _Fault(
-                GRAVE[cause].format(sensor or _UNNAMED, limit=self._limit), time, until
+                GRAVE[cause].format(sensor or UNNAMED_SENSOR, limit=self._limit), time, until
             )
             self._publish(time)
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from uavwatch.intake.clock import SLOWEST
 from uavwatch.intake.fates import Fate
 
 FAR = "far outside the site"  # a cause of faults, though such reports are used
@@ -27,12 +28,12 @@ _UNUSED: dict[str, str] = {
 }
 _WINDOW, _LEAST_REPORTS, _LEAST_UNUSED = 2.0, 4, 3
 _FROZEN_AFTER = 2.5  # s: longer than a clock that counts whole seconds repeats itself
-_HOLD, _SLOWEST = 2.0, 12.0  # s
+_HOLD = 2.0  # s
 
 
 def hold_after(interval: float) -> float:
     """How long a fault stands, so that it lasts from one report of a slow sensor to the next."""
-    return _HOLD + 1.5 * interval if interval <= _SLOWEST else _HOLD
+    return _HOLD + 1.5 * interval if interval <= SLOWEST else _HOLD
 
 
 @dataclass
@@ -60,7 +61,7 @@ class Reliability:
         if self.fresh_at is None:
             self.fresh_at = time
         elif good > 0:
-            self.fresh_at, self.fresh_interval = time, min(time - self.fresh_at, _SLOWEST)
+            self.fresh_at, self.fresh_interval = time, min(time - self.fresh_at, SLOWEST)
         if good or unused:
             self._add(time, good, unused)
         if stale and time - self.fresh_at >= max(_FROZEN_AFTER, 1.5 * self.fresh_interval):
@@ -70,7 +71,7 @@ class Reliability:
 
     def _add(self, time: float, good: int, unused: dict[str, int]) -> None:
         slots = self.slots
-        if slots and time - slots[-1][0] > _SLOWEST:
+        if slots and time - slots[-1][0] > SLOWEST:
             slots.clear()
         slots.append((time, good, unused))
         while time - slots[0][0] >= _WINDOW and (

@@ -1,4 +1,4 @@
-"""Keeping each zone's next active spans in the rule_table."""
+"""Keeping each zone's next active spans in the rule table."""
 
 import math
 from dataclasses import replace

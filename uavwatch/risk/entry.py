@@ -3,7 +3,7 @@
 import math
 
 from uavwatch.airspace.clearance import first_crossing, plain_distance
-from uavwatch.airspace.ground import NO_GRID, Grid
+from uavwatch.airspace.ground import Grid
 from uavwatch.risk.bands import beyond_band, is_doubtful
 from uavwatch.risk.rule_table import Rule, Zones
 from uavwatch.risk.signals import Prediction, is_active, with_height
@@ -59,8 +59,8 @@ def first_jump(
     return first
 
 
-def jump_over(rule: Rule, shapes: Records, edges: Records, *move: float, ground: Grid = NO_GRID) -> float:
-    """`first_jump`, for a move of x, y, z, dx and dy. With no ground, limits above it are taken at their worst."""
+def jump_over(rule: Rule, shapes: Records, edges: Records, *move: float, ground: Grid) -> float:
+    """`first_jump`, for a move of x, y, z, dx and dy."""
     return first_jump(rule, shapes, edges, ground, *move)
 
 

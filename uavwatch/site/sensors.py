@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from uavwatch.airspace.model import Model, NotNegative, Number, Positive
-from uavwatch.site.addresses import Address as Address
-from uavwatch.site.addresses import ZmqAddress
+from uavwatch.site.addresses import Address, ZmqAddress
 from uavwatch.site.addresses import split_address as split_address
 from uavwatch.site.broker import BrokerSettings, check_topic_filter
 from uavwatch.site.masks import Mask

@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""The array types used throughout, and making, copying and restoring arrays of records."""
 
 from collections.abc import Iterable
 from typing import Any, get_type_hints

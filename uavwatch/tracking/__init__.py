@@ -1,1 +1,1 @@
-"""The STL-aware IMM filter, association and the forecast."""
+"""Tracks from reports: the STL-aware IMM filter, and association."""

@@ -8,10 +8,9 @@ from uavwatch.support.kernels import inline_kernel, kernel, monomorphic
 from uavwatch.tracking import links
 from uavwatch.tracking.filter.contacts import is_current
 from uavwatch.tracking.links import GATE, Link, Sample
-from uavwatch.tracking.records import CONFIRMED, CONTACT_SLOTS, SENSOR_COLUMNS, Contact
+from uavwatch.tracking.records import CONFIRMED, CONTACT_SLOTS, NO_TRACK, SENSOR_COLUMNS, Contact
 from uavwatch.tracking.track_table import TrackArrays
 
-NONE = -1
 MOST_PAIRS = 64
 _REACH_SIGMAS, _FARTHEST = 16.0, 100.0  # of an offset; the second in metres
 _RUN, _RUN_AT_REST = 3, 8  # agreeing samples before a pair is believed. Any two things at rest keep their distance
@@ -203,7 +202,7 @@ def _compare(review: Review, link: Link, first: int, second: int) -> bool:
                 forgot = True
             if not link.samples:
                 sample = two.apart_x, two.apart_y, sample[2], sample[3], sample[4]
-            review.twins[other] = row if row != other else NONE
+            review.twins[other] = row if row != other else NO_TRACK
         links.add_sample(link, sample, one.error, two.error, 0.25 if min(one.jitter, two.jitter) == 1 else 0.02)
         link.named, learnt = link.named or is_named, True
     return (learnt and links.settle(link)) or forgot
@@ -214,11 +213,11 @@ def _compare(review: Review, link: Link, first: int, second: int) -> bool:
 def compare_sensors(review: Review, all_links: Records, learns: Ints) -> tuple[bool, bool]:
     """`all_links` is (first, second). Returns whether any correction has changed, and whether there are twins."""
     changed = has_twins = False
-    review.twins.fill(NONE)
+    review.twins.fill(NO_TRACK)
     for second in range(len(all_links)):
         for first in range(second):
             if (learns[first] or learns[second]) and first % CONTACT_SLOTS != second % CONTACT_SLOTS:
                 changed |= _compare(review, all_links[first, second], first, second)
     for row in range(len(review.twins)):
-        has_twins |= review.twins[row] != NONE
+        has_twins |= review.twins[row] != NO_TRACK
     return changed, has_twins

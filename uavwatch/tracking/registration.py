@@ -10,10 +10,11 @@ import numpy as np
 
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats, Ints, Records, State, restored
+from uavwatch.tracking.association.identity import is_local
 from uavwatch.tracking.filter.models import X, Y
 from uavwatch.tracking.links import GATE, LINK
-from uavwatch.tracking.pairing import MOST_PAIRS, NONE, Review, compare_sensors
-from uavwatch.tracking.records import SENSOR_COLUMNS
+from uavwatch.tracking.pairing import MOST_PAIRS, Review, compare_sensors
+from uavwatch.tracking.records import NO_TRACK, SENSOR_COLUMNS
 from uavwatch.tracking.sensor_table import SensorTable
 from uavwatch.tracking.track_table import TrackTable
 
@@ -79,7 +80,7 @@ class Registration:
             self._adopt(move_tracks=True)
         if not (has_twins and self.in_use):
             return []
-        pairs = [(row, twin) for row, twin in enumerate(twins.tolist()) if twin != NONE]
+        pairs = [(row, twin) for row, twin in enumerate(twins.tolist()) if twin != NO_TRACK]
         return [(min(pair), max(pair)) for pair in pairs if self._coincide(*pair)]
 
     def state(self) -> State:
@@ -105,8 +106,8 @@ class Registration:
     def _families_of(self, rivals: dict[str, list[str]]) -> Ints:
         table = self._table
         if self._families[0] is not table.names or rivals:
-            is_local = ["/" in name and name.partition("/")[0] in self._sensors.rows for name in table.names]
-            families = np.where(is_local, 0, np.arange(1, len(table) + 1))
+            local = [is_local(name, self._sensors.rows) for name in table.names]
+            families = np.where(local, 0, np.arange(1, len(table) + 1))
             for label, names in rivals.items():
                 rows = [table.row_of[name] for name in (label, *names) if name in table.row_of]
                 families[rows] = families[rows[:1]]

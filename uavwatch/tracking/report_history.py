@@ -8,10 +8,8 @@ from uavwatch.tracking.records import Fix, Track
 
 ENTRIES = 64
 SPAN = 0.29  # s
-_MUCH_WORSE, _PATIENCE = (
-    6.0,
-    2.5,
-)  # a sensor with that many times the variance waits this long for a better one's report
+# A sensor with that many times the variance waits that many seconds for a better one's report.
+_MUCH_WORSE, _PATIENCE = 6.0, 2.5
 
 
 class Entry(Record):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from uavwatch.intake.account import UNNAMED_SENSOR
 from uavwatch.intake.fates import COLUMN_OF, Fate, with_every_fate
 from uavwatch.site.settings import Site
 from uavwatch.support.arrays import Floats, Ints, Records, State, restored
@@ -140,7 +141,7 @@ class SensorTable:
         self._write_findings()
 
     def _write_findings(self) -> None:
-        names, learnt, advice = [name or "the unnamed sensor" for name in self.rows], [], list[str]()
+        names, learnt, advice = [name or UNNAMED_SENSOR for name in self.rows], [], list[str]()
         for name, title, statistics in zip(self.rows, names, self.arrays.statistics, strict=True):
             sensor = self._site.sensor(name)
             registered = findings.on_registration(title, sensor, statistics, names[statistics["reference"]])

@@ -21,7 +21,7 @@ from uavwatch.tracking.claims import Claims
 from uavwatch.tracking.classification import Classifier
 from uavwatch.tracking.estimates import EstimateCopier, Estimates, Reported, Sightings
 from uavwatch.tracking.filter.measurement import fill_fixes
-from uavwatch.tracking.filter.models import build_models
+from uavwatch.tracking.filter.models import build_models, model_names
 from uavwatch.tracking.filter.predictor import build_filter, predict_tracks
 from uavwatch.tracking.filter.updater import Batch, Sensors, new_workspace, update_tracks
 from uavwatch.tracking.masking import Masks
@@ -55,7 +55,7 @@ def _take_risks(verdicts: Records, rows: Ints, tracks: Records) -> None:
 
 class Tracker:
     def __init__(self, site: Site) -> None:
-        self.table, self.sensors = TrackTable(2 + len(site.filter.turn_rates)), SensorTable(site)
+        self.table, self.sensors = TrackTable(len(model_names(site.filter))), SensorTable(site)
         self._associator = DataAssociator(site, self.table, self.sensors)
         self._births = Births(self.table, self._associator.identities, self._associator.conflicts)
         self._close_passes = ClosePasses(self.table)

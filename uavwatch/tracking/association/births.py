@@ -11,8 +11,8 @@ from uavwatch.tracking.association.identity import Identities, bit_of
 from uavwatch.tracking.association.initiator import Birth
 from uavwatch.tracking.association.track_limit import TrackLimit
 from uavwatch.tracking.association.track_score import FULL_SCORE
-from uavwatch.tracking.association.track_to_track import NONE, find_double, find_predecessor
-from uavwatch.tracking.records import CONFIRMED, CONTACT_SLOTS, ENDED, SENSOR_COLUMNS, Fix
+from uavwatch.tracking.association.track_to_track import find_double, find_predecessor
+from uavwatch.tracking.records import CONFIRMED, CONTACT_SLOTS, ENDED, NO_TRACK, SENSOR_COLUMNS, Fix
 from uavwatch.tracking.track_table import TrackTable
 
 _SAME_PLACE = 16.0  # squared Mahalanobis distance
@@ -42,8 +42,9 @@ class Births:
             double = self._noisy_claimant(row, birth)
         else:
             double = find_double(table.arrays, row, first, min(scan or math.inf, table.tracks["rhythm"][row]))
-            double = NONE if double != NONE and must_stay_apart(table.tracks[double], table.tracks[row]) else double
-        if double != NONE:
+            if double != NO_TRACK and must_stay_apart(table.tracks[double], table.tracks[row]):
+                double = NO_TRACK
+        if double != NO_TRACK:
             self._join(double, row, int(first["source"]))
             return True
         if not birth.label:
@@ -61,7 +62,7 @@ class Births:
         table = self._table
         table.tracks["evidence"][row] = FULL_SCORE / 2
         predecessor = find_predecessor(time, tuning, table.arrays, row, first)
-        if predecessor != NONE and not must_stay_apart(table.tracks[predecessor], table.tracks[row]):
+        if predecessor != NO_TRACK and not must_stay_apart(table.tracks[predecessor], table.tracks[row]):
             self._carry_on(predecessor, row)
             table.tracks["doubted"][predecessor] = time
             return True
@@ -85,7 +86,7 @@ class Births:
             spread = noise + (old["xx"] + old["yy"] + new["xx"] + new["yy"]) / 2
             if (old["x"] - new["x"]) ** 2 + (old["y"] - new["y"]) ** 2 < _SAME_PLACE * spread:
                 return other
-        return NONE
+        return NO_TRACK
 
     def _join(self, old: int, new: int, source: int) -> None:
         table = self._table

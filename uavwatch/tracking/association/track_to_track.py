@@ -8,6 +8,7 @@ from uavwatch.tracking.records import (
     CONFIRMED,
     CONTACT_SLOTS,
     ENDED,
+    NO_TRACK,
     SENSOR_COLUMNS,
     TENTATIVE,
     Contact,
@@ -17,7 +18,6 @@ from uavwatch.tracking.records import (
 )
 from uavwatch.tracking.track_table import TrackArrays
 
-NONE = -1
 _SAME_PLACE = 13.0
 
 
@@ -47,11 +47,11 @@ def _seen_together(one: Contact, other: Contact, interval: float) -> bool:
 
 @kernel
 def find_double(arrays: TrackArrays, row: int, first: Fix, scan: float) -> int:
-    """A track that is being reported in the same place as the new one in `row`, but never beside it; or NONE.
+    """A track that is being reported in the same place as the new one in `row`, but never beside it; or NO_TRACK.
 
     The new one was made of reports that the other turned down, or that another sensor gave.
     """
-    new, best, found, slot = arrays.tracks[row], _SAME_PLACE / 2, NONE, first.source % CONTACT_SLOTS
+    new, best, found, slot = arrays.tracks[row], _SAME_PLACE / 2, NO_TRACK, first.source % CONTACT_SLOTS
     contact = arrays.contacts[row, slot]
     variance = 2 * contact.noise * max(first.along, first.across)
     for other in range(row):
@@ -80,8 +80,8 @@ def _could_dash(tuning: Tuning, old: Track, contact: Contact, first: Fix, new: T
 
 @kernel
 def find_predecessor(time: float, tunings: Records, arrays: TrackArrays, row: int, first: Fix) -> int:
-    """The track that a newly proven one carries on, or NONE: it fell silent as this began, and could be here."""
-    tuning, new, best, found = tunings[0], arrays.tracks[row], math.inf, NONE
+    """The track that a newly proven one carries on, or NO_TRACK: it fell silent as this began, and could be here."""
+    tuning, new, best, found = tunings[0], arrays.tracks[row], math.inf, NO_TRACK
     for other in range(len(arrays.tracks)):
         old = arrays.tracks[other]
         silence, is_silent = time - old.seen, old.seen <= new.born + (new.seen - new.born) / 2
@@ -99,7 +99,7 @@ def find_predecessor(time: float, tunings: Records, arrays: TrackArrays, row: in
 
 @kernel
 def find_twins(time: float, tunings: Records, tracks: Records, heard: Floats, order: Ints, twins: Ints) -> None:
-    """For each track, an older one that other sensors hold in the same place with the same motion, or NONE.
+    """For each track, an older one that other sensors hold in the same place with the same motion, or NO_TRACK.
 
     `order` sorts the tracks by x.
     """

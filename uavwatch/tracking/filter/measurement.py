@@ -8,10 +8,8 @@ from uavwatch.support.arrays import Ints, Records
 from uavwatch.support.kernels import brief_kernel, kernel, monomorphic
 from uavwatch.tracking.records import Fix, SensorModel, Track
 
-_BEST_ACCURACY = {
-    "indoor": 0.0,
-    "outdoor": 1.5,
-}  # m: satellite receivers state their scatter, and leave out their drift
+# Satellite receivers state their scatter, and leave out their drift.
+_BEST_ACCURACY = {"indoor": 0.0, "outdoor": 1.5}  # m
 
 
 def describe_sensor(site: Site, name: str) -> tuple[float, ...]:
