@@ -16,10 +16,10 @@ def list_modules(frame):
 app.run_window = functools.partial(app.run_window, until=list_modules)
 main([])
 """
-LIBRARIES = ("mcap", "paho", "pyproj", "rasterio", "zmq")
+LIBRARIES = ("mcap", "paho", "pynmea2", "pyproj", "rasterio", "zmq")
 OWN = (
     "debrief.report",
-    "feeds.hub",
+    "feeds.transports",
     "gui.history.window",
     "gui.site.settings",
     "gui.zones.import_dialog",

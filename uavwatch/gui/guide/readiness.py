@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QFrame, QGridLayout, QLabel, QPushButton,
 
 from uavwatch.gui.alarms.sound import Sounder
 from uavwatch.gui.console import Console
-from uavwatch.gui.sensors.dialog import edit_sensor
+from uavwatch.gui.sensors.editing import edit_sensor
 from uavwatch.gui.widgets.dialogs import ask, plain_label, report_error
 from uavwatch.gui.widgets.symbols import tone_icon
 from uavwatch.gui.zones.editor import ZoneEditor

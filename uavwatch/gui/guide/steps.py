@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox
 
+from uavwatch.feeds.protocols import protocol_of
 from uavwatch.gui.console import Console
 from uavwatch.gui.guide.page import Page
 from uavwatch.gui.guide.readiness import FindingList, Readiness
-from uavwatch.gui.sensors.dialog import edit_sensor
-from uavwatch.gui.sensors.entries import KINDS
+from uavwatch.gui.sensors.editing import edit_sensor
 from uavwatch.gui.zones.editor import ZoneEditor
 from uavwatch.runtime.readiness.findings import listed
 from uavwatch.site.protocols import PROTOCOLS
@@ -54,8 +54,6 @@ class SensorPage(Page):
         self.makes = QComboBox(placeholderText="Add a sensor…", maxVisibleItems=len(PROTOCOLS))
         self.makes.setAccessibleName("The sensor's make")
         self.makes.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        for protocol in sorted(PROTOCOLS, key=lambda name: KINDS[name].casefold()):
-            self.makes.addItem(KINDS[protocol], protocol)
         self.makes.activated.connect(self._add)
         self.column.addWidget(self.makes)
         self.status = self.say()
@@ -67,8 +65,11 @@ class SensorPage(Page):
         return bool(self.document.site.fed_sensors)
 
     def show_site(self) -> None:
+        if not self.makes.count():  # only now, as their titles load every protocol
+            for protocol in sorted(PROTOCOLS, key=lambda name: protocol_of(name).title.casefold()):
+                self.makes.addItem(protocol_of(protocol).title, protocol)
         feeds = {name: sensor.feed for name, sensor in self.document.site.sensors.items() if sensor.feed}
-        lines = [f"{name}: {KINDS[feed.protocol]} at {feed.address}" for name, feed in feeds.items()]
+        lines = [f"{name}: {protocol_of(feed.protocol).title} at {feed.address}" for name, feed in feeds.items()]
         self.status.setText("\n".join(lines) or "No sensors yet.")
 
     def _add(self) -> None:

@@ -14,7 +14,7 @@ from uavwatch.gui.sensors.entries import ACCURACY, ADDRESS_HINTS, CONNECTION, FO
 from uavwatch.gui.sensors.login import LOGIN, SECURE, settle_login
 from uavwatch.gui.sensors.trial import TrialView
 from uavwatch.gui.widgets.actions import stacked
-from uavwatch.gui.widgets.dialogs import plain_label, present
+from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.field_picker import FieldPicker
 from uavwatch.gui.widgets.forms import PAIRS, WORDS, CheckedDialog, Form, put
 from uavwatch.intake.messages import FIELDS
@@ -28,17 +28,6 @@ _USUAL_ADDRESS = "127.0.0.1:5005"
 _TRANSPORTS_ADDRESSES = {"mqtt": "127.0.0.1:1883", "serial": ""}
 _TITLES = "&Connection", "&Login and TLS", "&Accuracy and position", "Fields and &units", "&Pick fields"
 _TESTING_WIDTH = 1200
-
-
-def edit_sensor(parent: QWidget, console: Console, name: str | None, protocol: str = "") -> None:
-    """With no name, add one. With a protocol, the dialog opens on that and its test starts."""
-    if console.document.refuses_changes():
-        return
-    dialog = SensorDialog(parent, console, name)
-    dialog.accepted.connect(lambda: console.document.edit(dialog.build(), dialog.windowTitle()))
-    present(dialog)
-    if protocol:
-        dialog.try_protocol(protocol)
 
 
 class SensorDialog(CheckedDialog):

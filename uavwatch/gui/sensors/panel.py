@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from uavwatch.gui.console import Console
 from uavwatch.gui.sensors.account import AccountView, share_text
-from uavwatch.gui.sensors.dialog import edit_sensor
+from uavwatch.gui.sensors.editing import edit_sensor
 from uavwatch.gui.sensors.standing import Standing, standings
 from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
 from uavwatch.gui.widgets.table import LiveTable, Row
