@@ -96,5 +96,4 @@ def run(arguments: Namespace) -> None:
         if announcer.error:
             raise announcer.error
     if not progress.has_connected:
-        cause = remote.frame().stopped or "it was stopped first"
-        raise UavwatchError(f"the console never connected to {settings.mqtt}: {cause}")
+        say(f"The console never connected to {settings.mqtt}: {remote.frame().stopped or 'it was stopped first'}")

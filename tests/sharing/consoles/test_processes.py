@@ -114,10 +114,10 @@ def test_a_screenshot_of_a_console_that_joins_late(broker, tmp_path):
 def test_a_console_with_no_broker_shows_a_fault_and_ends_on_time(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr("uavwatch.cli.headless.on_stop_signal", lambda _: None)
     status = tmp_path / "status.csv"
-    assert main(["console", free_address(), "--headless", "--duration", "0.1", "--status", str(status)]) == 2
+    assert main(["console", free_address(), "--headless", "--duration", "0.1", "--status", str(status)]) == 0
     assert list(table(status.read_text())["word"]) == ["connecting", "fault"]
     (said,) = capsys.readouterr().err.splitlines()
-    assert re.match("uavwatch: the console never connected.*no broker is listening", said)
+    assert re.match("The console never connected.*no broker is listening", said)
 
 
 @pytest.mark.parametrize(
