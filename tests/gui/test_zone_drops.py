@@ -13,3 +13,13 @@ def test_dropped_files_are_imported_as_zones(window, until, tmp_path):
             until(lambda kind=kind: dialog(window, kind))
             dialog(window, kind).accept()
         assert [zone.name[:10] for zone in window.console.document.site.zones] == ["Café field"] * count
+
+
+def test_the_files_of_one_shapefile_can_be_dropped_together(window, until, tmp_path):
+    for name, content in SHAPEFILE.items():
+        (tmp_path / name).write_bytes(content)
+    drop(window, *(tmp_path / name for name in SHAPEFILE))
+    for kind in (OriginDialog, ImportDialog):
+        until(lambda kind=kind: dialog(window, kind))
+        dialog(window, kind).accept()
+    assert [zone.name for zone in window.console.document.site.zones] == ["Café field"]

@@ -99,9 +99,10 @@ class FileMenu:
     def open_files(self, paths: list[Path]) -> None:
         """Open one file of any kind, or a log together with its site."""
         from uavwatch.zone_files import looks_like_zones
+        from uavwatch.zone_files.companions import main_files
 
         sites = [path for path in paths if path.suffix.lower() in (".yaml", ".yml") and not looks_like_log(path)]
-        others = [path for path in paths if path not in sites]
+        others = main_files(path for path in paths if path not in sites)
         if len(sites) > 1 or len(others) > 1:
             tell(
                 self._window,
