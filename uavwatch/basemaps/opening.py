@@ -11,6 +11,7 @@ from uavwatch.basemaps.tile_files import MBTiles, PMTiles
 from uavwatch.site.background import Background
 from uavwatch.site.frame import Origin
 from uavwatch.support.errors import UavwatchError
+from uavwatch.support.files import expand_home
 
 _HEAD = 1024
 _LONGEST_ATTRIBUTION = 300
@@ -31,7 +32,7 @@ class NoOriginError(UavwatchError):
 def open_source(settings: Background, origin: Origin | None) -> Source:
     """It may be slow, and raise a `UavwatchError`. A tile server's source starts with downloads not allowed."""
     if settings.file:
-        source = _open_file(Path(settings.file).expanduser(), settings, origin)
+        source = _open_file(expand_home(settings.file), settings, origin)
     else:
         from uavwatch.basemaps.server import ServerTiles
 

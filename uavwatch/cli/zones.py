@@ -25,9 +25,9 @@ from uavwatch.zone_files import (
     read_zone_file,
     to_site_zones,
 )
+from uavwatch.zone_files.band import Band
 from uavwatch.zone_files.editions import earlier_edition
 from uavwatch.zone_files.geozone import heights_text
-from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.notes import Note, group_notes
 from uavwatch.zone_files.review import Review, place_edition, site_cautions
 from uavwatch.zone_files.schedules import hours_text

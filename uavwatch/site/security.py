@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from uavwatch.airspace.model import Model
+from uavwatch.support.files import expand_home
 
 _LONGEST_PATH = 1000
 
@@ -80,7 +81,7 @@ class Secret(Unquoted):
 
 def read_named_file(name: str, role: str) -> bytes:
     try:
-        with Path(name).expanduser().open("rb") as file:
+        with expand_home(name).open("rb") as file:
             return file.read(1 << 20)
     except OSError as error:
         raise OSError(f"the {role} file {name} cannot be read: {error.strerror}") from None

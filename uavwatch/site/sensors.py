@@ -7,7 +7,6 @@ from pydantic import AfterValidator, Field, model_validator
 
 from uavwatch.airspace.model import Model, NotNegative, Number, Positive
 from uavwatch.site.addresses import Address, ZmqAddress
-from uavwatch.site.addresses import split_address as split_address
 from uavwatch.site.broker import BrokerSettings, check_topic_filter
 from uavwatch.site.masks import Mask
 from uavwatch.site.protocols import PROTOCOLS

@@ -16,6 +16,7 @@ from uavwatch.airspace.ground import NODES, REACH, SPACING, Grid, Ground, empty_
 from uavwatch.site.frame import Origin
 from uavwatch.support.arrays import Floats
 from uavwatch.support.errors import SiteError
+from uavwatch.support.files import expand_home
 from uavwatch.support.units import FOOT
 
 _TIFF_MARKS = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
@@ -55,7 +56,7 @@ class _Window(NamedTuple):
 def read_ground(file: str, origin: Origin) -> Ground:
     """Raises a `SiteError` that names the file and the cause."""
     try:
-        path = Path(file).expanduser().absolute()
+        path = expand_home(file).absolute()
         if not stat.S_ISREG((status := path.stat()).st_mode):
             raise SiteError("is not a file")
         place = Origin(lat=origin.lat, lon=origin.lon, geoid=origin.geoid)

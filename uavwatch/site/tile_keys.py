@@ -1,8 +1,14 @@
 """A key that was typed into a tile server's address, in place of {key}."""
 
 import re
+from urllib.parse import unquote
 
 _TYPED_KEY = re.compile(r"([?&](?:[\w.-]*(?:key|token|secret|password)|app_?id|tk)=)([^&#{}]+)", re.IGNORECASE)
+
+
+def typed_key(address: str) -> str:
+    """Empty if there is none."""
+    return unquote(found[2]) if (found := _TYPED_KEY.search(address)) else ""
 
 
 def without_key(address: str) -> str:

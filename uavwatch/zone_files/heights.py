@@ -13,8 +13,6 @@ from uavwatch.support.units import FOOT
 from uavwatch.zone_files.band import FLIGHT_LEVEL, REFERENCE_WORDS, Band
 from uavwatch.zone_files.text import brief, words
 
-__all__ = ["HUNDREDS_OF_FEET", "Band", "Stated", "read_band"]
-
 HUNDREDS_OF_FEET = "HFT"
 _UNITS = {
     **dict.fromkeys(("M", "METER", "METERS", "METRE", "METRES"), 1.0),

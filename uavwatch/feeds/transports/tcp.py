@@ -4,8 +4,8 @@ import socket
 
 from uavwatch.feeds.transports.base import CONNECT_WAIT, LARGEST_READ, NOTHING, POLL, Received, Transport, keep_alive
 from uavwatch.feeds.transports.tls import client_context
+from uavwatch.site.addresses import split_address
 from uavwatch.site.security import TlsSettings
-from uavwatch.site.sensors import split_address
 
 
 class TcpClient(Transport):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from uavwatch.site.security import Secret, TlsSettings, read_named_file
+from uavwatch.support.files import expand_home
 
 _PEM = b"-----BEGIN"
 _WRONG_NAME = (62, 64)  # OpenSSL's codes for a host name and an IP address that the certificate does not list
@@ -66,7 +67,7 @@ def _identify(context: ssl.SSLContext, name: str, key: str | None, password: Sec
         try:
             # With no password at all, OpenSSL would ask for one at the terminal.
             opener = password.read() if password else b""
-            context.load_cert_chain(Path(name).expanduser(), key and Path(key).expanduser(), opener)
+            context.load_cert_chain(expand_home(name), key and expand_home(key), opener)
         except ssl.SSLError, ValueError:
             raise OSError(f"the key for {name} is missing, is another's, or needs another tls.password") from None
         return

@@ -5,7 +5,7 @@ import socket
 import sys
 
 from uavwatch.feeds.transports.base import LARGEST_READ, NOTHING, POLL, Received, Transport
-from uavwatch.site.sensors import split_address
+from uavwatch.site.addresses import split_address
 
 
 def resolve_udp(address: str) -> tuple[socket.AddressFamily, str, int]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from urllib.parse import unquote
 
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QWidget
 
@@ -11,6 +10,7 @@ from uavwatch.gui.map.consent import consent_near
 from uavwatch.gui.widgets.dialogs import plain_label
 from uavwatch.gui.widgets.forms import TEXT, CheckedDialog, Entry, Form
 from uavwatch.site.background import USUAL_ZOOM, Background, server_of
+from uavwatch.site.tile_keys import typed_key, without_key
 from uavwatch.site.validation import revise
 from uavwatch.support.errors import SiteError
 
@@ -18,7 +18,6 @@ OPENSTREETMAP = Background(
     tiles="https://tile.openstreetmap.org/{z}/{x}/{y}.png",
     attribution="© OpenStreetMap contributors, openstreetmap.org/copyright",
 )
-_KEY = re.compile(r"([?&](?:api_?key|api-key|key|(?:access[_-])?token)=)([^&#{}]+)", re.IGNORECASE)
 _KINDS = {
     "file": "A file on this computer or a shared drive",
     "osm": "OpenStreetMap, over the internet",
@@ -90,7 +89,7 @@ class BaseMapDialog(CheckedDialog):
         if not (address := self._address()):
             raise SiteError("Type the address of the server's tiles.")
         settings = {key: self.form.value(key) for key in ("attribution", "max_zoom")}
-        settings["tiles"] = _KEY.sub(r"\1{key}", address)
+        settings["tiles"] = without_key(address)
         try:
             background = OPENSTREETMAP if kind == "osm" else revise(site, background=settings).background
         except SiteError as error:
@@ -106,8 +105,7 @@ class BaseMapDialog(CheckedDialog):
         return {"osm": OPENSTREETMAP.tiles, "server": self.form.value("tiles")}.get(self.form.value("kind")) or ""
 
     def _key(self) -> str:
-        pasted = _KEY.search(self._address())
-        return unquote(pasted[2]) if pasted else self.form.value("key") or ""
+        return typed_key(self._address()) or self.form.value("key") or ""
 
     def _kept_key(self) -> str | None:
         return self._consent.key_for(self._server) if self._consent and self._server else None

@@ -11,6 +11,7 @@ from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour
 from uavwatch.site.background import Background
 from uavwatch.support.errors import UavwatchError
+from uavwatch.support.files import expand_home
 
 
 class Picture:
@@ -46,7 +47,7 @@ def read_picture(path: Path) -> QImage:
 
 
 def open_picture(settings: Background) -> Picture:
-    image = read_picture(Path(str(settings.file)).expanduser())
+    image = read_picture(expand_home(str(settings.file)))
     image.convertTo(QImage.Format.Format_ARGB32_Premultiplied)
     grey = image.convertToFormat(QImage.Format.Format_Grayscale8)
     with QPainter(image) as painter:

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QSizePolicy
 
 from uavwatch.gui.sensors.meanings import HARMLESS, MEANINGS
-from uavwatch.gui.sensors.standing import Standing
+from uavwatch.gui.sensors.standing import SensorStanding
 from uavwatch.gui.theme import TONES
 from uavwatch.gui.widgets.dialogs import cut_short
 from uavwatch.support.wording import plural
@@ -26,11 +26,11 @@ class AccountView(QScrollArea):
         self.label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.label.setMinimumWidth(1)  # or a long word would widen it past the panel
         self.setWidget(self.label)
-        self._standing: Standing | None = None
+        self._standing: SensorStanding | None = None
         self._timer = QTimer(self, interval=_REDRAW_MS, singleShot=True)
         self._timer.timeout.connect(self._write)
 
-    def show_standing(self, standing: Standing | None) -> None:
+    def show_standing(self, standing: SensorStanding | None) -> None:
         before, self._standing = self._standing, standing
         if not (before and standing and before.name == standing.name):
             self._write()
@@ -47,7 +47,7 @@ def share_text(count: int, total: int) -> str:
     return "<1%" if text == "0%" and count else ">99%" if text == "100%" and count < total else text
 
 
-def _page(standing: Standing) -> str:
+def _page(standing: SensorStanding) -> str:
     """What needs doing comes first, so that only the harmless can fall below the edge."""
     fill, ink = TONES["fault"]
     read = f"{plural(standing.read, 'report')} so far" if standing.read else "no reports so far"

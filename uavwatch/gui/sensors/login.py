@@ -6,6 +6,7 @@ from pathlib import Path
 
 from uavwatch.gui.widgets.forms import TEXT, Document, Entry, look_up, put
 from uavwatch.support.errors import SiteError
+from uavwatch.support.files import expand_home
 
 SECURE = "secure"  # whether there is a `tls` section, which may be empty
 
@@ -61,7 +62,7 @@ def settle_section(document: Document, before: Document, section: str, folder: P
 
 def _is_file(folder: Path, name: str) -> bool:
     try:
-        return (folder / Path(name).expanduser()).is_file()
+        return (folder / expand_home(name)).is_file()
     except OSError, RuntimeError:
         return False
 

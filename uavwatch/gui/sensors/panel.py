@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from uavwatch.gui.console import Console
 from uavwatch.gui.sensors.account import AccountView, share_text
 from uavwatch.gui.sensors.editing import edit_sensor
-from uavwatch.gui.sensors.standing import Standing, standings
+from uavwatch.gui.sensors.standing import SensorStanding, standings
 from uavwatch.gui.widgets.actions import add_action, stacked, toolbar_of
 from uavwatch.gui.widgets.table import LiveTable, Row
 from uavwatch.intake.fates import Fate
@@ -83,7 +83,7 @@ class SensorPanel(QWidget):
         self._console.document.edit(revise(site, sensors=kept), "Remove sensor")
 
 
-def _describe(sensor: Standing) -> Row:
+def _describe(sensor: SensorStanding) -> Row:
     health = sensor.health
     feed = (f"{health.rate:.0f}/s", _age_text(health.age)) if health else ("", "")
     real = sensor.read - sensor.counts.get(Fate.SIMULATED, 0)

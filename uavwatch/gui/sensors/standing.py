@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 from uavwatch.feeds.health import Health
 from uavwatch.gui.sensors.meanings import HARMLESS
+from uavwatch.intake.account import UNNAMED_SENSOR
 from uavwatch.intake.fates import Fate
 from uavwatch.runtime.frame import Frame
 from uavwatch.runtime.headline import Tone
 from uavwatch.site.settings import Site
 
-_UNNAMED = "the unnamed sensor"  # as the account calls it
-
 
 @dataclass(frozen=True)
-class Standing:
+class SensorStanding:
     """`counts` has the fates that its reports have met. `source` is its state in a word, leaving the account aside."""
 
     name: str
@@ -28,7 +27,7 @@ class Standing:
 
     @property
     def title(self) -> str:
-        return self.name or _UNNAMED
+        return self.name or UNNAMED_SENSOR
 
     @property
     def rejected(self) -> int:
@@ -65,7 +64,7 @@ class Standing:
         return "fault" if self.faults else "safe" if self.concern[1] in ("receiving", "in use") else "neutral"
 
 
-def standings(frame: Frame, site: Site) -> list[Standing]:
+def standings(frame: Frame, site: Site) -> list[SensorStanding]:
     """Of every sensor that the site lists or that has been heard, the worst first."""
     snapshot, healths = frame.snapshot, {health.sensor: health for health in frame.sensors}
     counts: dict[str, dict[Fate, int]] = {name: {} for name in site.sensors | healths}
@@ -74,21 +73,21 @@ def standings(frame: Frame, site: Site) -> list[Standing]:
     faults = [(sensor_in(text, counts), text) for text in (snapshot.account.faults if snapshot else ())]
     advice = [(sensor_in(text, counts), text) for text in (snapshot.advice if snapshot else ())]
 
-    def standing(name: str) -> Standing:
+    def standing(name: str) -> SensorStanding:
         health = healths.get(name)
         own_faults, own_advice = ([text for whose, text in said if whose in (name, None)] for said in (faults, advice))
         if health:
             own_faults = [health.fault] * bool(health.fault) + own_faults
         source = health.state if health else _source_without_feed(name, counts[name], site, frame)
         learnt = [text for whose, text in (snapshot.learnt if snapshot else ()) if whose == name]
-        return Standing(name, source, health, counts[name], own_faults, own_advice, learnt)
+        return SensorStanding(name, source, health, counts[name], own_faults, own_advice, learnt)
 
     return sorted(map(standing, counts), key=lambda each: -each.concern[0])
 
 
 def sensor_in(sentence: str, names: Iterable[str]) -> str | None:
     """The sensor that a sentence names first; of `radar` and `radar 2` at one place, the longer."""
-    matches = {name: re.search(rf"(?<![\w-]){re.escape(name or _UNNAMED)}(?![\w-])", sentence) for name in names}
+    matches = {name: re.search(rf"(?<![\w-]){re.escape(name or UNNAMED_SENSOR)}(?![\w-])", sentence) for name in names}
     places = {name: (match.start(), -match.end()) for name, match in matches.items() if match}
     return min(places, key=places.__getitem__, default=None)
 

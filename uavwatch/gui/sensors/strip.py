@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy
 
-from uavwatch.gui.sensors.standing import Standing
+from uavwatch.gui.sensors.standing import SensorStanding
 from uavwatch.gui.theme import TONES
 from uavwatch.gui.widgets.dialogs import plain_tooltip
 from uavwatch.gui.widgets.symbols import draw_symbol
@@ -27,7 +27,7 @@ class SensorStrip(QAbstractButton):
     def sizeHint(self) -> QSize:
         return QSize(160, self.fontMetrics().height() + 8)
 
-    def show_standings(self, sensors: list[Standing]) -> None:
+    def show_standings(self, sensors: list[SensorStanding]) -> None:
         entries = [(sensor.tone, _words(sensor)) for sensor in sensors] or [("neutral", "No sensors")]
         if entries != self.entries:
             self.entries = entries
@@ -66,7 +66,7 @@ class SensorStrip(QAbstractButton):
         return self.fontMetrics().horizontalAdvance(text)
 
 
-def _words(sensor: Standing) -> str:
+def _words(sensor: SensorStanding) -> str:
     """A healthy sensor needs only its name."""
     name, word = " ".join(sensor.title.split()), sensor.concern[1]
     if sensor.tone == "safe":

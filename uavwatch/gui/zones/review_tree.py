@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QComboBox, QTreeWidget, QTreeWidgetItem
 from uavwatch.gui.widgets.dialogs import plain_tooltip
 from uavwatch.gui.zones.wording import about_text, lapse_of
 from uavwatch.support.readout import Units
+from uavwatch.zone_files.band import Band
 from uavwatch.zone_files.geozone import heights_text
-from uavwatch.zone_files.heights import Band
 from uavwatch.zone_files.review import Choice, Entry, Status
 from uavwatch.zone_files.schedules import hours_text
 
