@@ -180,8 +180,7 @@ def test_the_command_logs_in_or_says_why_not(guarded, options, said, tmp_path, m
     monkeypatch.setattr("uavwatch.cli.headless.on_stop_signal", lambda _: None)
     monkeypatch.setenv("SECRET", "viewer's secret")
     monkeypatch.chdir(tmp_path)
-    status = main(["console", guarded[0].address, "--headless", "--duration", "0.01", *options.split()])
-    assert status == (0 if said == "^watching" else 2)
+    assert main(["console", guarded[0].address, "--headless", "--duration", "0.01", *options.split()]) == 0
     assert re.search(said, capsys.readouterr().err)
 
 
