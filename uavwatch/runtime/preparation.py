@@ -20,6 +20,7 @@ from uavwatch.runtime.history import History
 from uavwatch.site.settings import Site
 from uavwatch.site.validation import make_site
 from uavwatch.tracking.association.assignment import choose
+from uavwatch.tracking.association.close_passes import distance_between
 from uavwatch.tracking.association.conflicts import nearest_claimants
 from uavwatch.tracking.association.gater import CANDIDATE, mismatch
 from uavwatch.tracking.association.jpda import apply_jpda
@@ -71,6 +72,7 @@ def _prepare_rare_cases(site: Site) -> None:
     arrays, nothing = TrackTable(1).arrays, np.zeros(0)
     nearest_claimants(0.0, tuning, arrays, no_rows, fixes, no_rows)
     mismatch(track, np.zeros(arrays.contacts.shape[1], arrays.contacts.dtype), tuning[0], 0.0, fix)
+    distance_between(np.zeros(1, TRACK), 0, 0, np.zeros(1, FIX), 0)
     separation(track, track, 0.0)
     zone_distances(np.zeros((0, 5)), nothing, nothing, nothing)
     longest_coast(1.0, 1.0, 1.0)
@@ -91,6 +93,5 @@ def prepare_panels() -> None:
 
 
 def load_solvers() -> None:
-    """Only unnamed tracks need these, and importing them is a fifth of a start."""
-    for name in ("scipy.optimize", "scipy.spatial"):
-        importlib.import_module(name)
+    """Only unnamed tracks need them, and importing them is a fifth of a start."""
+    importlib.import_module("scipy.optimize")

@@ -101,9 +101,7 @@ class Tracker:
             self.claims.take(time, detections.identities, labels, np.where(batch.fates == _OUTLIER, -1, batch.owners))
         self._close_passes.forget(time)
         if (unnamed := associator.unnamed) is not None:
-            self._close_passes.step(
-                time, self._site.filter.process_sigma.cv, self._fixes.take(unnamed), batch.owners[unnamed]
-            )
+            self._close_passes.step(time, self._site.filter.process_sigma.cv, self._fixes, batch.owners, unnamed)
         self._classifier.classify(batch, table.tracks)
         if self._classifier.in_use:
             review_aircraft(table.arrays)

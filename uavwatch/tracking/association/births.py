@@ -1,10 +1,11 @@
 """What a newly proven track turns out to be: one already held, one that was lost, a rival for a name, or new."""
 
 import math
+from statistics import median
 
 import numpy as np
 
-from uavwatch.support.arrays import Records
+from uavwatch.support.arrays import Records, joined
 from uavwatch.tracking.aircraft import must_stay_apart
 from uavwatch.tracking.association.conflicts import Conflicts
 from uavwatch.tracking.association.identity import Identities, bit_of
@@ -12,7 +13,7 @@ from uavwatch.tracking.association.initiator import Birth
 from uavwatch.tracking.association.track_limit import TrackLimit
 from uavwatch.tracking.association.track_score import FULL_SCORE
 from uavwatch.tracking.association.track_to_track import find_double, find_predecessor
-from uavwatch.tracking.records import CONFIRMED, CONTACT_SLOTS, ENDED, NO_TRACK, SENSOR_COLUMNS, Fix
+from uavwatch.tracking.records import CONFIRMED, CONTACT_SLOTS, ENDED, FIX, NO_TRACK, SENSOR_COLUMNS, Fix
 from uavwatch.tracking.track_table import TrackTable
 
 _SAME_PLACE = 16.0  # squared Mahalanobis distance
@@ -26,11 +27,11 @@ class Births:
     def add_tracks(self, births: list[Birth]) -> int:
         """Append a tentative track for each, ready for its fixes, and return the first row."""
         table = self._table
-        rows = table.add([""] * len(births), np.array([birth.fixes[0] for birth in births]))
+        rows = table.add([""] * len(births), joined((birth.fixes[:1] for birth in births), FIX))
         for row, birth in zip(rows.tolist(), births, strict=True):
             track, chain, source = table.tracks[row], birth.chain, int(birth.fixes["source"][0])
             track["vx"], track["vy"], track["agility"] = chain["vx"], chain["vy"], birth.agility
-            track["interval"] = track["rhythm"] = np.median(np.diff(birth.fixes["time"]))
+            track["interval"] = track["rhythm"] = median(np.diff(birth.fixes["time"]).tolist())
             track["points"], track["labelled_by"] = 2, bit_of(source) * bool(birth.label)
             self._set_noise(row, source, float(chain["noise"]))
         return int(rows[0])

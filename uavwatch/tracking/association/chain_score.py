@@ -17,6 +17,8 @@ from uavwatch.tracking.records import Fix, Tuning
 MEMBERS = 16  # plots that a chain remembers
 # The factors on the variances of the sensor and of the acceleration, and the prior probability. The first is as stated.
 STYLES = np.array([(1, 1, 0.75), (1, 25, 0.12), (1, 400, 0.02), (9, 1, 0.06), (80, 1, 0.035), (700, 1, 0.015)])
+_LOG_PRIORS = np.array([math.log(prior) for prior in STYLES[:, 2]])
+_EVERY_STYLE = (1 << len(STYLES)) - 1
 _FAST_SHARE = 0.15  # of drones, which may have any speed up to the top
 _USEFUL_GATE = 0.06  # false plots expected within a style's gate, beyond which it could prove nothing
 Axis = tuple[float, float, float, float, float]  # position and velocity; their variances and covariance pp, pv, vv
@@ -46,25 +48,29 @@ class Chain(Record):
 CHAIN = dtype_of(Chain)
 
 
-@kernel
+@inline_kernel
 def process_noise(tuning: Tuning, style: int, seconds: float) -> float:
     """The spectral density of the acceleration."""
     usual = (tuning.manoeuvre / 4) ** 2
     return float(max(min(usual * STYLES[style, 1], (tuning.top_speed / 3) ** 2 / seconds), usual))
 
 
-@kernel
+@inline_kernel
 def innovation_variance(tuning: Tuning, style: int, variance: float, seconds: float) -> float:
     """That of a third plot, given two."""
     return float(6 * variance * STYLES[style, 0] + process_noise(tuning, style, seconds) * seconds**3 * 2 / 3)
 
 
 @inline_kernel
-def is_useful(tuning: Tuning, style: int, fix: Fix, note: Surroundings, seconds: float) -> bool:
-    if style == 0 or note.neighbours < NEIGHBOURS:
-        return True
-    area = 2 * math.pi * innovation_variance(tuning, style, math.sqrt(fix.along * fix.across), seconds)
-    return area * clutter_density(note, tuning, 0, seconds) < _USEFUL_GATE
+def useful_styles(tuning: Tuning, fix: Fix, note: Surroundings, seconds: float) -> int:
+    """A bit for each style that could prove something in the clutter around a plot."""
+    if note.neighbours < NEIGHBOURS:
+        return _EVERY_STYLE
+    variance, density, useful = math.sqrt(fix.along * fix.across), clutter_density(note, tuning, 0, seconds), 1
+    for style in range(1, len(STYLES)):
+        area = 2 * math.pi * innovation_variance(tuning, style, variance, seconds)
+        useful |= (area * density < _USEFUL_GATE) << style
+    return useful
 
 
 @inline_kernel
@@ -122,12 +128,13 @@ def score_chain(plots: Plots, members: Ints, tuning: Tuning, gap: float, chain: 
     cos, sin, wide, links = last.cos, last.sin, (tuning.top_speed / 1.6) ** 2, len(members) - 1
     chain.time, chain.interval, chain.support = last.time, (last.time - first.time) / links, 0.0
     best, total, (common, uneven) = -math.inf, 0.0, _against_clutter(plots, members, tuning, gap)
+    useful = useful_styles(tuning, last, note, chain.interval)
     for style in range(len(STYLES)):
-        if not is_useful(tuning, style, last, note, chain.interval):
+        if not useful >> style & 1:
             continue
         noise, density = STYLES[style, 0], process_noise(tuning, style, chain.interval)
         along, across = (0.0, 0.0, noise * first.along, 0.0, wide), (0.0, 0.0, noise * first.across, 0.0, wide)
-        misses, score, time = 0.0, math.log(STYLES[style, 2]), first.time
+        misses, score, time = 0.0, _LOG_PRIORS[style], first.time
         for place in range(1, len(members)):
             fix = plots.fixes[members[place]]
             dx, dy = fix.x - first.x, fix.y - first.y
@@ -139,7 +146,7 @@ def score_chain(plots: Plots, members: Ints, tuning: Tuning, gap: float, chain: 
         vv = max(along[4], across[4])
         # Sparse clutter scatters like a very noisy drone, but it does not keep time.
         score += _velocity_prior(tuning, last, vx, vy, vv, wide) - uneven * (style > 0)
-        if math.hypot(vx, vy) > 1.1 * tuning.top_speed + 3 * math.sqrt(vv):
+        if math.sqrt(vx * vx + vy * vy) > 1.1 * tuning.top_speed + 3 * math.sqrt(vv):
             continue
         total = total * math.exp(min(best - score, 0.0)) + math.exp(min(score - best, 0.0))
         if score > best:

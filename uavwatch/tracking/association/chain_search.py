@@ -12,11 +12,11 @@ from uavwatch.tracking.association.chain_score import (
     STYLES,
     Chain,
     innovation_variance,
-    is_useful,
     process_noise,
     score_chain,
+    useful_styles,
 )
-from uavwatch.tracking.association.clutter import NEIGHBOURS, Plots, clutter_density, survey
+from uavwatch.tracking.association.clutter import NEIGHBOURS, Plots, clutter_density, places_of, survey
 from uavwatch.tracking.association.formation import formation_support
 from uavwatch.tracking.association.gater import GATE, first_at_least
 from uavwatch.tracking.filter.contacts import LONGEST_INTERVAL
@@ -57,11 +57,10 @@ def _reach(plots: Plots, last: int, tuning: Tuning, chain: Chain, seconds: float
     fix, note = plots.fixes[last], plots.notes[last]
     if seconds < SAME_SCAN or (note.neighbours == NEIGHBOURS and seconds * _MOST_RATIO < chain.interval * 1.5):
         return 0.0
-    variance, widest = max(fix.along, fix.across), 0.0
+    variance, widest, useful = max(fix.along, fix.across), 0.0, useful_styles(tuning, fix, note, seconds)
     for style in range(1, len(STYLES)):
-        spread = innovation_variance(tuning, style, variance, seconds)
-        if spread > widest and is_useful(tuning, style, fix, note, seconds):
-            widest = spread
+        if useful >> style & 1:
+            widest = max(widest, innovation_variance(tuning, style, variance, seconds))
     if chain.hits == 1:
         return 1.15 * tuning.top_speed * seconds + math.sqrt(GATE * max(2 * variance, widest / 3))
     own = chain.pp + seconds * (
@@ -164,13 +163,13 @@ def grow_chains(
     room = len(old.records) + (total - first_new) * (_PAIRS + _LONGER + 1) + 2
     chains = Chains(np.zeros(room, old.records.dtype), np.zeros((room, MEMBERS), np.int64))
     count = first_row = _carry_over(plots, dropped, plots.fixes[first_new].time, old, chains)
-    nearest, xs, start = np.empty((2, NEIGHBOURS)), np.empty(total), first_new
+    nearest, xs, start, places = np.empty((2, NEIGHBOURS)), np.empty(total), first_new, places_of(plots)
     while start < total:
         stop = start
         while stop < total and abs(plots.fixes[stop].time - plots.fixes[start].time) < SAME_SCAN:
             if stop > start and plots.fixes[stop].x < xs[stop - 1]:
                 break
-            survey(plots, start, plots.fixes[stop], plots.notes[stop], nearest)
+            survey(places[:start], plots.fixes[stop], plots.notes[stop], nearest)
             xs[stop], stop = plots.fixes[stop].x, stop + 1
         count, start = _extend(plots, start, xs[start:stop], tuning, gap, chains, count), stop
     nearby, scores = np.empty(8 * NEIGHBOURS, np.int64), np.full(count - first_row, math.inf)

@@ -7,8 +7,10 @@ where it is. Guard cells, as in a CFAR detector, keep a hovering drone from bein
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from uavwatch.support.arrays import Floats, Record, Records, dtype_of
-from uavwatch.support.kernels import inline_kernel, kernel
+from uavwatch.support.kernels import allocating_kernel, inline_kernel, kernel
 from uavwatch.tracking.records import SAME_SCAN, Fix, Tuning
 
 NEIGHBOURS = 12
@@ -38,19 +40,29 @@ class Plots(NamedTuple):
     notes: Records
 
 
+@allocating_kernel
+def places_of(plots: Plots) -> Floats:
+    """(plots, 3): x, y and time, which are quicker to go through than records. A plot that is taken is at infinity."""
+    places = np.empty((len(plots.fixes), 3))
+    for at in range(len(places)):
+        fix = plots.fixes[at]
+        places[at, 0], places[at, 1], places[at, 2] = math.inf if plots.notes[at].taken else fix.x, fix.y, fix.time
+    return places
+
+
 @kernel
-def survey(plots: Plots, stop: int, fix: Fix, note: Surroundings, nearest: Floats) -> None:
-    """Describe the first `stop` plots around `fix`. `nearest` is scratch space, (2, NEIGHBOURS)."""
+def survey(places: Floats, fix: Fix, note: Surroundings, nearest: Floats) -> None:
+    """Describe the plots at `places` around `fix`. `nearest` is scratch space, (2, NEIGHBOURS)."""
     guard, count = _GUARD_SIGMAS**2 * math.sqrt(fix.along * fix.across), 0
     squares, times, worst = nearest[0], nearest[1], math.inf
-    for at in range(stop):
-        other = plots.fixes[at]
-        square = (other.x - fix.x) ** 2 + (other.y - fix.y) ** 2
-        if square < worst and square > guard and other.time < fix.time - SAME_SCAN and not plots.notes[at].taken:
+    x, y = fix.x, fix.y
+    for at in range(len(places)):
+        square = (places[at, 0] - x) ** 2 + (places[at, 1] - y) ** 2
+        if square < worst and square > guard and places[at, 2] < fix.time - SAME_SCAN:
             place, count = min(count, NEIGHBOURS - 1), min(count + 1, NEIGHBOURS)
             while place and squares[place - 1] > square:
                 squares[place], times[place], place = squares[place - 1], times[place - 1], place - 1
-            squares[place], times[place] = square, other.time
+            squares[place], times[place] = square, places[at, 2]
             worst = squares[count - 1] if count == NEIGHBOURS else math.inf
     note.neighbours, note.guard, note.seconds, note.radius, note.half_radius = count, math.sqrt(guard), 0.0, 0.0, 0.0
     for place in range(count):

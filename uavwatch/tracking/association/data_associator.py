@@ -84,7 +84,7 @@ class DataAssociator:
                 self._associate_new_labels(time, tuning, batch, labels, usable & named, freed)
                 batch.owners[waiting] = table.rows_of(labels)[waiting]
             self._associate_unnamed(time, tuning, batch, usable & ~named)
-            self.unnamed = np.flatnonzero(~named & (fixes["is_bearing"] == 0) & (batch.owners != NO_TRACK))
+            self.unnamed = (~named & (fixes["is_bearing"] == 0) & (batch.owners != NO_TRACK)).nonzero()[0]
         if self.bearings.labels:
             self._triangulate(time, tuning)
         return batch
@@ -112,11 +112,9 @@ class DataAssociator:
 
     def _by_sensor(self, fixes: Records, wanted: Flags) -> list[tuple[int, Ints]]:
         """The wanted rows of each sensor; all positions come before any bearing, which needs a track to be there."""
-        count = len(self._sensors.rows)
-        kinds = fixes["is_bearing"] * count + fixes["source"]
-        return [
-            (kind % count, np.flatnonzero(wanted & (kinds == kind))) for kind in sorted(set(kinds[wanted].tolist()))
-        ]
+        count, rows = len(self._sensors.rows), wanted.nonzero()[0]
+        kinds = (fixes["is_bearing"] * count + fixes["source"])[rows]
+        return [(kind % count, rows[kinds == kind]) for kind in sorted(set(kinds.tolist()))]
 
     def _associate_new_labels(
         self, time: float, tuning: Records, batch: Batch, labels: list[str], wanted: Flags, freed: set[str]
@@ -182,7 +180,7 @@ class DataAssociator:
                 self.bearings.replace(source, fixes[strays], [""] * len(strays))
             elif len(candidates) > len(pairs):
                 apply_jpda(candidates, pairs, table.tracks, own, rows, fixes)
-            note_scans(sensors.statistics[source], own, len(strays))
+            note_scans(sensors.statistics, own, len(strays))
 
     def _triangulate(self, time: float, tuning: Records) -> None:
         table, bearings, used = self._table, self.bearings, set[int]()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavwatch.support.arrays import Flags, Floats, Ints, Record, Records, dtype_of
-from uavwatch.support.kernels import kernel
+from uavwatch.support.kernels import allocating_kernel, kernel
 from uavwatch.tracking.filter.contacts import noise_of
 from uavwatch.tracking.filter.measurement import covariance_of, sight_line, variance_across
 from uavwatch.tracking.filter.outlier_gate import manoeuvre_variance
@@ -158,10 +158,15 @@ def _spans_more_in_y(fixes: Records) -> bool:
     return north - south > east - west
 
 
+@allocating_kernel
 def scans_of(fixes: Records) -> Ints:
     """A number for each fix, the same for those made together."""
-    times = fixes["time"]
-    return np.asarray((times - times.min() + SAME_SCAN / 2) // SAME_SCAN, np.int64)
+    scans, earliest = np.empty(len(fixes), np.int64), math.inf
+    for at in range(len(fixes)):
+        earliest = min(earliest, fixes[at].time)
+    for at in range(len(fixes)):
+        scans[at] = (fixes[at].time - earliest + SAME_SCAN / 2) // SAME_SCAN
+    return scans
 
 
 def gate(time: float, tuning: Records, arrays: TrackArrays, allowed: Flags, fixes: Records) -> Records:

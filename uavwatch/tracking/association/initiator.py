@@ -79,8 +79,8 @@ class _Search:
 
     def _outdated(self, now: float, coming: int) -> int:
         times = self.plots.fixes["time"]
-        crowded = min(len(times) + coming - _USUAL_PLOTS, int(np.searchsorted(times, now - _SHORT_MEMORY)))
-        return max(int(np.searchsorted(times, now - _MEMORY)), crowded, len(times) + coming - _MOST_PLOTS)
+        crowded = min(len(times) + coming - _USUAL_PLOTS, int(times.searchsorted(now - _SHORT_MEMORY)))
+        return max(int(times.searchsorted(now - _MEMORY)), crowded, len(times) + coming - _MOST_PLOTS)
 
     def _clutter_rates(self, hits: Ints, least: float) -> Floats:
         """False plots a second, for chains that account for that many."""
@@ -128,7 +128,7 @@ class _Search:
         fixes, notes = self.plots
         times, ahead = fixes["time"], fixes["time"] - chain["time"]
         rows = np.flatnonzero((times > times[members[0]]) & (notes["taken"] == 0))
-        rows = rows[abs(np.subtract.outer(times[rows], times[members])).min(axis=1) >= SAME_SCAN]
+        rows = rows[abs(np.subtract.outer(times[members], times[rows])).min(axis=0) >= SAME_SCAN]
         if not len(rows):
             return members
         misses = sum(

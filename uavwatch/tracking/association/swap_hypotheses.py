@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from uavwatch.support.arrays import Floats
+from uavwatch.support.arrays import Floats, Ints
 from uavwatch.support.kernels import allocating_kernel, kernel
 
 _KEPT = 64  # sequences
@@ -81,25 +81,26 @@ def _advance_covariance(transition: Floats, noise: Floats, variance: float, cova
 
 @kernel
 def _branch(parent: Floats, offset: Floats, sign: float, spreads: Floats, gains: Floats, child: Floats) -> float:
-    """Apply the offset with that sign, and return its log-likelihood."""
-    miss = area = 0.0
+    """Apply the offset with that sign, and return −2 times its log-likelihood, less what all sequences share."""
+    miss = 0.0
     for axis in range(len(offset)):
         miss += (sign * offset[axis] - parent[axis, 0] - parent[axis, 2]) ** 2 / spreads[axis]
     trust = min(_WILD / miss, 1.0)
     for axis in range(len(offset)):
         innovation = (sign * offset[axis] - parent[axis, 0] - parent[axis, 2]) * math.sqrt(trust)
-        area += math.log(spreads[axis])
         for i in range(4):
             child[axis, i] = parent[axis, i] + gains[axis, i] * innovation
-    return -((_WILD * (1 - math.log(trust) / 2) if trust < 1 else miss) + area) / 2
+    return _WILD * (1 - math.log(trust) / 2) if trust < 1 else miss
 
 
 @kernel
-def _likeliest(scores: Floats, count: int) -> int:
-    best = 0
-    for at in range(count):
-        best = at if scores[at] > scores[best] else best
-    return best
+def _rank(scores: Floats, order: Ints) -> None:
+    """The likeliest first. By insertion, as the children of sorted parents are nearly sorted."""
+    for at in range(len(scores)):
+        place = at
+        while place and scores[order[place - 1]] < scores[at]:
+            order[place], place = order[place - 1], place - 1
+        order[place] = at
 
 
 @allocating_kernel
@@ -112,25 +113,28 @@ def _follow(
     spreads, gains = np.zeros(axes), np.zeros((axes, 4))
     states, scores = np.zeros((2 * _KEPT, axes, 4)), np.zeros(2 * _KEPT)
     children, child_scores = np.zeros((2 * _KEPT, axes, 4)), np.zeros(2 * _KEPT)
+    order = np.empty(2 * _KEPT, np.int64)
     for axis in range(axes):
         states[0, axis, 0] = offsets[0, axis]
         covariances[axis, 0, 0] = covariances[axis, 1, 1] = _DOUBT * variances[axis]
         covariances[axis, 2, 2], covariances[axis, 3, 3] = (speed / rate) ** 2, speed**2
     for scan in range(len(times)):
         _motion(times[scan] - times[max(scan - 1, 0)], density, rate, speed, transition, noise)
+        born, area = 0, 0.0
         for axis in range(axes):
             spreads[axis] = _advance_covariance(transition, noise, variances[axis], covariances[axis], gains[axis])
-        born = 0
+            area += math.log(spreads[axis])
         for parent in range(count):
             for axis in range(axes):
                 _move(transition, states[parent, axis])
             for turned in range(1 + (scan >= sure)):
-                gained = _branch(states[parent], offsets[scan], 1.0 - 2 * turned, spreads, gains, children[born])
-                child_scores[born], born = scores[parent] + gained, born + 1
+                cost = _branch(states[parent], offsets[scan], 1.0 - 2 * turned, spreads, gains, children[born])
+                child_scores[born], born = scores[parent] - (cost + area) / 2, born + 1
         count = min(born, _KEPT)
+        _rank(child_scores[:born], order)
         for place in range(count):
-            best = _likeliest(child_scores, born)
-            scores[place], child_scores[best] = child_scores[best], -math.inf
+            best = order[place]
+            scores[place] = child_scores[best]
             for axis in range(axes):
                 for i in range(4):
                     states[place, axis, i] = children[best, axis, i]

@@ -8,7 +8,7 @@ import numpy as np
 from uavwatch.support.arrays import Flags, Records
 from uavwatch.support.kernels import allocating_kernel, kernel
 from uavwatch.tracking.association.chain_search import LEAST_HITS
-from uavwatch.tracking.association.clutter import NEIGHBOURS, SURROUNDINGS, Plots, clutter_density, survey
+from uavwatch.tracking.association.clutter import NEIGHBOURS, SURROUNDINGS, Plots, clutter_density, places_of, survey
 from uavwatch.tracking.association.gater import Candidate
 from uavwatch.tracking.association.initiator import FALSE_TRACK_EVERY
 from uavwatch.tracking.filter.updater import Sensors
@@ -42,9 +42,9 @@ class Scan(NamedTuple):
 
 
 @kernel
-def note_scans(statistics: SensorStatistics, fixes: Records, strays: int) -> None:
+def note_scans(sensors: Records, fixes: Records, strays: int) -> None:
     """Learn from one step's unnamed fixes of a sensor, of which `strays` are bearings that matched no track."""
-    newest = -math.inf
+    statistics, newest = sensors[fixes[0].source], -math.inf
     for at in range(len(fixes)):
         newest = max(newest, fixes[at].time)
     gap = max(newest - statistics.last, 0.0) if statistics.last > -math.inf else 0.0
@@ -115,6 +115,7 @@ def weigh_hits(time: float, tunings: Records, sensors: Sensors, arrays: TrackArr
     A pair that is likelier to be clutter gets NO_TRACK.
     """
     tuning, note, nearest = tunings[0], np.zeros(1, SURROUNDINGS), np.empty((2, NEIGHBOURS))
+    places = places_of(scan.plots)
     for at in range(len(scan.pairs)):
         pair = scan.pairs[at]
         row, fix = pair.track, scan.fixes[pair.fix]
@@ -125,7 +126,7 @@ def weigh_hits(time: float, tunings: Records, sensors: Sensors, arrays: TrackArr
             track.clutter = 0.0
         elif is_due and not track.labelled_by:
             interval = max(statistics.revisit, track.rhythm, tuning.period)
-            survey(scan.plots, len(scan.plots.fixes), fix, note[0], nearest)
+            survey(places, fix, note[0], nearest)
             track.clutter = clutter_density(note[0], tuning, 0, interval) / interval
         if track.status == CONFIRMED:
             _weigh_confirmed(time, track, statistics, pair, fix.time - last)
