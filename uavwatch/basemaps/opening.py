@@ -11,7 +11,7 @@ from uavwatch.basemaps.tile_files import MBTiles, PMTiles
 from uavwatch.site.background import Background
 from uavwatch.site.frame import Origin
 from uavwatch.support.errors import UavwatchError
-from uavwatch.support.files import expand_home
+from uavwatch.support.home import expand_home
 
 _HEAD = 1024
 _LONGEST_ATTRIBUTION = 300

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from uavwatch.logs.recording.folder import default_folder, name_prefix
 from uavwatch.site.settings import Site
-from uavwatch.support.files import expand_home
+from uavwatch.support.home import expand_home
 
 
 def recordings_folder(site: Site, site_path: Path | None) -> Path:

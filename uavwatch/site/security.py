@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from uavwatch.airspace.model import Model
-from uavwatch.support.files import expand_home
+from uavwatch.support.home import expand_home
 
 _LONGEST_PATH = 1000
 

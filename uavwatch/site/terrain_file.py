@@ -16,7 +16,7 @@ from uavwatch.airspace.ground import NODES, REACH, SPACING, Grid, Ground, empty_
 from uavwatch.site.frame import Origin
 from uavwatch.support.arrays import Floats
 from uavwatch.support.errors import SiteError
-from uavwatch.support.files import expand_home
+from uavwatch.support.home import expand_home
 from uavwatch.support.units import FOOT
 
 _TIFF_MARKS = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"

@@ -24,11 +24,6 @@ LEGACY_ENCODING = "cp1252"
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
-def expand_home(name: str) -> Path:
-    """With `~` for the home folder. `Path.expanduser` would raise for `~name` if there is no such user."""
-    return Path(os.path.expanduser(name))  # noqa: PTH111
-
-
 def read_bytes(path: Path, limit: int) -> bytes:
     """A whole file, refused if it is over `limit` bytes."""
     try:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from uavwatch.site.security import Secret, TlsSettings, read_named_file
-from uavwatch.support.files import expand_home
+from uavwatch.support.home import expand_home
 
 _PEM = b"-----BEGIN"
 _WRONG_NAME = (62, 64)  # OpenSSL's codes for a host name and an IP address that the certificate does not list

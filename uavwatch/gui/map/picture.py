@@ -11,7 +11,7 @@ from uavwatch.gui.map.canvas import Canvas
 from uavwatch.gui.theme import colour
 from uavwatch.site.background import Background
 from uavwatch.support.errors import UavwatchError
-from uavwatch.support.files import expand_home
+from uavwatch.support.home import expand_home
 
 
 class Picture:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from uavwatch.gui.widgets.forms import TEXT, Document, Entry, look_up, put
 from uavwatch.support.errors import SiteError
-from uavwatch.support.files import expand_home
+from uavwatch.support.home import expand_home
 
 SECURE = "secure"  # whether there is a `tls` section, which may be empty
 
